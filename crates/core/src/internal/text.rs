@@ -1,0 +1,31 @@
+//! Numbers and lists as messages write them.
+
+/// Four significant digits or more, without an exponent in the range that returns have.
+pub fn number(value: f64) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    if !(1e-6..1e9).contains(&value.abs()) {
+        return format!("{value:.3e}");
+    }
+    let decimals = (3.0 - value.abs().log10().floor()).max(0.0) as usize;
+    let text = format!("{value:.decimals$}");
+    let is_exact = decimals > 0 && text.parse() == Ok(value);
+    if is_exact { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+/// `A, B and C`; beyond eight items, the rest are counted.
+pub fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut items = items.into_iter();
+    let mut shown: Vec<String> = items.by_ref().take(8).map(|item| item.to_string()).collect();
+    let last = match items.count() {
+        0 => shown.pop().unwrap_or_default(),
+        more => format!("{more} more"),
+    };
+    if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) }
+}
+
+/// `1 day`, `2 days`.
+pub fn count(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

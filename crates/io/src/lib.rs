@@ -1,0 +1,1 @@
+//! Reads price files as vendors and spreadsheets write them, and writes tables.

@@ -1,0 +1,1 @@
+//! Portfolio constraints and allocators: classical, chance-constrained and robust.

@@ -1,0 +1,1 @@
+//! Intraday grids, realized and jump-robust covariances, and their forecasts.

@@ -1,0 +1,1 @@
+//! Robust and shrinkage estimators of location and scatter.

@@ -1,0 +1,1 @@
+//! Synthetic markets, resampling, walk-forward backtests, studies and hypothesis tests.
