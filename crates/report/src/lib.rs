@@ -1,1 +1,16 @@
-//! SVG charts and self-contained HTML pages.
+#![doc = include_str!("../README.md")]
+
+mod axis;
+mod chart;
+mod charts;
+mod draw;
+mod page;
+mod section;
+mod table;
+
+pub use axis::{Axis, Coordinate};
+pub use chart::Chart;
+pub use charts::{Areas, Bars, Boxes, HeatMap, Plot, Series};
+pub use page::Page;
+pub use section::Section;
+pub use table::Table;

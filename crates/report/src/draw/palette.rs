@@ -1,0 +1,69 @@
+//! Which colour, dash, marker and hatching each series gets.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::Chart;
+
+/// From Okabe and Ito's palette, whose colours stay apart under the common kinds of colour blindness.
+const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const DASHES: [Option<&str>; 5] = [None, Some("7 4"), Some("1 4"), Some("9 4 1 4"), Some("14 6")];
+
+/// The look of a series. After six series the colours repeat with another dash, marker and
+/// hatching, which makes thirty looks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Style {
+    Numbered(usize),
+    /// Grey, for what is only context.
+    Muted,
+}
+
+impl Style {
+    pub(crate) fn colour(self) -> &'static str {
+        match self {
+            Self::Numbered(number) => COLOURS[number % COLOURS.len()],
+            Self::Muted => "#8b939c",
+        }
+    }
+
+    /// How often the colours have come round: 0 for plain lines and fills.
+    pub(crate) fn round(self) -> usize {
+        self.number() / COLOURS.len() % DASHES.len()
+    }
+
+    pub(crate) fn dash(self) -> Option<&'static str> {
+        DASHES[self.round()]
+    }
+
+    pub(crate) fn number(self) -> usize {
+        match self {
+            Self::Numbered(number) => number,
+            Self::Muted => 0,
+        }
+    }
+}
+
+/// The style of every series name on a page.
+pub(crate) struct Palette(HashMap<String, usize>);
+
+impl Palette {
+    /// Gives each name, in order of appearance, the first style that no name has with which it
+    /// shares a chart. So a name looks the same everywhere, and unlike its neighbours anywhere.
+    pub(crate) fn of<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Self {
+        let groups: Vec<_> = charts.into_iter().map(|chart| chart.drawing.series_names()).collect();
+        let mut numbers = HashMap::<String, usize>::new();
+        for &name in groups.iter().flatten() {
+            if !numbers.contains_key(name) {
+                let neighbours = groups.iter().filter(|group| group.contains(&name)).flatten();
+                let taken: HashSet<_> = neighbours.filter_map(|&name| numbers.get(name)).collect();
+                let free = (0..taken.len()).find(|number| !taken.contains(number));
+                numbers.insert(name.into(), free.unwrap_or(taken.len()));
+            }
+        }
+        Self(numbers)
+    }
+
+    /// The style of `name`; grey if it is not a series.
+    pub(crate) fn style(&self, name: &str) -> Style {
+        self.0.get(name).map_or(Style::Muted, |&number| Style::Numbered(number))
+    }
+}

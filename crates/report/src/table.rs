@@ -1,0 +1,65 @@
+//! Tables of text.
+
+use maud::{Markup, html};
+
+use crate::draw::text::clean;
+
+/// Rows beyond this many are folded away until the reader asks for them.
+const MOST_OPEN_ROWS: usize = 30;
+
+/// A table of cells that are already written out. Columns of numbers are aligned to the right, a
+/// table too wide for the screen scrolls by itself, and one of over thirty rows starts folded.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    /// An empty table with these column heads.
+    pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+    }
+
+    /// Adds a row. Its first cell names it.
+    pub fn row(mut self, cells: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.rows.push(cells.into_iter().map(Into::into).collect());
+        self
+    }
+
+    fn is_numeric(&self, column: usize) -> bool {
+        let is_number = |cell: &String| {
+            let digits = cell.trim_start_matches(['-', '−', '+', '±', '<', '>', ' ']);
+            digits.starts_with(|c: char| c.is_ascii_digit()) || ["", "n/a"].contains(&digits)
+        };
+        column > 0 && self.rows.iter().filter_map(|row| row.get(column)).all(is_number)
+    }
+
+    pub(crate) fn markup(&self) -> Markup {
+        let columns = self.rows.iter().map(Vec::len).fold(self.header.len(), usize::max);
+        let classes: Vec<_> = (0..columns).map(|c| self.is_numeric(c).then_some("n")).collect();
+        let table = html! {
+            div.scroll tabindex="0" {
+                table {
+                    thead { tr {
+                        @for (head, class) in self.header.iter().zip(&classes) {
+                            th scope="col" class=[class] { (clean(head)) }
+                        }
+                    } }
+                    tbody {
+                        @for row in &self.rows { tr {
+                            @for (cell, class) in row.iter().zip(&classes) {
+                                td class=[class] { (clean(cell)) }
+                            }
+                        } }
+                    }
+                }
+            }
+        };
+        if self.rows.len() <= MOST_OPEN_ROWS {
+            return table;
+        }
+        html! { details { summary { "Table of " (self.rows.len()) " rows" } (table) } }
+    }
+}
