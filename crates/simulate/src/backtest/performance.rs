@@ -1,0 +1,182 @@
+//! What one strategy did in a backtest.
+
+use std::ops::Range;
+
+use robfolio_core::Panel;
+use robfolio_core::internal::{summary, text};
+
+use super::ledger::drift;
+use crate::Error;
+use crate::digest::Digest;
+use crate::error::degenerate;
+
+/// One strategy's record. All returns are simple, also on a panel of log returns.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Performance {
+    /// The strategy's name.
+    pub name: String,
+    /// The rows of the panel that `returns` and `growth` belong to.
+    pub rows: Range<usize>,
+    /// The return of every period, before costs.
+    pub returns: Vec<f64>,
+    /// The value of an initial 1 at the end of every period, after costs.
+    pub growth: Vec<f64>,
+    /// The return from each rebalancing date to the next, before costs.
+    pub holding_returns: Vec<f64>,
+    /// The same after the cost of the rebalancing that opens the holding period.
+    pub net_holding_returns: Vec<f64>,
+    /// The figures for a table. `None` if no window was solved: idle cash is not a riskless strategy.
+    pub metrics: Option<Metrics>,
+    /// The windows that were solved.
+    pub rebalancings: Vec<Rebalancing>,
+    /// The windows that were not.
+    pub failures: Vec<FailedWindow>,
+    /// The row in which the value fell to 0, where it stays. `returns` go on from the next
+    /// rebalancing as those of a fresh stake, so that ruin does not lower the volatility.
+    pub ruin: Option<usize>,
+    /// The failures and the strategy's own warnings, each kind once, with its count and first date.
+    pub warnings: Vec<String>,
+}
+
+/// A strategy's figures, in fractions per period.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// The sample standard deviation of the returns before costs.
+    pub volatility: f64,
+    /// Their mean.
+    pub mean_return: f64,
+    /// (mean return − risk-free rate) / volatility, unless the volatility is 0.
+    pub sharpe_ratio: Option<f64>,
+    /// The deepest fall of the value after costs from an earlier peak, as a positive share.
+    pub max_drawdown: f64,
+    /// The mean of Σ|target − held| over the rebalancings, the first purchase included.
+    pub turnover: f64,
+    /// The share of the final value that costs took: 1 − Π(1 − cost · turnover).
+    pub costs: f64,
+    /// The final value of 1, after costs.
+    pub net_growth: f64,
+}
+
+/// A window that was solved.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Rebalancing {
+    /// The first row of the panel that the weights are held for.
+    pub row: usize,
+    /// The target weight of every asset of the panel.
+    pub weights: Vec<f64>,
+    /// Σ|target − held|.
+    pub turnover: f64,
+}
+
+/// A window that could not be solved.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FailedWindow {
+    /// The first row of the panel that the weights would have been held for.
+    pub row: usize,
+    /// That row's date, or `row N`.
+    pub date: String,
+    /// What the strategy said.
+    pub reason: String,
+}
+
+impl Metrics {
+    pub(super) fn of(record: &Performance, risk_free: f64, costs: f64) -> Option<Self> {
+        record.rebalancings.first()?;
+        let turnovers: Vec<f64> = record.rebalancings.iter().map(|trade| trade.turnover).collect();
+        let mean_return = summary::mean(&record.returns);
+        let volatility = summary::standard_deviation(&record.returns);
+        let varies = volatility > 1e-12 * mean_return.abs();
+        Some(Self {
+            volatility,
+            mean_return,
+            sharpe_ratio: varies.then(|| (mean_return - risk_free) / volatility),
+            max_drawdown: record.drawdowns().into_iter().fold(0.0, f64::max),
+            turnover: summary::mean(&turnovers),
+            costs,
+            net_growth: *record.growth.last()?,
+        })
+    }
+}
+
+impl Performance {
+    pub(super) fn empty(name: String, rows: Range<usize>) -> Self {
+        Self {
+            name,
+            returns: Vec::with_capacity(rows.len()),
+            growth: Vec::with_capacity(rows.len()),
+            rows,
+            holding_returns: Vec::new(),
+            net_holding_returns: Vec::new(),
+            metrics: None,
+            rebalancings: Vec::new(),
+            failures: Vec::new(),
+            ruin: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// For every period, the share by which the value after costs stands below its earlier peak.
+    pub fn drawdowns(&self) -> Vec<f64> {
+        let fall = |peak: &mut f64, &value: &f64| {
+            *peak = peak.max(value);
+            Some(1.0 - value / *peak)
+        };
+        self.growth.iter().scan(1.0, fall).collect()
+    }
+
+    /// For every period, the weights of all assets at its start, after any rebalancing.
+    ///
+    /// `panel` is the one that the backtest ran on.
+    pub fn held_weights(&self, panel: &Panel) -> Result<Vec<Vec<f64>>, Error> {
+        let mut held = vec![0.0; panel.assets().len()];
+        if self.rows.end > panel.observations()
+            || self.rebalancings.iter().any(|trade| trade.weights.len() != held.len())
+        {
+            return Err(degenerate("replaying the weights", "the backtest ran on another panel"));
+        }
+        let mut trades = self.rebalancings.iter().peekable();
+        let at_start = |row| {
+            if let Some(trade) = trades.next_if(|trade| trade.row == row) {
+                held.copy_from_slice(&trade.weights);
+            }
+            let weights = held.clone();
+            drift(&mut held, panel, row);
+            weights
+        };
+        Ok(self.rows.clone().map(at_start).collect())
+    }
+
+    /// The warnings: what flatters the figures, the failures, then what the strategy `said`.
+    pub(super) fn describe(&self, panel: &Panel, said: &Digest) -> Vec<String> {
+        let (name, date) = (&self.name, |row| panel.row_label(row));
+        let mut lines = Vec::new();
+        match self.rebalancings.first() {
+            None => lines.push(format!("{name} solved no window, so it has no figures")),
+            Some(first) if first.row > self.rows.start => lines.push(format!(
+                "{name} is in cash for {} of {}, before its first solved window ({}), which \
+                 lowers its volatility",
+                first.row - self.rows.start,
+                text::count(self.rows.len(), "period"),
+                date(first.row)
+            )),
+            Some(_) => {}
+        }
+        lines.extend(self.ruin.map(|row| {
+            format!(
+                "{name} loses everything ({}); its value stays 0, and later returns are those of a \
+                 fresh stake",
+                date(row)
+            )
+        }));
+        let mut failed = Digest::default();
+        self.failures.iter().for_each(|failure| failed.add(failure.row, &failure.reason));
+        let windows = self.holding_returns.len();
+        lines.extend(failed.lines(&format!("{name} did not rebalance"), windows, "window", date));
+        lines.extend(said.lines(name, windows, "window", date));
+        lines
+    }
+}

@@ -1,0 +1,154 @@
+//! Whether two strategies' volatilities differ by more than noise.
+
+use robfolio_core::internal::summary;
+use robfolio_core::{DEFAULT_SEED, Stream};
+
+use crate::Error;
+use crate::error::{at_least, fits, pair, probability};
+use crate::resample::{block_length, blocks};
+
+/// A paired circular block bootstrap (Politis, Romano 1992) of two series' standard deviations.
+///
+/// Both series are cut at the same places, which keeps their correlation, and in blocks, which
+/// keeps most of the clustering of volatility.
+///
+/// ```
+/// use robfolio_simulate::{Market, VolatilityComparison};
+///
+/// let returns = Market::new().run()?.returns;
+/// let gap = VolatilityComparison::new().run(returns.column(0), returns.column(4))?;
+/// assert!(gap.difference.high < 0.0);
+/// # Ok::<(), robfolio_simulate::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct VolatilityComparison {
+    resamples: usize,
+    block_length: Option<usize>,
+    confidence: f64,
+    seed: u64,
+}
+
+/// An estimate with its percentile interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The figure on the data themselves.
+    pub estimate: f64,
+    /// The lower end.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+}
+
+/// How the first series' volatility stands to the second's.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct VolatilityGap {
+    /// σ₁ − σ₂. It exceeds noise if the interval leaves out 0.
+    pub difference: Interval,
+    /// σ₁ / σ₂, unless the second series or a resample of it is constant.
+    pub ratio: Option<Interval>,
+    /// The block length used.
+    pub block_length: usize,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+}
+
+impl Default for VolatilityComparison {
+    fn default() -> Self {
+        Self { resamples: 2000, block_length: None, confidence: 0.95, seed: DEFAULT_SEED }
+    }
+}
+
+impl VolatilityComparison {
+    /// A 95% interval from 2,000 resamples in blocks of ⌈√n⌉ periods.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of resamples.
+    #[must_use]
+    pub fn resamples(mut self, count: usize) -> Self {
+        self.resamples = count;
+        self
+    }
+
+    /// The periods in a block.
+    #[must_use]
+    pub fn block_length(mut self, periods: usize) -> Self {
+        self.block_length = Some(periods);
+        self
+    }
+
+    /// The interval's level.
+    #[must_use]
+    pub fn confidence(mut self, level: f64) -> Self {
+        self.confidence = level;
+        self
+    }
+
+    /// The seed of the resamples.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Compares two series of returns over the same periods.
+    pub fn run(&self, first: &[f64], second: &[f64]) -> Result<VolatilityGap, Error> {
+        pair("comparing volatilities", 4, first, second)?;
+        at_least("the number of resamples", 2, self.resamples)?;
+        fits("the number of resamples", self.resamples, 4)?;
+        probability("the confidence", self.confidence)?;
+        let count = first.len();
+        let length = block_length(self.block_length, (count as f64).sqrt(), count)?;
+        let sums = [first, second].map(RunningSums::new);
+        let resample = |index: usize| {
+            let stream = Stream::new(self.seed, index as u64);
+            sums.each_ref().map(|sums| sums.deviation(blocks(stream.clone(), count, length)))
+        };
+        let draws: Vec<[f64; 2]> = (0..self.resamples).map(resample).collect();
+        let observed = [first, second].map(summary::standard_deviation);
+        let interval = |figure: fn(&[f64; 2]) -> f64| {
+            let mut figures: Vec<f64> = draws.iter().map(figure).collect();
+            let tail = (1.0 - self.confidence) / 2.0;
+            let [low, high] = [tail, 1.0 - tail].map(|at| summary::quantile(&mut figures, at));
+            Interval { estimate: figure(&observed), low, high }
+        };
+        let has_ratio = draws.iter().all(|draw| draw[1] > 1e-6 * observed[1]);
+        let few = (count < 10 * length).then(|| {
+            format!("{count} periods make fewer than 10 blocks of {length}, so the interval is too narrow")
+        });
+        Ok(VolatilityGap {
+            difference: interval(|[a, b]| a - b),
+            ratio: has_ratio.then(|| interval(|[a, b]| a / b)),
+            block_length: length,
+            warnings: few.into_iter().collect(),
+        })
+    }
+}
+
+/// Σx and Σx² up to each place of a series written out twice, so that a block costs two look-ups.
+struct RunningSums(Vec<(f64, f64)>);
+
+impl RunningSums {
+    fn new(series: &[f64]) -> Self {
+        let centre = summary::median(&mut series.to_vec());
+        let mut sums = vec![(0.0, 0.0)];
+        for (place, value) in series.iter().chain(series).enumerate() {
+            let (x, (sum, squares)) = (value - centre, sums[place]);
+            sums.push((sum + x, squares + x * x));
+        }
+        Self(sums)
+    }
+
+    fn deviation(&self, blocks: impl Iterator<Item = std::ops::Range<usize>>) -> f64 {
+        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
+        for block in blocks {
+            count += block.len() as f64;
+            sum += self.0[block.end].0 - self.0[block.start].0;
+            squares += self.0[block.end].1 - self.0[block.start].1;
+        }
+        ((squares - sum * sum / count).max(0.0) / (count - 1.0)).sqrt()
+    }
+}

@@ -1,0 +1,61 @@
+//! Thousands of like messages as a few lines.
+
+use robfolio_core::internal::text;
+
+/// Kinds of message beyond this many are only counted.
+const KINDS_SHOWN: usize = 4;
+
+/// Counts messages by kind, and keeps the first of each with its place.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Digest {
+    kinds: Vec<Kind>,
+    others: usize,
+}
+
+#[derive(Debug, Clone)]
+struct Kind {
+    message: String,
+    first: usize,
+    last: usize,
+    count: usize,
+}
+
+/// A message without its numbers, dates and tickers, and the words that join lists of them.
+fn wording(message: &str) -> impl Iterator<Item = &str> {
+    message.split(|c: char| !c.is_alphanumeric()).filter(|word| {
+        !matches!(*word, "" | "and" | "more") && word.chars().all(char::is_lowercase)
+    })
+}
+
+impl Digest {
+    /// Notes a message from `place`. Places come in rising order, and each counts once for a kind.
+    pub fn add(&mut self, place: usize, message: &str) {
+        let alike = |kind: &Kind| wording(&kind.message).eq(wording(message));
+        if let Some(known) = self.kinds.iter().position(alike) {
+            let kind = &mut self.kinds[known];
+            kind.count += usize::from(kind.last != place);
+            kind.last = place;
+        } else if self.kinds.len() < KINDS_SHOWN {
+            self.kinds.push(Kind { message: message.into(), first: place, last: place, count: 1 });
+        } else {
+            self.others += 1;
+        }
+    }
+
+    /// `NAME, in 3 of 200 windows (first: DATE): MESSAGE` for each kind.
+    pub fn lines(
+        &self,
+        name: &str,
+        total: usize,
+        noun: &str,
+        label: impl Fn(usize) -> String,
+    ) -> Vec<String> {
+        let total = text::count(total, noun);
+        let line = |Kind { message, first, count, .. }: &Kind| {
+            format!("{name}, in {count} of {total} (first: {}): {message}", label(*first))
+        };
+        let rest = (self.others > 0)
+            .then(|| format!("{name}: {} not shown", text::count(self.others, "other message")));
+        self.kinds.iter().map(line).chain(rest).collect()
+    }
+}
