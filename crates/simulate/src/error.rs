@@ -70,6 +70,17 @@ pub enum Error {
         /// What is wrong.
         reason: String,
     },
+    /// A range of replications is not part of the study.
+    #[error("--range {start}..{end} is not within the study's replications, 0..{total}")]
+    #[non_exhaustive]
+    Range {
+        /// The first replication asked for.
+        start: usize,
+        /// The one after the last.
+        end: usize,
+        /// How many the study has.
+        total: usize,
+    },
     /// The records are not those of one whole run of the study.
     #[error("replication {index} {problem}")]
     #[non_exhaustive]

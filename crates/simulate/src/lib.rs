@@ -1,20 +1,33 @@
 #![doc = include_str!("../README.md")]
 
 mod backtest;
+mod calibrated;
 mod compare;
 mod decide;
 mod describe;
 mod digest;
 mod error;
+mod hypothesis;
 mod market;
 mod resample;
+mod study;
 
 pub use backtest::{Backtest, BacktestResult, FailedWindow, Metrics, Performance, Rebalancing};
+pub use calibrated::{Calibrated, Calibration, CappedSolver};
 pub use compare::{Interval, VolatilityComparison, VolatilityGap};
 pub use describe::{Summary, gini};
 pub use error::Error;
+pub use hypothesis::{
+    TestResult, dickey_fuller, f_test, friedman, friedman_from_rank_sums, paired_t_test,
+    shapiro_wilk, welch_t_test,
+};
 pub use market::{
     IntradaySimulation, JumpDiffusion, Market, OutlierShape, Outliers, Prices, Simulation, TrueDay,
     TrueJump,
 };
 pub use resample::{Resampler, Resamples, Resampling};
+pub use study::{
+    Arm, Contamination, ContaminationResult, ContaminationRow, Exceedance, ExceedanceResult,
+    ExceedanceRow, Limit, Measured, PortfolioFigures, RandomPortfolios, RandomPortfoliosResult,
+    RandomPortfoliosRow, RankedPortfolio, Record, Utility, UtilityResult, UtilityRow,
+};

@@ -155,12 +155,15 @@ impl Market {
 
     /// Draws the returns.
     pub fn run(&self) -> Result<Simulation, Error> {
-        let model = self.model()?;
+        self.draw(&self.model()?)
+    }
+
+    pub(crate) fn draw(&self, model: &Model) -> Result<Simulation, Error> {
         weekday(self.periods, 0)?;
-        let shocks = self.shocks(&model);
+        let shocks = self.shocks(model);
         let mut values = model.rows(&shocks);
         let plant =
-            |outliers: Outliers| outliers.plant(&mut values, &model, Stream::new(self.seed, 2));
+            |outliers: Outliers| outliers.plant(&mut values, model, Stream::new(self.seed, 2));
         let outliers = self.outliers.map(plant).unwrap_or_default();
         let index = (1..=self.periods).map(|day| weekday(day, 0)).collect::<Result<Vec<_>, _>>()?;
         let dated = |names: &[String], values| -> Result<Returns, Error> {
@@ -177,7 +180,7 @@ impl Market {
             loadings: Mat::from_fn(assets.len(), count, |i, k| {
                 model.root[(i, k)] / FACTOR_VOLATILITY
             }),
-            truth: model.truth,
+            truth: model.truth.clone(),
         })
     }
 

@@ -37,9 +37,9 @@ impl std::fmt::Display for OutlierShape {
 /// How many outliers to plant, of what shape and how far out.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Outliers {
-    share: f64,
-    shape: OutlierShape,
-    distance: f64,
+    pub(crate) share: f64,
+    pub(crate) shape: OutlierShape,
+    pub(crate) distance: f64,
 }
 
 impl Default for Outliers {

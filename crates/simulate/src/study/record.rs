@@ -1,0 +1,125 @@
+//! Replications: running them in parallel, and reading them back in order.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use robfolio_core::{Progress, Stream};
+
+use crate::Error;
+use crate::error::go_on;
+
+/// A whole run holds only so many records at once.
+const BATCH: usize = 512;
+
+/// One replication of any study, as plain data to store or send.
+///
+/// The layout of `values` is the study's own, and may change between releases. They are all
+/// finite; store them without rounding, or the merged result will differ in its last digits.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The replication's number, from 0.
+    pub index: usize,
+    /// What it measured; `None` where there is nothing to measure.
+    pub values: Vec<Option<f64>>,
+    /// Warnings and reasons of failure, each with the place of its strategy, arm or estimator.
+    pub notes: Vec<(usize, String)>,
+}
+
+impl Record {
+    /// A record from its stored fields.
+    pub fn new(index: usize, values: Vec<Option<f64>>, notes: Vec<(usize, String)>) -> Self {
+        Self { index, values, notes }
+    }
+
+    pub(super) fn refuse(&self, problem: &str) -> Error {
+        let problem = format!("{problem}; run all parts with the same options and release");
+        Error::Records { index: self.index, problem }
+    }
+
+    pub(super) fn malformed(&self) -> Error {
+        self.refuse("does not hold what this study records")
+    }
+}
+
+/// The seed of a replication, unrelated to those that strategies derive from the same seed and index.
+pub(super) fn replication_seed(seed: u64, index: usize) -> u64 {
+    Stream::derive(Stream::derive(seed, u64::MAX), index as u64)
+}
+
+/// What turns records, in the order of their indices, into a study's result.
+pub(super) trait Summarizer {
+    type Result;
+
+    /// The number of values in a record.
+    fn width(&self) -> usize;
+
+    fn add(&mut self, record: &Record) -> Result<(), Error>;
+
+    fn finish(self) -> Result<Self::Result, Error>;
+}
+
+/// A study with its data, ready to replicate.
+pub(super) struct Job<'a> {
+    pub total: usize,
+    pub replicate: Box<dyn Fn(usize) -> Result<Record, Error> + Sync + 'a>,
+    pub progress: &'a dyn Progress,
+}
+
+impl Job<'_> {
+    pub fn range(&self, range: Range<usize>) -> Result<Vec<Record>, Error> {
+        if range.start > range.end || range.end > self.total {
+            return Err(Error::Range { start: range.start, end: range.end, total: self.total });
+        }
+        self.progress.start(range.len() as u64);
+        self.batch(range)
+    }
+
+    pub fn whole<S: Summarizer>(&self, mut summarizer: S) -> Result<S::Result, Error> {
+        self.progress.start(self.total as u64);
+        for start in (0..self.total).step_by(BATCH) {
+            let records = self.batch(start..start.saturating_add(BATCH).min(self.total))?;
+            records.iter().try_for_each(|record| summarizer.add(record))?;
+        }
+        summarizer.finish()
+    }
+
+    fn batch(&self, range: Range<usize>) -> Result<Vec<Record>, Error> {
+        let one = |index| {
+            go_on(self.progress)?;
+            (self.replicate)(index).inspect(|_| self.progress.advance(1))
+        };
+        range.into_par_iter().with_max_len(1).map(one).collect()
+    }
+}
+
+/// Summarises records that must be those of replications `0..total`, in any order.
+pub(super) fn merge<S: Summarizer>(
+    records: &[Record],
+    total: usize,
+    mut summarizer: S,
+) -> Result<S::Result, Error> {
+    let mut ordered: Vec<&Record> = records.iter().collect();
+    ordered.sort_by_key(|record| record.index);
+    let missing = |index: usize, end: usize| Error::Records {
+        index,
+        problem: format!("is missing; add a part with --range {index}..{end}"),
+    };
+    for (expected, record) in ordered.into_iter().enumerate() {
+        let (index, found, width) = (record.index, record.values.len(), summarizer.width());
+        if index >= total {
+            return Err(record.refuse(&format!("is beyond the study's {total}")));
+        } else if index < expected {
+            let problem = "is there twice; give ranges that do not overlap".into();
+            return Err(Error::Records { index, problem });
+        } else if index > expected {
+            return Err(missing(expected, index));
+        } else if found != width {
+            return Err(record.refuse(&format!("has {found} values where this study has {width}")));
+        } else if !record.values.iter().flatten().all(|value| value.is_finite()) {
+            return Err(record.malformed());
+        }
+        summarizer.add(record)?;
+    }
+    if records.len() < total { Err(missing(records.len(), total)) } else { summarizer.finish() }
+}
