@@ -1,0 +1,15 @@
+//! The crate's behaviour, checked against closed forms, brute force, peers' figures and invariants.
+
+mod backtest;
+mod backtest_properties;
+mod calibrated;
+mod common;
+mod contamination;
+mod describe;
+mod hypothesis;
+mod intraday;
+mod market;
+mod random_portfolios;
+mod records;
+mod resample;
+mod sampling;
