@@ -1,1 +1,20 @@
-//! Robust and shrinkage estimators of location and scatter.
+#![doc = include_str!("../README.md")]
+
+mod diagnostics;
+mod ellipsoid;
+mod error;
+mod estimators;
+mod factors;
+mod fit;
+mod kernels;
+mod pairwise;
+mod reweight;
+mod search;
+mod settings;
+
+pub use error::Error;
+pub use estimators::{
+    DetMcd, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample, Shrinkage,
+};
+pub use fit::{Driver, Fit, Outlier, RawFit, VolumeStep};
+pub use settings::{Consistency, MAX_STARTS};

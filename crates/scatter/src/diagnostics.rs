@@ -1,0 +1,173 @@
+//! Distances, outliers and conditioning of any estimate.
+
+use robfolio_core::faer::Mat;
+use robfolio_core::internal::{linalg, text};
+use robfolio_core::{Moments, Returns};
+
+use crate::error::relation;
+use crate::factors::outlier_limit;
+use crate::fit::Estimate;
+use crate::kernels::FLAT;
+use crate::search::{Standard, Subset, Table};
+use crate::{Driver, Fit, Outlier};
+
+/// Drivers are listed until they explain this share of the squared distance.
+const EXPLAINED: f64 = 0.8;
+
+const MOST_DRIVERS: usize = 5;
+
+/// An asset of whose variance the others leave less than this share is nearly their copy.
+const NEARLY_FLAT: f64 = 1e-7;
+
+/// With fewer rows per asset, distances are far from chi-square.
+const ROWS_PER_ASSET: usize = 2;
+
+/// Adds the diagnostics to an estimate.
+pub fn diagnose(returns: &Returns, estimate: Estimate) -> Fit {
+    let Estimate { moments, breakdown_point, shrinkage, kept, raw, volume_path } = estimate;
+    let (observations, assets) = (returns.observations(), returns.assets().len());
+    let classical =
+        (observations > assets).then(|| Whitened::new(returns, &Moments::sample(returns)));
+    let classical_distances = classical.flatten().map(|whitened| whitened.distances());
+    let cutoff = outlier_limit(assets).sqrt();
+    let whitened = Whitened::new(returns, &moments);
+    let mut fit = Fit {
+        distances: whitened.as_ref().map(Whitened::distances),
+        classical_distances,
+        cutoff,
+        outliers: Vec::new(),
+        condition_number: whitened.as_ref().and_then(|_| condition_number(&moments)),
+        breakdown_point,
+        shrinkage,
+        kept,
+        raw,
+        volume_path,
+        warnings: moments.warnings().to_vec(),
+        moments,
+    };
+    if let (Some(whitened), Some(distances)) = (&whitened, &fit.distances) {
+        fit.outliers = whitened.outliers(returns, distances, cutoff);
+        fit.warnings.extend(whitened.near_copy(returns));
+        if observations < ROWS_PER_ASSET * assets {
+            fit.warnings.push(format!(
+                "with {observations} observations of {assets} assets the chi-square cutoff is only \
+                 a rough guide to outliers; compare the distances with each other"
+            ));
+        }
+    } else {
+        fit.warnings.push(no_distances(returns));
+    }
+    fit
+}
+
+fn condition_number(moments: &Moments) -> Option<f64> {
+    let values = linalg::eigenvalues(moments.scatter())?;
+    Some(values.last()? / values[0]).filter(|ratio| ratio.is_finite() && *ratio > 0.0)
+}
+
+/// The assets that are linearly dependent over all the rows, and whether each is constant.
+pub fn dependent_assets(returns: &Returns) -> (Vec<usize>, bool) {
+    let sample = Moments::sample(returns);
+    let scale = |(j, &mean): (usize, &f64)| match sample.scatter()[(j, j)].sqrt() {
+        spread if spread > Standard::rounding(mean) => spread,
+        _ => f64::INFINITY,
+    };
+    let scale = sample.location().iter().enumerate().map(scale).collect();
+    let table = Table::new(returns, &Standard { centre: sample.location().to_vec(), scale });
+    let mut all = Subset::new(&table);
+    all.fit_weighted((0..table.observations).map(|row| (row, 1.0)));
+    (all.flat_assets(), all.is_flat_by_constants())
+}
+
+fn no_distances(returns: &Returns) -> String {
+    let mut warning = "the scatter is singular, so there are no distances or outliers".to_owned();
+    if returns.observations() > returns.assets().len() {
+        let (assets, constant) = dependent_assets(returns);
+        let names: Vec<String> = assets.iter().map(|&j| returns.assets()[j].clone()).collect();
+        if !names.is_empty() {
+            warning += &format!(": {}", relation(&names, constant));
+        }
+    }
+    warning + "; -e ledoit-wolf gives a regular one"
+}
+
+/// The rows in coordinates in which an estimate is the standard normal's.
+struct Whitened {
+    /// The Cholesky factor of the correlations.
+    factor: Mat<f64>,
+    /// A column for each row.
+    rows: Mat<f64>,
+}
+
+impl Whitened {
+    fn new(returns: &Returns, moments: &Moments) -> Option<Self> {
+        let (assets, centre) = (moments.assets().len(), moments.location().to_vec());
+        let scale: Vec<f64> = (0..assets).map(|j| moments.scatter()[(j, j)].sqrt()).collect();
+        if scale.iter().zip(&centre).any(|(&scale, &level)| scale <= Standard::rounding(level)) {
+            return None;
+        }
+        let factor = linalg::cholesky(moments.correlation().as_ref())?;
+        if (0..assets).any(|j| factor[(j, j)].powi(2) <= 0.5 * FLAT) {
+            return None;
+        }
+        let (standard, mut rows) =
+            (Standard { centre, scale }, Mat::zeros(assets, returns.observations()));
+        for j in 0..assets {
+            standard.column(returns, j).enumerate().for_each(|(row, value)| rows[(j, row)] = value);
+        }
+        linalg::solve_lower(factor.as_ref(), rows.as_mut());
+        Some(Self { factor, rows })
+    }
+
+    fn distances(&self) -> Vec<f64> {
+        let length = |row: &[f64]| linalg::dot(row, row).sqrt();
+        (0..self.rows.ncols()).map(|row| length(self.rows.col_as_slice(row))).collect()
+    }
+
+    fn near_copy(&self, returns: &Returns) -> Option<String> {
+        let is_near = |&j: &usize| self.factor[(j, j)].powi(2) < NEARLY_FLAT;
+        let assets: Vec<usize> = (0..self.factor.nrows()).filter(is_near).collect();
+        (!assets.is_empty()).then(|| {
+            format!(
+                "the scatter is nearly singular: other assets all but replicate {}; leave one out, \
+                 or use -e shrinkage",
+                text::list(assets.iter().map(|&j| &returns.assets()[j]))
+            )
+        })
+    }
+
+    fn outliers(&self, returns: &Returns, distances: &[f64], cutoff: f64) -> Vec<Outlier> {
+        let rows: Vec<usize> =
+            (0..distances.len()).filter(|&row| distances[row] >= cutoff).collect();
+        let mut pulls =
+            Mat::from_fn(self.rows.nrows(), rows.len(), |j, at| self.rows[(j, rows[at])]);
+        let residuals = linalg::multiply(self.factor.as_ref(), pulls.as_ref());
+        linalg::solve_upper(self.factor.transpose(), pulls.as_mut());
+        let outlier = |(at, &row): (usize, &usize)| {
+            let terms = residuals.col_as_slice(at).iter().zip(pulls.col_as_slice(at));
+            let shares = terms.map(|(residual, pull)| residual * pull / distances[row].powi(2));
+            let (date, drivers) =
+                (returns.index().map(|index| index[row]), drivers(returns, row, shares));
+            Outlier { row, date, distance: distances[row], drivers }
+        };
+        rows.iter().enumerate().map(outlier).collect()
+    }
+}
+
+fn drivers(returns: &Returns, row: usize, shares: impl Iterator<Item = f64>) -> Vec<Driver> {
+    let mut ranked: Vec<(usize, f64)> = shares.enumerate().collect();
+    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (mut drivers, mut explained) = (Vec::new(), 0.0);
+    for &(j, share) in ranked.iter().take(MOST_DRIVERS) {
+        drivers.push(Driver {
+            asset: returns.assets()[j].clone(),
+            value: returns.column(j)[row],
+            share,
+        });
+        explained += share;
+        if explained >= EXPLAINED {
+            break;
+        }
+    }
+    drivers
+}

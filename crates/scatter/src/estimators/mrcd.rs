@@ -1,0 +1,88 @@
+//! The minimum regularised covariance determinant.
+
+use robfolio_core::faer::Mat;
+use robfolio_core::internal::{linalg, summary};
+use robfolio_core::{Moments, Returns};
+
+use super::estimator;
+use crate::factors::consistency;
+use crate::fit::Estimate;
+use crate::kernels::scale::Scale;
+use crate::search::deterministic::{self, nearest};
+use crate::search::{Candidate, Standard, Subset, Table, fast_mcd};
+use crate::settings::{Size, options};
+use crate::{Error, RawFit};
+
+/// The condition number to which the standardised scatter of a start is regularised.
+const CONDITION: f64 = 50.0;
+
+/// Up to this intensity, every start gets what the neediest asks for.
+const MILD: f64 = 0.1;
+
+/// The h = ⌈γn⌉ rows for which ρI + (1 − ρ)cS has the least determinant (Boudt, Rousseeuw,
+/// Vanduffel and Verdonck 2020).
+///
+/// S is the subset's covariance in units of each asset's Qn scale, and ρ is just enough for a
+/// condition number of 50. It is robust, serves more assets than observations, and is not reweighted.
+#[derive(Debug, Clone, Default)]
+pub struct Mrcd {
+    size: Size,
+}
+
+estimator!(Mrcd, "mrcd");
+
+impl Mrcd {
+    options!(size);
+
+    fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
+        Error::require_rows(Self::NAME, returns, 4)?;
+        let (observations, assets) = (returns.observations(), returns.assets().len());
+        self.size.check(2, observations)?;
+        let size = match self.size {
+            Size::Coverage(coverage) => (coverage * observations as f64 - 1e-9).ceil() as usize,
+            Size::Rows(size) => size,
+        };
+        let standard = Standard::robust(returns, size, Self::NAME)?;
+        let standard = deterministic::rescale(standard, returns, Scale::Qn);
+        let table = Table::new(returns, &standard);
+        let factor = consistency(assets, size as f64 / observations as f64) / (size - 1) as f64;
+        let mut starts = Vec::new();
+        for distances in deterministic::distances(returns, &standard)? {
+            let rows = nearest(&distances, size);
+            starts.push(Candidate { objective: intensity(&table, &rows, factor)?, start: 0, rows });
+        }
+        let mut needs: Vec<f64> = starts.iter().map(|start| start.objective).collect();
+        let most = needs.iter().copied().fold(0.0, f64::max);
+        let intensity = if most <= MILD { most } else { summary::median(&mut needs).max(MILD) };
+        starts.retain(|start| start.objective <= intensity);
+
+        let (factor, mut subset) = ((1.0 - intensity) * factor, Subset::new(&table));
+        subset.ridge = intensity / factor;
+        let ridge = subset.ridge;
+        let mut best =
+            fast_mcd::improve(&table, ridge, &starts, &|subset| subset.concentrate(size));
+        let rows = best.swap_remove(0).rows;
+        subset.fit(&rows);
+        subset.require_regular(Self::NAME, returns)?;
+        let (location, scatter) = subset.moments(&standard, factor);
+        let log_det = subset.log_det() + assets as f64 * factor.ln() + standard.log_det();
+        let moments = Moments::of(returns, location.clone(), scatter.clone())?;
+        Ok(Estimate {
+            breakdown_point: (observations - size + 1).min(size) as f64 / observations as f64,
+            shrinkage: Some(intensity),
+            raw: Some(RawFit { subset: rows, location, scatter, log_det, log_volume: None }),
+            ..Estimate::new(moments)
+        })
+    }
+}
+
+/// The least ρ that brings the condition number of the rows' scatter down to [`CONDITION`].
+fn intensity(table: &Table, rows: &[usize], factor: f64) -> Result<f64, Error> {
+    let values = Mat::from_fn(rows.len(), table.assets, |i, j| table.row(rows[i])[j + 1]);
+    let (centred, is_wide) = (linalg::centre(values.as_ref()).1, rows.len() <= table.assets);
+    let gram = linalg::gram(if is_wide { centred.transpose() } else { centred.as_ref() }, factor);
+    let eigenvalues = linalg::eigenvalues(gram.as_ref()).ok_or(Error::NoEigenvalues)?;
+    let excess =
+        (eigenvalues[eigenvalues.len() - 1] - CONDITION * eigenvalues[0].max(0.0)).max(0.0);
+    Ok((excess / (excess + CONDITION - 1.0)).min(1.0 - 1e-12))
+}

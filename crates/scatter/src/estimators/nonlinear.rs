@@ -1,0 +1,111 @@
+//! Each eigenvalue shrunk by its own amount.
+
+use std::collections::HashSet;
+
+use robfolio_core::faer::Mat;
+use robfolio_core::internal::linalg;
+use robfolio_core::{Moments, Returns};
+
+use super::estimator;
+use super::sample::riskless;
+use crate::Error;
+use crate::diagnostics::dependent_assets;
+use crate::fit::Estimate;
+
+/// An eigenvalue below this share of the largest is zero.
+const NULL: f64 = 1e-14;
+
+/// Quadratic-inverse shrinkage (Ledoit and Wolf 2022).
+///
+/// It keeps the sample covariance's eigenvectors and trace, and pulls each eigenvalue towards its
+/// neighbours. It serves more assets than observations.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Nonlinear {}
+
+estimator!(Nonlinear, "nonlinear");
+
+impl Nonlinear {
+    fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
+        Error::require_rows(Self::NAME, returns, 3)?;
+        let (location, centred) = linalg::centre(returns.values());
+        let (mut degrees, assets) = (centred.nrows() - 1, location.len());
+        let (values, vectors) = spectrum(&centred)?;
+        let rank = values.len();
+        if rank < assets.min(degrees) {
+            // Repeated rows only shorten the sample; dependent assets are an exact fit.
+            if rank == 0 || distinct_rows(&centred) > assets {
+                let (involved, constant) = dependent_assets(returns);
+                if involved.is_empty() {
+                    return Err(Error::NoEigenvalues);
+                }
+                return Err(Error::exact_fit(
+                    Self::NAME,
+                    returns,
+                    &involved,
+                    degrees + 1,
+                    constant,
+                ));
+            }
+            degrees = rank;
+        }
+        let (shrunk, null) = shrink(&values, assets, degrees);
+        let excess = Mat::from_fn(assets, rank, |i, k| vectors[(i, k)] * (shrunk[k] - null));
+        let mut scatter = linalg::multiply(excess.as_ref(), vectors.transpose());
+        (0..assets).for_each(|j| scatter[(j, j)] += null);
+        let squares = |j| linalg::dot(centred.col_as_slice(j), centred.col_as_slice(j));
+        let warning = riskless(returns, &location, |j| squares(j) / degrees as f64);
+        Ok(Estimate::new(Moments::of(returns, location, scatter)?.with_warnings(warning)))
+    }
+}
+
+/// The sample covariance's positive eigenvalues and their vectors, from the smaller Gram matrix.
+fn spectrum(centred: &Mat<f64>) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    let (degrees, is_wide) = ((centred.nrows() - 1) as f64, centred.ncols() > centred.nrows());
+    let side = if is_wide { centred.transpose() } else { centred.as_ref() };
+    let gram = linalg::gram(side, 1.0 / degrees);
+    let (mut values, vectors) = linalg::eigen(gram.as_ref()).ok_or(Error::NoEigenvalues)?;
+    let floor = NULL * values[values.len() - 1];
+    let null = values.partition_point(|&value| value <= floor);
+    let null = null.max(values.len().saturating_sub(centred.nrows() - 1));
+    values.drain(..null);
+    let vectors = vectors.subcols(null, values.len());
+    if !is_wide {
+        return Ok((values, vectors.to_owned()));
+    }
+    let mut vectors = linalg::multiply(side, vectors);
+    for (k, value) in values.iter().enumerate() {
+        let length = (value * degrees).sqrt();
+        vectors.col_as_slice_mut(k).iter_mut().for_each(|entry| *entry /= length);
+    }
+    Ok((values, vectors))
+}
+
+fn distinct_rows(values: &Mat<f64>) -> usize {
+    let bits = |row| values.row(row).iter().map(|value| value.to_bits()).collect::<Vec<_>>();
+    (0..values.nrows()).map(bits).collect::<HashSet<_>>().len()
+}
+
+/// What the positive eigenvalues become, and what the zero ones do.
+fn shrink(values: &[f64], assets: usize, degrees: usize) -> (Vec<f64>, f64) {
+    let (ratio, count) = (assets as f64 / degrees as f64, values.len() as f64);
+    let bandwidth = (ratio.min(1.0 / ratio).powi(2) / assets as f64).powf(0.35);
+    let shrink_one = |&value: &f64| {
+        // The smoothed Stein shrinker θ and its conjugate, at the inverse eigenvalue.
+        let (mut shrinker, mut conjugate) = (0.0, 0.0);
+        for other in values {
+            let gap = 1.0 - other / value;
+            let weight = 1.0 / (count * (gap * gap + bandwidth * bandwidth));
+            shrinker += gap * weight;
+            conjugate += bandwidth * weight;
+        }
+        let share = ratio.min(1.0);
+        value / ((1.0 - share + share * shrinker).powi(2) + (share * conjugate).powi(2))
+    };
+    let shrunk: Vec<f64> = values.iter().map(shrink_one).collect();
+    let harmonic_mean = count / values.iter().map(|value| value.recip()).sum::<f64>();
+    let null = if assets > degrees { harmonic_mean / (ratio - 1.0) } else { 0.0 };
+    let trace = shrunk.iter().sum::<f64>() + (assets - values.len()) as f64 * null;
+    let factor = values.iter().sum::<f64>() / trace;
+    (shrunk.iter().map(|value| value * factor).collect(), null * factor)
+}

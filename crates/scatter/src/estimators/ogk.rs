@@ -1,0 +1,91 @@
+//! The orthogonalised Gnanadesikan–Kettenring estimator.
+
+use robfolio_core::faer::Mat;
+use robfolio_core::internal::distributions::chi_square_quantile;
+use robfolio_core::internal::linalg;
+use robfolio_core::{Moments, Returns};
+
+use super::estimator;
+use crate::factors::consistency;
+use crate::fit::Estimate;
+use crate::kernels::scale::{Scale, Scales};
+use crate::kernels::select::median;
+use crate::search::{Standard, Subset, Table, deterministic};
+use crate::{Error, RawFit, pairwise};
+
+/// The share of normal data that the reweighting keeps.
+const KEPT: f64 = 0.9;
+
+const ITERATIONS: usize = 2;
+
+/// A standardised direction with less spread than this is flat, and counts as having this much.
+const LEAST_SCALE: f64 = 1e-9;
+
+/// Pairwise robust covariances, made positive definite and reweighted (Maronna and Zamar 2002).
+///
+/// It uses the τ scale and two iterations, and keeps the rows with
+/// d² ≤ χ²(p, 0.9) · median(d²) / χ²(p, 0.5); those are also its [`RawFit::subset`].
+/// Their covariance is scaled to be consistent at the normal distribution.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Ogk {}
+
+estimator!(Ogk, "ogk");
+
+impl Ogk {
+    fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
+        let (observations, assets) = (returns.observations(), returns.assets().len());
+        Error::require_rows(Self::NAME, returns, assets + 2)?;
+        let standard = Standard::robust(returns, observations / 2 + 1, Self::NAME)?;
+        let standard = deterministic::rescale(standard, returns, Scale::Tau);
+        let (location, scatter, distances) = raw(&standard, standard.matrix(returns))?;
+        let quantile = |share| chi_square_quantile(assets as f64, share);
+        let limit = median(&distances, &mut Vec::new()) * quantile(KEPT) / quantile(0.5);
+        let kept: Vec<usize> = (0..observations).filter(|&row| distances[row] <= limit).collect();
+
+        let table = Table::new(returns, &standard);
+        let (mut subset, divisor) = (Subset::new(&table), (kept.len() - 1) as f64);
+        subset.fit(&kept);
+        subset.require_regular(Self::NAME, returns)?;
+        let log_det = subset.log_det() - assets as f64 * divisor.ln() + standard.log_det();
+        let raw = RawFit { subset: kept.clone(), location, scatter, log_det, log_volume: None };
+        let factor = if kept.len() < observations { consistency(assets, KEPT) } else { 1.0 };
+        let (location, scatter) = subset.moments(&standard, factor / divisor);
+        Ok(Estimate {
+            breakdown_point: (observations / 2) as f64 / observations as f64,
+            kept: Some(kept),
+            raw: Some(raw),
+            ..Estimate::new(Moments::of(returns, location, scatter)?)
+        })
+    }
+}
+
+/// The raw location and scatter, and the rows' squared distances under them.
+fn raw(standard: &Standard, mut values: Mat<f64>) -> Result<(Vec<f64>, Mat<f64>, Vec<f64>), Error> {
+    let assets = values.ncols();
+    // Throughout, a row of returns is centre + basis · its row of `values`.
+    let mut basis =
+        Mat::from_fn(assets, assets, |i, j| if i == j { standard.scale[j] } else { 0.0 });
+    let (mut scales, mut centres) = (Scales::default(), vec![0.0; assets]);
+    for _ in 0..ITERATIONS {
+        let correlations = pairwise::correlations(&values, Scale::Tau);
+        let vectors = linalg::eigen(correlations.as_ref()).ok_or(Error::NoEigenvalues)?.1;
+        values = linalg::multiply(values.as_ref(), vectors.as_ref());
+        basis = linalg::multiply(basis.as_ref(), vectors.as_ref());
+        for (k, centre) in centres.iter_mut().enumerate() {
+            let (location, scale) = scales.tau(values.col_as_slice(k));
+            let scale = scale.max(LEAST_SCALE);
+            values.col_as_slice_mut(k).iter_mut().for_each(|value| *value /= scale);
+            basis.col_as_slice_mut(k).iter_mut().for_each(|entry| *entry *= scale);
+            *centre = location / scale;
+        }
+    }
+    let mut distances = vec![0.0; values.nrows()];
+    for (k, centre) in centres.iter().enumerate() {
+        let squares = values.col_as_slice(k).iter().map(|value| (value - centre).powi(2));
+        distances.iter_mut().zip(squares).for_each(|(sum, square)| *sum += square);
+    }
+    let offsets = linalg::apply(basis.as_ref(), &centres);
+    let location = standard.centre.iter().zip(offsets).map(|(centre, offset)| centre + offset);
+    Ok((location.collect(), linalg::gram(basis.transpose(), 1.0), distances))
+}

@@ -1,0 +1,177 @@
+//! Robust scales of one series.
+
+use pulp::Simd;
+
+use super::select::{Bracket, median, nth_smallest};
+use super::{LANES, dispatch};
+
+/// 1 / (√2 Φ⁻¹(5/8)), which makes Qn estimate a normal standard deviation.
+const QN_CONSISTENCY: f64 = 2.219144465985076;
+
+/// Qn's small-sample factors for 2 to 12 values.
+const QN_SMALL: [f64; 11] = [
+    0.399356, 0.99365, 0.51321, 0.84401, 0.6122, 0.85877, 0.66993, 0.87344, 0.72014, 0.88906,
+    0.75743,
+];
+
+/// The τ location ignores values beyond this many median absolute deviations.
+const TAU_LOCATION: f64 = 4.5;
+
+/// The τ scale clips values at this many median absolute deviations.
+const TAU_SCALE: f64 = 3.0;
+
+/// E min(Z², b²) for standard normal Z and b = 3Φ⁻¹(3/4).
+const TAU_CONSISTENCY: f64 = 0.9247153921761315;
+
+/// A robust estimator of the standard deviation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scale {
+    /// The first quartile of the pairwise distances (Rousseeuw and Croux 1993).
+    Qn,
+    /// A clipped root mean square (Yohai and Zamar 1988), which is several times quicker.
+    Tau,
+}
+
+/// Space to work out scales in.
+#[derive(Debug, Default)]
+pub struct Scales {
+    keys: Vec<i64>,
+    values: Vec<f64>,
+    between: Vec<f64>,
+    scratch: Vec<f64>,
+    /// For each value, the first whose distance from it is beyond the bracket's low end, its high
+    /// end, and the present guess.
+    ends: [Vec<u32>; 3],
+}
+
+impl Scales {
+    /// The scale of two or more values; 0 if about half of them are equal.
+    pub fn of(&mut self, scale: Scale, values: &[f64]) -> f64 {
+        match scale {
+            Scale::Qn => self.qn(values),
+            Scale::Tau => self.tau(values).1,
+        }
+    }
+
+    /// The τ location and scale, with the constants of Maronna and Zamar (2002).
+    pub fn tau(&mut self, values: &[f64]) -> (f64, f64) {
+        let centre = median(values, &mut self.scratch);
+        self.values.clear();
+        self.values.extend(values.iter().map(|value| (value - centre).abs()));
+        let spread = median(&self.values, &mut self.scratch);
+        if spread < f64::MIN_POSITIVE {
+            (centre, 0.0)
+        } else {
+            dispatch!(tau(values, centre, spread))
+        }
+    }
+
+    fn qn(&mut self, values: &[f64]) -> f64 {
+        // Flipping the low bits of negative numbers makes whole numbers that sort as they do.
+        let flip = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
+        self.keys.clear();
+        self.keys.extend(values.iter().map(|value| flip(value.to_bits() as i64)));
+        self.keys.sort_unstable();
+        self.values.clear();
+        self.values.extend(self.keys.iter().map(|&key| f64::from_bits(flip(key) as u64)));
+        let (count, n) = (values.len(), values.len() as f64);
+        let factor = match QN_SMALL.get(count - 2) {
+            Some(&factor) => factor,
+            None if count % 2 == 1 => 1.0 / (1.0 + (1.60188 + (-2.1284 - 5.172 / n) / n) / n),
+            None => 1.0 / (1.0 + (3.67561 + (1.9654 + (6.987 - 77.0 / n) / n) / n) / n),
+        };
+        QN_CONSISTENCY * factor * self.nth_distance((count / 2 + 1) * (count / 2) / 2)
+    }
+
+    /// The `rank`-th smallest distance between two of the sorted `values`.
+    fn nth_distance(&mut self, rank: usize) -> f64 {
+        let (sorted, [lows, highs, ends]) = (&self.values[..], &mut self.ends);
+        let count = sorted.len();
+        lows.clear();
+        lows.extend(1..=count as u32);
+        highs.clear();
+        highs.resize(count, count as u32);
+        ends.resize(count, 0);
+        let (range, pairs) = (sorted[count - 1] - sorted[0], count * (count - 1) / 2);
+        let mut bracket = Bracket { low: 0.0, below: 0, high: range, within: pairs };
+        let mut guess = (sorted[3 * count / 4] - sorted[count / 4]) / 3.0;
+        for pass in 0.. {
+            if bracket.len() <= 2 * count || bracket.high <= bracket.low.next_up() {
+                break;
+            }
+            let found = count_pairs(sorted, guess, ends);
+            std::mem::swap(
+                if bracket.narrow(guess, found, rank) { &mut *highs } else { &mut *lows },
+                ends,
+            );
+            guess = if pass >= 6 {
+                f64::from_bits(bracket.low.to_bits().midpoint(bracket.high.to_bits()))
+            } else if bracket.within == pairs {
+                // Small distances are spread almost evenly, so their count is nearly proportional.
+                (guess * (rank + count / 2) as f64 / found.max(1) as f64).min(range)
+            } else {
+                bracket.guess(rank, count / 4)
+            };
+        }
+        if bracket.len() > 2 * count {
+            let is_zero = bracket.below == 0 && count_pairs(sorted, 0.0, ends) >= rank;
+            return if is_zero { 0.0 } else { bracket.high };
+        }
+        self.between.clear();
+        for ((from, &low), &high) in sorted.iter().zip(lows.iter()).zip(highs.iter()) {
+            self.between.extend(sorted[low as usize..high as usize].iter().map(|to| to - from));
+        }
+        nth_smallest(&self.between, rank - bracket.below, &mut self.scratch)
+    }
+}
+
+/// The pairs at most `limit` apart. Notes for each value the first that is farther above it.
+fn count_pairs(sorted: &[f64], limit: f64, ends: &mut [u32]) -> usize {
+    let count = sorted.len();
+    let (mut from, mut to) = (0, 1);
+    while to < count {
+        let is_near = sorted[to] - sorted[from] <= limit;
+        ends[from] = to as u32;
+        to += usize::from(is_near);
+        from += usize::from(!is_near);
+    }
+    ends[from..].fill(count as u32);
+    ends.iter().map(|&end| end as usize).sum::<usize>() - count * (count + 1) / 2
+}
+
+#[inline(always)]
+fn tau<S: Simd>(_: S, values: &[f64], centre: f64, spread: f64) -> (f64, f64) {
+    let (blocks, rest) = values.as_chunks::<LANES>();
+    let (mut weights, mut moments, mut squares) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    let reach = 1.0 / (TAU_LOCATION * spread);
+    for block in blocks {
+        weigh(block, centre, reach, &mut weights, &mut moments);
+    }
+    weigh(rest, centre, reach, &mut weights, &mut moments);
+    let location = centre + moments.iter().sum::<f64>() / weights.iter().sum::<f64>();
+    for block in blocks {
+        clip(block, location, 1.0 / spread, &mut squares);
+    }
+    clip(rest, location, 1.0 / spread, &mut squares);
+    let mean_square = squares.iter().sum::<f64>() / values.len() as f64;
+    (location, spread * (mean_square / TAU_CONSISTENCY).sqrt())
+}
+
+#[inline(always)]
+fn weigh(values: &[f64], centre: f64, reach: f64, weights: &mut [f64], moments: &mut [f64]) {
+    for (place, value) in values.iter().enumerate() {
+        let root = 1.0 - ((value - centre) * reach).powi(2);
+        let weight = if root > 0.0 { root * root } else { 0.0 };
+        weights[place] += weight;
+        moments[place] += weight * (value - centre);
+    }
+}
+
+#[inline(always)]
+fn clip(values: &[f64], location: f64, unit: f64, squares: &mut [f64]) {
+    for (place, value) in values.iter().enumerate() {
+        let square = ((value - location) * unit).powi(2);
+        squares[place] +=
+            if square < TAU_SCALE * TAU_SCALE { square } else { TAU_SCALE * TAU_SCALE };
+    }
+}

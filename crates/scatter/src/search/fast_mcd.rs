@@ -1,0 +1,100 @@
+//! The search for the subset of least determinant (Rousseeuw and Van Driessen 1999).
+
+use std::ops::Range;
+
+use robfolio_core::Stream;
+
+use super::screen::{Draw, Objective, SHORTLISTED, STEPS, Screen};
+use super::{Candidate, Shortlist, Subset, Table, share};
+
+/// The rows of a group, unless the assets need more.
+const GROUP: usize = 300;
+
+/// The most groups.
+const GROUPS: usize = 5;
+
+/// The most promising subsets that `starts` random starts lead to, not yet converged.
+pub fn explore(table: &Table, size: usize, starts: usize, seed: u64) -> Vec<Candidate> {
+    let screen = |table: &Table, size: usize, starts: Range<usize>| {
+        Screen { table, size, seed, starts, objective: Objective::Determinant }.run()
+    };
+    let (observations, group) = (table.observations, GROUP.max(4 * table.assets));
+    let share_of = |rows: usize| (rows * size).div_ceil(observations);
+    if observations <= 2 * group || share_of(group) <= table.assets {
+        return screen(table, size, 0..starts);
+    }
+    let groups = (observations / group).min(GROUPS);
+    let (mut pooled, mut stream) = (Vec::new(), Stream::new(seed, u64::MAX));
+    Draw::new(observations).rows(&mut stream, observations.min(GROUPS * group), &mut pooled);
+    let mut candidates = Vec::new();
+    for index in 0..groups {
+        let part = |count: usize| index * count / groups..(index + 1) * count / groups;
+        let rows = part(pooled.len());
+        let group = table.select(&pooled[rows.clone()]);
+        for mut candidate in screen(&group, share_of(rows.len()), part(starts)) {
+            candidate.rows.iter_mut().for_each(|row| *row += rows.start);
+            candidates.push(candidate);
+        }
+    }
+    let mut best = improve(&table.select(&pooled), 0.0, &candidates, &|subset| {
+        for _ in 0..STEPS {
+            subset.concentration_step(share_of(pooled.len()));
+        }
+    });
+    for candidate in &mut best {
+        candidate.rows.iter_mut().for_each(|row| *row = pooled[*row]);
+    }
+    best
+}
+
+/// Takes the candidates to their local minima. The best comes first.
+pub fn converge(table: &Table, size: usize, candidates: &[Candidate]) -> Vec<Candidate> {
+    improve(table, 0.0, candidates, &|subset| subset.concentrate(size))
+}
+
+/// Fits each candidate, has `steps` work on it, and gives those of least determinant.
+pub fn improve(
+    table: &Table,
+    ridge: f64,
+    candidates: &[Candidate],
+    steps: &(dyn Fn(&mut Subset) + Sync),
+) -> Vec<Candidate> {
+    Shortlist::merge(share(candidates.len(), 6 * table.cost(), &|places| {
+        let (mut subset, mut best) = (Subset::new(table), Shortlist::new(SHORTLISTED));
+        subset.ridge = ridge;
+        for place in places {
+            subset.fit(&candidates[place].rows);
+            steps(&mut subset);
+            best.offer(subset.log_det(), place, |rows| rows.extend(subset.members()));
+        }
+        best
+    }))
+}
+
+/// The exact solution for one asset: the run of `size` sorted values with the least variance.
+pub fn univariate(table: &Table, size: usize) -> Vec<usize> {
+    let mut sorted: Vec<(f64, usize)> =
+        (0..table.observations).map(|row| (table.row(row)[1], row)).collect();
+    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut least, mut best) = (f64::INFINITY, 0);
+    // Each run holds one anchor. Summing outwards from it keeps far values out of the run's sums.
+    for anchor in (size - 1..sorted.len()).step_by(size) {
+        let add = |sums: &mut (f64, f64), &(value, _): &(f64, usize)| {
+            let offset = value - sorted[anchor].0;
+            *sums = (sums.0 + offset, sums.1 + offset * offset);
+            Some(*sums)
+        };
+        let left: Vec<_> =
+            sorted[..=anchor].iter().rev().take(size).scan((0.0, 0.0), add).collect();
+        let right = sorted[anchor..].iter().scan((0.0, 0.0), add);
+        for (shift, (left, right)) in left.iter().rev().zip(right).enumerate() {
+            let squares = left.1 + right.1 - (left.0 + right.0).powi(2) / size as f64;
+            if squares < least {
+                (least, best) = (squares, anchor + 1 + shift - size);
+            }
+        }
+    }
+    let mut rows: Vec<usize> = sorted[best..best + size].iter().map(|&(_, row)| row).collect();
+    rows.sort_unstable();
+    rows
+}

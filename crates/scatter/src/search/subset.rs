@@ -1,0 +1,249 @@
+//! One subset of a table's rows, with its ellipsoid.
+
+use robfolio_core::Returns;
+use robfolio_core::faer::Mat;
+
+use super::{Standard, Table};
+use crate::Error;
+use crate::kernels::select::{mark_smallest, nth_smallest};
+use crate::kernels::single::{self, Factors, PACKED};
+use crate::kernels::{LANES, Lanes, STRIP, log_product};
+
+/// Once a sum of squares has been this many times its present size, updates have cost it too many
+/// digits, and it is summed afresh.
+const CANCELLATION: f64 = 100.0;
+
+/// A standardised coefficient below this takes no part in a hyperplane.
+const NEGLIGIBLE: f64 = 1e-5;
+
+/// Some rows, their mean m, and their sums of squares and products S = Σ w(x − m)(x − m)'.
+#[derive(Debug)]
+pub struct Subset<'a> {
+    pub table: &'a Table,
+    /// Added to the diagonal of S.
+    pub ridge: f64,
+    /// Whether m is held at zero.
+    pub is_centred: bool,
+    /// 1 for each member, filled up with zeros to whole words.
+    marks: Vec<u8>,
+    next_marks: Vec<u8>,
+    terms: Vec<(usize, f64)>,
+    moments: Lanes,
+    peaks: Vec<f64>,
+    packed: Lanes,
+    factors: Factors,
+    distances: Lanes,
+    is_measured: bool,
+    scratch: Vec<f64>,
+}
+
+impl<'a> Subset<'a> {
+    pub fn new(table: &'a Table) -> Self {
+        let (padded, width) = (table.observations.next_multiple_of(STRIP), table.width);
+        Self {
+            table,
+            ridge: 0.0,
+            is_centred: false,
+            marks: vec![0; padded],
+            next_marks: vec![0; padded],
+            terms: Vec::with_capacity(table.observations),
+            moments: Lanes::zeros(LANES * width * width),
+            peaks: vec![0.0; table.assets + 1],
+            packed: Lanes::zeros(2 * PACKED * width),
+            factors: Factors::new(table.assets + 1),
+            distances: Lanes::zeros(padded / LANES),
+            is_measured: false,
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Fits these rows.
+    pub fn fit(&mut self, rows: &[usize]) {
+        self.fit_weighted(rows.iter().map(|&row| (row, 1.0)));
+    }
+
+    /// Fits these rows with these weights. Only a fit with weights of 1 can be updated.
+    pub fn fit_weighted(&mut self, terms: impl Iterator<Item = (usize, f64)>) {
+        self.terms.clear();
+        self.terms.extend(terms);
+        self.marks.fill(0);
+        self.terms.iter().for_each(|&(row, _)| self.marks[row] = 1);
+        self.sum_afresh();
+    }
+
+    fn sum_afresh(&mut self) {
+        self.moments.fill([0.0; LANES]);
+        self.peaks.fill(0.0);
+        self.add_terms();
+        self.factor();
+    }
+
+    /// Adds `terms` to the moments, and says whether they are still accurate.
+    fn add_terms(&mut self) -> bool {
+        let (rows, width) = (self.table.rows(), self.table.width);
+        single::accumulate(rows, width, &self.terms, &mut self.packed, &mut self.moments);
+        let diagonal = self.moments.as_flattened().iter().step_by(width * LANES + 1);
+        self.peaks.iter_mut().zip(diagonal).fold(true, |is_accurate, (peak, &entry)| {
+            *peak = peak.max(entry);
+            is_accurate & (*peak <= CANCELLATION * entry)
+        })
+    }
+
+    fn factor(&mut self) {
+        if self.is_centred {
+            self.moments.as_flattened_mut()[1..=self.table.assets].fill(0.0);
+        }
+        self.factors.update(&self.moments, self.ridge);
+        self.is_measured = false;
+    }
+
+    /// Refits after the members have changed by `terms`.
+    fn update(&mut self) {
+        if self.terms.len() < self.weight() as usize && self.add_terms() {
+            return self.factor();
+        }
+        self.terms.clear();
+        self.terms.extend(marked(&self.marks).map(|row| (row, 1.0)));
+        self.sum_afresh();
+    }
+
+    /// Takes out those of `rows` that are members, and takes in the others.
+    pub fn toggle(&mut self, rows: &[usize]) {
+        self.terms.clear();
+        for &row in rows {
+            self.marks[row] ^= 1;
+            self.terms.push((row, 2.0 * f64::from(self.marks[row]) - 1.0));
+        }
+        self.update();
+    }
+
+    /// Keeps the `size` nearest rows and refits. False if they were the members already.
+    pub fn concentration_step(&mut self, size: usize) -> bool {
+        self.mark_nearest(size);
+        self.terms.clear();
+        let words = self.marks.as_chunks::<8>().0.iter().zip(self.next_marks.as_chunks::<8>().0);
+        for (word, (&old, &new)) in words.enumerate() {
+            let mut changes = u64::from_le_bytes(old) ^ u64::from_le_bytes(new);
+            while changes != 0 {
+                let place = changes.trailing_zeros() as usize / 8;
+                self.terms.push((8 * word + place, 2.0 * f64::from(new[place]) - 1.0));
+                changes &= changes - 1;
+            }
+        }
+        if self.terms.is_empty() {
+            return false;
+        }
+        std::mem::swap(&mut self.marks, &mut self.next_marks);
+        self.update();
+        true
+    }
+
+    /// Takes concentration steps until the determinant stops falling.
+    pub fn concentrate(&mut self, size: usize) {
+        let mut least = f64::INFINITY;
+        while self.concentration_step(size) {
+            let log_det = self.log_det();
+            if log_det >= least {
+                break;
+            }
+            least = log_det;
+        }
+    }
+
+    fn mark_nearest(&mut self, size: usize) {
+        self.distances();
+        let distances = &self.distances.as_flattened()[..self.table.observations];
+        mark_smallest(distances, size, &mut self.next_marks, &mut self.scratch);
+    }
+
+    /// The `size` nearest rows, ascending.
+    pub fn nearest(&mut self, size: usize) -> Vec<usize> {
+        self.mark_nearest(size);
+        marked(&self.next_marks).collect()
+    }
+
+    /// (x − m)'S⁻¹(x − m) for every row of the table.
+    pub fn distances(&mut self) -> &[f64] {
+        if !self.is_measured {
+            single::distances(&self.factors, self.table.strips(), &mut self.distances);
+            self.is_measured = true;
+        }
+        &self.distances.as_flattened()[..self.table.observations]
+    }
+
+    /// The `size`-th smallest of the distances.
+    pub fn radius(&mut self, size: usize) -> f64 {
+        self.distances();
+        let distances = &self.distances.as_flattened()[..self.table.observations];
+        nth_smallest(distances, size, &mut self.scratch)
+    }
+
+    /// ½ ln det S + (p/2) ln d²: the ellipsoid blown up to hold `size` rows.
+    pub fn log_volume(&mut self, size: usize) -> f64 {
+        0.5 * (self.log_det() + self.table.assets as f64 * self.radius(size).ln())
+    }
+
+    /// ln det S.
+    pub fn log_det(&self) -> f64 {
+        log_product(self.factors.pivots[1..].iter().copied())
+    }
+
+    /// Σw: the number of members, if they are not weighted.
+    pub fn weight(&self) -> f64 {
+        self.moments[0][0]
+    }
+
+    /// The members, ascending.
+    pub fn members(&self) -> impl Iterator<Item = usize> {
+        marked(&self.marks)
+    }
+
+    /// The assets in the hyperplanes that hold all the members, if there are any.
+    pub fn flat_assets(&self) -> Vec<usize> {
+        let mut assets = Vec::new();
+        for &j in &self.factors.flat {
+            let normal = self.factors.whitener_row(j);
+            let involved = (1..=j).filter(|&k| normal[k].abs() > NEGLIGIBLE * normal[j]);
+            assets.extend(involved.map(|k| k - 1));
+        }
+        assets.sort_unstable();
+        assets.dedup();
+        assets
+    }
+
+    /// Whether each of the [`flat_assets`](Self::flat_assets) is constant on the members.
+    pub fn is_flat_by_constants(&self) -> bool {
+        self.flat_assets().len() == self.factors.flat.len()
+    }
+
+    /// Refuses, on behalf of `estimator`, members that lie on a hyperplane.
+    pub fn require_regular(&self, estimator: &str, returns: &Returns) -> Result<(), Error> {
+        if self.factors.flat.is_empty() {
+            return Ok(());
+        }
+        let (rows, assets) = (self.members().count(), self.flat_assets());
+        if rows <= self.table.assets {
+            // So few rows always lie on one. A fit keeps at least half of them.
+            Error::require_rows(estimator, returns, 2 * self.table.assets + 2)?;
+        }
+        Err(Error::exact_fit(estimator, returns, &assets, rows, self.is_flat_by_constants()))
+    }
+
+    /// m and factor · S, in the units of the returns.
+    pub fn moments(&self, standard: &Standard, factor: f64) -> (Vec<f64>, Mat<f64>) {
+        let (assets, stride) = (self.table.assets, self.table.width * LANES);
+        let (sums, Standard { centre, scale }) = (self.moments.as_flattened(), standard);
+        let mean = |j: usize| sums[j + 1] / sums[0];
+        let scatter = Mat::from_fn(assets, assets, |i, j| {
+            let (i, j) = (i.min(j), i.max(j));
+            let ridge = if i == j { self.ridge } else { 0.0 };
+            let centred = sums[(i + 1) * stride + j + 1] - sums[i + 1] * mean(j) + ridge;
+            factor * centred * scale[i] * scale[j]
+        });
+        ((0..assets).map(|j| centre[j] + scale[j] * mean(j)).collect(), scatter)
+    }
+}
+
+fn marked(marks: &[u8]) -> impl Iterator<Item = usize> {
+    marks.iter().enumerate().filter(|&(_, &mark)| mark == 1).map(|(row, _)| row)
+}

@@ -1,0 +1,161 @@
+//! Standardised rows, laid out for the kernels.
+
+use robfolio_core::Returns;
+use robfolio_core::faer::Mat;
+
+use crate::Error;
+use crate::kernels::select::{median, nth_smallest};
+use crate::kernels::{LANES, Lane, Lanes, STRIP, Strip};
+
+/// A spread below this share of the level is rounding.
+const CONSTANT: f64 = 1e-11;
+
+/// A spread below this cannot be squared.
+const LEAST_SPREAD: f64 = 1e-140;
+
+/// Standardised values stop here, so that squared distances and their products stay finite.
+const FARTHEST: f64 = 1e40;
+
+/// A centre and a positive scale for each asset.
+#[derive(Debug, Clone, Default)]
+pub struct Standard {
+    pub centre: Vec<f64>,
+    pub scale: Vec<f64>,
+}
+
+impl Standard {
+    /// Each median, and the distance from it that covers `covered` rows.
+    ///
+    /// An asset for which that is zero is an exact fit by itself, which `estimator` refuses.
+    pub fn robust(returns: &Returns, covered: usize, estimator: &str) -> Result<Self, Error> {
+        let (mut standard, mut scratch) = (Self::default(), Vec::new());
+        let mut deviations = Vec::with_capacity(returns.observations());
+        let (mut constant, mut rows) = (Vec::new(), usize::MAX);
+        for asset in 0..returns.assets().len() {
+            let column = returns.column(asset);
+            let centre = median(column, &mut scratch);
+            deviations.clear();
+            deviations.extend(column.iter().map(|value| (value - centre).abs()));
+            let scale = nth_smallest(&deviations, covered, &mut scratch);
+            let rounding = Self::rounding(centre);
+            if scale <= rounding {
+                constant.push(asset);
+                rows = rows.min(deviations.iter().filter(|&&size| size <= rounding).count());
+            }
+            standard.centre.push(centre);
+            standard.scale.push(scale);
+        }
+        if constant.is_empty() {
+            Ok(standard)
+        } else {
+            Err(Error::exact_fit(estimator, returns, &constant, rows, true))
+        }
+    }
+
+    /// The largest spread around `level` that counts as none.
+    pub fn rounding(level: f64) -> f64 {
+        CONSTANT * level.abs() + LEAST_SPREAD
+    }
+
+    /// An asset's standardised returns.
+    pub fn column(&self, returns: &Returns, asset: usize) -> impl Iterator<Item = f64> {
+        let (centre, factor) = (self.centre[asset], 1.0 / self.scale[asset]);
+        returns
+            .column(asset)
+            .iter()
+            .map(move |x| ((x - centre) * factor).clamp(-FARTHEST, FARTHEST))
+    }
+
+    /// All the standardised returns.
+    pub fn matrix(&self, returns: &Returns) -> Mat<f64> {
+        let mut values = Mat::zeros(returns.observations(), self.scale.len());
+        for j in 0..values.ncols() {
+            let cells = values.col_as_slice_mut(j).iter_mut();
+            cells.zip(self.column(returns, j)).for_each(|(cell, value)| *cell = value);
+        }
+        values
+    }
+
+    /// What the scales add to the log-determinant of a standardised scatter.
+    pub fn log_det(&self) -> f64 {
+        2.0 * crate::kernels::log_product(self.scale.iter().copied())
+    }
+}
+
+/// The same rows twice: one after another behind a leading 1, and in strips down the columns.
+#[derive(Debug)]
+pub struct Table {
+    pub observations: usize,
+    pub assets: usize,
+    /// The lanes of one row.
+    pub width: usize,
+    rows: Lanes,
+    strips: Lanes,
+}
+
+impl Table {
+    pub fn new(returns: &Returns, standard: &Standard) -> Self {
+        let mut table = Self::zeros(returns.observations(), returns.assets().len());
+        let (assets, strips) = (table.assets, table.strips.as_chunks_mut::<4>().0);
+        for asset in 0..assets {
+            for (row, value) in standard.column(returns, asset).enumerate() {
+                strips[row / STRIP * assets + asset].as_flattened_mut()[row % STRIP] = value;
+            }
+        }
+        for (row, cells) in table.rows.chunks_exact_mut(table.width).enumerate() {
+            let cells = cells.as_flattened_mut();
+            cells[0] = 1.0;
+            for (cell, strip) in
+                cells[1..].iter_mut().zip(&strips[row / STRIP * assets..][..assets])
+            {
+                *cell = strip.as_flattened()[row % STRIP];
+            }
+        }
+        table
+    }
+
+    fn zeros(observations: usize, assets: usize) -> Self {
+        let width = (assets + 1).div_ceil(LANES);
+        let strips = Lanes::zeros(observations.div_ceil(STRIP) * 4 * assets);
+        Self { observations, assets, width, rows: Lanes::zeros(observations * width), strips }
+    }
+
+    /// A table of some of the rows.
+    pub fn select(&self, rows: &[usize]) -> Self {
+        let mut table = Self::zeros(rows.len(), self.assets);
+        let strips = table.strips.as_chunks_mut::<4>().0;
+        for (place, &row) in rows.iter().enumerate() {
+            let values = self.row(row);
+            table.rows[place * self.width..].as_flattened_mut()[..values.len()]
+                .copy_from_slice(values);
+            for (strip, &value) in
+                strips[place / STRIP * self.assets..].iter_mut().zip(&values[1..])
+            {
+                strip.as_flattened_mut()[place % STRIP] = value;
+            }
+        }
+        table
+    }
+
+    /// A 1, and then the row's values.
+    #[inline]
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.rows[row * self.width..].as_flattened()[..=self.assets]
+    }
+
+    #[inline]
+    pub fn rows(&self) -> &[Lane] {
+        &self.rows
+    }
+
+    /// For each run of 32 rows, a strip per asset. The last run is filled up with zeros.
+    #[inline]
+    pub fn strips(&self) -> &[Strip] {
+        self.strips.as_chunks().0
+    }
+
+    /// The multiplications that measure every row's distance once.
+    pub fn cost(&self) -> usize {
+        self.observations * (self.assets + 1) * (self.assets + 2) / 2
+    }
+}

@@ -1,0 +1,182 @@
+//! The options that several estimators share.
+
+use robfolio_core::internal::text;
+use robfolio_core::{DEFAULT_SEED, Returns};
+
+use crate::Error;
+use crate::factors::Shape;
+
+/// The most random starts that any search makes. Asking for more gives this many and a warning.
+pub const MAX_STARTS: usize = 1_000_000;
+
+/// How the raw scatter is scaled to estimate the covariance of normal data.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Consistency {
+    /// By the factor that theory gives for the share of rows covered.
+    #[default]
+    Quantile,
+    /// By median(d²) / χ²(p, 0.5), as Rousseeuw and Van Driessen (1999) do.
+    Median,
+}
+
+/// How many rows the subset holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Size {
+    Coverage(f64),
+    Rows(usize),
+}
+
+impl Default for Size {
+    fn default() -> Self {
+        Self::Coverage(0.75)
+    }
+}
+
+impl Size {
+    /// Refuses a coverage outside 0.5 to 1, and a number of rows outside `least` to `observations`.
+    pub fn check(self, least: usize, observations: usize) -> Result<(), Error> {
+        match self {
+            Self::Coverage(coverage) if !(0.5..=1.0).contains(&coverage) => Err(Error::Setting {
+                option: "--coverage",
+                value: text::number(coverage),
+                allowed: "from 0.5 to 1".into(),
+            }),
+            Self::Rows(size) if !(least..=observations).contains(&size) => Err(Error::Setting {
+                option: "--subset-size",
+                value: size.to_string(),
+                allowed: format!("from {least} to the {observations} observations"),
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// h = ⌊2m − n + 2(n − m)γ⌋ with m = ⌊(n + p + 1)/2⌋, for an estimator that needs n > p + 1.
+    pub fn shape(self, estimator: &str, returns: &Returns) -> Result<Shape, Error> {
+        let (observations, assets) = (returns.observations(), returns.assets().len());
+        Error::require_rows(estimator, returns, assets + 2)?;
+        self.check(assets + 1, observations)?;
+        let half = (observations + assets).div_ceil(2);
+        let (base, span) = ((2 * half - observations) as f64, 2.0 * (observations - half) as f64);
+        let (size, coverage) = match self {
+            Self::Coverage(coverage) => ((base + span * coverage) as usize, coverage),
+            Self::Rows(size) => (size, ((size as f64 - base) / span).clamp(0.5, 1.0)),
+        };
+        Ok(Shape { observations, assets, size, coverage })
+    }
+}
+
+/// The random starts of a search.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Starts {
+    pub count: Option<usize>,
+    pub seed: u64,
+}
+
+impl Default for Starts {
+    fn default() -> Self {
+        Self { count: None, seed: DEFAULT_SEED }
+    }
+}
+
+impl Starts {
+    /// The usual number of starts for MCD and MVE.
+    pub const USUAL: usize = 500;
+
+    /// The starts that give a 99% chance of p + 1 clean rows when a share 1 − γ are outliers.
+    pub fn needed(shape: Shape) -> f64 {
+        (0.01_f64.ln() / Self::log_miss(shape)).ceil()
+    }
+
+    fn log_miss(shape: Shape) -> f64 {
+        (-shape.coverage.powi(shape.assets as i32 + 1)).ln_1p()
+    }
+
+    /// The number to make. Warns if it was capped, or if a sure search needs more than `enough`.
+    pub fn resolve(
+        self,
+        default: usize,
+        enough: usize,
+        shape: Shape,
+        warnings: &mut Vec<String>,
+    ) -> Result<usize, Error> {
+        let asked = self.count.unwrap_or(default);
+        if asked == 0 {
+            let allowed = format!("from 1 to {MAX_STARTS}");
+            return Err(Error::Setting { option: "--starts", value: "0".into(), allowed });
+        }
+        let count = asked.min(MAX_STARTS);
+        let chance = || {
+            format!(
+                "if a share {} of the rows are outliers, the chance that one of {} is free of them \
+                 is {}",
+                text::number((1e9 * (1.0 - shape.coverage)).round() / 1e9),
+                text::count(count, "start"),
+                text::number(-(count as f64 * Self::log_miss(shape)).exp_m1()),
+            )
+        };
+        if asked > count {
+            warnings.push(format!("--starts is capped at {MAX_STARTS}: {}", chance()));
+        } else if Self::needed(shape) > enough.max(count) as f64 {
+            warnings.push(format!(
+                "the search is capped: {}; raise --coverage or --starts, or use -e det-mcd",
+                chance()
+            ));
+        }
+        Ok(count)
+    }
+}
+
+/// Writes the named builder methods, for a struct with the fields that they set.
+macro_rules! options {
+    (size) => {
+        /// The share γ of the rows to cover, from 0.5 (the most robust) to 1. The default is 0.75.
+        #[must_use]
+        pub fn coverage(mut self, coverage: f64) -> Self {
+            self.size = $crate::settings::Size::Coverage(coverage);
+            self
+        }
+
+        /// The number h of rows to cover, in place of a [`coverage`](Self::coverage).
+        #[must_use]
+        pub fn subset_size(mut self, rows: usize) -> Self {
+            self.size = $crate::settings::Size::Rows(rows);
+            self
+        }
+    };
+    (starts) => {
+        /// The number of random starts, from 1 to [`MAX_STARTS`](crate::MAX_STARTS).
+        #[must_use]
+        pub fn starts(mut self, starts: usize) -> Self {
+            self.starts.count = Some(starts);
+            self
+        }
+
+        /// The seed of the random starts. The same seed gives the same fit on any number of threads.
+        #[must_use]
+        pub fn seed(mut self, seed: u64) -> Self {
+            self.starts.seed = seed;
+            self
+        }
+    };
+    (consistency) => {
+        /// How the raw scatter is scaled.
+        #[must_use]
+        pub fn consistency(mut self, consistency: $crate::Consistency) -> Self {
+            self.consistency = consistency;
+            self
+        }
+    };
+    (assume_centered) => {
+        /// Holds the location at zero, and measures the scatter around zero. Off by default.
+        #[must_use]
+        pub fn assume_centered(mut self, assume_centered: bool) -> Self {
+            self.assume_centered = assume_centered;
+            self
+        }
+    };
+    ($($option:ident),+) => {
+        $($crate::settings::options!($option);)+
+    };
+}
+pub(crate) use options;
