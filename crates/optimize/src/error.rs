@@ -1,0 +1,192 @@
+//! Why there is no portfolio.
+
+use robfolio_core::internal::text::{list, number};
+
+/// Bad settings or data, a problem without a solution, or a solver's failure.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is out of its range.
+    #[error("{flag} must be {expected}, not {}", number(*.value))]
+    #[non_exhaustive]
+    Setting {
+        /// The setting, as the command line spells it.
+        flag: String,
+        /// What was given.
+        value: f64,
+        /// What is allowed.
+        expected: &'static str,
+    },
+    /// The problem lacks something that the method or a constraint needs.
+    #[error("{user} needs {need}")]
+    #[non_exhaustive]
+    Missing {
+        /// The method or constraint.
+        user: String,
+        /// What to supply.
+        need: &'static str,
+    },
+    /// A part of the problem does not fit the rest.
+    #[error("the {what} cannot be used: {reason}")]
+    #[non_exhaustive]
+    Mismatch {
+        /// The part.
+        what: &'static str,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// There are too few rows.
+    #[error("{purpose} needs at least {needed} observations, and has {found}")]
+    #[non_exhaustive]
+    Observations {
+        /// What needs them.
+        purpose: String,
+        /// How many it needs.
+        needed: usize,
+        /// How many there are.
+        found: usize,
+    },
+    /// The scatter is not a covariance matrix.
+    #[error(
+        "the scatter gives some portfolio a negative variance; it must be positive semidefinite"
+    )]
+    Indefinite,
+    /// Some portfolio has no variance, which leaves the method without a single answer.
+    #[error(
+        "the covariance is singular: {reason}; leave out constant or repeated assets, give more \
+         observations, or use -e shrinkage"
+    )]
+    #[non_exhaustive]
+    Singular {
+        /// The asset at fault, or what follows for the method.
+        reason: String,
+    },
+    /// The method takes no such constraint.
+    #[error("{method} cannot honour {constraint}; leave it out or choose another method")]
+    #[non_exhaustive]
+    Unsupported {
+        /// The method.
+        method: String,
+        /// The constraint.
+        constraint: String,
+    },
+    /// The method has only one portfolio, and that breaks a constraint.
+    #[error("{method} cannot honour {breach}; loosen the constraint or choose another method")]
+    #[non_exhaustive]
+    Breach {
+        /// The method.
+        method: String,
+        /// The constraint, and the figure that breaks it.
+        breach: String,
+    },
+    /// No weights satisfy the constraints.
+    #[error("no fully invested portfolio meets {}; {advice}", list(.constraints))]
+    #[non_exhaustive]
+    Conflict {
+        /// Constraints that cannot all hold, and could without any one of them.
+        constraints: Vec<String>,
+        /// What would help.
+        advice: String,
+    },
+    /// The limit on risk or return is out of reach.
+    #[error(
+        "no portfolio meets {flag} {}{scope}; the nearest limit that can be met is {}",
+        number(*.limit),
+        attainable(*.nearest, *.nearest > *.limit)
+    )]
+    #[non_exhaustive]
+    Limit {
+        /// The limit, as the command line spells it.
+        flag: &'static str,
+        /// What was asked.
+        limit: f64,
+        /// The nearest value that has a solution.
+        nearest: f64,
+        /// Where the limit had to hold, as the message words it; empty for the estimate itself.
+        scope: String,
+    },
+    /// Nothing is expected to earn more than the risk-free rate.
+    #[error(
+        "the highest expected return, {}, is not above the risk-free rate of {}; lower \
+         --risk-free (it is per period) or use -m min-variance",
+        number(*.highest),
+        number(*.rate)
+    )]
+    #[non_exhaustive]
+    RiskFree {
+        /// The rate.
+        rate: f64,
+        /// The highest expected return on offer.
+        highest: f64,
+    },
+    /// Ever larger short sales keep improving the objective.
+    #[error("{reason}; bound the weights with --min-weight or --max-weight")]
+    #[non_exhaustive]
+    Unbounded {
+        /// What has no bound.
+        reason: &'static str,
+    },
+    /// A solver stopped without an answer that passes the checks.
+    #[error("the solver failed: {reason}")]
+    #[non_exhaustive]
+    Solver {
+        /// Its status, or the check that failed.
+        reason: String,
+    },
+}
+
+impl Error {
+    /// Whether the input is sound, but no portfolio meets the limit or the constraints.
+    pub fn is_infeasible(&self) -> bool {
+        use Error::{Breach, Conflict, Limit, RiskFree};
+        matches!(self, Breach { .. } | Conflict { .. } | Limit { .. } | RiskFree { .. })
+    }
+
+    pub(crate) fn unbounded() -> Self {
+        Self::Unbounded { reason: "ever larger short sales keep improving the objective" }
+    }
+
+    pub(crate) fn solver(reason: impl ToString) -> Self {
+        Self::Solver { reason: reason.to_string() }
+    }
+}
+
+/// Six digits, rounded `upward` or down, so that the figure works when it is typed back.
+pub(crate) fn attainable(value: f64, upward: bool) -> String {
+    if !(1e-9..1e6).contains(&value.abs()) {
+        return number(value);
+    }
+    let decimals = 5 - value.abs().log10().floor() as i32;
+    let units = value * 10f64.powi(decimals);
+    let rounded = if upward { (units - 1e-6).ceil() } else { (units + 1e-6).floor() };
+    (rounded / 10f64.powi(decimals)).to_string()
+}
+
+/// Refuses a `value` that is not finite or not `valid`.
+pub(crate) fn require(
+    flag: &str,
+    value: f64,
+    valid: bool,
+    expected: &'static str,
+) -> Result<(), Error> {
+    if valid && value.is_finite() {
+        return Ok(());
+    }
+    Err(Error::Setting { flag: flag.into(), value, expected })
+}
+
+pub(crate) fn finite(flag: &str, value: f64) -> Result<(), Error> {
+    require(flag, value, true, "a finite number")
+}
+
+pub(crate) fn positive(flag: &str, value: f64) -> Result<(), Error> {
+    require(flag, value, value > 0.0, "a positive number")
+}
+
+pub(crate) fn share(flag: &str, value: f64) -> Result<(), Error> {
+    require(flag, value, (0.0..1.0).contains(&value), "at least 0 and below 1")
+}
+
+pub(crate) fn probability(flag: &str, value: f64) -> Result<(), Error> {
+    require(flag, value, value > 0.0 && value < 1.0, "above 0 and below 1")
+}

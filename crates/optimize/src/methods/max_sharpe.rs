@@ -1,0 +1,58 @@
+//! The tangency portfolio.
+
+use crate::error::finite;
+use crate::portfolio::is_riskless;
+use crate::solve::efficient::{Outcome, Target, reach};
+use crate::{Allocator, Error, Portfolio, Problem};
+
+/// max (μ'w − r)/σ(w), for a risk-free rate r. Some asset must be expected to earn more than r.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct MaxSharpe {
+    risk_free: f64,
+}
+
+impl MaxSharpe {
+    /// With r = 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// r, per period.
+    pub fn risk_free(mut self, rate: f64) -> Self {
+        self.risk_free = rate;
+        self
+    }
+}
+
+impl Allocator for MaxSharpe {
+    fn name(&self) -> String {
+        "max-sharpe".into()
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        finite("--risk-free", self.risk_free)
+    }
+
+    fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
+        self.check()?;
+        let (region, moments, rate) = (problem.region()?, problem.moments, self.risk_free);
+        let highest = moments.location().iter().copied().fold(f64::MIN, f64::max);
+        if highest <= rate {
+            return Err(Error::RiskFree { rate, highest });
+        }
+        let outcome = reach(moments, &region, Target::Sharpe { rate })?;
+        if outcome == Outcome::Unbounded {
+            let reason = "minimum variance earns no more than the risk-free rate, so ever larger \
+                          short sales keep raising the Sharpe ratio";
+            return Err(Error::Unbounded { reason });
+        }
+        let weights = outcome.met(|highest| Error::RiskFree { rate, highest })?;
+        if is_riskless(moments, moments.volatility(&weights)) {
+            let reason = "a portfolio without variance beats the risk-free rate, so the Sharpe \
+                          ratio has no maximum";
+            return Err(Error::Singular { reason: reason.into() });
+        }
+        region.solved(moments, weights)
+    }
+}

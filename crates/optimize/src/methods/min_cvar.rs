@@ -1,0 +1,56 @@
+//! Minimum conditional value at risk.
+
+use crate::error::probability;
+use crate::region::Region;
+use crate::solve::scenarios::Losses;
+use crate::{Allocator, Error, Portfolio, Problem};
+
+/// The least mean loss over the worst share α of the rows: min a + Σ(−rₜ'w − a)⁺/(αn)
+/// (Rockafellar, Uryasev 2000). The moments only describe the result.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct MinCvar {
+    level: f64,
+}
+
+impl Default for MinCvar {
+    fn default() -> Self {
+        Self { level: 0.05 }
+    }
+}
+
+impl MinCvar {
+    /// With α = 0.05.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// α.
+    pub fn level(mut self, level: f64) -> Self {
+        self.level = level;
+        self
+    }
+}
+
+impl Allocator for MinCvar {
+    fn name(&self) -> String {
+        "min-cvar".into()
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        probability("--var-level", self.level)
+    }
+
+    fn needs_returns(&self) -> bool {
+        true
+    }
+
+    fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
+        self.check()?;
+        let region = Region::new(problem)?;
+        let losses = Losses::new(&region, problem.scenarios(self.name())?);
+        let mut portfolio = region.solved(problem.moments, losses.least_cvar(self.level)?)?;
+        losses.describe(&mut portfolio, self.level);
+        Ok(portfolio)
+    }
+}

@@ -1,0 +1,57 @@
+//! Minimum variance.
+
+use crate::error::finite;
+use crate::solve::efficient::{Target, reach};
+use crate::{Allocator, Error, Portfolio, Problem};
+
+/// min w'Σw, if wanted with μ'w at least a given return (Markowitz 1952).
+///
+/// ```
+/// use robfolio_core::{Moments, faer::mat};
+/// use robfolio_optimize::{Allocator, MinVariance, Problem};
+///
+/// let moments = Moments::new(["a", "b"], vec![0.0; 2], mat![[1e-4, 0.0], [0.0, 4e-4]], 100)?;
+/// let portfolio = MinVariance::new().allocate(&Problem::new(&moments))?;
+/// assert!((portfolio.weights[0] - 0.8).abs() < 1e-12);
+/// # Ok::<(), robfolio_core::Failure>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct MinVariance {
+    min_return: Option<f64>,
+}
+
+impl MinVariance {
+    /// With no floor on the expected return.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The least expected return, per period.
+    pub fn min_return(mut self, min_return: f64) -> Self {
+        self.min_return = Some(min_return);
+        self
+    }
+}
+
+impl Allocator for MinVariance {
+    fn name(&self) -> String {
+        "min-variance".into()
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.min_return.map_or(Ok(()), |least| finite("--min-return", least))
+    }
+
+    fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
+        self.check()?;
+        let (region, moments) = (problem.region()?, problem.moments);
+        let weights = match self.min_return {
+            None => reach(moments, &region, Target::LeastVariance)?.nearest()?,
+            Some(limit) => reach(moments, &region, Target::Return(limit))?.met(|nearest| {
+                Error::Limit { flag: "--min-return", limit, nearest, scope: String::new() }
+            })?,
+        };
+        region.solved(moments, weights)
+    }
+}

@@ -1,0 +1,29 @@
+//! One allocator a file.
+
+mod chance;
+mod eigen;
+mod equal;
+mod erc;
+mod historical_var;
+mod max_return;
+mod max_sharpe;
+mod min_cvar;
+mod min_variance;
+mod predictable;
+mod resampled;
+mod robust;
+mod utility;
+
+pub use chance::Chance;
+pub use eigen::Eigen;
+pub use equal::Equal;
+pub use erc::Erc;
+pub use historical_var::HistoricalVar;
+pub use max_return::MaxReturn;
+pub use max_sharpe::MaxSharpe;
+pub use min_cvar::MinCvar;
+pub use min_variance::MinVariance;
+pub use predictable::Predictable;
+pub use resampled::Resampled;
+pub use robust::{Robust, Uncertainty};
+pub use utility::Utility;

@@ -1,0 +1,124 @@
+//! All that an allocator may use.
+
+use robfolio_core::internal::{linalg, text};
+use robfolio_core::{Moments, Returns};
+
+use crate::region::Region;
+use crate::solve::risk::typical_volatility;
+use crate::{Constraints, Error};
+
+static LONG_ONLY: Constraints = Constraints::new();
+
+/// A negative eigenvalue up to this share of the mean variance is rounding.
+const ROUNDING: f64 = 1e-8;
+
+/// Borrowed data and constraints. Every part lists the assets in the order of the moments.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+#[must_use]
+pub struct Problem<'a> {
+    /// The estimate: μ and Σ.
+    pub moments: &'a Moments,
+    /// What the weights may be.
+    pub constraints: &'a Constraints,
+    /// The rows behind the estimate, as scenarios.
+    pub returns: Option<&'a Returns>,
+    /// The estimates from resamples of those rows.
+    pub resamples: &'a [Moments],
+    /// Predictors, a row per row of the returns.
+    pub factors: Option<&'a Returns>,
+    /// The weights held now.
+    pub holdings: Option<&'a [f64]>,
+}
+
+impl<'a> Problem<'a> {
+    /// Fully invested and long only, with nothing but `moments`.
+    pub fn new(moments: &'a Moments) -> Self {
+        let constraints = &LONG_ONLY;
+        Self { moments, constraints, returns: None, resamples: &[], factors: None, holdings: None }
+    }
+
+    /// Sets the constraints.
+    pub fn constraints(mut self, constraints: &'a Constraints) -> Self {
+        self.constraints = constraints;
+        self
+    }
+
+    /// Sets the scenarios, oldest first.
+    pub fn returns(mut self, returns: &'a Returns) -> Self {
+        self.returns = Some(returns);
+        self
+    }
+
+    /// Sets the resamples' estimates.
+    pub fn resamples(mut self, resamples: &'a [Moments]) -> Self {
+        self.resamples = resamples;
+        self
+    }
+
+    /// Sets the predictors. Row t is of the same period as row t of the returns: the allocator
+    /// applies the lag.
+    pub fn factors(mut self, factors: &'a Returns) -> Self {
+        self.factors = Some(factors);
+        self
+    }
+
+    /// Sets what turnover is measured from. What the holdings leave of 1 is cash.
+    pub fn holdings(mut self, holdings: &'a [f64]) -> Self {
+        self.holdings = Some(holdings);
+        self
+    }
+
+    /// The feasible weights, for a method that goes on to use the scatter.
+    pub(crate) fn region(&self) -> Result<Region<'a>, Error> {
+        let region = Region::new(self)?;
+        check_scatter(self.moments)?;
+        Ok(region)
+    }
+
+    pub(crate) fn scenarios(&self, user: String) -> Result<&'a Returns, Error> {
+        let need = "the returns themselves, not only their moments";
+        let returns = self.returns.ok_or(Error::Missing { user, need })?;
+        self.same_assets("returns", returns.assets())?;
+        Ok(returns)
+    }
+
+    pub(crate) fn resampled(&self, user: String) -> Result<&'a [Moments], Error> {
+        if self.resamples.is_empty() {
+            return Err(Error::Missing { user, need: "at least one resample; set --resamples" });
+        }
+        for resample in self.resamples {
+            self.same_assets("resamples", resample.assets())?;
+            check_scatter(resample)?;
+        }
+        Ok(self.resamples)
+    }
+
+    pub(crate) fn same_assets(&self, what: &'static str, found: &[String]) -> Result<(), Error> {
+        let expected = self.moments.assets();
+        if std::ptr::eq(expected, found) || expected == found {
+            return Ok(());
+        }
+        let reason = match expected.iter().zip(found).find(|(a, b)| a != b) {
+            Some((expected, found)) => format!("{found} stands where the moments have {expected}"),
+            None => format!(
+                "the moments have {}, not {}",
+                text::count(expected.len(), "asset"),
+                found.len()
+            ),
+        };
+        Err(Error::Mismatch { what, reason })
+    }
+}
+
+/// Refuses a scatter that is indefinite, or zero for want of rows.
+pub(crate) fn check_scatter(moments: &Moments) -> Result<(), Error> {
+    let mut shifted = moments.scatter().to_owned();
+    let (count, found) = (shifted.nrows(), moments.observations());
+    if found < 2 && (0..count).all(|i| shifted[(i, i)] == 0.0) {
+        return Err(Error::Observations { purpose: "a covariance".into(), needed: 2, found });
+    }
+    let shift = ROUNDING * typical_volatility(moments).powi(2);
+    (0..count).for_each(|i| shifted[(i, i)] += shift);
+    linalg::cholesky(shifted.as_ref()).map(drop).ok_or(Error::Indefinite)
+}

@@ -1,0 +1,241 @@
+//! A dense parametric active-set method for min ½x'Hx + c'x under bounds and a few rows.
+//!
+//! The state is always the optimum for its own c. Its one move is to push c along a direction, as
+//! far as the next change of the active set (Best 1996). Solving, enforcing a violated row and
+//! tracing the efficient frontier are all such pushes. Only the free variables are factorised, so
+//! a step costs O(pk) for k assets held.
+
+mod direction;
+mod step;
+
+use robfolio_core::faer::MatRef;
+use robfolio_core::internal::linalg::dot;
+
+use self::direction::Direction;
+use super::factor::Factor;
+use super::vector::{add_product, add_scaled, largest, or_one};
+use crate::region::{Region, Row};
+
+/// A row this near its bound, relative to its coefficients, is on it.
+const ON_BOUND: f64 = 1e-12;
+
+/// The residual that an answer's optimality conditions may have, relative to their terms.
+const RESIDUAL: f64 = 1e-9;
+
+/// Why the method gave up.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Stall {
+    /// This variable depends on those that are free already.
+    Singular(usize),
+    /// Cycling, dependent or contradictory rows, or an answer that fails its check.
+    Degenerate,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Side {
+    Inside,
+    Lower,
+    Upper,
+}
+
+impl Side {
+    /// The direction in which the bound is crossed.
+    fn outward(self) -> f64 {
+        match self {
+            Self::Inside => 0.0,
+            Self::Lower => -1.0,
+            Self::Upper => 1.0,
+        }
+    }
+}
+
+struct Constraint {
+    row: Row,
+    size: f64,
+    side: Side,
+    multiplier: f64,
+    /// A row that the start violates is ignored until it has been enforced.
+    enabled: bool,
+}
+
+/// The first `weights` variables are bounded and sum to 1; any others are free.
+///
+/// Throughout, Hx + c + Σ multiplier·row = `reduced`, which is 0 for free variables.
+pub(super) struct ActiveSet<'a> {
+    hessian: MatRef<'a, f64>,
+    /// The largest diagonal entry of H.
+    curvature: f64,
+    /// ρ in H + ρ11', which is H on the budget plane but stays regular with a riskless asset.
+    shift: f64,
+    weights: usize,
+    bounds: (f64, f64),
+    /// The budget comes first.
+    constraints: Vec<Constraint>,
+    x: Vec<f64>,
+    linear: Vec<f64>,
+    reduced: Vec<f64>,
+    sides: Vec<Side>,
+    free: Vec<usize>,
+    factor: Factor,
+    direction: Direction,
+    pivots_left: usize,
+}
+
+impl<'a> ActiveSet<'a> {
+    /// The optimum over `region` (less its turnover limit) and the `cuts`, from a `start` that
+    /// meets the bounds and the budget.
+    pub fn solve(
+        hessian: MatRef<'a, f64>,
+        linear: &[f64],
+        region: &Region<'_>,
+        cuts: Vec<Row>,
+        start: Vec<f64>,
+    ) -> Result<Self, Stall> {
+        let mut set = Self::at(hessian, region, cuts, start)?;
+        let push = set.make_optimal(linear);
+        for index in 1..set.constraints.len() {
+            set.enforce(index)?;
+        }
+        let mut left = 1.0;
+        loop {
+            let step = set.aim(&push)?;
+            if step.length >= left - ON_BOUND {
+                set.advance(&push, left);
+                return Ok(set);
+            }
+            left -= step.length;
+            set.take(&push, step)?;
+        }
+    }
+
+    fn at(
+        hessian: MatRef<'a, f64>,
+        region: &Region<'_>,
+        cuts: Vec<Row>,
+        x: Vec<f64>,
+    ) -> Result<Self, Stall> {
+        let (count, weights) = (x.len(), region.count());
+        let budget = Row { coefficients: vec![1.0; weights], min: 1.0, max: 1.0 };
+        let groups = region.groups.iter().map(|(_, row)| row.clone());
+        let constraints: Vec<Constraint> = (std::iter::once(budget).chain(groups).chain(cuts))
+            .map(|mut row| {
+                row.coefficients.resize(count, 0.0);
+                let (size, value) = (largest(&row.coefficients), dot(&row.coefficients, &x));
+                let enabled = (row.min - value).max(value - row.max) <= ON_BOUND * size;
+                Constraint { row, size, side: Side::Inside, multiplier: 0.0, enabled }
+            })
+            .collect();
+        let diagonal = (0..weights).map(|i| hessian[(i, i)]);
+        let curvature = or_one(diagonal.clone().fold(0.0, f64::max));
+        let mut set = Self {
+            hessian,
+            curvature,
+            shift: diagonal.fold(curvature, f64::min).max(1e-4 * curvature),
+            weights,
+            bounds: (region.lower, region.upper),
+            pivots_left: 100 + 20 * (count + constraints.len()),
+            constraints,
+            x,
+            linear: vec![0.0; count],
+            reduced: vec![0.0; count],
+            sides: vec![Side::Inside; count],
+            free: Vec::with_capacity(count),
+            factor: Factor::default(),
+            direction: Direction::default(),
+        };
+        set.constraints[0].side = Side::Upper;
+        for i in 0..count {
+            let (lower, upper) = set.bounds_of(i);
+            // The budget needs one free weight, even at a vertex.
+            let is_needed = i + 1 == weights && set.free.is_empty();
+            match set.x[i] {
+                value if value <= lower && !is_needed => set.sides[i] = Side::Lower,
+                value if value >= upper && !is_needed => set.sides[i] = Side::Upper,
+                _ => set.release(i)?,
+            }
+        }
+        Ok(set)
+    }
+
+    /// Picks a c for which the start is optimal, and gives what is left to push to reach `linear`.
+    fn make_optimal(&mut self, linear: &[f64]) -> Vec<f64> {
+        let mut push = linear.to_vec();
+        add_product(&mut push, self.hessian, &self.x);
+        let budget = &mut self.constraints[0];
+        budget.multiplier = -push[self.free[0]];
+        add_scaled(&mut push, budget.multiplier, &budget.row.coefficients);
+        // With one margin for all, the variable that gains most is the first to be freed.
+        let margin = largest(&push);
+        for i in 0..push.len() {
+            self.reduced[i] = -self.sides[i].outward() * margin;
+            push[i] -= self.reduced[i];
+            self.linear[i] = linear[i] - push[i];
+        }
+        push
+    }
+
+    /// Raises a violated row's multiplier until the row holds.
+    fn enforce(&mut self, index: usize) -> Result<(), Stall> {
+        let Constraint { row, size, enabled, .. } = &self.constraints[index];
+        if *enabled {
+            return Ok(());
+        }
+        let (value, slack) = (dot(&row.coefficients, &self.x), ON_BOUND * size);
+        if (row.min - value).max(value - row.max) <= slack {
+            self.constraints[index].enabled = true;
+            return Ok(());
+        }
+        let (side, bound) =
+            if value > row.max { (Side::Upper, row.max) } else { (Side::Lower, row.min) };
+        let push: Vec<f64> = row.coefficients.iter().map(|a| a * side.outward()).collect();
+        let mut pushed = 0.0;
+        loop {
+            let step = self.aim(&push)?;
+            let excess = dot(&push, &self.x) - bound * side.outward();
+            let rate = -dot(&push, self.velocity());
+            if rate > 0.0 && excess - rate * step.length <= slack {
+                self.advance(&push, excess / rate);
+                pushed += excess / rate;
+                break;
+            }
+            pushed += step.length;
+            self.take(&push, step)?;
+        }
+        add_scaled(&mut self.linear, -pushed, &push);
+        let constraint = &mut self.constraints[index];
+        (constraint.side, constraint.enabled) = (side, true);
+        constraint.multiplier = pushed * side.outward();
+        Ok(())
+    }
+
+    fn bounds_of(&self, variable: usize) -> (f64, f64) {
+        if variable < self.weights { self.bounds } else { (f64::NEG_INFINITY, f64::INFINITY) }
+    }
+
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    /// The multipliers of the last `count` rows.
+    pub fn multipliers(&self, count: usize) -> Vec<f64> {
+        let cuts = &self.constraints[self.constraints.len() - count..];
+        cuts.iter().map(|cut| cut.multiplier.max(0.0)).collect()
+    }
+
+    /// Recomputes the optimality conditions, which the steps only updated.
+    pub fn verify(&self) -> Result<(), Stall> {
+        let mut gradient = self.linear.clone();
+        add_product(&mut gradient, self.hessian, &self.x);
+        let slack = RESIDUAL * (largest(&self.linear) + self.curvature * largest(&self.x));
+        for constraint in &self.constraints {
+            add_scaled(&mut gradient, constraint.multiplier, &constraint.row.coefficients);
+        }
+        let variables_hold = gradient.iter().zip(&self.sides).all(|(slope, side)| match side {
+            Side::Inside => slope.abs() <= slack,
+            bound => slope * bound.outward() <= slack,
+        });
+        let rows_hold = (self.constraints[1..].iter())
+            .all(|row| row.multiplier * row.side.outward() * row.size >= -slack);
+        if variables_hold && rows_hold { Ok(()) } else { Err(Stall::Degenerate) }
+    }
+}

@@ -1,0 +1,89 @@
+//! Programs that hold several risks below one level t, and their solution by Clarabel.
+
+use robfolio_core::faer::mat;
+
+use super::conic::{Affine, Program};
+use super::risk::{Risk, typical_volatility};
+use super::vector::{largest, or_one};
+use crate::Error;
+use crate::region::Region;
+
+/// min slope·t + ½·curvature·t² − reward'w, with every risk at most t and t at most `cap`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Goal<'a> {
+    pub reward: &'a [f64],
+    pub slope: f64,
+    pub curvature: f64,
+    pub cap: f64,
+}
+
+impl<'a> Goal<'a> {
+    /// The least worst risk.
+    pub const MINIMAX: Self = Self { reward: &[], slope: 1.0, curvature: 0.0, cap: f64::INFINITY };
+
+    pub fn capped(reward: &'a [f64], cap: f64) -> Self {
+        Self { reward, slope: 0.0, curvature: 0.0, cap }
+    }
+
+    pub fn utility(reward: &'a [f64], aversion: f64) -> Self {
+        Self { reward, slope: 0.0, curvature: aversion, cap: f64::INFINITY }
+    }
+
+    /// Whether t is a variable, and not simply the cap.
+    pub fn has_level(&self) -> bool {
+        self.slope > 0.0 || self.curvature > 0.0
+    }
+
+    /// The size of the objective, for risks of about `scale`.
+    pub fn size(&self, scale: f64) -> f64 {
+        or_one(largest(self.reward).max(self.slope * scale).max(self.curvature * scale * scale))
+    }
+}
+
+/// Weights, and each constraint's multiplier in the scaled problem.
+#[derive(Debug, Clone)]
+pub(crate) struct Optimum {
+    pub weights: Vec<f64>,
+    pub multipliers: Vec<f64>,
+}
+
+/// A cap this many times the assets' risk would ruin the scaling, and is tried without first.
+const DISTANT: f64 = 1e3;
+
+/// Solves `goal` with one cone for each of the `risks`, of which there must be some.
+pub(crate) fn solve(
+    region: &Region<'_>,
+    risks: &[Risk<'_>],
+    goal: Goal<'_>,
+) -> Result<Optimum, Error> {
+    let scale = typical_volatility(risks[0].moments);
+    if goal.cap.is_finite() && goal.cap > DISTANT * scale && region.is_bounded() {
+        let nearer = solve(region, risks, Goal { cap: DISTANT * scale, ..goal })?;
+        if risks.iter().all(|risk| risk.of(&nearer.weights) < 0.5 * DISTANT * scale) {
+            return Ok(nearer);
+        }
+    }
+    let size = goal.size(scale);
+    let mut program = Program::over(region);
+    program.add_cost(0, goal.reward, -1.0 / size);
+    let mut level = Affine::constant(goal.cap / scale);
+    if goal.has_level() {
+        let t = program.variables(1);
+        program.add_cost(t, &[goal.slope], scale / size);
+        program.add_quadratic(t, mat![[goal.curvature]].as_ref(), scale * scale / size);
+        if goal.cap.is_finite() {
+            program.nonnegative(level.plus(t, &[1.0], -1.0));
+        }
+        level = Affine::variable(t);
+    }
+    let mut places = Vec::with_capacity(risks.len());
+    for risk in risks {
+        let body = Affine::root(0, risk.moments.scatter(), risk.multiple() / scale)?;
+        places.push(program.cone(level.clone().plus(0, risk.offset(), 1.0 / scale), body));
+    }
+    let solution = program.solve()?;
+    Ok(Optimum {
+        weights: region.tidy(solution.x[..region.count()].to_vec()),
+        multipliers: places.iter().map(|&place| solution.z[place]).collect(),
+    })
+}

@@ -1,0 +1,17 @@
+//! The numerical methods behind the allocators.
+//!
+//! A dense active-set method answers first. Whatever it cannot settle or verify goes to Clarabel.
+
+mod active_set;
+pub(crate) mod cones;
+pub(crate) mod conic;
+mod critical_line;
+pub(crate) mod discarding;
+pub(crate) mod efficient;
+mod factor;
+pub(crate) mod linear;
+pub(crate) mod pencil;
+pub(crate) mod risk;
+pub(crate) mod scenarios;
+pub(crate) mod sqp;
+pub(crate) mod vector;

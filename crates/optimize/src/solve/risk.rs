@@ -1,0 +1,57 @@
+//! Volatility and Gaussian value at risk as one convex function.
+
+use robfolio_core::Moments;
+
+use super::vector::or_one;
+use crate::Error;
+use robfolio_core::internal::text::number;
+
+/// By how much an answer may pass a limit, as a share of the limit and the typical volatility.
+const TOLERANCE: f64 = 1e-7;
+
+/// σ(w), or zσ(w) − μ'w if there is a quantile z.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Risk<'a> {
+    pub moments: &'a Moments,
+    pub quantile: Option<f64>,
+}
+
+impl<'a> Risk<'a> {
+    pub fn volatility(moments: &'a Moments) -> Self {
+        Self { moments, quantile: None }
+    }
+
+    pub fn of(&self, weights: &[f64]) -> f64 {
+        let volatility = self.moments.volatility(weights);
+        self.quantile.map_or(volatility, |z| z * volatility - self.moments.expected_return(weights))
+    }
+
+    /// The factor of σ(w).
+    pub fn multiple(&self) -> f64 {
+        self.quantile.unwrap_or(1.0)
+    }
+
+    /// The expected returns that offset the risk; empty for volatility.
+    pub fn offset(&self) -> &'a [f64] {
+        self.quantile.map_or(&[], |_| self.moments.location())
+    }
+
+    /// Checks a solver's answer against `cap`.
+    pub fn check(&self, weights: &[f64], cap: f64) -> Result<(), Error> {
+        check_cap(self.of(weights), cap, typical_volatility(self.moments))
+    }
+}
+
+/// Checks the `risk` of a solver's answer against `cap`, for assets whose risk is about `scale`.
+pub(crate) fn check_cap(risk: f64, cap: f64, scale: f64) -> Result<(), Error> {
+    if risk <= cap + TOLERANCE * (cap.abs() + scale) {
+        return Ok(());
+    }
+    Err(Error::solver(format!("its answer has a risk of {}, above {}", number(risk), number(cap))))
+}
+
+/// The root of the mean variance, or 1 if that is 0: the unit in which solvers see risk.
+pub(crate) fn typical_volatility(moments: &Moments) -> f64 {
+    let variances = moments.scatter().diagonal().column_vector();
+    or_one((variances.iter().sum::<f64>() / variances.nrows() as f64).sqrt())
+}
