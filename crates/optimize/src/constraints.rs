@@ -84,9 +84,15 @@ impl Constraints {
     }
 
     /// Limits Σ|wᵢ − hᵢ|, with h the problem's [`holdings`](crate::Problem::holdings()).
-    pub fn max_turnover(mut self, turnover: f64) -> Self {
-        self.max_turnover = Some(turnover);
+    /// `None` lifts the limit.
+    pub fn max_turnover(mut self, turnover: impl Into<Option<f64>>) -> Self {
+        self.max_turnover = turnover.into();
         self
+    }
+
+    /// Whether a problem must give its holdings: it must under a limit on turnover.
+    pub fn needs_holdings(&self) -> bool {
+        self.max_turnover.is_some()
     }
 
     /// Checks what can be checked without the data, as every allocator does first.
