@@ -1,1 +1,11 @@
-//! Intraday grids, realized and jump-robust covariances, and their forecasts.
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod forecast;
+mod grid;
+mod measure;
+
+pub use error::Error;
+pub use forecast::{Decay, Forecast, Forecaster};
+pub use grid::{BarStamp, Grid, GridDay, Sampler, Sampling, Session};
+pub use measure::{Day, Jump, Measure, Measured, Realized, Rejection, Treatment};
