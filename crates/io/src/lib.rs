@@ -1,1 +1,29 @@
-//! Reads price files as vendors and spreadsheets write them, and writes tables.
+#![doc = include_str!("../README.md")]
+
+// Reading runs through four layers: `bytes` turns a source into records, `cell` reads one field,
+// `detect` makes a plan from the first records, and `load` follows the plan and joins the files.
+mod bytes;
+mod cell;
+mod dataset;
+mod detect;
+mod error;
+mod holdings;
+mod limits;
+mod load;
+mod output;
+mod reader;
+mod resamples;
+mod source;
+mod text;
+
+pub use cell::number::DecimalMark;
+pub use dataset::{AssetInfo, Dataset, FileInfo, Layout, Streamed};
+pub use error::Error;
+pub use holdings::Holdings;
+pub use load::checks::looks_like_split;
+pub use output::destination::Destination;
+pub use output::table::{Cell, Format, Table};
+pub use reader::{Frequency, Input, Reader};
+pub use resamples::read_resamples;
+pub use source::Source;
+pub use text::{nearest, printable};

@@ -1,0 +1,134 @@
+//! A source with its packaging recognised, by content and never by name.
+
+use std::io::Read;
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+use robfolio_core::internal::text::list;
+use zip::ZipArchive;
+
+use super::lines::Lines;
+use super::store::{Capped, Store};
+use super::workbook;
+use crate::source::is_data;
+use crate::{Error, Source, limits};
+
+const GZIP: &[u8] = b"\x1f\x8b";
+const ZIP: &[u8] = b"PK\x03\x04";
+const XLS: &[u8] = b"\xd0\xcf\x11\xe0";
+const UNREAD: [(&[u8], &str); 8] = [
+    (b"PAR1", "a Parquet file"),
+    (b"ARROW1", "an Arrow file"),
+    (b"%PDF", "a PDF file"),
+    (b"SQLite f", "a database"),
+    (b"BZh9", "packed with bzip2"),
+    (b"\xfd7zXZ", "packed with xz"),
+    (b"\x28\xb5\x2f\xfd", "packed with zstd"),
+    (b"7z\xbc\xaf", "packed with 7-Zip"),
+];
+
+/// Text that can be read from its start any number of times. A sheet is tab-separated text.
+pub(crate) struct Document {
+    pub name: String,
+    /// The name of an asset that the text does not name.
+    pub stem: String,
+    pub sheet: Option<String>,
+    pub warnings: Vec<String>,
+    store: Store,
+    gzip: bool,
+}
+
+impl Document {
+    pub fn open(source: &Source, sheet: Option<&str>) -> Result<Self, Error> {
+        let (name, stem, store) = (source.name.clone(), source.stem().into(), source.store()?);
+        if store.length > limits::FILE_BYTES.most {
+            return Err(limits::FILE_BYTES.exceeded(&name));
+        }
+        let mut document =
+            Self { name, stem, sheet: None, warnings: Vec::new(), store, gzip: false };
+        document.unpack(sheet)?;
+        Ok(document)
+    }
+
+    pub fn lines(&self) -> Result<Lines, Error> {
+        Lines::new(self.reader(), &self.name)
+    }
+
+    fn reader(&self) -> Box<dyn Read> {
+        if !self.gzip {
+            return Box::new(self.store.clone());
+        }
+        let limit = limits::FILE_BYTES.unpacked(self.store.length);
+        Box::new(Capped::new(MultiGzDecoder::new(self.store.clone()), &self.name, limit))
+    }
+
+    fn unpack(&mut self, sheet: Option<&str>) -> Result<(), Error> {
+        // Two wrappings and then the content: enough for a zipped, gzipped workbook.
+        for _ in 0..3 {
+            let mut magic = Vec::new();
+            let read = self.reader().take(8).read_to_end(&mut magic);
+            read.map_err(|cause| Error::read(&self.name, cause))?;
+            if let Some((_, what)) = UNREAD.iter().find(|(start, _)| magic.starts_with(start)) {
+                return Err(Error::file(
+                    &self.name,
+                    format!("it is {what}; save it as CSV or xlsx"),
+                ));
+            }
+            if ![GZIP, ZIP, XLS].iter().any(|start| magic.starts_with(start)) {
+                return Ok(());
+            }
+            if self.gzip {
+                self.store = Store::keep(&mut self.reader(), &self.name, limits::WORKBOOK_BYTES)?;
+            }
+            self.gzip = magic.starts_with(GZIP);
+            if magic.starts_with(XLS) {
+                return workbook::xls(self.store.clone(), &self.name, sheet)
+                    .map(|read| self.adopt(read));
+            }
+            if magic.starts_with(ZIP) {
+                self.unzip(sheet)?;
+            }
+        }
+        Err(Error::file(&self.name, "it is an archive of archives; unpack it first"))
+    }
+
+    fn unzip(&mut self, sheet: Option<&str>) -> Result<(), Error> {
+        let damaged = |cause| workbook::damaged(&self.name, cause);
+        let mut archive = ZipArchive::new(self.store.clone()).map_err(damaged)?;
+        let has = |name| archive.file_names().any(|part| part.eq_ignore_ascii_case(name));
+        if has("xl/workbook.xml") {
+            return workbook::xlsx(self.store.clone(), &self.name, sheet)
+                .map(|read| self.adopt(read));
+        }
+        if has("mimetype") || has("[Content_Types].xml") {
+            return Err(Error::file(
+                &self.name,
+                "this kind of document is not read; save it as xlsx or CSV",
+            ));
+        }
+        let is_member = |name: &&str| !name.ends_with('/') && is_data(Path::new(name));
+        let members: Vec<String> = archive.file_names().filter(is_member).map(Into::into).collect();
+        let [member] = &members[..] else {
+            let reason =
+                format!("it holds {} data files; unpack it and name the folder", members.len());
+            return Err(Error::file(&self.name, reason));
+        };
+        let limit = limits::FILE_BYTES.unpacked(self.store.length);
+        self.store =
+            Store::keep(&mut archive.by_name(member).map_err(damaged)?, &self.name, limit)?;
+        Ok(())
+    }
+
+    fn adopt(&mut self, sheet: workbook::Sheet) {
+        if !sheet.passed_over.is_empty() {
+            self.warnings.push(format!(
+                "{}: the sheet {} was read, and not {}; --sheet chooses another",
+                self.name,
+                sheet.name,
+                list(&sheet.passed_over)
+            ));
+        }
+        self.store = Store::memory(sheet.text);
+        self.sheet = Some(sheet.name);
+    }
+}

@@ -1,0 +1,8 @@
+//! From a source to its records: unpacking, decoding and splitting.
+
+pub(crate) mod document;
+mod encoding;
+pub(crate) mod lines;
+pub(crate) mod record;
+pub(crate) mod store;
+mod workbook;

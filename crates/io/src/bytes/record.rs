@@ -1,0 +1,111 @@
+//! A line split into fields.
+
+use crate::{Error, limits};
+
+/// How lines are split.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Dialect {
+    /// An ASCII character. A space stands for any run of blanks.
+    pub separator: u8,
+    /// Each line is quoted whole, as when a spreadsheet saves a CSV that it read as one column.
+    pub wrapped: bool,
+}
+
+/// The fields of one line, unquoted and trimmed. It is reused from line to line.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Record {
+    pub line: usize,
+    text: String,
+    bounds: Vec<(u32, u32)>,
+}
+
+impl Record {
+    pub fn split(
+        &mut self,
+        file: &str,
+        line: usize,
+        text: &str,
+        dialect: Dialect,
+    ) -> Result<(), Error> {
+        self.line = line;
+        self.text.clear();
+        self.bounds.clear();
+        let inner = dialect.wrapped.then(|| text.trim().strip_prefix('"')?.strip_suffix('"'));
+        if let Some(Some(inner)) = inner {
+            self.split_quoted(&inner.replace("\"\"", "\""), dialect.separator);
+        } else if dialect.separator == b' ' || memchr::memchr(b'"', text.as_bytes()).is_some() {
+            self.split_quoted(text, dialect.separator);
+        } else {
+            self.split_plain(text, dialect.separator);
+        }
+        limits::COLUMNS.check(file, self.len())
+    }
+
+    fn split_plain(&mut self, text: &str, separator: u8) {
+        self.text.push_str(text);
+        let mut start = 0;
+        for (at, &byte) in text.as_bytes().iter().enumerate() {
+            if byte == separator {
+                self.bounds.push((start, at as u32));
+                start = at as u32 + 1;
+            }
+        }
+        self.bounds.push((start, text.len() as u32));
+    }
+
+    fn split_quoted(&mut self, text: &str, separator: u8) {
+        let is_separator = |byte: u8| byte == separator || (separator == b' ' && byte == b'\t');
+        let mut rest = if separator == b' ' { text.trim() } else { text };
+        loop {
+            let start = self.text.len() as u32;
+            rest = if separator == b' ' { rest.trim_start() } else { rest.trim_start_matches(' ') };
+            // Spreadsheets write ="007" to keep leading zeros.
+            if let Some(inner) = rest.strip_prefix('"').or_else(|| rest.strip_prefix("=\"")) {
+                rest = self.push_quoted(inner);
+            }
+            let end = rest.bytes().position(is_separator);
+            self.text.push_str(&rest[..end.unwrap_or(rest.len())]);
+            self.bounds.push((start, self.text.len() as u32));
+            let Some(end) = end else { return };
+            rest = &rest[end + 1..];
+        }
+    }
+
+    /// Copies up to the closing quote and returns what follows it.
+    fn push_quoted<'a>(&mut self, mut rest: &'a str) -> &'a str {
+        while let Some((inside, after)) = rest.split_once('"') {
+            self.text.push_str(inside);
+            let Some(more) = after.strip_prefix('"') else { return after };
+            self.text.push('"');
+            rest = more;
+        }
+        rest
+    }
+
+    /// The number of fields, empty ones too.
+    pub fn len(&self) -> usize {
+        self.bounds.len()
+    }
+
+    /// The number of fields up to the last that is not empty.
+    pub fn filled(&self) -> usize {
+        (0..self.len()).rfind(|&column| !self.get(column).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// A field; empty beyond the last.
+    #[inline]
+    pub fn get(&self, column: usize) -> &str {
+        let Some(&(start, end)) = self.bounds.get(column) else { return "" };
+        let field = &self.text[start as usize..end as usize];
+        match field.as_bytes() {
+            [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => field,
+            _ => field.trim_matches(|c: char| {
+                c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{1a}')
+            }),
+        }
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|column| self.get(column))
+    }
+}

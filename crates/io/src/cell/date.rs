@@ -1,0 +1,245 @@
+//! Dates as people write them. A month, a quarter or a year stands for its last day.
+
+use jiff::fmt::strtime::BrokenDownTime;
+use robfolio_core::Stamp;
+
+use super::time::{self, SECOND, Time};
+use super::words::{is_date_filler, month};
+use super::{digits, is_digits, whole};
+
+/// The order of the parts of a date, where they do not show it themselves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Order {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+impl Order {
+    pub const ALL: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
+}
+
+/// A clock reading, and how far that clock is ahead of UTC if the file says.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Moment {
+    pub stamp: Stamp,
+    pub utc_offset: Option<i32>,
+}
+
+impl Moment {
+    pub fn local(stamp: Stamp) -> Self {
+        Self { stamp, utc_offset: None }
+    }
+
+    /// Microseconds since 1970 in UTC, or by the clock if its offset is unknown.
+    pub fn instant(self) -> i64 {
+        self.stamp.micros() - i64::from(self.utc_offset.unwrap_or(0)) * SECOND
+    }
+
+    pub fn at(day: Stamp, time: Time) -> Option<Self> {
+        Some(Self {
+            stamp: Stamp::from_micros(day.micros() + time.micros)?,
+            utc_offset: time.utc_offset,
+        })
+    }
+}
+
+/// How a column of dates is written.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// Parts with separators or month names, or eight digits; then perhaps a time.
+    Calendar(Order),
+    /// Six digits, two for each part.
+    Short(Order),
+    /// `202101`.
+    Month,
+    /// `2021`.
+    Year,
+    /// Seconds since 1970 in UTC, or milli-, micro- or nanoseconds.
+    Epoch,
+    /// A spreadsheet's days since 1899-12-30.
+    Serial,
+    /// A `strftime` pattern.
+    Pattern(String),
+}
+
+impl Style {
+    pub fn parse(&self, field: &str) -> Option<Moment> {
+        let digits_long = |length| field.len() == length && is_digits(field);
+        let day = match self {
+            Self::Calendar(order) => return calendar(field, *order),
+            Self::Pattern(pattern) => return patterned(field, pattern),
+            Self::Epoch => return epoch(field),
+            Self::Short(order) if digits_long(6) => {
+                arrange([&field[..2], &field[2..4], &field[4..]], *order)
+            }
+            Self::Month if digits_long(6) => {
+                month_end(year(&field[..4]).filter(|&year| year < 2200)?, whole(&field[4..]))
+            }
+            Self::Year if digits_long(4) => month_end(year(field).filter(|&year| year < 2200)?, 12),
+            Self::Serial => from_serial(
+                field.replace(',', ".").parse().ok().filter(|days| (1e4..8e4).contains(days))?,
+            ),
+            _ => None,
+        };
+        day.map(Moment::local)
+    }
+
+    /// The style in words, for a column whose first date is `example`.
+    pub fn describe(&self, example: &str) -> String {
+        let is_plain = Order::ALL
+            .map(|order| calendar(example, order))
+            .windows(2)
+            .all(|pair| pair[0] == pair[1]);
+        let words = match self {
+            Self::Calendar(_) if is_plain && digits(example).0.len() >= 4 => "year first",
+            Self::Calendar(_) if example.starts_with(char::is_alphabetic) => "month by name",
+            Self::Calendar(Order::Dmy) | Self::Short(Order::Dmy) => "day first",
+            Self::Calendar(Order::Mdy) | Self::Short(Order::Mdy) => "month first",
+            Self::Calendar(Order::Ymd) | Self::Short(Order::Ymd) => "year first",
+            Self::Month => "year and month",
+            Self::Year => "year",
+            Self::Epoch => "Unix time",
+            Self::Serial => "spreadsheet serial number",
+            Self::Pattern(pattern) => pattern,
+        };
+        format!("{words} ({example})")
+    }
+}
+
+pub(crate) fn from_serial(days: f64) -> Option<Stamp> {
+    Stamp::from_micros(time::millis_of(days - 25_569.0).checked_mul(1000)?)
+}
+
+fn epoch(field: &str) -> Option<Moment> {
+    let (integer, fraction) = field.split_once(['.', ',']).unwrap_or((field, "0"));
+    let (count, fraction): (i64, f64) = if is_digits(fraction) {
+        let kept = &fraction[..fraction.len().min(6)];
+        (integer.parse().ok()?, f64::from(whole(kept)) / 10_f64.powi(kept.len() as i32))
+    } else {
+        // A sheet's cell. In text, an exponent means that a spreadsheet dropped digits.
+        let value: f64 = field.parse().ok().filter(|_| field.len() > 12)?;
+        (value as i64, value.fract())
+    };
+    let micros = match count.unsigned_abs() {
+        ..10_000_000_000 => count * SECOND + (fraction * 1e6).round() as i64,
+        10_000_000_000..10_000_000_000_000 => count * 1000 + (fraction * 1e3).round() as i64,
+        10_000_000_000_000..10_000_000_000_000_000 => count,
+        _ => count / 1000,
+    };
+    Some(Moment { stamp: Stamp::from_micros(micros)?, utc_offset: Some(0) })
+}
+
+/// A year of four digits, or of two from 1969 to 2068.
+fn year(digits: &str) -> Option<i32> {
+    let value = whole(digits) as i32;
+    match digits.len() {
+        2 => Some(value + if value < 69 { 2000 } else { 1900 }),
+        4 => (value >= 1600).then_some(value),
+        _ => None,
+    }
+}
+
+fn month_end(year: i32, month: u32) -> Option<Stamp> {
+    (28..=31).rev().find_map(|day| Stamp::from_date(year, month, day))
+}
+
+fn arrange([a, b, c]: [&str; 3], order: Order) -> Option<Stamp> {
+    let (y, m, d) = match order {
+        _ if a.len() == 4 => (a, b, c),
+        Order::Ymd => (a, b, c),
+        Order::Dmy => (c, b, a),
+        Order::Mdy => (c, a, b),
+    };
+    Stamp::from_date(year(y)?, whole(m), whole(d)).filter(|_| m.len() <= 2 && d.len() <= 2)
+}
+
+fn calendar(field: &str, order: Order) -> Option<Moment> {
+    let (lead, _) = digits(field);
+    let (day, rest) = if matches!(lead.len(), 8 | 12 | 14) {
+        let parts = match order {
+            Order::Ymd => [&lead[..4], &lead[4..6], &lead[6..8]],
+            _ => [&lead[..2], &lead[2..4], &lead[4..8]],
+        };
+        (arrange(parts, order).filter(|day| (1800..2200).contains(&day.date().0))?, &field[8..])
+    } else {
+        separated(field, order)?
+    };
+    with_time(day, rest)
+}
+
+fn with_time(day: Stamp, rest: &str) -> Option<Moment> {
+    let rest = rest.trim_start_matches([' ', 'T', ',', '.', '_', '-', '日', '일', '\u{a0}']);
+    if rest.is_empty() || rest == "Z" || rest == "r." || rest == "г." {
+        return Some(Moment::local(day));
+    }
+    Moment::at(day, time::parse(rest.strip_prefix("at ").unwrap_or(rest))?)
+}
+
+/// A date of up to three numbers and month names, and the text after it.
+fn separated(field: &str, order: Order) -> Option<(Stamp, &str)> {
+    let (mut numbers, mut count, mut named, mut is_quarter) = ([""; 3], 0, None, false);
+    let mut rest = field;
+    while count + usize::from(named.is_some()) < 3 {
+        rest = rest.trim_start_matches(['-', '/', '.', ',', ' ', '\'', '\u{a0}']);
+        let (number, after) = digits(rest);
+        if rest.is_empty() || after.starts_with(':') {
+            break;
+        }
+        if !number.is_empty() {
+            numbers[count] = number;
+            count += 1;
+            rest = after;
+            continue;
+        }
+        let (word, after) =
+            rest.split_at(rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len()));
+        match month(word) {
+            // The later of two wins, as "mar" is also Tuesday.
+            Some(month) => named = Some(month),
+            None if word.eq_ignore_ascii_case("q") => is_quarter = true,
+            None if is_date_filler(word) => {}
+            None => return None,
+        }
+        rest = after;
+    }
+    let period = |y: &str, part: &str| {
+        let month = whole(part).checked_mul(if is_quarter { 3 } else { 1 })?;
+        month_end(year(y)?, month).filter(|_| part.len() <= 2 && rest.is_empty())
+    };
+    let day_of = |y: &str, month, d: &str| Stamp::from_date(year(y)?, month, whole(d));
+    let day = match (named, &numbers[..count]) {
+        (None, &[a, b, c]) if !is_quarter => arrange([a, b, c], order),
+        (None, &[y, part] | &[part, y]) if y.len() == 4 => period(y, part),
+        (Some(month), &[y, d]) if y.len() == 4 => day_of(y, month, d),
+        (Some(month), &[y, d]) if order == Order::Ymd && d.len() <= 2 => day_of(y, month, d),
+        (Some(month), &[d, y]) => day_of(y, month, d),
+        (Some(month), &[y]) if y.len() == 4 || (field.contains('-') && field.ends_with(y)) => {
+            month_end(year(y)?, month)
+        }
+        _ => None,
+    };
+    Some((day?, rest))
+}
+
+/// A pattern without a time still lets one follow the date.
+fn patterned(field: &str, pattern: &str) -> Option<Moment> {
+    if pattern == "%s" {
+        return epoch(field);
+    }
+    let (fields, used) = BrokenDownTime::parse_prefix(pattern, field).ok()?;
+    let day = match (fields.to_date(), fields.day()) {
+        (Ok(date), _) => {
+            Stamp::from_date(date.year().into(), date.month() as u32, date.day() as u32)
+        }
+        (Err(_), None) => month_end(fields.year()?.into(), fields.month().unwrap_or(12) as u32),
+        (Err(_), Some(_)) => None,
+    };
+    // "%Y" takes the 21 of 01/02/21 for the year 21.
+    let (day, rest) = (day.filter(|day| day.date().0 >= 1000)?, field.get(used..)?);
+    if fields.hour().is_none() {
+        return with_time(day, rest);
+    }
+    let time = time::from_fields(&fields)?;
+    Moment::at(day, Time { utc_offset: time.utc_offset.or(time::zone(rest.trim())?), ..time })
+}

@@ -1,0 +1,199 @@
+//! Numbers as people write them.
+
+use super::is_digits;
+
+/// What stands between the whole part of a number and its fraction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// `1,234.5`.
+    Point,
+    /// `1.234,5`.
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Value {
+    Plain(f64),
+    /// As written before the percent sign.
+    Percent(f64),
+    Missing,
+    Unreadable,
+}
+
+const MISSING: [&str; 33] = [
+    "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "nd", "n/d", "n.d.", "b/d",
+    "b.d.", "bd", "brak", "k.a.", "missing", "<na>", "\\n", "?", "#na", "#nv", "#n/d", "#n/d!",
+    "#н/д", "н/д", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!",
+];
+const CURRENCY_SIGNS: &str = "$€£¥₹₽₩₺₪฿₿₴¢￥円元원";
+const CURRENCY_WORDS: [&str; 42] = [
+    "US$", "AU$", "CA$", "HK$", "NZ$", "NT$", "A$", "C$", "R$", "S$", "USD", "EUR", "GBP", "GBX",
+    "GBp", "CHF", "JPY", "CNY", "CAD", "AUD", "NZD", "HKD", "PLN", "CZK", "HUF", "SEK", "NOK",
+    "DKK", "INR", "BRL", "RUB", "ZAR", "zł", "zl", "Kč", "Ft", "kr.", "kr", "Fr.", "Rs.", "Rs",
+    "руб.",
+];
+
+#[inline]
+pub(crate) fn parse(field: &str, mark: DecimalMark) -> Value {
+    let ends_in_digit = field.as_bytes().last().is_some_and(u8::is_ascii_digit);
+    let quick = match mark {
+        DecimalMark::Point if ends_in_digit => finite(field.as_bytes()),
+        DecimalMark::Comma if ends_in_digit => plain_with_comma(field.as_bytes()),
+        _ => None,
+    };
+    quick.map_or_else(|| parse_dressed(field, mark), Value::Plain)
+}
+
+fn finite(bytes: &[u8]) -> Option<f64> {
+    fast_float2::parse(bytes).ok().filter(|value: &f64| value.is_finite())
+}
+
+fn plain_with_comma(bytes: &[u8]) -> Option<f64> {
+    let mut buffer = [0; 32];
+    let copy = buffer.get_mut(..bytes.len())?;
+    // A point may separate thousands, but never in a number with an exponent.
+    if bytes.contains(&b'.') && !bytes.contains(&b'e') {
+        return None;
+    }
+    for (to, &from) in copy.iter_mut().zip(bytes) {
+        *to = if from == b',' { b'.' } else { from };
+    }
+    finite(copy)
+}
+
+fn is_missing(field: &str) -> bool {
+    let bare = without_currency(field);
+    // "$ -" is an accountant's blank, but "USD" alone is a name.
+    if !bare.is_empty() && bare.chars().all(|c| matches!(c, '-' | '–' | '—' | '−' | '.' | '…'))
+    {
+        return true;
+    }
+    field.len() <= 32 && {
+        let lower = field.to_lowercase();
+        MISSING.contains(&lower.as_str()) || lower.starts_with("#n/a")
+    }
+}
+
+/// Whether a header's cell is a currency or another unit, rather than a name.
+pub(crate) fn is_unit(field: &str) -> bool {
+    field.starts_with(['(', '[']) || field == "%" || without_currency(field).is_empty()
+}
+
+fn without_currency(text: &str) -> &str {
+    let words = CURRENCY_WORDS.iter().filter(|_| text.contains(char::is_alphabetic));
+    let worded = words
+        .into_iter()
+        .find_map(|word| text.strip_prefix(word).or_else(|| text.strip_suffix(word)));
+    worded
+        .unwrap_or_else(|| {
+            text.trim_matches(|c: char| !c.is_ascii_digit() && CURRENCY_SIGNS.contains(c))
+        })
+        .trim()
+}
+
+/// A number with thousands separators, a currency, a percent sign or an accountant's brackets.
+fn parse_dressed(field: &str, mark: DecimalMark) -> Value {
+    if field.is_empty() || (!field.ends_with(|c: char| c.is_ascii_digit()) && is_missing(field)) {
+        return Value::Missing;
+    }
+    if field.len() > 400 || is_plainly_a_date(field) {
+        return Value::Unreadable;
+    }
+    let narrow: String = field.chars().map(narrow).collect();
+    let text = narrow.strip_prefix('\'').unwrap_or(&narrow);
+    let (outer, text) = signed(text);
+    let percent = text.strip_suffix('%').map(str::trim_end);
+    let (inner, text) = signed(percent.unwrap_or_else(|| without_currency(text)));
+    let size = ungrouped(text, mark).filter(|_| outer.is_none() || inner.is_none());
+    match size.map(|size| outer.or(inner).unwrap_or(1.0) * size) {
+        Some(value) if percent.is_some() => Value::Percent(value),
+        Some(value) => Value::Plain(value),
+        None => Value::Unreadable,
+    }
+}
+
+fn is_plainly_a_date(field: &str) -> bool {
+    matches!(field.as_bytes(), [b'0'..=b'9', _, _, b'0'..=b'9', b'-', _, _, b'-', ..])
+        || field.contains([':', '/'])
+}
+
+/// The ASCII character that a typographic or full-width one stands for.
+fn narrow(c: char) -> char {
+    match c {
+        '−' | '–' => '-',
+        '’' => '\'',
+        '！'..='～' => char::from((u32::from(c) - 0xfee0) as u8),
+        _ if c.is_whitespace() && !c.is_control() => ' ',
+        _ => c,
+    }
+}
+
+fn signed(text: &str) -> (Option<f64>, &str) {
+    let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+    match (
+        bracketed.or_else(|| text.strip_prefix('-')).or_else(|| text.strip_suffix('-')),
+        text.strip_prefix('+'),
+    ) {
+        (Some(rest), _) => (Some(-1.0), rest.trim()),
+        (None, Some(rest)) => (Some(1.0), rest.trim()),
+        (None, None) => (None, text),
+    }
+}
+
+/// The value of an unsigned number whose thousands, if separated, are separated in the right places.
+fn ungrouped(text: &str, mark: DecimalMark) -> Option<f64> {
+    let (decimal, other) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
+    let (integer, fraction) = text.split_once(decimal).unwrap_or((text, ""));
+    let Some(separator) = integer.chars().find(|&c| c == other || c == ' ' || c == '\'') else {
+        let is_bare = text.starts_with(|c: char| c.is_ascii_digit() || c == decimal);
+        return finite(text.replacen(decimal, ".", 1).as_bytes()).filter(|_| is_bare);
+    };
+    let groups: Vec<&str> = integer.split(separator).collect();
+    let [first, middle @ .., last] = &groups[..] else { return None };
+    // Groups of two are Indian: 12,34,567.
+    let is_regular = groups.iter().all(|group| is_digits(group))
+        && first.len() <= 3
+        && !first.starts_with('0')
+        && middle.iter().all(|group| matches!(group.len(), 2 | 3))
+        && last.len() == 3;
+    finite(format!("{}.{fraction}", groups.concat()).as_bytes()).filter(|_| is_regular)
+}
+
+/// What the fields seen so far say about the decimal mark.
+#[derive(Debug, Default)]
+pub(crate) struct Votes {
+    point: usize,
+    comma: usize,
+    /// A field such as `1,234`, whose value depends on the mark.
+    pub doubtful: Option<String>,
+    /// Some whole number from 100 to 999 was seen, beside which 1,234 is likely a larger one.
+    pub hundreds: bool,
+}
+
+impl Votes {
+    pub fn add(&mut self, field: &str) {
+        if !field.contains(['.', ',']) {
+            self.hundreds |= field.len() == 3 && is_digits(field);
+            return;
+        }
+        match (parse(field, DecimalMark::Point), parse(field, DecimalMark::Comma)) {
+            (point, comma) if point == comma => {}
+            (_, Value::Unreadable) => self.point += 1,
+            (Value::Unreadable, _) => self.comma += 1,
+            _ => _ = self.doubtful.get_or_insert_with(|| field.into()),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.point + self.comma
+    }
+
+    pub fn winner(&self) -> Option<DecimalMark> {
+        (self.count() > 0).then_some(if self.comma > self.point {
+            DecimalMark::Comma
+        } else {
+            DecimalMark::Point
+        })
+    }
+}

@@ -1,0 +1,241 @@
+//! Which columns say when a row was.
+
+use std::borrow::Cow;
+
+use super::body::Body;
+use super::header::Header;
+use crate::bytes::record::Record;
+use crate::cell::date::{Moment, Order, Style};
+use crate::cell::time::TimeStyle;
+use crate::cell::words::{Role, fold};
+use crate::cell::{Kind, is_digits};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Clock {
+    /// The column of dates, or the columns of years, months and perhaps days.
+    pub date: Vec<usize>,
+    /// The columns of dates of further tables that stand beside the first.
+    pub beside: Vec<usize>,
+    /// The ways in which the dates can be read. Once they are settled there is one.
+    pub styles: Vec<Style>,
+    pub time: Option<(usize, TimeStyle)>,
+}
+
+impl Clock {
+    pub fn text<'a>(&self, record: &'a Record) -> Cow<'a, str> {
+        if self.date.len() > 1 {
+            return self
+                .date
+                .iter()
+                .map(|&column| record.get(column))
+                .collect::<Vec<_>>()
+                .join("-")
+                .into();
+        }
+        let mut dates = self.date.iter().chain(&self.beside).map(|&column| record.get(column));
+        dates.find(|date| !date.is_empty()).unwrap_or("").into()
+    }
+
+    /// Sets the time of day, if it has a column of its own.
+    pub fn timed(&self, day: Moment, record: &Record) -> Option<Moment> {
+        match &self.time {
+            Some((column, style)) => {
+                Moment::at(day.stamp.midnight(), style.parse(record.get(*column))?)
+            }
+            None => Some(day),
+        }
+    }
+
+    pub fn moment(&self, record: &Record) -> Option<Moment> {
+        self.timed(self.styles[0].parse(&self.text(record))?, record)
+    }
+
+    pub fn uses(&self, column: usize) -> bool {
+        self.date.contains(&column)
+            || self.beside.binary_search(&column).is_ok()
+            || self.time.as_ref().is_some_and(|(time, _)| *time == column)
+    }
+
+    /// The clock of a table; `given` are the styles that the user allows, if the user said.
+    pub(super) fn find(body: &Body, header: &Header, given: &[Style]) -> Option<Self> {
+        let named = |words: &[&str]| {
+            (0..header.names.len().min(8))
+                .find(|&column| words.contains(&fold(header.name(column)).as_str()))
+        };
+        let parts = (named(&["year", "rok", "jahr"]), named(&["month", "miesiac", "monat"]));
+        let mut clock = match (body.columns_of(Kind::Date).next(), parts) {
+            (None, (Some(year), Some(month))) if named(&["date"]).is_none() => {
+                let date =
+                    [year, month].into_iter().chain(named(&["day", "dzien", "tag"])).collect();
+                Self {
+                    date,
+                    beside: Vec::new(),
+                    styles: vec![Style::Calendar(Order::Ymd)],
+                    time: None,
+                }
+            }
+            _ => Self::at(date_column(body, header, given)?, body, given),
+        };
+        let date = clock.date[0];
+        let is_twin = |&column: &usize| {
+            column > date + 1
+                && body.kind(column) == body.kind(date)
+                && fold(header.name(column)) == fold(header.name(date))
+        };
+        if body.kind(date) == Kind::Date || header.role(date) == Some(Role::Date) {
+            clock.beside = (0..body.kinds.len()).filter(is_twin).collect();
+        }
+        clock.time =
+            time_column(body, header, &clock).map(|column| (column, time_style(body, column)));
+        Some(clock)
+    }
+
+    pub(super) fn at(column: usize, body: &Body, given: &[Style]) -> Self {
+        Self {
+            date: vec![column],
+            beside: Vec::new(),
+            styles: styles(body, column, given),
+            time: None,
+        }
+    }
+}
+
+fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
+    let is_named = |&column: &usize| matches!(header.role(column), Some(Role::Date | Role::Time));
+    let written = || body.columns_of(Kind::Date);
+    let is_date = |&column: &usize| header.role(column) == Some(Role::Date);
+    let is_numeric_date = |&column: &usize| {
+        let may_be =
+            is_named(&column) || column == 0 || (header.name(column).is_empty() && column < 5);
+        may_be
+            && styles(body, column, given)
+                .iter()
+                .any(|style| suits(style, body, column, header, !given.is_empty()))
+    };
+    let numeric = || body.columns_of(Kind::Number).filter(is_numeric_date);
+    let unreadable = || {
+        let is_claimed = |column: &usize| is_date(column) && !body.is_counter(*column);
+        body.columns_of(Kind::Text).chain(body.columns_of(Kind::Number).take(1)).find(is_claimed)
+    };
+    (written().find(is_named))
+        .or_else(|| numeric().find(is_date))
+        .or_else(|| written().next())
+        .or_else(|| numeric().next())
+        .or_else(unreadable)
+}
+
+/// The styles to try on a column, judged by its usual cell.
+fn styles(body: &Body, column: usize, given: &[Style]) -> Vec<Style> {
+    let cells: Vec<&str> = body.cells(column).collect();
+    let usual = cells.get(cells.len() / 2).copied().unwrap_or("");
+    let whole = usual.bytes().take_while(u8::is_ascii_digit).count();
+    // One format may be given for several files, of which some need none.
+    let is_iso = matches!(whole, 4 | 8) && Style::Calendar(Order::Ymd).parse(usual).is_some();
+    if !given.is_empty() && (!is_iso || given.iter().any(|style| style.parse(usual).is_some())) {
+        return given.to_vec();
+    }
+    let calendar = Order::ALL.map(Style::Calendar).to_vec();
+    match whole {
+        _ if body.kind(column) != Kind::Number => calendar,
+        1 if usual.contains('e') => {
+            vec![if Style::Serial.parse(usual).is_some() { Style::Serial } else { Style::Epoch }]
+        }
+        4 if is_digits(usual) => vec![Style::Year],
+        5 => vec![Style::Serial],
+        6 => Order::ALL.map(Style::Short).into_iter().chain([Style::Month]).collect(),
+        12 | 14 if Style::Calendar(Order::Ymd).parse(usual).is_some() => calendar,
+        9.. => vec![Style::Epoch],
+        _ => calendar,
+    }
+}
+
+/// Whether a column of numbers holds dates. The less its name says, the more they must show.
+fn suits(style: &Style, body: &Body, column: usize, header: &Header, is_given: bool) -> bool {
+    let cells = || body.cells(column).filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+    let days: Vec<i64> = cells()
+        .filter_map(|cell| style.parse(cell))
+        .map(|moment| moment.stamp.day_number())
+        .collect();
+    let is_date = header.role(column) == Some(Role::Date);
+    if days.is_empty() || 10 * days.len() < if is_date { 5 } else { 9 } * cells().count() {
+        return false;
+    }
+    let steps =
+        |test: &dyn Fn(i64) -> bool| days.windows(2).filter(|pair| test(pair[1] - pair[0])).count();
+    let is_ordered = |most: i64| {
+        10 * steps(&|step| (0..=most).contains(&step))
+            .max(steps(&|step| (-most..=0).contains(&step)))
+            >= 9 * (days.len() - 1)
+    };
+    let is_unnamed = header.name(column).is_empty();
+    match style {
+        _ if is_date || is_given => true,
+        Style::Calendar(_) => cells().all(|cell| !cell.contains(['.', ','])),
+        Style::Epoch => is_ordered(366) && days.iter().all(|day| (3650..30_000).contains(day)),
+        Style::Serial if header.role(column) == Some(Role::Time) => is_ordered(366),
+        Style::Serial => {
+            is_unnamed
+                && column == 0
+                && days.len() >= 8
+                && is_ordered(31)
+                && days[0] != days[days.len() - 1]
+        }
+        Style::Year => is_unnamed && body.is_counter(column) && days.len() > 1,
+        _ => is_unnamed && is_ordered(93),
+    }
+}
+
+fn time_column(body: &Body, header: &Header, clock: &Clock) -> Option<usize> {
+    let date = clock.date[0];
+    let has_own_times = body.cells(date).any(|cell| {
+        clock
+            .styles
+            .iter()
+            .any(|style| style.parse(cell).is_some_and(|moment| moment.stamp.micros_of_day() != 0))
+    });
+    if has_own_times {
+        return None;
+    }
+    let is_readable = |column: usize| {
+        let style = time_style(body, column);
+        10 * body.cells(column).filter(|cell| style.parse(cell).is_some()).count()
+            >= 9 * body.cells(column).count()
+    };
+    let is_named = |&column: &usize| {
+        let is_time = header.role(column) == Some(Role::Time) && column != date;
+        // ORA and HORA are also tickers.
+        let is_sure = header.name(column).len() > 3
+            && column.abs_diff(date) == 1
+            && body.kind(column) == Kind::Text;
+        is_time && body.kind(column) != Kind::Empty && (is_sure || is_readable(column))
+    };
+    let is_packed = |&column: &usize| {
+        let dates: Vec<&str> = body.cells(date).collect();
+        let is_timed = dates.windows(2).any(|pair| pair[0] == pair[1])
+            || body.cells(column).all(|cell| cell == "000000");
+        let is_long =
+            body.cells(column).all(|cell| is_digits(cell) && matches!(cell.len(), 5 | 6 | 8 | 9));
+        header.names.is_empty()
+            && body.kind(column) == Kind::Number
+            && is_timed
+            && is_long
+            && is_readable(column)
+    };
+    let mut columns = 0..body.kinds.len().min(64);
+    (columns.find(is_named))
+        .or_else(|| body.columns_of(Kind::Time).next())
+        .or_else(|| Some(date + 1).filter(is_packed))
+}
+
+pub(super) fn time_style(body: &Body, column: usize) -> TimeStyle {
+    let longest = body.cells(column).filter(|cell| is_digits(cell)).map(str::len).max();
+    let is_fraction = |cell| TimeStyle::Fraction.parse(cell).is_some();
+    match longest {
+        _ if body.kind(column) != Kind::Number => TimeStyle::Clock,
+        None | Some(1) if body.cells(column).all(is_fraction) => TimeStyle::Fraction,
+        None => TimeStyle::Clock,
+        Some(..=4) => TimeStyle::Digits(4),
+        Some(5 | 6) => TimeStyle::Digits(6),
+        Some(_) => TimeStyle::Digits(9),
+    }
+}

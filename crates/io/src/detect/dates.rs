@@ -1,0 +1,185 @@
+//! Telling day, month and year apart, from a whole column.
+
+use std::collections::HashMap;
+
+use robfolio_core::Stamp;
+
+use super::Plan;
+use super::body::Body;
+use super::clock::Clock;
+use super::sample::look_ahead;
+use crate::Error;
+use crate::bytes::document::Document;
+use crate::bytes::record::Record;
+use crate::cell::date::{Order, Style};
+use crate::text::shown;
+
+/// What a column looks like in one style.
+struct Reading {
+    style: Style,
+    failures: usize,
+    /// Steps to another day, counted per asset.
+    rises: usize,
+    falls: usize,
+    shortest_step: i64,
+    longest_step: i64,
+    /// Equal for styles that give the same dates.
+    digest: u64,
+    last: Vec<Option<i64>>,
+}
+
+impl Reading {
+    fn new(style: &Style) -> Self {
+        let style = style.clone();
+        Self {
+            style,
+            failures: 0,
+            rises: 0,
+            falls: 0,
+            shortest_step: i64::MAX,
+            longest_step: 0,
+            digest: 0,
+            last: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, asset: usize, day: Option<i64>) {
+        let Some(day) = day else { return self.failures += 1 };
+        self.digest = self.digest.wrapping_mul(1_000_003).wrapping_add(day as u64);
+        self.last.resize(self.last.len().max(asset + 1), None);
+        let step = self.last[asset].replace(day).map_or(0, |last| day - last);
+        if step != 0 {
+            *if step > 0 { &mut self.rises } else { &mut self.falls } += 1;
+            self.shortest_step = self.shortest_step.min(step.abs());
+            self.longest_step = self.longest_step.max(step.abs());
+        }
+    }
+
+    fn is_ordered(&self) -> bool {
+        self.rises == 0 || self.falls == 0
+    }
+
+    /// Each month or quarter in turn, for more than a year.
+    fn is_periodic(&self) -> bool {
+        self.shortest_step >= 28
+            && self.longest_step <= 92
+            && (self.rises + self.falls) as i64 * self.longest_step >= 365
+    }
+}
+
+struct Survey<'a> {
+    clock: &'a Clock,
+    asset_column: Option<usize>,
+    assets: HashMap<String, usize>,
+    readings: Vec<Reading>,
+    /// The first line that reads in two ways, its date, and the two.
+    doubt: Option<(usize, String, Stamp, Stamp)>,
+}
+
+impl<'a> Survey<'a> {
+    fn new(clock: &'a Clock, asset_column: Option<usize>) -> Self {
+        let readings = clock.styles.iter().map(Reading::new).collect();
+        Self { clock, asset_column, assets: HashMap::new(), readings, doubt: None }
+    }
+
+    fn add(&mut self, record: &Record) {
+        let text = self.clock.text(record);
+        let days: Vec<_> = self
+            .readings
+            .iter()
+            .map(|reading| Some(reading.style.parse(&text)?.stamp.midnight()))
+            .collect();
+        let Some(first) = days.iter().flatten().next() else { return };
+        if let (None, Some(other)) = (&self.doubt, days.iter().flatten().find(|day| *day != first))
+        {
+            self.doubt = Some((record.line, text.into_owned(), *first, *other));
+        }
+        let name = self.asset_column.map_or("", |column| record.get(column));
+        let count = self.assets.len();
+        let asset = match self.assets.get(name) {
+            Some(&asset) => asset,
+            None if count as u64 > crate::limits::ASSETS.most => return,
+            None => *self.assets.entry(name.into()).or_insert(count),
+        };
+        for (reading, day) in self.readings.iter_mut().zip(days) {
+            reading.add(asset, day.map(Stamp::day_number));
+        }
+    }
+
+    /// The readings with the fewest failures, without those that repeat another.
+    fn best(&self) -> Vec<&Reading> {
+        let fewest = self.readings.iter().map(|reading| reading.failures).min();
+        let mut best: Vec<&Reading> = Vec::new();
+        for reading in self.readings.iter().filter(|reading| Some(reading.failures) == fewest) {
+            if best.iter().all(|kept| kept.digest != reading.digest) {
+                best.push(reading);
+            }
+        }
+        best
+    }
+}
+
+/// The one style that fits. Readings go if they fail, then if they are out of order, then if absurd.
+pub(super) fn settle(
+    document: &Document,
+    body: &Body,
+    plan: &Plan,
+    clock: &Clock,
+    warnings: &mut Vec<String>,
+) -> Result<Style, Error> {
+    let mut survey = Survey::new(clock, plan.asset);
+    body.rows.iter().for_each(|row| survey.add(row));
+    let example = clock.text(body.rows[0]);
+    let has_year_first = example.bytes().take_while(u8::is_ascii_digit).count() == 4;
+    let is_open = |survey: &Survey| {
+        survey.readings.iter().filter(|reading| reading.failures == 0).count() > 1
+    };
+    if is_open(&survey) && !has_year_first {
+        survey = Survey::new(clock, plan.asset);
+        look_ahead(document, plan.dialect, plan.start, |record| {
+            survey.add(record);
+            is_open(&survey)
+        })?;
+    }
+    let mut best = survey.best();
+    let mut prefer = |test: &dyn Fn(&Reading) -> bool| {
+        if best.iter().any(|reading| test(reading)) {
+            best.retain(|reading| test(reading));
+        }
+        best.len()
+    };
+    prefer(&Reading::is_ordered);
+    // With years of two digits, taking the day for the year makes each step a year long.
+    if example.split(|c: char| !c.is_ascii_digit()).all(|part| part.len() != 4) {
+        prefer(&|reading| reading.shortest_step < 365);
+    }
+    let has_month_name =
+        example.split(' ').next().is_some_and(|date| date.contains(char::is_alphabetic));
+    let left = prefer(&|reading| !has_month_name || reading.style != Style::Calendar(Order::Ymd));
+    let is_judged = prefer(&Reading::is_periodic) < left;
+    match (&best[..], survey.doubt.as_ref()) {
+        ([first, _, ..], Some((line, text, one, other))) if first.failures == 0 => {
+            let choices = if matches!(first.style, Style::Calendar(_)) {
+                "dmy (day first), mdy or ymd"
+            } else {
+                "ymd, dmy, mdy or %Y%m"
+            };
+            let reason = format!(
+                "'{}' can be {one} or {other}, and the other dates do not settle it; give --date-format {choices}",
+                shown(text)
+            );
+            Err(Error::line(&document.name, *line, None, reason))
+        }
+        _ => {
+            let style = best[0].style.clone();
+            if is_judged && style != Style::Month {
+                warnings.push(format!(
+                    "{}: the dates are read {}, which spaces them evenly; if that is wrong, give --date-format",
+                    document.name,
+                    style.describe(&example)
+                ));
+            }
+            Ok(style)
+        }
+    }
+}

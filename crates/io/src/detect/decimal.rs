@@ -1,0 +1,47 @@
+//! Telling the decimal mark from the separator of thousands.
+
+use super::Plan;
+use super::body::Body;
+use super::sample::look_ahead;
+use crate::bytes::document::Document;
+use crate::bytes::record::Record;
+use crate::cell::number::Votes;
+use crate::text::shown;
+use crate::{DecimalMark, Error};
+
+/// So many numbers outvote a mistyped one.
+const QUORUM: usize = 25;
+
+pub(super) fn settle(document: &Document, body: &Body, plan: &Plan) -> Result<DecimalMark, Error> {
+    let (mut votes, mut doubtful_line) = (Votes::default(), None);
+    let mut add = |record: &Record| {
+        for series in &plan.series {
+            [Some(series.value), series.open]
+                .into_iter()
+                .flatten()
+                .for_each(|column| votes.add(record.get(column)));
+        }
+        doubtful_line = doubtful_line.or(votes.doubtful.as_ref().map(|_| record.line));
+        votes.count() < QUORUM
+    };
+    if body.rows.iter().all(|row| add(row)) {
+        let after = body.rows[body.rows.len() - 1].line + 1;
+        look_ahead(document, plan.dialect, after, add)?;
+    }
+    let (None, Some(field)) = (votes.winner(), &votes.doubtful) else {
+        return Ok(votes.winner().unwrap_or(DecimalMark::Point));
+    };
+    // Semicolons go with decimal commas, and commas with decimal points.
+    match (plan.dialect.separator, field.contains(','), votes.hundreds) {
+        (b',', false, _) | (b',', true, true) => Ok(DecimalMark::Point),
+        (b';', true, false) => Ok(DecimalMark::Comma),
+        (b'\t' | b'|' | b' ', false, false) => Ok(DecimalMark::Point),
+        _ => {
+            let reason = format!(
+                "'{}' can have decimals or thousands, and no other number settles it; give --decimal point or --decimal comma",
+                shown(field)
+            );
+            Err(Error::line(&document.name, doubtful_line.unwrap_or(plan.start), None, reason))
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Choosing one of the figures that vendors give for each asset: open, close, volume and so on.
+
+use std::collections::HashMap;
+
+use super::Series;
+use super::body::Body;
+use super::header::Header;
+use crate::Input;
+use crate::cell::Kind;
+use crate::cell::words::{Role, role};
+
+/// A column and what it holds.
+pub(super) type Field = (usize, Role);
+
+/// The best of an asset's fields: the adjusted close among prices, and any that has numbers.
+pub(super) fn choose(
+    name: &str,
+    fields: &[Field],
+    body: &Body,
+    input: Input,
+) -> Option<(Series, Role)> {
+    let rank = |&&(column, role): &&Field| {
+        (body.kind(column) == Kind::Empty, input != Input::Prices && role != Role::Return, role)
+    };
+    let &(value, role) = fields.iter().filter(|(_, role)| role.is_value()).min_by_key(rank)?;
+    let find =
+        |wanted: Role| fields.iter().find(|(_, role)| *role == wanted).map(|&(column, _)| column);
+    let open = find(Role::Open).filter(|_| input == Input::Prices);
+    let series = match (role, find(Role::Close)) {
+        (Role::Adjusted, None) => Series::new(name, value),
+        (Role::Adjusted, unadjusted) => Series { open, unadjusted, ..Series::new(name, value) },
+        _ => Series { open, ..Series::new(name, value) },
+    };
+    Some((series, role))
+}
+
+/// Whether the columns are one asset's fields. LOW, OPEN and NAV are also tickers.
+pub(super) fn is_one_asset(fields: &[Field], columns: usize) -> bool {
+    let has = |wanted: Role| fields.iter().any(|&(_, role)| role == wanted);
+    let has_close = has(Role::Adjusted) || has(Role::Close);
+    let has_range = has(Role::Open) && has(Role::High) && has(Role::Low);
+    let is_half = 2 * fields.len() >= columns;
+    fields.iter().any(|(_, role)| role.is_value())
+        && (2 * fields.len() > columns
+            || has_range
+            || (has_close && (is_half || has(Role::Open)))
+            || (is_half && has(Role::Volume)))
+}
+
+/// Each asset with its fields, if a second header row or compound names group the columns.
+pub(super) fn grouped(header: &Header, columns: &[usize]) -> Option<Vec<(String, Vec<Field>)>> {
+    let split = |column: usize| match &header.assets {
+        Some(assets) => Some((assets.get(column)?.as_str(), header.role(column)?)),
+        None => compound(header.name(column)),
+    };
+    // Most tables have plain names, and their first few show it.
+    if columns.iter().take(8).all(|&column| split(column).is_none()) {
+        return None;
+    }
+    let (mut groups, mut places) = (Vec::<(String, Vec<Field>)>::new(), HashMap::new());
+    for (column, (asset, role)) in
+        columns.iter().filter_map(|&column| Some((column, split(column)?)))
+    {
+        let place = *places.entry(asset).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push((asset.into(), Vec::new()));
+        }
+        groups[place].1.push((column, role));
+    }
+    let is_bars = |(_, fields): &(String, Vec<Field>)| {
+        let is_other = |&(_, role): &Field| {
+            matches!(role, Role::Adjusted | Role::Close | Role::Open | Role::Volume)
+        };
+        fields.len() > 1
+            && fields.iter().any(|(_, role)| role.is_value())
+            && fields.iter().any(is_other)
+    };
+    let known: usize = groups.iter().map(|(_, fields)| fields.len()).sum();
+    let is_grouped =
+        header.assets.is_some() || (4 * known >= 3 * columns.len() && groups.iter().all(is_bars));
+    is_grouped.then_some(groups)
+}
+
+/// The asset and field of `AAPL.Close`, `Adj Close_AAPL`, `Close (AAPL)` or `('Close', 'AAPL')`.
+fn compound(name: &str) -> Option<(&str, Role)> {
+    let is_joint = |c: char| " ._-:,|()[]'".contains(c);
+    let field = |part: &str| role(part.trim_matches(is_joint)).filter(|role| role.is_field());
+    let is_bracketed = name.trim_start_matches('(').contains(['(', '[']);
+    if name.len() > 80 || (role(name).is_some() && !is_bracketed) {
+        return None;
+    }
+    let halves = || name.match_indices(is_joint).map(|(at, _)| name.split_at(at));
+    let after = halves().find_map(|(asset, part)| Some((asset, field(part)?)));
+    let before = || {
+        halves()
+            .rev()
+            .filter(|(part, _)| !part.trim_start_matches('(').contains('('))
+            .find_map(|(part, asset)| Some((asset, field(part)?)))
+    };
+    after
+        .or_else(before)
+        .map(|(asset, role)| (asset.trim_matches(is_joint), role))
+        .filter(|(asset, _)| !asset.is_empty())
+}

@@ -1,0 +1,166 @@
+//! The names of the columns, among the lines above a table.
+
+use std::collections::HashSet;
+
+use super::body::Body;
+use crate::bytes::record::Record;
+use crate::cell::number::is_unit;
+use crate::cell::words::{Role, role};
+use crate::cell::{Kind, is_digits};
+use crate::text::unguard;
+
+/// How many lines above the table can be part of its header.
+const REACH: usize = 12;
+
+#[derive(Default)]
+pub(super) struct Header {
+    pub line: usize,
+    /// Up to the last that is not empty; none if the table has no header.
+    pub names: Vec<String>,
+    pub roles: Vec<Option<Role>>,
+    /// The asset of each column, if `names` are fields such as Close and a second row names assets.
+    pub assets: Option<Vec<String>>,
+}
+
+impl Header {
+    pub fn find(body: &Body) -> Self {
+        let above = &body.above[body.above.len().saturating_sub(REACH)..];
+        let numeric: Vec<usize> = body.columns_of(Kind::Number).collect();
+        let ranked = above.iter().filter_map(|row| Some((rank(row, body, &numeric)?, row)));
+        let Some((_, row)) = ranked.max_by_key(|&(rank, _)| rank) else { return Self::default() };
+        let mut names: Vec<String> = row.fields().take(row.filled()).map(unguard).collect();
+        if let Some(name) = names[0].strip_prefix("# ") {
+            names[0] = name.into();
+        }
+        if lacks_first_name(row, body) {
+            names.insert(0, String::new());
+        }
+        let assets = second_level(row, above, &numeric);
+        if assets.is_some() && names.iter().skip(1).any(String::is_empty) && !repeats_a_field(row) {
+            names = spread(row, body.kinds.len());
+        }
+        // pandas names its index on a line of its own.
+        let lone = above
+            .iter()
+            .find(|lone| lone.line > row.line && lone.filled() == 1 && is_clock(lone.get(0)));
+        if let Some(lone) = lone {
+            names[0] = lone.get(0).into();
+        }
+        Self { line: row.line, roles: names.iter().map(|name| role(name)).collect(), names, assets }
+    }
+
+    pub fn name(&self, column: usize) -> &str {
+        self.names.get(column).map_or("", String::as_str)
+    }
+
+    pub fn role(&self, column: usize) -> Option<Role> {
+        self.roles.get(column).copied().flatten()
+    }
+
+    /// What messages call a column.
+    pub fn label(&self, column: usize) -> String {
+        match self.name(column) {
+            "" => format!("column {}", column + 1),
+            name => name.into(),
+        }
+    }
+}
+
+fn is_clock(name: &str) -> bool {
+    matches!(role(name), Some(Role::Date | Role::Time))
+}
+
+/// How much a line looks like the header, if it can be one. The lowest line wins a tie.
+fn rank(row: &Record, body: &Body, numeric: &[usize]) -> Option<[bool; 6]> {
+    let names: Vec<&str> =
+        numeric.iter().map(|&column| row.get(column)).filter(|name| !name.is_empty()).collect();
+    let date = body.columns_of(Kind::Date).next();
+    let is_dated =
+        date.map_or_else(|| row.fields().take(4).any(is_clock), |date| is_clock(row.get(date)));
+    let fields = names.iter().filter_map(|name| role(name)).filter(|role| role.is_field());
+    let is_fields =
+        4 * fields.clone().count() >= 3 * names.len() && fields.clone().any(Role::is_value);
+    let is_rule = row.fields().all(|name| name.chars().all(|c| "-=:_ ".contains(c)));
+    let is_detail =
+        row.get(0).ends_with(':') || (row.filled() == 2 && Kind::of(row.get(1)) == Kind::Date);
+    let is_title = row.filled() < body.rows[0].filled().min(2);
+    let covers = is_fields || names.len() * if is_dated { 3 } else { 2 } >= numeric.len();
+    if !covers
+        || is_rule
+        || is_title
+        || row.filled() == 0
+        || (is_detail && !is_dated && row.filled() <= 2)
+    {
+        return None;
+    }
+    let is_units = names.iter().all(|name| is_unit(name));
+    let is_distinct = names.iter().collect::<HashSet<_>>().len() == names.len();
+    let is_full = names.len() + usize::from(date.is_none()) >= numeric.len();
+    let is_labelled = !row.get(date.unwrap_or(0)).is_empty();
+    Some([
+        is_dated && (is_distinct || is_fields),
+        is_fields && names.len() > 1,
+        is_full,
+        is_distinct,
+        !is_units,
+        is_labelled,
+    ])
+}
+
+/// R leaves the column of row names out of the header.
+fn lacks_first_name(row: &Record, body: &Body) -> bool {
+    let is_index = body.kind(0) != Kind::Number || body.is_counter(0);
+    let could_be_decimals = body.cells(row.len()).all(is_digits);
+    row.len() + 1 == body.usual_length().0
+        && is_index
+        && !is_clock(row.get(0))
+        && !could_be_decimals
+}
+
+fn repeats_a_field(row: &Record) -> bool {
+    let mut seen = HashSet::new();
+    row.fields()
+        .skip(1)
+        .filter_map(role)
+        .filter(|role| role.is_value())
+        .any(|role| !seen.insert(role))
+}
+
+/// The cells of a row, with merged ones repeated over the columns that they span.
+fn spread(row: &Record, width: usize) -> Vec<String> {
+    let mut last = "";
+    let name = |column| {
+        last = Some(row.get(column)).filter(|name| !name.is_empty()).unwrap_or(last);
+        unguard(last)
+    };
+    (0..width).map(name).collect()
+}
+
+/// The row of assets that goes with a row of fields.
+fn second_level(fields: &Record, above: &[Record], numeric: &[usize]) -> Option<Vec<String>> {
+    let names = || {
+        numeric
+            .iter()
+            .map(|&column| fields.get(column))
+            .filter(|name| !name.is_empty() && !is_clock(name))
+    };
+    if 4 * names().filter(|name| role(name).is_some_and(Role::is_field)).count()
+        < 3 * names().count().max(1)
+    {
+        return None;
+    }
+    let is_tickers = |row: &Record| matches!(role(row.get(0)), Some(Role::Ticker | Role::Name));
+    let is_full = |row: &Record| numeric.iter().all(|&column| !row.get(column).is_empty());
+    let is_merged = numeric.iter().skip(1).any(|&column| fields.get(column).is_empty());
+    let can_name = |row: &&Record| {
+        let is_units = row.fields().skip(1).all(|name| name.is_empty() || is_unit(name));
+        let is_wanted = repeats_a_field(fields)
+            || (is_full(row) && (is_merged || (is_tickers(row) && row.filled() > 2)));
+        row.line != fields.line && row.filled() > 1 && is_wanted && (is_tickers(row) || !is_units)
+    };
+    let row = above
+        .iter()
+        .filter(can_name)
+        .min_by_key(|row| (!is_tickers(row), row.line.abs_diff(fields.line)))?;
+    Some(spread(row, fields.len().max(row.len())))
+}

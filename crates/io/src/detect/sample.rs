@@ -1,0 +1,147 @@
+//! The first lines of a document, and the separator that they show.
+
+use crate::bytes::document::Document;
+use crate::bytes::record::{Dialect, Record};
+use crate::cell::Kind;
+use crate::{Error, limits};
+
+/// Enough lines of figures to tell what each column holds; fewer will do if they are long.
+const ENOUGH_LINES: usize = 150;
+const FEWEST_LINES: usize = 20;
+const ENOUGH_BYTES: usize = 1 << 17;
+/// How far titles and notes are followed in search of a table.
+const MOST_LINES: usize = 5000;
+const MOST_BYTES: usize = 1 << 22;
+
+/// The first lines that are not empty.
+pub(crate) struct Head {
+    pub dialect: Dialect,
+    pub records: Vec<Record>,
+}
+
+impl Head {
+    pub fn read(document: &Document) -> Result<Self, Error> {
+        let (mut lines, mut texts) = (document.lines()?, Vec::new());
+        let (mut figures, mut bytes) = (0, 0);
+        while let Some((line, text)) = lines.next()? {
+            limits::IDLE_LINES.check(&document.name, line)?;
+            if text.bytes().all(|byte| b" \t,;|\"".contains(&byte)) {
+                continue;
+            }
+            figures += usize::from(has_figures(&text));
+            bytes += text.len();
+            texts.push((line, text.into_owned()));
+            let enough = if bytes > ENOUGH_BYTES { FEWEST_LINES } else { ENOUGH_LINES };
+            if figures >= enough || texts.len() >= MOST_LINES || bytes > MOST_BYTES {
+                break;
+            }
+        }
+        let dialect = match document.sheet {
+            Some(_) => Dialect { separator: b'\t', wrapped: false },
+            None => dialect(&texts),
+        };
+        let mut records = Vec::new();
+        for (line, text) in texts.iter().filter(|(_, text)| !is_directive(text)) {
+            let mut record = Record::default();
+            record.split(&document.name, *line, text, dialect)?;
+            records.push(record);
+        }
+        Ok(Self { dialect, records })
+    }
+}
+
+/// `sep=;` for a spreadsheet, or the fence of a Markdown block.
+fn is_directive(text: &str) -> bool {
+    text.trim_start_matches('"').starts_with("sep=") || text.starts_with("```")
+}
+
+fn has_figures(text: &str) -> bool {
+    let count = |test: fn(&u8) -> bool| text.bytes().filter(test).count();
+    2 * count(u8::is_ascii_digit) > count(u8::is_ascii_alphabetic)
+}
+
+/// How well one way of splitting suits some lines.
+#[derive(Default)]
+struct Fit {
+    /// Lines of several fields, one of them a number or a date.
+    lines: usize,
+    /// The sum over those lines of the share of such fields.
+    share: f64,
+    has_dates: bool,
+}
+
+fn fit(lines: &[&str], dialect: Dialect) -> Fit {
+    let (mut fit, mut record) = (Fit::default(), Record::default());
+    for line in lines.iter().filter(|line| line.contains(char::from(dialect.separator))) {
+        if record.split("", 0, line, dialect).is_err() || record.len() < 2 {
+            continue;
+        }
+        let fields = record.fields().filter(|field| !field.is_empty());
+        let kinds: Vec<Kind> = fields.take(12).map(Kind::of).collect();
+        if kinds.iter().any(|kind| matches!(kind, Kind::Number | Kind::Date)) {
+            let clean = kinds.iter().filter(|&&kind| kind != Kind::Text).count();
+            fit.lines += 1;
+            fit.share += clean as f64 / kinds.len() as f64;
+            fit.has_dates |= kinds.contains(&Kind::Date);
+        }
+    }
+    fit
+}
+
+/// Commas and blanks also stand inside fields, so they are separators only if nothing else is.
+fn dialect(texts: &[(usize, String)]) -> Dialect {
+    let mut lines: Vec<&str> = texts.iter().map(|(_, text)| text.as_str()).collect();
+    if lines.iter().filter(|line| has_figures(line)).count() >= 3 {
+        lines.retain(|line| has_figures(line));
+    }
+    let spread = lines.iter().step_by(lines.len() / 16 + 1);
+    let lines: Vec<&str> = spread.map(|line| &line[..line.floor_char_boundary(20_000)]).collect();
+    let is_number = |line: &&str| Kind::of(line.trim_matches('"')) == Kind::Number;
+    for wrapped in [false, true] {
+        let dialects =
+            [b'\t', b';', b'|', b',', b' '].map(|separator| Dialect { separator, wrapped });
+        let fits = dialects.map(|dialect| fit(&lines, dialect));
+        let most = fits[..4].iter().map(|fit| fit.lines).max().unwrap_or(0);
+        let [.., comma, blank] = &fits;
+        let is_blank =
+            !comma.has_dates && blank.share > comma.share && 2 * blank.lines >= lines.len();
+        match (0..4).find(|&which| most > 0 && 2 * fits[which].lines > most) {
+            Some(3) | None if is_blank => return dialects[4],
+            Some(which) => return dialects[which],
+            None if lines.iter().any(is_number) => break,
+            None => {}
+        }
+    }
+    Dialect { separator: b',', wrapped: false }
+}
+
+/// Visits the records from the line `start` on, until `visit` returns false or another table begins.
+pub(super) fn look_ahead(
+    document: &Document,
+    dialect: Dialect,
+    start: usize,
+    mut visit: impl FnMut(&Record) -> bool,
+) -> Result<(), Error> {
+    let (mut lines, mut record, mut last_used) = (document.lines()?, Record::default(), start);
+    while let Some((line, text)) = lines.next()? {
+        if line < start {
+            continue;
+        }
+        record.split(&document.name, line, &text, dialect)?;
+        limits::IDLE_LINES.check(&document.name, line - last_used)?;
+        if record.filled() == 0 {
+            continue;
+        }
+        let is_word = |field: &str| {
+            field.is_empty() || field.starts_with(|c: char| c.is_alphabetic() || c == '<')
+        };
+        let is_header = record.filled() > 1
+            && record.fields().all(is_word)
+            && record.fields().all(|field| matches!(Kind::of(field), Kind::Text | Kind::Empty));
+        if (is_header && line > last_used + 1) || !visit(&record) {
+            break;
+        }
+        last_used = line;
+    }
+    Ok(())
+}

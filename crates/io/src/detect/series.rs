@@ -1,0 +1,160 @@
+//! Which columns are assets' values.
+
+use robfolio_core::internal::text::list;
+
+use super::body::Body;
+use super::fields::{self, Field};
+use super::header::Header;
+use super::{Plan, Series, bars, tickers};
+use crate::bytes::document::Document;
+use crate::cell::words::Role;
+use crate::cell::{Kind, is_digits};
+use crate::text::shown;
+use crate::{Error, Input, Layout};
+
+/// Sets the plan's series, layout and column of assets.
+pub(super) fn assign(
+    plan: &mut Plan,
+    document: &Document,
+    body: &Body,
+    header: &Header,
+    input: Input,
+    warnings: &mut Vec<String>,
+) -> Result<(), Error> {
+    let file = &document.name;
+    let width = if header.names.is_empty() { plan.widest } else { header.names.len() };
+    let is_free = |&column: &usize| !plan.clock.as_ref().is_some_and(|clock| clock.uses(column));
+    let free: Vec<usize> = (0..width).filter(is_free).collect();
+    plan.asset = tickers::named(body, header, &free).filter(|_| header.assets.is_none());
+    let is_numeric = |&column: &usize| match body.kind(column) {
+        Kind::Number => plan.asset != Some(column) && !is_index(body, header, column),
+        Kind::Empty => {
+            !header.name(column).is_empty() || (header.names.is_empty() && column + 1 < width)
+        }
+        _ => false,
+    };
+    let numeric: Vec<usize> = free.iter().copied().filter(is_numeric).collect();
+    let mut left_out = from_fields(plan, body, header, &numeric, input)
+        .or_else(|| bars::from_values(plan, body, header, &numeric, input, file, warnings))
+        .unwrap_or_else(|| wide(plan, header, &numeric));
+    if plan.series.is_empty() {
+        return Err(Error::line(
+            file,
+            plan.start,
+            None,
+            "no column holds numbers that can be read; name one with --columns",
+        ));
+    }
+    if plan.asset.is_none() && header.assets.is_none() {
+        plan.asset = tickers::unnamed(document, plan, body, header, &free)?;
+    }
+    if plan.asset.is_some() && plan.series.len() > 1 {
+        let choices = list(plan.series.iter().map(|series| shown(&header.label(series.value))));
+        return Err(Error::file(
+            file,
+            format!("each asset has {choices}; say which is the price with --columns"),
+        ));
+    }
+    if plan.layout == Layout::Wide && plan.column.is_none() && plan.asset.is_none() {
+        let is_lost =
+            |&&column: &&usize| matches!(body.kind(column), Kind::Text | Kind::Time | Kind::Date);
+        let unnamed = body.columns_of(Kind::Number).filter(|&column| column >= width);
+        left_out.extend(free.iter().filter(is_lost).copied().chain(unnamed));
+        if header.names.is_empty() && plan.series.len() > 1 {
+            warnings.push(format!("{file}: it has no header, so each column is taken for an asset; --columns says otherwise"));
+        }
+    }
+    if !left_out.is_empty() {
+        let names = list(left_out.iter().map(|&column| shown(&header.label(column))));
+        warnings.push(format!(
+            "{file}: not read as dates or assets: {names}; --columns says what each column holds"
+        ));
+    }
+    Ok(())
+}
+
+/// Whether a column only numbers the rows.
+fn is_index(body: &Body, header: &Header, column: usize) -> bool {
+    let is_whole =
+        || body.cells(column).all(|cell| is_digits(cell) || Kind::of(cell) != Kind::Number);
+    match header.role(column) {
+        Some(Role::Counter | Role::Date | Role::Time) => {
+            is_whole() && (header.name(column).starts_with("Unnamed") || body.is_counter(column))
+        }
+        _ if column > 0 || !header.name(column).is_empty() => false,
+        _ if header.names.is_empty() => {
+            body.rows.len() > 3
+                && body.is_counter(column)
+                && ["0", "1"].contains(&body.rows[0].get(0))
+        }
+        _ => is_whole(),
+    }
+}
+
+/// Columns named as vendors name them. Returns those that may be other assets.
+fn from_fields(
+    plan: &mut Plan,
+    body: &Body,
+    header: &Header,
+    numeric: &[usize],
+    input: Input,
+) -> Option<Vec<usize>> {
+    if let Some(groups) = fields::grouped(header, numeric).filter(|_| plan.asset.is_none()) {
+        let chosen = groups.iter().filter_map(|(name, fields)| {
+            let (series, role) = fields::choose(name, fields, body, input)?;
+            // A second column of the same field is kept, to be refused as a duplicate.
+            let twins = fields.iter().filter(move |field| {
+                field.1 == role
+                    && field.0 != series.value
+                    && header.name(field.0) == header.name(series.value)
+            });
+            Some([series].into_iter().chain(twins.map(move |field| Series::new(name, field.0))))
+        });
+        plan.series = chosen.flatten().collect();
+        plan.column = Some(header.label(plan.series.first()?.value));
+        return Some(Vec::new());
+    }
+    let field =
+        |&column: &usize| Some((column, header.role(column).filter(|role| role.is_field())?));
+    let known: Vec<Field> = numeric.iter().filter_map(field).collect();
+    if plan.asset.is_none() && !fields::is_one_asset(&known, numeric.len()) {
+        return None;
+    }
+    let (series, role) = fields::choose(&plan.stem, &known, body, input)?;
+    let twins: Vec<usize> =
+        known.iter().filter(|field| field.1 == role).map(|field| field.0).collect();
+    if twins.len() > 1
+        && plan.asset.is_none()
+        && (twins.len() == known.len() || header.name(twins[0]) == header.name(twins[1]))
+    {
+        return None;
+    }
+    let is_bar = known.iter().any(|field| matches!(field.1, Role::Open | Role::Volume))
+        || plan.asset.is_some();
+    plan.may_be_trades = series.open.is_none() && role > Role::Close;
+    (plan.layout, plan.column) = (Layout::Single, Some(header.label(series.value)));
+    plan.series = vec![series];
+    Some(numeric.iter().copied().filter(|column| !is_bar && field(column).is_none()).collect())
+}
+
+/// A column per asset. Returns those that are plainly something else.
+fn wide(plan: &mut Plan, header: &Header, numeric: &[usize]) -> Vec<usize> {
+    let is_volume = |&column: &usize| {
+        numeric.len() > 1
+            && header.role(column) == Some(Role::Volume)
+            && header.name(column).len() > 4
+    };
+    let (volumes, assets): (Vec<usize>, Vec<usize>) = numeric.iter().copied().partition(is_volume);
+    let name = |number: usize, column: usize| match header.name(column) {
+        "" if assets.len() == 1 => plan.stem.clone(),
+        "" if header.names.is_empty() => format!("A{}", number + 1),
+        _ => header.label(column),
+    };
+    plan.series = assets
+        .iter()
+        .enumerate()
+        .map(|(number, &column)| Series::new(&name(number, column), column))
+        .collect();
+    plan.may_be_trades = assets.len() == 1 && header.names.is_empty();
+    volumes
+}

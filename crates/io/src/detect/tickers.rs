@@ -1,0 +1,118 @@
+//! Which column, if any, names each row's asset.
+
+use std::collections::HashMap;
+
+use super::Plan;
+use super::bars::roughly;
+use super::body::Body;
+use super::header::Header;
+use super::sample::look_ahead;
+use crate::Error;
+use crate::bytes::document::Document;
+use crate::cell::words::Role;
+use crate::cell::{Kind, is_digits};
+
+/// How many rows are tried on a column whose name says nothing.
+const REACH: usize = 200_000;
+
+/// A column headed as tickers are, or the first column of words where there is no header.
+pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usize> {
+    let has_value = header.roles.iter().flatten().any(|role| role.is_value());
+    let is_names = |column: usize| match body.kind(column) {
+        Kind::Text => true,
+        // Tokyo's tickers and CRSP's keys are numbers.
+        Kind::Number => {
+            has_value
+                && body.cells(column).all(|cell| is_digits(cell) || Kind::of(cell) != Kind::Number)
+        }
+        _ => false,
+    };
+    let headed = |wanted| {
+        free.iter().copied().find(|&column| header.role(column) == Some(wanted) && is_names(column))
+    };
+    let is_dated = free.len() < body.kinds.len();
+    let first_number = free.iter().find(|&&column| body.kind(column) == Kind::Number);
+    let is_leading = |&column: &usize| {
+        body.kind(column) == Kind::Text && first_number.is_some_and(|&first| column < first)
+    };
+    let bare =
+        || free.iter().copied().find(is_leading).filter(|_| header.names.is_empty() && is_dated);
+    headed(Role::Ticker).or_else(|| headed(Role::Name)).or_else(bare)
+}
+
+/// Breaks in series: dates that repeat or turn back, and prices that leap.
+#[derive(Default)]
+struct Breaks {
+    last: HashMap<String, (i64, f64)>,
+    rises: usize,
+    falls: usize,
+    others: usize,
+}
+
+impl Breaks {
+    fn add(&mut self, name: &str, micros: i64, value: f64) {
+        let Some(last) = self.last.get_mut(name) else {
+            self.last.insert(name.into(), (micros, value));
+            return;
+        };
+        let (before, old) = std::mem::replace(last, (micros, value));
+        let is_daily = micros % robfolio_core::Stamp::DAY == 0;
+        self.rises += usize::from(micros > before);
+        self.falls += usize::from(micros < before);
+        self.others +=
+            usize::from(if is_daily { micros == before } else { (value / old - 1.0).abs() > 0.1 });
+    }
+
+    fn count(&self) -> usize {
+        self.rises.min(self.falls) + self.others
+    }
+}
+
+/// A column of words or keys that mends the breaks when the rows are grouped by it.
+pub(super) fn unnamed(
+    document: &Document,
+    plan: &Plan,
+    body: &Body,
+    header: &Header,
+    free: &[usize],
+) -> Result<Option<usize>, Error> {
+    let is_candidate = |&column: &usize| match (header.role(column), body.kind(column)) {
+        (None | Some(Role::Counter), Kind::Text) => true,
+        (Some(Role::Counter), Kind::Number) => {
+            !body.is_counter(column) && plan.series.iter().all(|series| series.value != column)
+        }
+        _ => false,
+    };
+    let candidates: Vec<usize> = free.iter().copied().filter(is_candidate).take(3).collect();
+    let (Some(clock), false) = (&plan.clock, candidates.is_empty()) else { return Ok(None) };
+    let mut clock = clock.clone();
+    let readable = |style: &crate::cell::date::Style| {
+        body.rows.iter().filter(|row| style.parse(&clock.text(row)).is_some()).count()
+    };
+    let likeliest = clock.styles.iter().rev().max_by_key(|style| readable(style)).cloned();
+    clock.styles = likeliest.into_iter().collect();
+    let (mut plain, mut rows) = (Breaks::default(), 0);
+    let mut grouped: Vec<Breaks> = candidates.iter().map(|_| Breaks::default()).collect();
+    look_ahead(document, plan.dialect, plan.start, |record| {
+        if let (Some(moment), Some(value)) =
+            (clock.moment(record), roughly(record.get(plan.series[0].value)))
+        {
+            plain.add("", moment.stamp.micros(), value);
+            for (breaks, &column) in grouped.iter_mut().zip(&candidates) {
+                breaks.add(record.get(column), moment.stamp.micros(), value);
+            }
+            rows += 1;
+        }
+        record.line < plan.start + REACH
+    })?;
+    let mends = |breaks: &Breaks| {
+        2 * breaks.last.len() <= rows
+            && 4 * breaks.count() < plain.count()
+            && plain.count() + 1 >= breaks.last.len()
+    };
+    Ok(candidates
+        .into_iter()
+        .zip(&grouped)
+        .find(|(_, breaks)| mends(breaks))
+        .map(|(column, _)| column))
+}

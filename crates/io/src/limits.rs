@@ -1,0 +1,60 @@
+//! How much input is read before it is refused. `docs/data.md` states the same figures.
+
+use crate::Error;
+
+/// A largest allowed count, and the words for what is counted.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit {
+    pub most: u64,
+    pub what: &'static str,
+}
+
+const fn limit(most: u64, what: &'static str) -> Limit {
+    Limit { most, what }
+}
+
+pub(crate) const FILE_BYTES: Limit = limit(8_000_000_000, "bytes in a file, once unpacked");
+pub(crate) const LINE_BYTES: Limit = limit(4_000_000, "bytes in a line");
+pub(crate) const COLUMNS: Limit = limit(50_000, "columns");
+pub(crate) const ASSETS: Limit = limit(50_000, "assets");
+pub(crate) const IDLE_LINES: Limit = limit(2_000_000, "empty lines or notes in a row");
+pub(crate) const ROWS: Limit = limit(50_000_000, "dates in a table");
+pub(crate) const STREAMED_ROWS: Limit = limit(500_000_000, "rows in a file");
+pub(crate) const NAME_BYTES: Limit = limit(1000, "bytes in an asset's name");
+pub(crate) const CELLS: Limit = limit(200_000_000, "cells (dates times assets)");
+pub(crate) const WORKBOOK_BYTES: Limit = limit(500_000_000, "bytes in a workbook, once unpacked");
+pub(crate) const WORKBOOK_TEXT: Limit = limit(50_000_000, "bytes of text or styles in a workbook");
+pub(crate) const SHEET_BYTES: Limit = limit(200_000_000, "bytes of values in a sheet");
+pub(crate) const RESAMPLE_INDICES: Limit = limit(50_000_000, "row indices");
+
+impl Limit {
+    /// What `packed` bytes may unpack to. Prices shrink by a factor of 3 to 30, bombs by 1000.
+    pub fn unpacked(self, packed: u64) -> Self {
+        let most = packed.saturating_mul(200).max(64_000_000);
+        let what = "bytes unpacked (64 MB, or 200 times the packed size)";
+        if most < self.most { limit(most, what) } else { self }
+    }
+
+    pub fn check(self, file: &str, count: usize) -> Result<(), Error> {
+        if count as u64 > self.most { Err(self.exceeded(file)) } else { Ok(()) }
+    }
+
+    pub fn exceeded(self, file: &str) -> Error {
+        Error::Limit { file: file.into(), what: self.what, limit: self.most }
+    }
+}
+
+/// Appends, with an error in place of an abort when the system has no more memory to give.
+pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<(), Error> {
+    items.try_reserve(1).map_err(|_| Error::Memory)?;
+    items.push(item);
+    Ok(())
+}
+
+/// Collects `items`, of which there are at most `count`, as [`push`] would.
+pub(crate) fn collect<T>(count: usize, items: impl Iterator<Item = T>) -> Result<Vec<T>, Error> {
+    let mut collected = Vec::new();
+    collected.try_reserve_exact(count).map_err(|_| Error::Memory)?;
+    collected.extend(items);
+    Ok(collected)
+}

@@ -1,0 +1,266 @@
+//! What looks wrong in a history that could be read: splits, stale prices, gaps, mixed frequencies.
+
+use robfolio_core::Stamp;
+use robfolio_core::internal::text::{count, list, number};
+
+use super::join::Gaps;
+use crate::text::shown;
+use crate::{Input, Reader};
+
+/// So many rows without a value, or without a change, are reported.
+const LONG_GAP: usize = 5;
+const STALE_RUN: usize = 10;
+/// So many assets get a warning of their own for splits; the rest share one.
+const LISTED: usize = 20;
+
+/// Whether a price moved between two quotes as an unadjusted split or reverse split moves it: by
+/// a factor within 7% of 2, or of 2.4 or more.
+///
+/// ```
+/// use robfolio_io::looks_like_split;
+///
+/// assert!(looks_like_split(499.2, 127.6));
+/// assert!(!looks_like_split(100.0, 70.0));
+/// ```
+pub fn looks_like_split(before: f64, after: f64) -> bool {
+    let factor = before.max(after) / before.min(after);
+    factor >= 2.4 || (factor / 2.0 - 1.0).abs() <= 0.07
+}
+
+/// The moves of one asset that look like splits.
+#[derive(Default)]
+pub(super) struct Splits {
+    moves: Vec<String>,
+    count: usize,
+}
+
+impl Splits {
+    pub fn add(&mut self, place: impl ToString, before: f64, after: f64) {
+        self.count += 1;
+        if self.moves.len() < 8 {
+            self.moves.push(format!(
+                "from {} to {} on {}",
+                number(before),
+                number(after),
+                place.to_string()
+            ));
+        }
+    }
+
+    pub fn warnings(assets: impl Iterator<Item = (impl AsRef<str>, Self)>) -> Vec<String> {
+        let mut found = assets.filter(|(_, splits)| splits.count > 0);
+        let describe = |(asset, splits): (_, Self)| {
+            let unlisted = std::iter::repeat_n(String::new(), splits.count - splits.moves.len());
+            let moves = list(splits.moves.into_iter().chain(unlisted));
+            format!(
+                "{} moves {moves}, like an unadjusted split or a wrong price; use adjusted prices",
+                shown(AsRef::as_ref(&asset))
+            )
+        };
+        let mut warnings: Vec<String> = found.by_ref().take(LISTED).map(describe).collect();
+        let others = list(found.map(|(asset, _)| shown(asset.as_ref())));
+        warnings.extend(
+            (!others.is_empty())
+                .then(|| format!("these too move like unadjusted splits: {others}")),
+        );
+        warnings
+    }
+}
+
+pub(super) struct Checks {
+    is_prices: bool,
+    is_dated: bool,
+    intraday: bool,
+    /// The days in a period of the result, if a frequency was asked for.
+    period: i64,
+    splits: Vec<(String, Splits)>,
+    stale: Vec<String>,
+    gaps: Vec<String>,
+    changing: Vec<String>,
+    /// Each asset's usual step in days, 0 for intraday, where it has one.
+    spacings: Vec<(String, i64)>,
+}
+
+impl Checks {
+    pub fn new(reader: &Reader, is_dated: bool, intraday: bool) -> Self {
+        let period = reader.frequency.map_or(0, |frequency| frequency.days());
+        let is_prices = reader.input == Input::Prices;
+        Self {
+            is_prices,
+            is_dated,
+            intraday,
+            period,
+            splits: Vec::new(),
+            stale: Vec::new(),
+            gaps: Vec::new(),
+            changing: Vec::new(),
+            spacings: Vec::new(),
+        }
+    }
+
+    fn place(&self, stamp: Stamp) -> String {
+        if self.is_dated { stamp.to_string() } else { format!("row {}", stamp.micros()) }
+    }
+
+    pub fn add(&mut self, asset: &str, points: &[(Stamp, f64)], index: &[Stamp], gaps: &Gaps) {
+        let asset = shown(asset);
+        self.add_gaps(&asset, points.len(), index, gaps);
+        self.add_stale(&asset, points);
+        if self.is_prices {
+            self.add_splits(&asset, points);
+        }
+        if self.is_dated {
+            self.add_spacing(asset, points);
+        }
+    }
+
+    fn add_gaps(&mut self, asset: &str, own: usize, index: &[Stamp], gaps: &Gaps) {
+        let [first, .., last] = index[gaps.longest.clone()] else {
+            if gaps.missing > 1 && 4 * gaps.missing > own && self.period == 0 && !self.intraday {
+                self.gaps.push(format!(
+                    "{asset} ({} of {} rows)",
+                    gaps.missing,
+                    own + gaps.missing
+                ));
+            }
+            return;
+        };
+        let days = last.day_number() - first.day_number();
+        let is_long = gaps.longest.len() >= LONG_GAP && (!self.is_dated || days > self.period);
+        if is_long || (4 * gaps.missing > own && self.period == 0 && !self.intraday) {
+            let (rows, all) = (count(gaps.longest.len(), "row"), gaps.missing);
+            self.gaps.push(format!(
+                "{asset} ({rows} from {} to {}, {all} in all)",
+                self.place(first),
+                self.place(last)
+            ));
+        }
+    }
+
+    fn add_stale(&mut self, asset: &str, points: &[(Stamp, f64)]) {
+        let is_still = |pair: &[(Stamp, f64)]| {
+            if self.is_prices { pair[0].1 == pair[1].1 } else { pair[1].1 == 0.0 }
+        };
+        let (mut still, mut run, mut longest) = (0, 0, (0, 0));
+        for (at, pair) in points.windows(2).enumerate() {
+            run = if is_still(pair) { run + 1 } else { 0 };
+            still += usize::from(run > 0);
+            if run > longest.0 {
+                longest = (run, at + 1);
+            }
+        }
+        let (run, end) = longest;
+        let spans_days = || points[end].0.day_number() - points[end - run].0.day_number() > 1;
+        if run >= STALE_RUN && (!self.intraday || spans_days()) {
+            self.stale.push(format!(
+                "{asset} ({} up to {})",
+                count(run, "period"),
+                self.place(points[end].0)
+            ));
+        } else if still >= STALE_RUN && 2 * still > points.len() && !self.intraday {
+            self.stale.push(format!("{asset} ({still} of {} periods)", points.len() - 1));
+        }
+    }
+
+    fn add_splits(&mut self, asset: &str, points: &[(Stamp, f64)]) {
+        let mut splits = Splits::default();
+        for (at, pair) in points.windows(2).enumerate() {
+            let (before, after) = (pair[0].1, pair[1].1);
+            if before.max(after) < 1.45 * before.min(after) {
+                continue;
+            }
+            // Three for two is also the size of a crash, which calm neighbours speak against.
+            let around = &points[at.saturating_sub(5)..points.len().min(at + 7)];
+            let is_calm =
+                around.windows(2).filter(|pair| (pair[1].1 / pair[0].1 - 1.0).abs() > 0.06).count()
+                    == 1;
+            if looks_like_split(before, after) || (is_calm && (before / after - 1.5).abs() < 0.05) {
+                splits.add(self.place(pair[1].0), before, after);
+            }
+        }
+        self.splits.push((asset.into(), splits));
+    }
+
+    fn add_spacing(&mut self, asset: String, points: &[(Stamp, f64)]) {
+        const SPACINGS: [i64; 6] = [0, 1, 7, 30, 91, 365];
+        let class = |pair: &[(Stamp, f64)]| match pair[1].0.day_number() - pair[0].0.day_number() {
+            0 => Some(0),
+            1..=4 => Some(1),
+            5..=10 => Some(2),
+            25..=36 => Some(3),
+            85..=97 => Some(4),
+            355..=375 => Some(5),
+            _ => None,
+        };
+        let (mut counts, mut longest, mut run) = ([0; 6], [0; 6], (None, 0));
+        for class in points.windows(2).map(class) {
+            run = (class, if run.0 == class { run.1 + 1 } else { 1 });
+            if let Some(class) = class {
+                counts[class] += 1;
+                longest[class] = longest[class].max(run.1);
+            }
+        }
+        let mut kept = (0..6).filter(|&class| longest[class] >= 8).map(|class| SPACINGS[class]);
+        if let (Some(fine), Some(coarse)) =
+            (kept.next(), kept.next_back().filter(|&coarse| coarse > self.period))
+        {
+            self.changing.push(format!(
+                "{asset} ({} and {})",
+                spacing_name(fine),
+                spacing_name(coarse)
+            ));
+        } else if let Some(class) =
+            (0..6).find(|&class| counts[class] >= 2 && 10 * counts[class] >= 7 * (points.len() - 1))
+        {
+            self.spacings.push((asset, SPACINGS[class]));
+        }
+    }
+
+    pub fn warnings(self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let (finest, coarsest) = (
+            self.spacings.iter().min_by_key(|own| own.1),
+            self.spacings.iter().max_by_key(|own| own.1),
+        );
+        if let Some((fine, coarse)) =
+            finest.zip(coarsest).filter(|(fine, coarse)| coarse.1 > fine.1.max(self.period))
+        {
+            let (fine, coarse) = (
+                format!("{} is {}", fine.0, spacing_name(fine.1)),
+                format!("{} is {}", coarse.0, spacing_name(coarse.1)),
+            );
+            warnings.push(format!("mixed frequencies: {fine} but {coarse}, which distorts their covariance; give the coarser as --frequency"));
+        }
+        let gap = if self.is_prices {
+            "long or frequent gaps, filled with the last price"
+        } else {
+            "long or frequent gaps, left missing"
+        };
+        for (what, assets, advice) in [
+            (
+                "mixed frequencies within a series",
+                self.changing,
+                "give the coarser as --frequency, or cut with --from",
+            ),
+            (gap, self.gaps, "a coarser --frequency or other --assets avoid them"),
+            ("stale values, which do not change", self.stale, "they understate risk"),
+        ] {
+            warnings.extend(
+                (!assets.is_empty()).then(|| format!("{what}: {}; {advice}", list(assets))),
+            );
+        }
+        warnings.extend(Splits::warnings(self.splits.into_iter()));
+        warnings
+    }
+}
+
+fn spacing_name(days: i64) -> &'static str {
+    match days {
+        0 => "intraday",
+        1 => "daily",
+        7 => "weekly",
+        30 => "monthly",
+        91 => "quarterly",
+        _ => "yearly",
+    }
+}

@@ -1,0 +1,184 @@
+//! Each asset's values in memory, in order of date and without repeats.
+
+use std::collections::HashMap;
+
+use robfolio_core::Stamp;
+use robfolio_core::internal::text::{count, list};
+
+use super::Settings;
+use super::scan::{Point, Scan};
+use crate::text::shown;
+use crate::{Error, Source, limits};
+
+#[derive(Default)]
+pub(super) struct History {
+    pub points: Vec<(Stamp, f64)>,
+    is_trades: bool,
+    /// The source being read, and where its points begin.
+    source: (usize, usize),
+}
+
+impl History {
+    #[inline]
+    fn push(&mut self, stamp: Stamp, point: &Point) -> Result<(), Error> {
+        if point.source != self.source.0 {
+            self.end_source();
+            self.source = (point.source, self.points.len());
+            self.is_trades |= point.is_trade;
+        }
+        // Of the trades with one stamp, only those at either end can be the last made.
+        if let (true, [.., before, last]) = (point.is_trade, &mut self.points[self.source.1..])
+            && before.0 == stamp
+            && last.0 == stamp
+        {
+            last.1 = point.value;
+            return Ok(());
+        }
+        limits::push(&mut self.points, (stamp, point.value))
+    }
+
+    fn end_source(&mut self) {
+        let points = &mut self.points[self.source.1..];
+        if points.first().map(|point| point.0) > points.last().map(|point| point.0) {
+            points.reverse();
+        }
+    }
+
+    /// Sorts and drops repeats. Returns how many rows were repeated, or a date with two values.
+    fn settle(&mut self) -> Result<usize, Stamp> {
+        self.end_source();
+        if self.points.is_sorted_by(|a, b| a.0 < b.0) {
+            return Ok(0);
+        }
+        if !self.points.is_sorted_by_key(|point| point.0) {
+            self.points.sort_by_key(|point| point.0);
+        }
+        let clash =
+            self.points.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
+        if let (false, Some(pair)) = (self.is_trades, clash) {
+            return Err(pair[0].0);
+        }
+        let before = self.points.len();
+        self.points.dedup_by(|later, kept| {
+            let is_repeat = later.0 == kept.0;
+            if is_repeat {
+                kept.1 = later.1;
+            }
+            is_repeat
+        });
+        Ok(if self.is_trades { 0 } else { before - self.points.len() })
+    }
+
+    pub fn is_intraday(&self) -> bool {
+        self.points.windows(2).any(|pair| pair[0].0.day_number() == pair[1].0.day_number())
+    }
+}
+
+/// Whether some day has clocks that are differently far from UTC.
+#[derive(Default)]
+struct Offsets {
+    by_day: HashMap<i64, i32>,
+    last: Option<(i64, i32)>,
+    differ: bool,
+}
+
+impl Offsets {
+    #[inline]
+    fn add(&mut self, point: &Point) {
+        let Some(offset) = point.moment.utc_offset else { return };
+        let day = point.moment.stamp.day_number();
+        if self.last.replace((day, offset)) != Some((day, offset)) {
+            self.differ |= *self.by_day.entry(day).or_insert(offset) != offset;
+        }
+    }
+}
+
+fn stamp(point: &Point, in_utc: bool) -> Stamp {
+    if in_utc {
+        Stamp::from_micros(point.moment.instant()).unwrap_or(point.moment.stamp)
+    } else {
+        point.moment.stamp
+    }
+}
+
+/// Reads the sources. Times stay as written, unless their offsets from UTC differ within a day.
+pub(super) fn collect<'a>(
+    settings: &'a Settings,
+    sources: &[Source],
+) -> Result<(Scan<'a>, Vec<History>), Error> {
+    let (mut scan, mut histories, mut in_utc) = gather(settings, sources, false)?;
+    in_utc &= scan.files.iter().any(|file| file.intraday);
+    if in_utc {
+        drop(histories);
+        (scan, histories, _) = gather(settings, sources, true)?;
+        scan.warnings.push(
+            "the times have different offsets from UTC within a day, so they are given in UTC"
+                .into(),
+        );
+    }
+    let mut repeats = Vec::new();
+    for (asset, history) in histories.iter_mut().enumerate() {
+        let name = &scan.names.assets[asset];
+        match history.settle() {
+            Ok(0) => {}
+            Ok(rows) => repeats.push(format!("{} ({})", shown(name), count(rows, "row"))),
+            Err(date) if scan.is_dated() => {
+                return Err(clash(settings, sources, name, date, in_utc));
+            }
+            Err(_) => {
+                return Err(Error::data(format!(
+                    "two files have an asset named {}; rename one",
+                    shown(name)
+                )));
+            }
+        }
+    }
+    if !repeats.is_empty() {
+        scan.warnings
+            .push(format!("repeated dates with equal values were read once: {}", list(repeats)));
+    }
+    Ok((scan, histories))
+}
+
+fn gather<'a>(
+    settings: &'a Settings,
+    sources: &[Source],
+    in_utc: bool,
+) -> Result<(Scan<'a>, Vec<History>, bool), Error> {
+    let (mut scan, mut histories, mut offsets, mut cells) =
+        (Scan::new(settings), Vec::<History>::new(), Offsets::default(), 0);
+    scan.run(sources, &mut |point| {
+        if point.asset >= histories.len() {
+            histories.resize_with(point.asset + 1, History::default);
+        }
+        cells += 1;
+        limits::CELLS.check(point.file, cells)?;
+        offsets.add(&point);
+        let history = &mut histories[point.asset];
+        limits::ROWS.check(point.file, history.points.len())?;
+        history.push(stamp(&point, in_utc), &point)
+    })?;
+    histories.resize_with(scan.names.assets.len(), History::default);
+    Ok((scan, histories, offsets.differ))
+}
+
+/// Reads again to find the two lines, which is cheaper than keeping the line of every value.
+fn clash(settings: &Settings, sources: &[Source], asset: &str, date: Stamp, in_utc: bool) -> Error {
+    let mut first: Option<(f64, String)> = None;
+    let found = Scan::new(settings).run(sources, &mut |point| {
+        if point.name != asset || stamp(&point, in_utc) != date {
+            return Ok(());
+        }
+        let unit = if point.file == crate::source::TABLE { "row" } else { "line" };
+        let second = format!("{}, {unit} {}", point.file, point.line);
+        match first.get_or_insert_with(|| (point.value, second.clone())) {
+            (value, first) if *value != point.value => {
+                Err(Error::Clash { asset: asset.into(), date, first: first.clone(), second })
+            }
+            _ => Ok(()),
+        }
+    });
+    found.err().unwrap_or_else(|| {
+        Error::data(format!("{} changed while it was read, at {date}; try again", shown(asset)))
+    })
+}

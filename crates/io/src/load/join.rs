@@ -1,0 +1,192 @@
+//! Joining histories on the union of their dates.
+
+use std::ops::RangeInclusive;
+
+use robfolio_core::internal::text::list;
+use robfolio_core::{Compounding, Stamp};
+
+use super::checks::Checks;
+use super::collect::{History, collect};
+use super::scan::Scan;
+use super::{Settings, frequency, scale, tidy};
+use crate::dataset::matrix;
+use crate::text::shown;
+use crate::{AssetInfo, Dataset, Error, Input, Source, limits};
+
+pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset, Error> {
+    let reader = settings.reader;
+    let (mut scan, mut histories) = collect(settings, sources)?;
+    let is_dated = scan.is_dated();
+    if !is_dated {
+        check_dateless(settings, &scan)?;
+    }
+    let intraday = is_dated && histories.iter().any(History::is_intraday);
+    if is_dated && !intraday {
+        // One vendor dates a close at midnight, and another at the bell.
+        histories
+            .iter_mut()
+            .flat_map(|history| &mut history.points)
+            .for_each(|point| point.0 = point.0.midnight());
+    }
+    let index = union(&histories, &settings.range)?;
+    let named = std::mem::take(&mut scan.names.assets).into_iter().zip(histories).collect();
+    let (assets, histories): (Vec<_>, Vec<_>) =
+        living(named, &index, settings, &mut scan.warnings)?.into_iter().unzip();
+    limits::CELLS.check("the joined table", index.len().saturating_mul(assets.len()))?;
+    let mut values = matrix(index.len(), assets.len(), |_, _| f64::NAN)?;
+    let (mut series, mut checks) = (Vec::new(), Checks::new(reader, is_dated, intraday));
+    for (column, (history, asset)) in histories.into_iter().zip(&assets).enumerate() {
+        let (own, cells) =
+            (within(&history.points, &settings.range), values.col_as_slice_mut(column));
+        let gaps = fill(cells, &index, &history.points, reader.input == Input::Prices);
+        checks.add(asset, own, &index, &gaps);
+        let date = |point: Option<&(Stamp, f64)>| point.filter(|_| is_dated).map(|point| point.0);
+        let filled = if reader.input == Input::Prices { gaps.missing } else { 0 };
+        series.push(AssetInfo {
+            first: date(own.first()),
+            last: date(own.last()),
+            count: own.len(),
+            filled,
+        });
+    }
+    scan.warnings.extend(checks.warnings());
+    let mut data = Dataset {
+        assets,
+        index: is_dated.then_some(index),
+        values,
+        input: reader.input,
+        compounding: if reader.log_returns { Compounding::Log } else { Compounding::Simple },
+        intraday,
+        files: scan.files,
+        series,
+        warnings: scan.warnings,
+    };
+    if reader.input != Input::Prices {
+        scale::check_returns(&mut data, reader.log_returns)?;
+    }
+    if let Some(frequency) = reader.frequency {
+        frequency::coarsen(&mut data, frequency)?;
+    }
+    data.warnings = tidy(data.warnings);
+    Ok(data)
+}
+
+fn check_dateless(settings: &Settings, scan: &Scan) -> Result<(), Error> {
+    let Some(file) = scan.files.iter().find(|file| file.date_format.is_none()) else {
+        return Ok(());
+    };
+    let other =
+        scan.files.iter().find(|other| other.date_format.is_some() || other.rows != file.rows);
+    let consequence = match other {
+        Some(other) if other.date_format.is_some() => {
+            format!("it cannot be joined with {}", other.name)
+        }
+        Some(other) => format!(
+            "its {} rows cannot be matched with the {} of {}",
+            file.rows, other.rows, other.name
+        ),
+        None if settings.is_ranged() => "--from and --to cannot select".into(),
+        None if settings.reader.frequency.is_some() => "--frequency cannot apply".into(),
+        None => return Ok(()),
+    };
+    Err(Error::file(
+        &file.name,
+        format!(
+            "it has no dates, so {consequence}; if it has some, name them with --columns or --date-format"
+        ),
+    ))
+}
+
+fn within<'a>(points: &'a [(Stamp, f64)], range: &RangeInclusive<i64>) -> &'a [(Stamp, f64)] {
+    let start = points.partition_point(|point| point.0.micros() < *range.start());
+    &points[start..points.partition_point(|point| point.0.micros() <= *range.end())]
+}
+
+fn union(histories: &[History], range: &RangeInclusive<i64>) -> Result<Vec<Stamp>, Error> {
+    let mut index: Vec<Stamp> = Vec::new();
+    for (number, history) in histories.iter().enumerate() {
+        let own = within(&history.points, range);
+        let mut known = index.iter().copied().peekable();
+        let is_new = |stamp: &Stamp| {
+            while known.next_if(|known| known < stamp).is_some() {}
+            known.peek() != Some(stamp)
+        };
+        let mut new = limits::collect(own.len(), own.iter().map(|point| point.0).filter(is_new))?;
+        if index.is_empty() {
+            index = new;
+        } else if !new.is_empty() {
+            index.try_reserve(new.len()).map_err(|_| Error::Memory)?;
+            index.append(&mut new);
+            // Two sorted runs, which the stable sort merges in linear time.
+            index.sort();
+        }
+        limits::ROWS.check("the joined table", index.len())?;
+        limits::CELLS.check("the joined table", index.len().saturating_mul(number + 1))?;
+    }
+    Ok(index)
+}
+
+/// Leaves out the assets that have no value in the selected dates, unless they were asked for.
+fn living(
+    named: Vec<(String, History)>,
+    index: &[Stamp],
+    settings: &Settings,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<(String, History)>, Error> {
+    let (Some(&from), Some(&to)) = (index.first(), index.last()) else {
+        let stamps = || named.iter().flat_map(|(_, history)| &history.points).map(|point| point.0);
+        return Err(Error::data(match stamps().min().zip(stamps().max()) {
+            Some((first, last)) => format!(
+                "there are no observations between --from and --to; the data run from {first} to {last}"
+            ),
+            None => "there are no observations: every value is missing".into(),
+        }));
+    };
+    let is_alive =
+        |(_, history): &(String, History)| match (settings.reader.input, &history.points[..]) {
+            (Input::Prices, [first, .., last]) => first.0 <= to && last.0 >= from,
+            (_, points) => !within(points, &settings.range).is_empty(),
+        };
+    let (alive, absent): (Vec<_>, Vec<_>) = named.into_iter().partition(is_alive);
+    if !absent.is_empty() {
+        let dates = if settings.is_ranged() { " between --from and --to" } else { "" };
+        let fact = format!(
+            "there are no observations of {}{dates}",
+            list(absent.iter().map(|(name, _)| shown(name)))
+        );
+        if !settings.reader.assets.is_empty() {
+            return Err(Error::data(format!("{fact}; change the selection in --assets")));
+        }
+        warnings.push(format!("{fact}; left out"));
+    }
+    Ok(alive)
+}
+
+/// The rows within an asset's life at which it has no value of its own.
+#[derive(Default)]
+pub(super) struct Gaps {
+    pub missing: usize,
+    pub longest: std::ops::Range<usize>,
+}
+
+fn fill(cells: &mut [f64], index: &[Stamp], points: &[(Stamp, f64)], carries: bool) -> Gaps {
+    let (mut gaps, mut gap_start) = (Gaps::default(), 0);
+    let mut next = points.partition_point(|point| point.0 < index[0]);
+    for (row, (cell, &stamp)) in cells.iter_mut().zip(index).enumerate() {
+        let Some(&(date, value)) = points.get(next) else { break };
+        if date == stamp {
+            (*cell, next) = (value, next + 1);
+        } else if next > 0 {
+            if carries {
+                *cell = points[next - 1].1;
+            }
+            gaps.missing += 1;
+            if row + 1 - gap_start > gaps.longest.len() {
+                gaps.longest = gap_start..row + 1;
+            }
+            continue;
+        }
+        gap_start = row + 1;
+    }
+    gaps
+}

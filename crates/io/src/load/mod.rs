@@ -1,0 +1,28 @@
+//! Following each document's plan, and joining what the documents give.
+
+pub(crate) mod checks;
+mod collect;
+mod frequency;
+mod join;
+mod names;
+mod rows;
+mod scale;
+mod scan;
+mod settings;
+mod stream;
+
+pub(crate) use join::dataset;
+pub(crate) use settings::Settings;
+pub(crate) use stream::{is_intraday, quotes};
+
+use crate::text::printable;
+
+/// Warnings that print safely, each once.
+fn tidy(warnings: Vec<String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    warnings
+        .iter()
+        .filter(|warning| seen.insert(*warning))
+        .map(|warning| printable(warning).into_owned())
+        .collect()
+}

@@ -1,0 +1,86 @@
+//! The assets that were met, and the numbers of those that are wanted.
+
+use std::collections::HashMap;
+
+use robfolio_core::internal::text::list;
+
+use crate::text::shown;
+use crate::{Error, limits};
+
+pub(super) struct Names {
+    /// The assets to read, by number.
+    pub assets: Vec<String>,
+    /// The names to look for in this pass; `None` takes all.
+    wanted: Option<HashMap<String, usize>>,
+    /// Every name met, in order.
+    met: Vec<String>,
+    numbers: HashMap<String, Option<usize>>,
+}
+
+impl Names {
+    pub fn new(selection: &[String]) -> Self {
+        let wanted = (!selection.is_empty()).then(|| selection.iter().cloned().zip(0..).collect());
+        Self { assets: selection.to_vec(), wanted, met: Vec::new(), numbers: HashMap::new() }
+    }
+
+    /// The asset's number, if it is wanted.
+    pub fn number(&mut self, name: &str, file: &str) -> Result<Option<usize>, Error> {
+        if let Some(&number) = self.numbers.get(name) {
+            return Ok(number);
+        }
+        limits::ASSETS.check(file, self.met.len() + 1)?;
+        limits::NAME_BYTES.check(file, name.len())?;
+        let number = match &self.wanted {
+            Some(wanted) => wanted.get(name).copied(),
+            None => {
+                self.assets.push(name.into());
+                Some(self.assets.len() - 1)
+            }
+        };
+        self.met.push(name.into());
+        self.numbers.insert(name.into(), number);
+        Ok(number)
+    }
+
+    /// Respells the selected assets that were met only in another case, and says whether there
+    /// are any. They alone are then wanted, so that a second pass reads nothing twice.
+    pub fn respell(&mut self) -> Result<bool, Error> {
+        let mut wanted = HashMap::new();
+        for (number, asset) in self
+            .assets
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, asset)| !self.numbers.contains_key(*asset))
+        {
+            let lower = asset.to_lowercase();
+            let alike: Vec<&String> =
+                self.met.iter().filter(|name| name.to_lowercase() == lower).collect();
+            let [name] = alike[..] else { return Err(Error::unknown_asset(asset, &self.met)) };
+            if self.numbers[name].is_some() || wanted.insert(name.clone(), number).is_some() {
+                return Err(Error::setting(
+                    "--assets",
+                    format!("{} stands twice; name each asset once", shown(name)),
+                ));
+            }
+            asset.clone_from(name);
+        }
+        if wanted.is_empty() {
+            return Ok(false);
+        }
+        (self.wanted, self.met, self.numbers) = (Some(wanted), Vec::new(), HashMap::new());
+        Ok(true)
+    }
+
+    /// A warning of assets that are probably one, spelled in two ways.
+    pub fn lookalikes(&self) -> Option<String> {
+        let mut seen = HashMap::new();
+        let pairs = self.assets.iter().filter_map(|name| {
+            let other = seen.insert(name.trim_end_matches('.').to_lowercase(), name)?;
+            Some(format!("{} beside {}", shown(name), shown(other)))
+        });
+        let pairs = list(pairs);
+        (!pairs.is_empty()).then(|| {
+            format!("names that are nearly the same are read as different assets: {pairs}")
+        })
+    }
+}

@@ -1,0 +1,220 @@
+//! The rows of a table, told apart from notes and from the next table.
+
+use robfolio_core::Stamp;
+
+use crate::bytes::document::Document;
+use crate::bytes::record::Record;
+use crate::cell::date::Moment;
+use crate::cell::words::{Role, fold, role};
+use crate::cell::{Kind, starts_with_digit};
+use crate::detect::Plan;
+use crate::text::shown;
+use crate::{Error, limits};
+
+const SUMMARIES: [&str; 8] =
+    ["total", "totals", "sum", "mean", "average", "razem", "suma", "summe"];
+
+/// The lines since the last row that were neither rows nor empty.
+#[derive(Default)]
+struct Interlude {
+    /// The first of them.
+    note: Option<usize>,
+    /// The first that could head another table.
+    header: Option<usize>,
+    /// The first that has values but no date, and what stands in the date's place.
+    undated: Option<(usize, String)>,
+}
+
+struct Walk<'a> {
+    file: &'a str,
+    plan: &'a Plan,
+    interlude: Interlude,
+    rows: usize,
+    last_line: usize,
+    /// The last date, which trades repeat thousands of times.
+    day: (String, Option<Moment>),
+    skipped: Vec<usize>,
+}
+
+/// Visits each row until `visit` returns false, and returns the encoding. A row without a date
+/// gets its number in microseconds for one.
+pub(super) fn walk(
+    document: &Document,
+    plan: &Plan,
+    warnings: &mut Vec<String>,
+    mut visit: impl FnMut(&Record, Moment) -> Result<bool, Error>,
+) -> Result<&'static str, Error> {
+    let file = document.name.as_str();
+    let (mut lines, mut record) = (document.lines()?, Record::default());
+    let mut walk = Walk {
+        file,
+        plan,
+        interlude: Interlude::default(),
+        rows: 0,
+        last_line: plan.start,
+        day: (String::new(), None),
+        skipped: Vec::new(),
+    };
+    while let Some((line, text)) = lines.next()? {
+        if line < plan.start {
+            continue;
+        }
+        record.split(file, line, &text, plan.dialect)?;
+        let day = walk.day(&record);
+        if let Some(header) = walk.next_table(&record, day.is_some()) {
+            warnings.push(format!("{file}: it has several tables, and only the first is read; the next begins at line {header}"));
+            walk.interlude = Interlude::default();
+            break;
+        }
+        match day {
+            Some(day) if !visit(&record, walk.row(&record, day)?)? => break,
+            Some(_) => {}
+            None => walk.note(&record)?,
+        }
+    }
+    walk.finish(warnings)?;
+    Ok(lines.encoding.name())
+}
+
+impl Walk<'_> {
+    fn count(&self, record: &Record, kind: Kind) -> usize {
+        let reached = self.plan.series.iter().take(record.len());
+        reached.filter(|series| Kind::of(record.get(series.value)) == kind).count()
+    }
+
+    /// The date of a line that is a row.
+    fn day(&mut self, record: &Record) -> Option<Moment> {
+        let Some(clock) = &self.plan.clock else {
+            let first = record.get(0);
+            let is_aside = !starts_with_digit(first)
+                && Kind::of(first) == Kind::Text
+                && (first.starts_with('#') || SUMMARIES.contains(&fold(first).as_str()));
+            let kinds = self
+                .plan
+                .series
+                .iter()
+                .take(record.len())
+                .map(|series| Kind::of(record.get(series.value)));
+            let is_row = kinds.clone().any(|kind| kind == Kind::Number)
+                || (kinds.clone().any(|kind| kind == Kind::Missing)
+                    && kinds.clone().all(|kind| kind != Kind::Text))
+                || (record.filled() == 1 && self.plan.widest == 1 && starts_with_digit(first));
+            return Stamp::from_micros(self.rows as i64)
+                .filter(|_| is_row && !is_aside)
+                .map(Moment::local);
+        };
+        let text = clock.text(record);
+        if *text != self.day.0 {
+            self.day.0.clear();
+            self.day.0.push_str(&text);
+            self.day.1 = clock.styles[0].parse(&text);
+        }
+        self.day.1
+    }
+
+    /// The line at which another table begins, if this line is its first row.
+    fn next_table(&self, record: &Record, is_row: bool) -> Option<usize> {
+        let Interlude { note, header, .. } = self.interlude;
+        let is_other_row =
+            || !is_row && starts_with_digit(&self.day.0) && self.count(record, Kind::Number) > 0;
+        let begins =
+            self.rows > 0 && note.is_some() && ((is_row && header.is_some()) || is_other_row());
+        header.or(note).filter(|_| begins)
+    }
+
+    fn row(&mut self, record: &Record, day: Moment) -> Result<Moment, Error> {
+        if let Some(note) = self.interlude.note {
+            if let Some((line, text)) = &self.interlude.undated {
+                return Err(self.undated(*line, text));
+            }
+            limits::push(&mut self.skipped, note)?;
+            self.interlude = Interlude::default();
+        }
+        let asset = self.plan.asset.map(|column| record.get(column));
+        self.plan.check_width(self.file, record, asset)?;
+        (self.rows, self.last_line) = (self.rows + 1, record.line);
+        limits::STREAMED_ROWS.check(self.file, self.rows)?;
+        let Some(clock) = &self.plan.clock else { return Ok(day) };
+        clock.timed(day, record).ok_or_else(|| {
+            let time = clock.time.as_ref().map_or("", |(column, _)| record.get(*column));
+            let reason = format!("'{}' is not a time; mend it, or give its pattern, as in --columns date,time:%H%M,price", shown(time));
+            Error::line(self.file, record.line, asset, reason)
+        })
+    }
+
+    fn note(&mut self, record: &Record) -> Result<(), Error> {
+        limits::IDLE_LINES.check(self.file, record.line - self.last_line)?;
+        let is_comment = record.get(0).starts_with('#') && Kind::of(record.get(0)) == Kind::Text;
+        if record.filled() == 0 || is_comment {
+            return Ok(());
+        }
+        let follows_directly = record.line == self.last_line + 1;
+        if follows_directly && record.fields().take(record.filled()).eq(&self.plan.header) {
+            // Files that were joined end to end.
+            self.last_line = record.line;
+            return Ok(());
+        }
+        let is_dated = self.plan.clock.is_some();
+        let key = if is_dated { self.day.0.as_str() } else { record.get(0) };
+        let has_values = self.count(record, Kind::Number) > 0;
+        if has_values && is_dated && (starts_with_digit(key) || self.rows == 0) {
+            self.plan.check_width(
+                self.file,
+                record,
+                self.plan.asset.map(|column| record.get(column)),
+            )?;
+            return Err(self.undated(record.line, key));
+        }
+        let words = record.fields().take(64).filter(|field| Kind::of(field) == Kind::Text).count();
+        let is_lone_cell = !is_dated && self.plan.widest == 1;
+        let is_header = matches!(role(key), Some(Role::Date | Role::Time)) && record.filled() > 1
+            || (!has_values
+                && self.count(record, Kind::Text) > 0
+                && (words > 2 || !follows_directly)
+                && record.filled() >= self.plan.header.len().min(3));
+        if is_header {
+            self.interlude.header.get_or_insert(record.line);
+        } else if (has_values || (is_lone_cell && follows_directly))
+            && self.interlude.header.is_none()
+        {
+            self.interlude.undated.get_or_insert_with(|| (record.line, key.into()));
+        }
+        self.interlude.note.get_or_insert(record.line);
+        Ok(())
+    }
+
+    fn undated(&self, line: usize, text: &str) -> Error {
+        let (asset, reason) = match (&self.plan.clock, text) {
+            (None, _) => (
+                Some(self.plan.series[0].name.as_str()),
+                format!("'{}' is not a number; mend or remove the line", shown(text)),
+            ),
+            (Some(_), "") => (None, "it has values but no date; mend or remove the line".into()),
+            (Some(_), _) => (
+                None,
+                format!(
+                    "'{}' cannot be read as a date; mend it, or give the column's --date-format",
+                    shown(text)
+                ),
+            ),
+        };
+        Error::line(self.file, line, asset, reason)
+    }
+
+    fn finish(self, warnings: &mut Vec<String>) -> Result<(), Error> {
+        let file = self.file;
+        match &self.interlude.undated {
+            Some((line, text)) if self.rows == 0 => return Err(self.undated(*line, text)),
+            Some((line, text)) => warnings.push(format!(
+                "{file}: line {line} ('{}') and any below it are taken for notes, and not read",
+                shown(text)
+            )),
+            None => {}
+        }
+        if !self.skipped.is_empty() {
+            let lines = robfolio_core::internal::text::list(&self.skipped);
+            warnings.push(format!("{file}: text within the table was skipped at line {lines}"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,180 @@
+//! A table of results.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use robfolio_core::Stamp;
+use robfolio_core::internal::text;
+
+use super::{csv, terminal};
+
+/// How the terminal shows a number. CSV always has every digit, and fractions rather than percents.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Format {
+    /// Four significant digits or more.
+    #[default]
+    General,
+    /// So many decimals.
+    Fixed(u8),
+    /// Times 100, with so many decimals and a percent sign.
+    Percent(u8),
+    /// With an exponent, and so many decimals.
+    Scientific(u8),
+}
+
+impl Format {
+    pub(super) fn show(self, value: f64) -> String {
+        let text = match self {
+            Self::Fixed(decimals) if value.abs() < 1e12 => format!("{value:.*}", decimals.into()),
+            Self::Percent(decimals) if value.abs() < 1e10 => {
+                format!("{:.*}%", decimals.into(), 100.0 * value)
+            }
+            Self::Percent(_) => format!("{}%", text::number(100.0 * value)),
+            Self::Scientific(decimals) => format!("{value:.*e}", decimals.into()),
+            Self::General | Self::Fixed(_) => text::number(value),
+        };
+        // What rounds to zero has no sign.
+        match text.strip_prefix('-') {
+            Some(size) if size.bytes().all(|byte| b"0.%e".contains(&byte)) => size.into(),
+            _ => text,
+        }
+    }
+}
+
+/// One entry of a [`Table`]. Text, numbers, dates and options of them convert with `into()`.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Cell {
+    /// Nothing. A number that is NaN shows the same.
+    #[default]
+    Empty,
+    /// Text, which stays text wherever it is shown.
+    Text(String),
+    /// A count.
+    Integer(i64),
+    /// A number in its column's format.
+    Number(f64),
+    /// A number in a format of its own.
+    Formatted(f64, Format),
+}
+
+macro_rules! cell_from {
+    ($($value:ident: $type:ty => $cell:expr),* $(,)?) => {$(
+        impl From<$type> for Cell {
+            fn from($value: $type) -> Self {
+                $cell
+            }
+        }
+    )*};
+}
+
+cell_from! {
+    text: &str => Self::Text(text.into()),
+    text: &String => Self::Text(text.clone()),
+    text: String => Self::Text(text),
+    stamp: Stamp => Self::Text(stamp.to_string()),
+    count: i64 => Self::Integer(count),
+    count: usize => i64::try_from(count).map_or(Self::Number(count as f64), Self::Integer),
+    value: f64 => Self::Number(value),
+}
+
+impl<T: Into<Cell>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Empty, Into::into)
+    }
+}
+
+/// Rows under headers, for CSV or, through [`Display`](fmt::Display), for the terminal.
+///
+/// Terminal text ends with a line end and stays within 100 columns: long names are shortened, a
+/// last column of prose is wrapped, and a wide table is split into blocks that repeat the first column.
+///
+/// ```
+/// use robfolio_io::{Format, Table};
+///
+/// let mut table = Table::new(["asset", "weight"]).format(1, Format::Percent(1));
+/// table.push(["=gold".into(), 0.125.into()]);
+/// assert_eq!(table.to_csv(), "asset,weight\n'=gold,0.125\n");
+/// assert_eq!(table.to_string(), "asset  weight\n-----  ------\n=gold   12.5%\n");
+/// ```
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Table {
+    pub(super) title: Option<String>,
+    pub(super) headers: Vec<String>,
+    pub(super) formats: Vec<Format>,
+    pub(super) rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    /// A table without rows. If all headers are empty, the terminal shows no header line.
+    pub fn new(headers: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let headers: Vec<String> = headers.into_iter().map(Into::into).collect();
+        Self { formats: vec![Format::General; headers.len()], headers, ..Self::default() }
+    }
+
+    /// A line above the table, on the terminal only.
+    #[must_use]
+    pub fn title(mut self, title: impl Into<String>) -> Self {
+        self.title = Some(title.into());
+        self
+    }
+
+    /// The format of the numbers in one column, counted from 0.
+    #[must_use]
+    pub fn format(mut self, column: usize, format: Format) -> Self {
+        if let Some(own) = self.formats.get_mut(column) {
+            *own = format;
+        }
+        self
+    }
+
+    /// The format of the numbers in every column.
+    #[must_use]
+    pub fn format_all(mut self, format: Format) -> Self {
+        self.formats.fill(format);
+        self
+    }
+
+    /// Adds a row. A short one is padded with empty cells, and a long one adds unnamed columns.
+    pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
+        let row: Vec<Cell> = row.into_iter().collect();
+        let columns = self.headers.len().max(row.len());
+        self.headers.resize(columns, String::new());
+        self.formats.resize(columns, Format::General);
+        self.rows.push(row);
+    }
+
+    /// The headers.
+    pub fn headers(&self) -> &[String] {
+        &self.headers
+    }
+
+    /// The rows as they were added.
+    pub fn rows(&self) -> &[Vec<Cell>] {
+        &self.rows
+    }
+
+    /// The table as CSV. Text that a spreadsheet would run gets a leading apostrophe, and control
+    /// characters are spelled out; this crate's readers undo both.
+    pub fn to_csv(&self) -> String {
+        let mut text = String::new();
+        csv::push_row(&mut text, self.headers.iter().map(Cell::from));
+        for row in &self.rows {
+            let padded = row.iter().chain(std::iter::repeat(&Cell::Empty));
+            csv::push_row(&mut text, padded.take(self.headers.len()));
+        }
+        text
+    }
+
+    /// Writes [`to_csv`](Self::to_csv).
+    pub fn write_csv(&self, mut to: impl Write) -> io::Result<()> {
+        to.write_all(self.to_csv().as_bytes())
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        terminal::write(self, f)
+    }
+}

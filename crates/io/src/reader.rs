@@ -1,0 +1,158 @@
+//! The settings of reading.
+
+use robfolio_core::Quote;
+
+use crate::load::{self, Settings};
+use crate::{Dataset, DecimalMark, Error, Source, Streamed};
+
+/// What the numbers in the files are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Input {
+    /// Prices, above zero.
+    #[default]
+    Prices,
+    /// Simple returns as fractions: 0.01 is one percent. Without dates, any numbers.
+    Returns,
+    /// Simple returns in percent: 1 is one percent.
+    Percent,
+}
+
+/// The period of which the last price is taken, or over which returns are compounded.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Frequency {
+    /// Calendar days.
+    Daily,
+    /// Monday to Sunday.
+    Weekly,
+    /// Calendar months.
+    Monthly,
+}
+
+/// Reads files of prices or returns. Formats are detected; settings select, and settle doubts.
+///
+/// ```
+/// use robfolio_io::{Frequency, Reader, Source};
+///
+/// let text = "date,ticker,close\n2021-01-28,A,10\n2021-01-29,A,11\n2021-02-01,A,12\n2021-01-29,B,5\n";
+/// let reader = Reader::new().assets(["A"]).from("2021").frequency(Frequency::Monthly);
+/// let data = reader.read(&[Source::bytes("prices.csv", text)])?;
+/// assert_eq!(data.values.col_as_slice(0), [11.0, 12.0]);
+/// # Ok::<(), robfolio_io::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Reader {
+    pub(crate) input: Input,
+    pub(crate) assets: Vec<String>,
+    pub(crate) from: Option<String>,
+    pub(crate) to: Option<String>,
+    pub(crate) frequency: Option<Frequency>,
+    pub(crate) log_returns: bool,
+    pub(crate) date_format: Option<String>,
+    pub(crate) columns: Option<String>,
+    pub(crate) sheet: Option<String>,
+    pub(crate) decimal_mark: Option<DecimalMark>,
+}
+
+impl Reader {
+    /// Reads all assets and dates, as prices.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What the numbers are.
+    pub fn input(mut self, input: Input) -> Self {
+        self.input = input;
+        self
+    }
+
+    /// Only these assets, in this order; all if there are none. Case matters only to break a tie.
+    pub fn assets(mut self, assets: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.assets = assets.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// The first row to keep: `2015`, `2015-01`, `2015-01-31` or `2015-01-31T09:30`.
+    pub fn from(mut self, date: impl ToString) -> Self {
+        self.from = Some(date.to_string());
+        self
+    }
+
+    /// The last row to keep, written as for [`from`](Self::from). A day, month or year is kept whole.
+    pub fn to(mut self, date: impl ToString) -> Self {
+        self.to = Some(date.to_string());
+        self
+    }
+
+    /// Keeps one row per period, dated by the last day that the data have in it.
+    pub fn frequency(mut self, frequency: Frequency) -> Self {
+        self.frequency = Some(frequency);
+        self
+    }
+
+    /// Makes [`Dataset::returns`] logarithmic. Returns in files are taken as simple, and converted.
+    pub fn log_returns(mut self, log_returns: bool) -> Self {
+        self.log_returns = log_returns;
+        self
+    }
+
+    /// How dates are written: a `strftime` pattern such as `%d/%m/%Y`, or `dmy`, `mdy`, `ymd`,
+    /// `unix` or `serial` (a spreadsheet's day numbers).
+    pub fn date_format(mut self, format: impl Into<String>) -> Self {
+        self.date_format = Some(format.into());
+        self
+    }
+
+    /// What each column holds, such as `date:%y%m%d,time,price,-,-`.
+    ///
+    /// The roles are `date` and `time` (each with a pattern, if need be), `asset`, `price` or
+    /// `close`, `open`, and `-` for a column to skip. Any other word names an asset of a wide table.
+    pub fn columns(mut self, columns: impl Into<String>) -> Self {
+        self.columns = Some(columns.into());
+        self
+    }
+
+    /// The sheet of workbooks, by name or by number from 1. By default, the first that is not empty.
+    pub fn sheet(mut self, sheet: impl Into<String>) -> Self {
+        self.sheet = Some(sheet.into());
+        self
+    }
+
+    /// The decimal mark, for files in which every number looks like `1,234`. Messages call this
+    /// setting `--decimal point` and `--decimal comma`.
+    pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
+        self.decimal_mark = Some(mark);
+        self
+    }
+
+    /// Joins the sources on the union of their dates, fills gaps within each asset's life, and selects.
+    pub fn read(&self, sources: &[Source]) -> Result<Dataset, Error> {
+        load::dataset(&Settings::new(self)?, sources)
+    }
+
+    /// Whether a source has an asset at several times of one day, judged quickly from its first rows.
+    pub fn is_intraday(&self, sources: &[Source]) -> Result<bool, Error> {
+        load::is_intraday(&Settings::new(self)?, sources)
+    }
+
+    /// Passes each selected trade or bar to `sink`, with its asset's number and name, and keeps none.
+    ///
+    /// An asset's number is its place in [`Streamed::assets`]; numbers may first appear in any order.
+    /// Quotes come file by file and line by line, so in a newest-first file the trades that share a
+    /// stamp arrive reversed too: the first to arrive is the last that was made. `from` and `to`
+    /// apply to the clock as written, and `frequency` does not apply. Unix times have the offset 0.
+    pub fn quotes<E: From<Error>>(
+        &self,
+        sources: &[Source],
+        mut sink: impl FnMut(usize, &str, Quote) -> Result<(), E>,
+    ) -> Result<Streamed, E> {
+        let mut failure = None;
+        let mut pass_on = |asset, name: &str, quote| {
+            sink(asset, name, quote).map_err(|error| failure = Some(error)).is_ok()
+        };
+        let streamed = load::quotes(&Settings::new(self)?, sources, &mut pass_on);
+        failure.map_or_else(|| Ok(streamed?), Err)
+    }
+}

@@ -1,0 +1,209 @@
+//! Where data come from.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use robfolio_core::Stamp;
+use robfolio_core::faer::Mat;
+
+use crate::bytes::store::Store;
+use crate::text::{nearest, shown};
+use crate::{Error, limits};
+
+/// A file, a folder, standard input, or data in memory.
+///
+/// A source can be read again and again: standard input and pipes are kept on first use (in an
+/// unnamed temporary file if they are large), and clones share that copy.
+#[derive(Debug, Clone)]
+pub struct Source {
+    pub(crate) name: String,
+    kind: Kind,
+    kept: Arc<OnceLock<Store>>,
+}
+
+#[derive(Debug, Clone)]
+enum Kind {
+    Path(PathBuf),
+    Stdin,
+    Bytes(Store),
+    Matrix(Arc<Matrix>),
+}
+
+/// Numbers that need no parsing.
+#[derive(Debug)]
+pub(crate) struct Matrix {
+    pub assets: Vec<String>,
+    pub index: Option<Vec<Stamp>>,
+    pub values: Mat<f64>,
+}
+
+impl Matrix {
+    /// Refuses names or dates that do not match the values.
+    pub fn check(&self, name: &str) -> Result<(), Error> {
+        let (rows, columns) = self.values.shape();
+        let dates = self.index.as_ref().map_or(rows, Vec::len);
+        let mut seen = std::collections::HashSet::new();
+        let reason = match self.assets.iter().find(|asset| !seen.insert(*asset)) {
+            Some(twice) => format!("two columns are named {}; rename one", shown(twice)),
+            None if columns == 0 => "it has no columns; give one for each asset".into(),
+            None if self.assets.len() != columns => {
+                format!("it has {columns} columns but {} names", self.assets.len())
+            }
+            None if dates != rows => format!("it has {rows} rows but {dates} dates"),
+            None => return Ok(()),
+        };
+        Err(Error::file(name, reason))
+    }
+}
+
+/// What messages call a matrix.
+pub(crate) const TABLE: &str = "the table";
+
+/// Files of a folder that are plainly not data.
+const OTHER_EXTENSIONS: [&str; 29] = [
+    "bak", "bat", "checksum", "db", "doc", "docx", "gif", "htm", "html", "ini", "ipynb", "jpeg",
+    "jpg", "json", "log", "md", "pdf", "png", "py", "r", "rs", "rst", "sh", "svg", "tmp", "toml",
+    "xml", "yaml", "yml",
+];
+
+impl Source {
+    fn new(name: impl Into<String>, kind: Kind) -> Self {
+        Self { name: name.into(), kind, kept: Arc::default() }
+    }
+
+    /// A file, or a folder that stands for its data files in order of name. `-` is standard input.
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        if path.as_os_str() == "-" {
+            return Self::stdin();
+        }
+        Self::new(path.display().to_string(), Kind::Path(path))
+    }
+
+    /// Standard input.
+    pub fn stdin() -> Self {
+        Self::new("stdin", Kind::Stdin)
+    }
+
+    /// The content of a file. The name serves as a file's would.
+    pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::new(name, Kind::Bytes(Store::memory(bytes.into())))
+    }
+
+    /// A wide table, with NaN for what is missing. It is checked, sorted and filled like a file.
+    pub fn table(
+        assets: impl IntoIterator<Item = impl Into<String>>,
+        index: Option<Vec<Stamp>>,
+        values: Mat<f64>,
+    ) -> Self {
+        let assets = assets.into_iter().map(Into::into).collect();
+        Self::new(TABLE, Kind::Matrix(Arc::new(Matrix { assets, index, values })))
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name without folder and extension, for an asset that has no other.
+    pub(crate) fn stem(&self) -> &str {
+        let file = Path::new(&self.name).file_name().and_then(|name| name.to_str());
+        let mut stem = file.unwrap_or(&self.name);
+        while let Some((before, extension)) = stem.rsplit_once('.') {
+            let known =
+                ["gz", "zip", "csv", "tsv", "txt", "prn", "mst", "dat", "xlsx", "xlsm", "xls"];
+            if before.is_empty() || !known.iter().any(|known| extension.eq_ignore_ascii_case(known))
+            {
+                break;
+            }
+            stem = before;
+        }
+        stem
+    }
+
+    pub(crate) fn matrix(&self) -> Option<&Matrix> {
+        if let Kind::Matrix(matrix) = &self.kind { Some(matrix) } else { None }
+    }
+
+    /// The path under which the system knows it, if it does.
+    pub(crate) fn location(&self) -> Option<&Path> {
+        match &self.kind {
+            Kind::Path(path) => Some(path),
+            Kind::Stdin => Some(Path::new("/dev/stdin")),
+            _ => None,
+        }
+    }
+
+    /// The data files of a folder, or `None` if this is no folder.
+    pub(crate) fn members(&self) -> Result<Option<Vec<Self>>, Error> {
+        let Some(folder) = self.location().filter(|path| path.is_dir()) else { return Ok(None) };
+        let mut files = Vec::new();
+        for entry in fs::read_dir(folder).map_err(|cause| Error::read(&self.name, cause))? {
+            let path = entry.map_err(|cause| Error::read(&self.name, cause))?.path();
+            // A broken link stays in, to be reported when it is read.
+            if is_data(&path) && (path.is_file() || !path.exists()) {
+                files.push(Self::path(path));
+            }
+        }
+        files.sort_by(|a, b| (a.stem(), &a.name).cmp(&(b.stem(), &b.name)));
+        Ok(Some(files))
+    }
+
+    pub(crate) fn store(&self) -> Result<Store, Error> {
+        if let Some(store) = self.kept.get() {
+            return Ok(store.clone());
+        }
+        let keep = |reader: &mut dyn io::Read| {
+            let store = Store::keep(reader, &self.name, limits::FILE_BYTES)?;
+            Ok(self.kept.get_or_init(|| store).clone())
+        };
+        match &self.kind {
+            Kind::Bytes(store) => Ok(store.clone()),
+            Kind::Matrix(_) => Err(Error::file(&self.name, "a file is needed here, not a matrix")),
+            Kind::Stdin if io::stdin().is_terminal() => {
+                Err(Error::file(&self.name, "nothing is piped in; name a file, or pipe one in"))
+            }
+            Kind::Stdin => keep(&mut io::stdin().lock()),
+            Kind::Path(path) if path.is_dir() => {
+                Err(Error::file(&self.name, "a file is needed here, not a folder"))
+            }
+            Kind::Path(path) => {
+                let mut file = File::open(path).map_err(|cause| self.unopened(path, cause))?;
+                match file.metadata() {
+                    Ok(about) if about.is_file() => Ok(Store::file(file, about.len())),
+                    _ => keep(&mut file),
+                }
+            }
+        }
+    }
+
+    fn unopened(&self, path: &Path, cause: io::Error) -> Error {
+        if cause.kind() != io::ErrorKind::NotFound {
+            return Error::read(&self.name, cause);
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let entries =
+            fs::read_dir(folder.unwrap_or(Path::new("."))).into_iter().flatten().flatten();
+        let mut names: Vec<_> =
+            entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+        names.retain(|name| *name != wanted);
+        names.sort();
+        let near = nearest(&wanted, names.iter().map(String::as_str));
+        let hint = near.map(|name| format!("; did you mean {name}?")).unwrap_or_default();
+        Error::read(
+            &self.name,
+            io::Error::new(cause.kind(), format!("no such file or folder{hint}")),
+        )
+    }
+}
+
+pub(crate) fn is_data(path: &Path) -> bool {
+    let lower =
+        |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+    !lower(path.file_name()).starts_with(['.', '~'])
+        && !["readme", "license", "licence"].contains(&lower(path.file_stem()).as_str())
+        && !OTHER_EXTENSIONS.contains(&lower(path.extension()).as_str())
+}
