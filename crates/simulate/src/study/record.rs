@@ -13,8 +13,15 @@ const BATCH: usize = 512;
 
 /// One replication of any study, as plain data to store or send.
 ///
-/// The layout of `values` is the study's own, and may change between releases. They are all
-/// finite; store them without rounding, or the merged result will differ in its last digits.
+/// The layout of `values` is fixed: every later release reads these, and one that records more
+/// will do so in another field. Figures are fractions per period, and all are finite. Store them
+/// without rounding, or the merged result will differ in its last digits.
+///
+/// | study | `values` |
+/// |---|---|
+/// | [`Exceedance`](crate::Exceedance), [`Utility`](crate::Utility) | Three for each arm. Solved: 0, the true mean return, the true risk (the limit's measure; for utility, the volatility). Infeasible: 1 and two `None`. Failed: three `None`. |
+/// | [`RandomPortfolios`](crate::RandomPortfolios) | The portfolio's columns, ascending. Then seven for each strategy, or seven `None`: volatility, net volatility, mean return, net mean return, turnover, windows, failed windows. |
+/// | [`Contamination`](crate::Contamination) | Four for each shape, distance, share and estimator (the last varies fastest), or four `None`: shape bias, divergence, location error, excess risk. |
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Record {
@@ -33,7 +40,7 @@ impl Record {
     }
 
     pub(super) fn refuse(&self, problem: &str) -> Error {
-        let problem = format!("{problem}; run all parts with the same options and release");
+        let problem = format!("{problem}; run all parts with the same options");
         Error::Records { index: self.index, problem }
     }
 

@@ -13,3 +13,4 @@ mod random_portfolios;
 mod records;
 mod resample;
 mod sampling;
+mod stored;
