@@ -190,3 +190,13 @@ pub(crate) fn share(flag: &str, value: f64) -> Result<(), Error> {
 pub(crate) fn probability(flag: &str, value: f64) -> Result<(), Error> {
     require(flag, value, value > 0.0 && value < 1.0, "above 0 and below 1")
 }
+
+/// The share of the rows in a tail. It catches a confidence such as 0.95 given in its place.
+pub(crate) fn tail_share(level: f64) -> Result<(), Error> {
+    require(
+        "--var-level",
+        level,
+        level > 0.0 && level <= 0.5,
+        "above 0 and at most 0.5, such as 0.05",
+    )
+}

@@ -58,7 +58,7 @@ impl Frontier {
         Self::default()
     }
 
-    /// The number of points, both ends included.
+    /// The number of points, both ends included: from 2 to 10,000.
     pub fn points(mut self, points: usize) -> Self {
         self.points = points;
         self
@@ -75,11 +75,16 @@ impl Frontier {
         self.resampled
     }
 
+    /// Checks the settings alone, as [`run`](Self::run) does first.
+    pub fn check(&self) -> Result<(), Error> {
+        let valid = (2..=MOST_POINTS).contains(&self.points);
+        require("--points", self.points as f64, valid, "from 2 to 10000")
+    }
+
     /// Traces the frontier. Unlimited short sales have no highest return, so it then ends at that
     /// of the best asset.
     pub fn run(&self, problem: &Problem<'_>) -> Result<EfficientFrontier, Error> {
-        let valid = (2..=MOST_POINTS).contains(&self.points);
-        require("--points", self.points as f64, valid, "from 2 to 10000")?;
+        self.check()?;
         let region = problem.region()?;
         let estimates = match self.resampled {
             true => problem.resampled("a resampled frontier".into())?,

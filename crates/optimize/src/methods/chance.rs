@@ -63,6 +63,7 @@ impl Chance {
     }
 
     /// Gives Clarabel every cone in every solve: the same answer, far more slowly, as a check.
+    #[doc(hidden)]
     pub fn all_cones(mut self, all_cones: bool) -> Self {
         self.all_cones = all_cones;
         self

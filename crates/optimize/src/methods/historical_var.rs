@@ -2,7 +2,7 @@
 
 use robfolio_core::internal::text::number;
 
-use crate::error::{finite, positive, probability};
+use crate::error::{finite, positive, tail_share};
 use crate::region::Region;
 use crate::solve::discarding::{Discarded, allowance};
 use crate::solve::risk::check_cap;
@@ -89,7 +89,7 @@ impl Allocator for HistoricalVar {
 
     fn check(&self) -> Result<(), Error> {
         finite("--max-var", self.max_var)?;
-        probability("--var-level", self.level)?;
+        tail_share(self.level)?;
         positive("--time-limit", self.time_limit)
     }
 

@@ -1,6 +1,6 @@
 //! Minimum conditional value at risk.
 
-use crate::error::probability;
+use crate::error::tail_share;
 use crate::region::Region;
 use crate::solve::scenarios::Losses;
 use crate::{Allocator, Error, Portfolio, Problem};
@@ -38,7 +38,7 @@ impl Allocator for MinCvar {
     }
 
     fn check(&self) -> Result<(), Error> {
-        probability("--var-level", self.level)
+        tail_share(self.level)
     }
 
     fn needs_returns(&self) -> bool {

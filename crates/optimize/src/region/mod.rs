@@ -139,19 +139,19 @@ impl<'a> Region<'a> {
     }
 
     fn snap(&self, mut weights: Vec<f64>, within: f64) -> Vec<f64> {
-        let mut moved = 0.0;
         for weight in &mut weights {
             for (bound, inward) in [(self.lower, 1.0), (self.upper, -1.0)] {
                 if (-TOLERANCE..within).contains(&(inward * (*weight - bound))) {
-                    moved += *weight - bound;
                     *weight = bound;
                 }
             }
         }
+        let left = 1.0 - weights.iter().sum::<f64>();
         let room = |weight: f64| (weight - self.lower).min(self.upper - weight);
         let roomiest = weights.iter_mut().max_by(|a, b| room(**a).total_cmp(&room(**b)));
-        if let Some(weight) = roomiest.filter(|weight| room(**weight) > moved.abs()) {
-            *weight += moved;
+        // More than rounding is a solver's fault, and is left for the check to find.
+        if let Some(weight) = roomiest.filter(|weight| left.abs() < room(**weight).min(TOLERANCE)) {
+            *weight += left;
         }
         weights
     }

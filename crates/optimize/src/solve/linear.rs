@@ -5,9 +5,11 @@ use good_lp::{
     Constraint, Expression, ProblemVariables, ResolutionError, Solution, SolverModel, Variable,
     VariableDefinition, variable,
 };
+use robfolio_core::internal::linalg::dot;
 
 use super::cones::Optimum;
 use super::conic::{Attempt, accept};
+use super::vector::{largest, or_one};
 use crate::Error;
 use crate::region::Region;
 
@@ -35,6 +37,15 @@ pub(crate) fn combine(
 
 pub(crate) fn values(solution: &impl Solution, variables: &[Variable]) -> Vec<f64> {
     variables.iter().map(|&variable| solution.value(variable)).collect()
+}
+
+/// The greatest reward'w within `region`.
+pub(crate) fn highest(region: &Region<'_>, reward: &[f64]) -> Result<f64, Error> {
+    let program = Linear::new(region);
+    let weights = program.weights.clone();
+    let objective = combine(&weights, reward.iter().copied(), -1.0 / or_one(largest(reward)));
+    let solution = program.simplex(objective)?.ok_or_else(Linear::infeasible)?;
+    Ok(dot(&values(&solution, &weights), reward))
 }
 
 impl Linear {

@@ -7,6 +7,7 @@ use crate::Error;
 use crate::region::Region;
 use crate::solve::cones::{self, Goal};
 use crate::solve::conic::{Affine, Program};
+use crate::solve::linear;
 use crate::solve::risk::{Risk, typical_volatility};
 use crate::solve::vector::{largest, or_one};
 
@@ -60,11 +61,8 @@ impl General<'_> {
         self.weights(program)
     }
 
-    /// The highest expected return.
     fn highest(&self) -> Result<f64, Error> {
-        let mut program = Program::over(self.region);
-        program.add_cost(0, self.moments.location(), -1.0 / self.mean);
-        Ok(self.moments.expected_return(&self.weights(program)?))
+        linear::highest(self.region, self.moments.location())
     }
 
     fn highest_or_infinite(&self) -> Result<f64, Error> {

@@ -1,1 +1,88 @@
+//! The active-set methods, with no fallback, against Clarabel.
 
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use robfolio_core::faer::Mat;
+use robfolio_core::{Moments, Returns, Stream};
+
+use super::{CriticalLine, Outcome, Target, general};
+use crate::solve::cones::{self, Goal, Optimum};
+use crate::solve::risk::Risk;
+use crate::solve::sqp;
+use crate::{Constraints, Problem};
+
+fn sample(stream: &mut Stream, assets: usize) -> Moments {
+    let market: Vec<f64> = (0..80).map(|_| stream.uniform() - 0.5).collect();
+    let mut value =
+        |i: usize, j| (market[i] + (1 + j % 3) as f64 * (stream.uniform() - 0.45)) / 20.0;
+    Moments::sample(&Returns::unnamed(Mat::from_fn(80, assets, &mut value)).unwrap())
+}
+
+fn constraints(kind: usize) -> Constraints {
+    let free = Constraints::new();
+    match kind {
+        0 => free,
+        1 => free.allow_short(true),
+        2 => free.max_weight(0.25),
+        3 => free.allow_short(true).min_weight(-0.1).max_weight(0.5),
+        _ => free.group("a", ["A1", "A2"], 0.1, 0.3).group("b", ["A2", "A3", "A6"], 0.5, 0.5),
+    }
+}
+
+fn apart(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+proptest! {
+    #![proptest_config(Config {
+        cases: 100,
+        rng_seed: RngSeed::Fixed(0),
+        max_shrink_iters: 0,
+        failure_persistence: None,
+        ..Config::default()
+    })]
+
+    #[test]
+    fn the_critical_line_agrees(seed: u64, assets in 6..25usize, kind in 0..5usize, size in 0.01..0.03) {
+        let (moments, constraints) = (sample(&mut Stream::new(seed, 0), assets), constraints(kind));
+        let region = Problem::new(&moments).constraints(&constraints).region().unwrap();
+        for target in [
+            Target::LeastVariance,
+            Target::Highest,
+            Target::Return(0.4 * size),
+            Target::Utility { aversion: 0.5 / size },
+            Target::Sharpe { rate: 0.1 * size },
+            Target::Volatility { cap: size, penalty: 0.0 },
+            Target::Volatility { cap: size, penalty: 0.6 },
+            Target::ValueAtRisk { loss: 1.5 * size, quantile: 2.0 },
+        ] {
+            let ours = CriticalLine::new(&moments, &region).unwrap().reach(target).unwrap();
+            match (ours, general::solve(&moments, &region, target).unwrap()) {
+                (Outcome::Met(a), Outcome::Met(b)) => prop_assert!(apart(&a, &b) < 1e-3, "{target:?}"),
+                (Outcome::Missed { nearest: a, .. }, Outcome::Missed { nearest: b, .. }) => {
+                    prop_assert!((a - b).abs() < 1e-8, "{target:?}");
+                }
+                (ours, theirs) => prop_assert_eq!(ours, theirs),
+            }
+        }
+    }
+
+    #[test]
+    fn sequential_programming_agrees(seed: u64, assets in 6..25usize, kind in 0..5usize, is_loss: bool) {
+        let (stream, constraints) = (&mut Stream::new(seed, 0), constraints(kind));
+        let samples: Vec<Moments> = (0..4).map(|_| sample(stream, assets)).collect();
+        let region = Problem::new(&samples[0]).constraints(&constraints).region().unwrap();
+        let quantile = is_loss.then_some(2.0);
+        let risks: Vec<Risk<'_>> = samples.iter().map(|moments| Risk { moments, quantile }).collect();
+        let start = cones::solve(&region, &risks[..1], Goal::MINIMAX).unwrap().weights;
+        let cap = 1.1 * risks.iter().map(|risk| risk.of(&start)).fold(0.0, f64::max);
+        let reward = samples[0].location();
+        for goal in [Goal::MINIMAX, Goal::capped(reward, cap), Goal::utility(reward, 20.0)] {
+            let from = Optimum { weights: start.clone(), multipliers: vec![0.0; 4] };
+            let ours = sqp::solve(&region, &risks, goal, from).unwrap();
+            let theirs = cones::solve(&region, &risks, goal).unwrap();
+            prop_assert!(apart(&ours.weights, &theirs.weights) < 1e-3, "{goal:?}");
+            prop_assert!(apart(&ours.multipliers, &theirs.multipliers) < 1e-3, "{goal:?}");
+        }
+    }
+}

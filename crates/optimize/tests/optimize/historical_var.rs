@@ -1,0 +1,81 @@
+use proptest::prelude::*;
+use robfolio_core::internal::linalg::apply;
+use robfolio_optimize::{Allocator, HistoricalVar};
+
+use crate::limits::Limits;
+use crate::market::Case;
+use crate::support::{assert_near, mix, nearest, refusal, seeded, subsets};
+
+fn breaches(case: &Case, weights: &[f64], cap: f64) -> Vec<usize> {
+    let gains = apply(case.returns.values(), weights);
+    (0..gains.len()).filter(|&row| -gains[row] > cap).collect()
+}
+
+/// The highest expected return with the `rows` within the cap.
+fn highest(case: &Case, rows: impl Iterator<Item = usize>, cap: f64, near: &[f64]) -> Option<f64> {
+    let cut = |row| (case.returns.values().row(row).iter().map(|gain| -gain).collect(), cap);
+    let (cuts, means): (Vec<_>, _) = (rows.map(cut).collect(), case.moments.location());
+    case.limits.least(&mix(-1.0, means, 0.0, means), &cuts, near).map(|loss| -loss)
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    #[test]
+    fn exact_equals_exhaustive_search_and_discarding_never_beats_it(seed: u64, cap in 0.0..0.03) {
+        let case = Case::long_only(seed, 12, 3);
+        let best = subsets(12, 10).filter_map(|rows| highest(&case, rows.into_iter(), cap, &[0.0; 3]));
+        let (best, method) = (best.reduce(f64::max), HistoricalVar::new(cap).level(0.2));
+        let greedy = method.allocate(&case.problem());
+        match (method.exact(true).allocate(&case.problem()), best) {
+            (Ok(exact), Some(best)) => {
+                assert_near(exact.expected_return, best, 1e-7);
+                prop_assert_eq!(exact.gap, Some(0.0));
+                prop_assert_eq!(exact.discarded.unwrap(), breaches(&case, &exact.weights, cap));
+                prop_assert!(!greedy.is_ok_and(|greedy| greedy.expected_return > best + 1e-9));
+            }
+            (Err(error), None) => prop_assert!(nearest(&error) <= nearest(&greedy.unwrap_err()) + 2e-7),
+            differing => panic!("{differing:?}"),
+        }
+    }
+
+    #[test]
+    fn is_optimal_and_breaks_only_the_discarded(seed: u64, multiple in 1.5..4.0) {
+        let case = Case::random(seed);
+        let (cap, rows) = (multiple * case.least_volatility(), case.returns.observations());
+        let Ok(found) = HistoricalVar::new(cap).level(0.1).allocate(&case.problem()) else {
+            return Err(TestCaseError::reject("out of reach"));
+        };
+        let dropped = found.discarded.unwrap();
+        prop_assert!(dropped.len() <= rows / 10 && found.value_at_risk.unwrap() <= cap);
+        prop_assert!(breaches(&case, &found.weights, cap).iter().all(|row| dropped.contains(row)));
+        let kept = (0..rows).filter(|row| !dropped.contains(row));
+        assert_near(found.expected_return, highest(&case, kept, cap, &found.weights).unwrap(), 1e-7);
+    }
+
+    #[test]
+    fn the_nearest_limit_can_be_met(seed: u64, exact: bool) {
+        let case = Case::long_only(seed, 25, 3);
+        let within = |cap| HistoricalVar::new(cap).level(0.1).exact(exact).allocate(&case.problem());
+        let least = nearest(&refusal(within(-0.5), &["--max-var"]));
+        prop_assert!(within(least).unwrap().value_at_risk.unwrap() <= least + 1e-9);
+        nearest(&within(least - 1e-6).unwrap_err());
+    }
+}
+
+#[test]
+fn a_search_cut_short_says_so_and_is_no_worse_than_discarding() {
+    let case = Case::long_only(0, 200, 10);
+    let method = HistoricalVar::new(2.0 * case.least_volatility()).level(0.1);
+    let greedy = method.allocate(&case.problem()).unwrap();
+    let found = method.exact(true).time_limit(1e-9).allocate(&case.problem()).unwrap();
+    assert!(found.expected_return >= greedy.expected_return - 1e-10);
+    assert!(found.gap.unwrap() > 0.0 && found.warnings[0].contains("--time-limit"));
+}
+
+#[test]
+fn the_integer_program_needs_bounded_weights() {
+    let case = Case::of(Case::long_only(0, 40, 3).returns, Limits::short(3), 0);
+    let result = HistoricalVar::new(0.05).exact(true).allocate(&case.problem());
+    refusal(result, &["--exact", "--min-weight"]);
+}
