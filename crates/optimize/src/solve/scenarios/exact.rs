@@ -6,11 +6,12 @@ use good_lp::solvers::{SolutionStatus, WithTimeLimit};
 use good_lp::{
     Expression, ResolutionError, Solution, SolverModel, Variable, WithInitialSolution, variable,
 };
+use robfolio_core::internal::linalg::dot;
 
 use super::{Capped, Losses};
 use crate::Error;
 use crate::solve::discarding::{Discarded, EDGE, Phase};
-use crate::solve::linear::{Linear, values};
+use crate::solve::linear::{Linear, highest, values};
 use crate::solve::vector::top;
 
 /// The most seconds spent on the nearest limit, once the one asked for is known to be out of reach.
@@ -56,7 +57,7 @@ impl Capped<'_> {
                 return Ok(Exact::Found { weights: known.weights.clone(), gap: Some(0.0) });
             }
             Exact::Unknown if known.meets_cap => {
-                return Ok(Exact::Found { weights: known.weights.clone(), gap: None });
+                return self.found(known.weights.clone(), None);
             }
             Exact::Infeasible { nearest, .. } => {
                 let left =
@@ -67,10 +68,20 @@ impl Capped<'_> {
                 };
                 Exact::Infeasible { nearest: nearest.min(least), is_least: gap == Some(0.0) }
             }
-            Exact::Found { weights, gap } => Exact::Found { weights: self.polish(weights)?, gap },
+            Exact::Found { weights, gap } => self.found(self.polish(weights)?, gap)?,
             Exact::Unknown => Exact::Unknown,
         };
         Ok(found)
+    }
+
+    /// A search that stopped before it had a bound is measured against having no cap at all.
+    fn found(&self, weights: Vec<f64>, gap: Option<f64>) -> Result<Exact, Error> {
+        if gap.is_some() {
+            return Ok(Exact::Found { weights, gap });
+        }
+        let earned = dot(self.reward, &weights);
+        let gap = (highest(self.losses.region, self.reward)? - earned).max(0.0) / earned.abs();
+        Ok(Exact::Found { weights, gap: gap.is_finite().then_some(gap) })
     }
 
     /// The rows that lose more than the cap, ascending.
