@@ -147,11 +147,15 @@ impl<'a> Region<'a> {
             }
         }
         let left = 1.0 - weights.iter().sum::<f64>();
-        let room = |weight: f64| (weight - self.lower).min(self.upper - weight);
-        let roomiest = weights.iter_mut().max_by(|a, b| room(**a).total_cmp(&room(**b)));
+        let room = |i: usize| {
+            let traded =
+                self.turnover.map_or(f64::INFINITY, |t| (weights[i] - t.holdings[i]).abs());
+            (weights[i] - self.lower).min(self.upper - weights[i]).min(traded)
+        };
+        let roomiest = (0..weights.len()).map(|i| (i, room(i))).max_by(|a, b| a.1.total_cmp(&b.1));
         // More than rounding is a solver's fault, and is left for the check to find.
-        if let Some(weight) = roomiest.filter(|weight| left.abs() < room(**weight).min(TOLERANCE)) {
-            *weight += left;
+        if let Some((i, _)) = roomiest.filter(|(_, room)| left.abs() < room.min(TOLERANCE)) {
+            weights[i] += left;
         }
         weights
     }

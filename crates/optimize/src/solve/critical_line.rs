@@ -74,8 +74,8 @@ pub(super) struct CriticalLine<'a> {
 }
 
 impl<'a> CriticalLine<'a> {
-    /// Starts at minimum variance. The turnover limit is ignored.
-    pub fn new(moments: &'a Moments, region: &Region<'_>) -> Result<Self, Stall> {
+    /// Starts at minimum variance.
+    pub fn new(moments: &'a Moments, region: &Region<'a>) -> Result<Self, Stall> {
         let zero = vec![0.0; region.count()];
         let start = start(moments, region);
         let set = ActiveSet::solve(moments.scatter(), &zero, region, Vec::new(), start)?;

@@ -30,6 +30,13 @@ fn each_kind_binds() {
 }
 
 #[test]
+fn what_is_not_worth_its_turnover_stays_exactly_as_held() {
+    let found = solve(Constraints::new().max_turnover(0.1), &[0.1, 0.35, 0.15, 0.4]).unwrap();
+    assert_weights(&found.weights, &[0.15, 0.35, 0.15, 0.35], 1e-14);
+    assert_eq!(found.weights[1..3], [0.35, 0.15]);
+}
+
+#[test]
 fn constraints_may_repeat_each_other_or_leave_one_portfolio() {
     let free = Constraints::new;
     let bonds = free().group("bonds", ["A1", "A2"], 0.6, 0.6);

@@ -7,11 +7,13 @@
 
 mod direction;
 mod step;
+mod trades;
 
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg::dot;
 
 use self::direction::Direction;
+use self::trades::Trades;
 use super::factor::Factor;
 use super::vector::{add_product, add_scaled, largest, or_one};
 use crate::region::{Region, Row};
@@ -21,6 +23,8 @@ const ON_BOUND: f64 = 1e-12;
 
 /// The residual that an answer's optimality conditions may have, relative to their terms.
 const RESIDUAL: f64 = 1e-9;
+
+const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// Why the method gave up.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -69,8 +73,11 @@ pub(super) struct ActiveSet<'a> {
     shift: f64,
     weights: usize,
     bounds: (f64, f64),
+    trades: Option<Trades<'a>>,
     /// The budget comes first.
     constraints: Vec<Constraint>,
+    /// The row being enforced, and the sign of its multiplier, which a push then raises and not c.
+    enforcing: Option<(usize, f64)>,
     x: Vec<f64>,
     linear: Vec<f64>,
     reduced: Vec<f64>,
@@ -82,12 +89,11 @@ pub(super) struct ActiveSet<'a> {
 }
 
 impl<'a> ActiveSet<'a> {
-    /// The optimum over `region` (less its turnover limit) and the `cuts`, from a `start` that
-    /// meets the bounds and the budget.
+    /// The optimum over `region` and the `cuts`, from a `start` that meets the bounds and the budget.
     pub fn solve(
         hessian: MatRef<'a, f64>,
         linear: &[f64],
-        region: &Region<'_>,
+        region: &Region<'a>,
         cuts: Vec<Row>,
         start: Vec<f64>,
     ) -> Result<Self, Stall> {
@@ -110,14 +116,18 @@ impl<'a> ActiveSet<'a> {
 
     fn at(
         hessian: MatRef<'a, f64>,
-        region: &Region<'_>,
+        region: &Region<'a>,
         cuts: Vec<Row>,
         x: Vec<f64>,
     ) -> Result<Self, Stall> {
         let (count, weights) = (x.len(), region.count());
         let budget = Row { coefficients: vec![1.0; weights], min: 1.0, max: 1.0 };
         let groups = region.groups.iter().map(|(_, row)| row.clone());
-        let constraints: Vec<Constraint> = (std::iter::once(budget).chain(groups).chain(cuts))
+        let turnover = region.turnover.map(|turnover| trades::row(region, turnover, &x));
+        let trades = (region.turnover)
+            .map(|turnover| Trades { holdings: turnover.holdings, row: 1 + region.groups.len() });
+        let rows = std::iter::once(budget).chain(groups).chain(turnover).chain(cuts);
+        let constraints: Vec<Constraint> = rows
             .map(|mut row| {
                 row.coefficients.resize(count, 0.0);
                 let (size, value) = (largest(&row.coefficients), dot(&row.coefficients, &x));
@@ -133,6 +143,8 @@ impl<'a> ActiveSet<'a> {
             shift: diagonal.fold(curvature, f64::min).max(1e-4 * curvature),
             weights,
             bounds: (region.lower, region.upper),
+            trades,
+            enforcing: None,
             pivots_left: 100 + 20 * (count + constraints.len()),
             constraints,
             x,
@@ -145,7 +157,7 @@ impl<'a> ActiveSet<'a> {
         };
         set.constraints[0].side = Side::Upper;
         for i in 0..count {
-            let (lower, upper) = set.bounds_of(i);
+            let (lower, upper) = if i < weights { set.bounds } else { UNBOUNDED };
             // The budget needs one free weight, even at a vertex.
             let is_needed = i + 1 == weights && set.free.is_empty();
             match set.x[i] {
@@ -185,31 +197,37 @@ impl<'a> ActiveSet<'a> {
             self.constraints[index].enabled = true;
             return Ok(());
         }
-        let (side, bound) =
-            if value > row.max { (Side::Upper, row.max) } else { (Side::Lower, row.min) };
-        let push: Vec<f64> = row.coefficients.iter().map(|a| a * side.outward()).collect();
-        let mut pushed = 0.0;
+        let side = if value > row.max { Side::Upper } else { Side::Lower };
+        self.enforcing = Some((index, side.outward()));
+        let mut push = Vec::new();
         loop {
+            // The turnover's row changes on the way.
+            let row = &self.constraints[index].row;
+            let bound = if side == Side::Upper { row.max } else { row.min };
+            push.clear();
+            push.extend(row.coefficients.iter().map(|a| a * side.outward()));
             let step = self.aim(&push)?;
             let excess = dot(&push, &self.x) - bound * side.outward();
             let rate = -dot(&push, self.velocity());
             if rate > 0.0 && excess - rate * step.length <= slack {
                 self.advance(&push, excess / rate);
-                pushed += excess / rate;
                 break;
             }
-            pushed += step.length;
             self.take(&push, step)?;
         }
-        add_scaled(&mut self.linear, -pushed, &push);
+        self.enforcing = None;
         let constraint = &mut self.constraints[index];
         (constraint.side, constraint.enabled) = (side, true);
-        constraint.multiplier = pushed * side.outward();
         Ok(())
     }
 
+    #[inline]
     fn bounds_of(&self, variable: usize) -> (f64, f64) {
-        if variable < self.weights { self.bounds } else { (f64::NEG_INFINITY, f64::INFINITY) }
+        match self.trades {
+            _ if variable >= self.weights => UNBOUNDED,
+            Some(trades) => self.side_of_holding(trades, variable),
+            None => self.bounds,
+        }
     }
 
     pub fn x(&self) -> &[f64] {
@@ -236,6 +254,10 @@ impl<'a> ActiveSet<'a> {
         });
         let rows_hold = (self.constraints[1..].iter())
             .all(|row| row.multiplier * row.side.outward() * row.size >= -slack);
-        if variables_hold && rows_hold { Ok(()) } else { Err(Stall::Degenerate) }
+        let trades_hold = self.trades.is_none_or(|trades| {
+            let most = 2.0 * self.constraints[trades.row].multiplier + slack;
+            self.resting(trades).all(|i| gradient[i].abs() <= most)
+        });
+        if variables_hold && rows_hold && trades_hold { Ok(()) } else { Err(Stall::Degenerate) }
     }
 }

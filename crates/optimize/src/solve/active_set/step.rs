@@ -10,6 +10,11 @@ use crate::solve::vector::{add_scaled, column, largest};
 enum Event {
     Variable(usize, Side),
     Row(usize, Side),
+    /// A weight leaves its holding for the other side.
+    Crossing {
+        row: usize,
+        weight: usize,
+    },
 }
 
 /// The stretch of a push up to the next event; infinite if there is none.
@@ -68,13 +73,34 @@ impl ActiveSet<'_> {
                 step.consider(room, rate.abs(), noise, Event::Row(index, side));
             }
         }
+        if let Some(trades) = self.trades {
+            let (row, width) = (trades.row, 2.0 * self.constraints[trades.row].multiplier);
+            let widening = 2.0 * self.multiplier_rate(row);
+            for weight in self.resting(trades) {
+                let outward = self.sides[weight].outward();
+                let room = width + outward * self.reduced[weight];
+                let rate = -widening - outward * direction.reduced[weight];
+                step.consider(room, rate, dual_noise, Event::Crossing { row, weight });
+            }
+        }
         Ok(step)
+    }
+
+    fn multiplier_rate(&self, row: usize) -> f64 {
+        let mut active = self.direction.rows.iter().zip(&self.direction.multipliers);
+        match self.enforcing {
+            Some((enforced, sign)) if enforced == row => sign,
+            _ => active.find(|(index, _)| **index == row).map_or(0.0, |(_, rate)| *rate),
+        }
     }
 
     /// Adds `length` times the push last aimed at, which must not pass its event.
     pub fn advance(&mut self, push: &[f64], length: f64) {
         let direction = &self.direction;
-        add_scaled(&mut self.linear, length, push);
+        match self.enforcing {
+            Some((row, sign)) => self.constraints[row].multiplier += length * sign,
+            None => add_scaled(&mut self.linear, length, push),
+        }
         add_scaled(&mut self.x, length, &direction.x);
         add_scaled(&mut self.reduced, length, &direction.reduced);
         for (&row, rate) in direction.rows.iter().zip(&direction.multipliers) {
@@ -94,8 +120,13 @@ impl ActiveSet<'_> {
                 let position = position.ok_or(Stall::Degenerate)?;
                 self.free.remove(position);
                 self.factor.remove(position);
-                self.x[i] = if side == Side::Lower { self.bounds.0 } else { self.bounds.1 };
+                let (lower, upper) = self.bounds_of(i);
+                self.x[i] = if side == Side::Lower { lower } else { upper };
                 self.sides[i] = side;
+            }
+            Event::Crossing { row, weight } => {
+                self.cross(row, weight);
+                self.release(weight)?;
             }
             Event::Row(index, side) => {
                 self.constraints[index].side = side;

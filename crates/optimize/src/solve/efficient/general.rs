@@ -1,4 +1,4 @@
-//! Every target as a program for Clarabel, which takes singular scatters and turnover limits.
+//! Every target as a program for Clarabel, which takes singular scatters and degenerate limits.
 
 use robfolio_core::Moments;
 

@@ -122,7 +122,7 @@ impl<'a> Efficient<'a> {
         Ok(outcome)
     }
 
-    /// The critical line's answer, which also stands under a turnover limit that it keeps.
+    /// The critical line's answer, if it has one that passes the checks.
     fn along_line(&mut self, target: Target) -> Option<Outcome> {
         let reached = self.line.as_mut().ok()?.reach(target);
         let mut outcome = reached.map_err(|stall| self.line = Err(stall)).ok()?;

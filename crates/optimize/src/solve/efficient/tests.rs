@@ -25,8 +25,16 @@ fn constraints(kind: usize) -> Constraints {
         1 => free.allow_short(true),
         2 => free.max_weight(0.25),
         3 => free.allow_short(true).min_weight(-0.1).max_weight(0.5),
+        4 => free.max_turnover(0.5),
+        5 => free.allow_short(true).max_turnover(1.2).group("a", ["A1", "A2"], 0.1, 0.3),
         _ => free.group("a", ["A1", "A2"], 0.1, 0.3).group("b", ["A2", "A3", "A6"], 0.5, 0.5),
     }
+}
+
+/// Uneven weights, with some at 0, that leave a tenth in cash.
+fn holdings(assets: usize) -> Vec<f64> {
+    let total: usize = (0..assets).map(|i| i % 4).sum();
+    (0..assets).map(|i| 0.9 * (i % 4) as f64 / total as f64).collect()
 }
 
 fn apart(a: &[f64], b: &[f64]) -> f64 {
@@ -43,9 +51,10 @@ proptest! {
     })]
 
     #[test]
-    fn the_critical_line_agrees(seed: u64, assets in 6..25usize, kind in 0..5usize, size in 0.01..0.03) {
+    fn the_critical_line_agrees(seed: u64, assets in 6..25usize, kind in 0..7usize, size in 0.01..0.03) {
         let (moments, constraints) = (sample(&mut Stream::new(seed, 0), assets), constraints(kind));
-        let region = Problem::new(&moments).constraints(&constraints).region().unwrap();
+        let held = holdings(assets);
+        let region = Problem::new(&moments).constraints(&constraints).holdings(&held).region().unwrap();
         for target in [
             Target::LeastVariance,
             Target::Highest,
@@ -68,10 +77,11 @@ proptest! {
     }
 
     #[test]
-    fn sequential_programming_agrees(seed: u64, assets in 6..25usize, kind in 0..5usize, is_loss: bool) {
+    fn sequential_programming_agrees(seed: u64, assets in 6..25usize, kind in 0..7usize, is_loss: bool) {
         let (stream, constraints) = (&mut Stream::new(seed, 0), constraints(kind));
         let samples: Vec<Moments> = (0..4).map(|_| sample(stream, assets)).collect();
-        let region = Problem::new(&samples[0]).constraints(&constraints).region().unwrap();
+        let held = holdings(assets);
+        let region = Problem::new(&samples[0]).constraints(&constraints).holdings(&held).region().unwrap();
         let quantile = is_loss.then_some(2.0);
         let risks: Vec<Risk<'_>> = samples.iter().map(|moments| Risk { moments, quantile }).collect();
         let start = cones::solve(&region, &risks[..1], Goal::MINIMAX).unwrap().weights;
