@@ -1,2 +1,76 @@
-//! Tasks.
-fn main() {}
+//! The command line.
+
+mod arguments;
+mod help;
+mod progress;
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
+
+use arguments::Request;
+use progress::Bar;
+use robfolio::app::{Error, Kind, Outputs};
+use robfolio::io::printable;
+
+/// Held while files are written, so that Ctrl-C leaves none half done.
+static WRITING: Mutex<()> = Mutex::new(());
+
+/// The status of a process that SIGINT ended.
+const INTERRUPTED: u8 = 130;
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tell("error", &error.message);
+            ExitCode::from(if error.kind == Kind::Usage { 2 } else { 1 })
+        }
+    }
+}
+
+fn run() -> Result<(), Error> {
+    let (job, config) = match arguments::parse()? {
+        Request::Run { job, config } => (job, config),
+        Request::Completions(shell) => {
+            return print(|to| to.write_all(&arguments::completions(shell)));
+        }
+    };
+    let outputs = Outputs::new(&job, config.as_deref())?;
+    let bar = Bar::new();
+    end_on_interrupt(bar.clone());
+    let outcome = job.run(&bar);
+    bar.clear();
+    let outcome = outcome?;
+    outcome.warnings().iter().for_each(|warning| tell("warning", warning));
+    {
+        let _writing = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
+        outputs.write(&outcome)?;
+    }
+    if outputs.prints() { print(|to| outcome.write(outputs.format, to)) } else { Ok(()) }
+}
+
+fn end_on_interrupt(bar: Bar) {
+    // Without the handler Ctrl-C still ends the program, only less tidily.
+    let _ = ctrlc::set_handler(move || {
+        let _writing = WRITING.lock();
+        bar.clear();
+        std::process::exit(INTERRUPTED.into());
+    });
+}
+
+/// Writes to standard output. A reader that has seen enough, as `head` has, is no error.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error { kind: Kind::File, message: format!("cannot write the result: {error}") })
+        }
+        _ => Ok(()),
+    }
+}
+
+fn tell(label: &str, message: &str) {
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(io::stderr(), "{label}: {}", printable(message));
+}

@@ -1,0 +1,186 @@
+//! One estimate, with its diagnostics.
+
+use std::io::{self, Write};
+
+use robfolio_core::internal::{summary, text};
+
+use crate::Returns;
+use crate::app::Tree;
+use crate::app::error::Result;
+use crate::app::estimators::EstimatorName;
+use crate::app::job::Run;
+use crate::app::output::{Facts, Findings, Sheet, Subject, object, percent};
+use crate::io::{Format, Table};
+use crate::scatter::{Fit, Outlier};
+
+/// The most assets whose correlations the terminal shows, and the most outliers.
+const SHOWN: usize = 12;
+
+pub(in crate::app) struct Estimated {
+    subject: Subject,
+    estimator: EstimatorName,
+    returns: Returns,
+    fit: Fit,
+}
+
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Estimated> {
+    let estimator = run.options.estimator.single_or(EstimatorName::MCD)?;
+    let fitter = estimator.fitter(run.options)?;
+    let returns = run.returns()?;
+    let fit = fitter.diagnose(&returns)?;
+    Ok(Estimated { subject: Subject::from(&returns), estimator, returns, fit })
+}
+
+impl Estimated {
+    /// The outliers, farthest first.
+    fn farthest(&self) -> Vec<&Outlier> {
+        let mut outliers: Vec<&Outlier> = self.fit.outliers.iter().collect();
+        outliers.sort_by(|a, b| b.distance.total_cmp(&a.distance));
+        outliers
+    }
+
+    fn assets(&self) -> Table {
+        let (moments, period) = (&self.fit.moments, self.subject.period());
+        let volatility = |j: usize| moments.scatter()[(j, j)].sqrt();
+        let sample = |j| summary::standard_deviation(self.returns.column(j));
+        let is_sample = self.estimator == EstimatorName::SAMPLE;
+        Sheet::of(0..moments.assets().len())
+            .column("asset", |j| &moments.assets()[j])
+            .column(format!("mean/{period}"), |j| moments.location()[j])
+            .column(format!("volatility/{period}"), volatility)
+            .with(self.subject.per_year, |sheet, periods| {
+                let sheet = sheet.percent("mean/year", |j| moments.location()[j] * periods);
+                sheet.percent("volatility/year", |j| volatility(j) * periods.sqrt())
+            })
+            .with((!is_sample).then_some(()), |sheet, ()| {
+                let ratio = |j| volatility(j) / sample(j);
+                sheet.formatted("of the sample's", Format::Percent(0), ratio)
+            })
+            .table()
+    }
+
+    fn correlations(&self) -> Table {
+        let (assets, correlation) = (self.returns.assets(), self.fit.moments.correlation());
+        let sheet = Sheet::of(0..assets.len()).column("", |i| &assets[i]);
+        let add = |sheet: Sheet<usize>, (j, asset)| {
+            sheet.formatted(asset, Format::Fixed(2), |i| correlation[(i, j)])
+        };
+        assets.iter().enumerate().fold(sheet, add).table().title("Correlations")
+    }
+
+    fn outliers(&self, most: usize) -> Table {
+        let classical = self.fit.classical_distances.as_ref();
+        Sheet::of(self.farthest().into_iter().take(most))
+            .column("when", |outlier| self.returns.row_label(outlier.row))
+            .formatted("distance", Format::Fixed(1), |outlier| outlier.distance)
+            .with(classical, |sheet, distances| {
+                sheet.formatted("classical", Format::Fixed(1), |outlier| distances[outlier.row])
+            })
+            .column("driven by", drivers)
+            .table()
+            .title("The farthest outliers")
+    }
+}
+
+fn drivers(outlier: &Outlier) -> String {
+    let drivers = outlier.drivers.iter();
+    text::list(drivers.map(|driver| format!("{} ({})", driver.asset, text::number(driver.value))))
+}
+
+impl Findings for Estimated {
+    fn subject(&self) -> String {
+        self.subject.to_string()
+    }
+
+    fn finding(&self) -> Vec<String> {
+        let (name, rows, count) =
+            (self.estimator, self.returns.observations(), self.fit.outliers.len());
+        vec![match self.farthest().first() {
+            _ if self.fit.distances.is_none() => {
+                format!("The {name} covariance is singular, so it gives no distances or outliers.")
+            }
+            None => format!("{name} finds no outlier among the {rows} observations."),
+            Some(farthest) => format!(
+                "{name} finds {} among the {rows} observations ({}; normal data would have 2.5%). \
+                 The farthest is {}, driven by {}.",
+                text::count(count, "outlier"),
+                percent(count as f64 / rows as f64),
+                self.returns.row_label(farthest.row),
+                text::list(farthest.drivers.iter().map(|driver| &driver.asset)),
+            ),
+        }]
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        let fit = &self.fit;
+        let facts = Facts::new()
+            .add("estimator", self.estimator.to_string())
+            .add("rows in the raw fit", fit.raw.as_ref().map(|raw| raw.subset.len()))
+            .add("rows after reweighting", fit.kept.as_ref().map(Vec::len))
+            .add("shrinkage", fit.shrinkage)
+            .add("breakdown point", fit.breakdown_point)
+            .add("condition number", fit.condition_number)
+            .add("outlier cutoff", fit.cutoff);
+        let mut tables = vec![facts.0, self.assets()];
+        tables.extend(
+            (2..=SHOWN).contains(&self.returns.assets().len()).then(|| self.correlations()),
+        );
+        tables.extend((!fit.outliers.is_empty()).then(|| self.outliers(SHOWN)));
+        tables
+    }
+
+    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+        let moments = &self.fit.moments;
+        let sheet = Sheet::of(0..moments.assets().len())
+            .column("asset", |i| &moments.assets()[i])
+            .column("location", |i| moments.location()[i]);
+        let add =
+            |sheet: Sheet<usize>, (j, asset)| sheet.column(asset, |i| moments.scatter()[(i, j)]);
+        moments.assets().iter().enumerate().fold(sheet, add).table().write_csv(to)
+    }
+
+    fn json(&self) -> Tree<'_> {
+        let fit = &self.fit;
+        object! {
+            "estimator" => self.estimator.to_string(),
+            "assets" => fit.moments.assets(),
+            "observations" => self.returns.observations(),
+            "index" => self.returns.index().map(Tree::dates),
+            "location" => fit.moments.location(),
+            "scatter" => fit.moments.scatter(),
+            "distances" => fit.distances.as_deref(),
+            "classical_distances" => fit.classical_distances.as_deref(),
+            "cutoff" => fit.cutoff,
+            "outliers" => fit.outlier_rows(),
+            "outlier_details" => Tree::list(fit.outliers.iter().map(|outlier| object! {
+                "row" => outlier.row,
+                "date" => outlier.date,
+                "distance" => outlier.distance,
+                "drivers" => Tree::list(outlier.drivers.iter().map(|driver| object! {
+                    "asset" => &*driver.asset,
+                    "value" => driver.value,
+                    "share" => driver.share,
+                })),
+            })),
+            "shrinkage" => fit.shrinkage,
+            "condition_number" => fit.condition_number,
+            "breakdown_point" => fit.breakdown_point,
+            "kept" => fit.kept.as_deref(),
+            "raw" => fit.raw.as_ref().map(|raw| object! {
+                "subset" => &raw.subset[..],
+                "location" => &raw.location[..],
+                "scatter" => &raw.scatter,
+                "log_det" => raw.log_det,
+                "log_volume" => raw.log_volume,
+            }),
+            "volume_path" => Tree::list(fit.volume_path.iter().map(|step| object! {
+                "rows" => step.rows,
+                "log_volume" => step.log_volume,
+            })),
+        }
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.fit.warnings
+    }
+}

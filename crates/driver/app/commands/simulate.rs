@@ -1,0 +1,202 @@
+//! Synthetic prices, with their true parameters.
+
+use std::io::{self, Write};
+
+use robfolio_core::internal::text;
+
+use crate::app::Tree;
+use crate::app::error::Result;
+use crate::app::job::Run;
+use crate::app::options::{MarketKind, duration_text};
+use crate::app::output::{Findings, Sheet, Subject, object};
+use crate::faer::Mat;
+use crate::io::{Cell, Table};
+use crate::simulate::{
+    IntradaySimulation, JumpDiffusion, Market, OutlierShape, Outliers, Prices, Simulation,
+};
+use crate::{Moments, Quote, Stamp};
+
+/// Rows are written in batches of about so many cells, since a table holds cells at length.
+const BATCH: usize = 1 << 16;
+
+struct Daily {
+    simulation: Simulation,
+    prices: Prices,
+}
+
+struct Intraday {
+    simulation: IntradaySimulation,
+    times: Vec<Stamp>,
+    opens: Mat<f64>,
+    closes: Mat<f64>,
+}
+
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
+    let options = run.options;
+    let (assets, periods) = (options.asset_count.or(5), options.periods.or(500));
+    let market = Market::new().asset_count(assets).periods(periods).seed(options.seed());
+    let market = match options.market.or(MarketKind::Gaussian) {
+        MarketKind::Gaussian => market,
+        MarketKind::StudentT => market.student_t(options.degrees.or(5.0)),
+        MarketKind::Factor => {
+            let market = options.degrees.apply(market, Market::student_t);
+            market.factors(options.factor_count.or(3)).persistence(options.persistence.or(0.0))
+        }
+        MarketKind::Contaminated => options.degrees.apply(market, Market::student_t).outliers(
+            Outliers::new()
+                .share(options.share.or(0.1))
+                .shape(options.shape.or(OutlierShape::Shifted))
+                .distance(options.distance.or(10.0)),
+        ),
+        MarketKind::JumpDiffusion => {
+            let market =
+                JumpDiffusion::new().asset_count(assets).days(periods).seed(options.seed());
+            let market = market.bars(options.bars.or(32)).jump_rate(options.jump_rate.or(0.2));
+            return Ok(Box::new(Intraday::new(market.run()?)));
+        }
+    };
+    let simulation = market.run()?;
+    Ok(Box::new(Daily { prices: simulation.prices()?, simulation }))
+}
+
+fn write_rows(
+    headers: &[&str],
+    rows: impl Iterator<Item = Vec<Cell>>,
+    to: &mut dyn Write,
+) -> io::Result<()> {
+    let empty = Table::new(headers.iter().copied());
+    let header = empty.to_csv();
+    to.write_all(header.as_bytes())?;
+    let mut rows = rows.peekable();
+    while rows.peek().is_some() {
+        let mut batch = empty.clone();
+        rows.by_ref().take(1 + BATCH / headers.len()).for_each(|row| batch.push(row));
+        to.write_all(&batch.to_csv().as_bytes()[header.len()..])?;
+    }
+    Ok(())
+}
+
+fn truth_table(truth: &Moments) -> Table {
+    Sheet::of(0..truth.assets().len())
+        .column("asset", |j| &truth.assets()[j])
+        .column("mean/day", |j| truth.location()[j])
+        .column("volatility/day", |j| truth.scatter()[(j, j)].sqrt())
+        .table()
+        .title("The true parameters; --format csv gives the prices")
+}
+
+fn truth_json(truth: &Moments) -> Tree<'_> {
+    object! { "assets" => truth.assets(), "location" => truth.location(), "scatter" => truth.scatter() }
+}
+
+impl Findings for Daily {
+    fn subject(&self) -> String {
+        format!("Synthetic: {}", Subject::from(&self.simulation.returns))
+    }
+
+    fn finding(&self) -> Vec<String> {
+        vec![format!(
+            "Outliers were planted in {}.",
+            text::count(self.simulation.outliers.len(), "row")
+        )]
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        vec![truth_table(&self.simulation.truth)]
+    }
+
+    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+        let prices = &self.prices;
+        let headers: Vec<&str> =
+            ["date"].into_iter().chain(prices.assets.iter().map(String::as_str)).collect();
+        let rows = prices.index.iter().zip(prices.values.row_iter()).map(|(&date, row)| {
+            [date.into()].into_iter().chain(row.iter().map(|&price| Cell::Number(price))).collect()
+        });
+        write_rows(&headers, rows, to)
+    }
+
+    fn json(&self) -> Tree<'_> {
+        object! {
+            "assets" => &self.prices.assets[..],
+            "index" => Tree::dates(&self.prices.index),
+            "values" => &self.prices.values,
+            "truth" => self.truth(),
+        }
+    }
+
+    fn truth(&self) -> Option<Tree<'_>> {
+        let simulation = &self.simulation;
+        Some(truth_json(&simulation.truth).and(object! {
+            "outliers" => &simulation.outliers[..],
+            "loadings" => &simulation.loadings,
+            "factor_returns" => simulation.factors.as_ref().map(|factors| factors.values()),
+        }))
+    }
+}
+
+impl Intraday {
+    fn new(simulation: IntradaySimulation) -> Self {
+        let quotes = &simulation.quotes;
+        let times: Vec<Stamp> = quotes[0].iter().map(|bar| bar.time).collect();
+        let matrix = |price: fn(&Quote) -> f64| {
+            Mat::from_fn(times.len(), quotes.len(), |row, asset| price(&quotes[asset][row]))
+        };
+        let (opens, closes) =
+            (matrix(|bar| bar.open.unwrap_or(bar.price)), matrix(|bar| bar.price));
+        Self { simulation, times, opens, closes }
+    }
+}
+
+impl Findings for Intraday {
+    fn subject(&self) -> String {
+        format!(
+            "Synthetic: {}, {} of {} bars",
+            text::count(self.closes.ncols(), "asset"),
+            text::count(self.simulation.days.len(), "day"),
+            duration_text(self.simulation.interval)
+        )
+    }
+
+    fn finding(&self) -> Vec<String> {
+        let jumps = self.simulation.days.iter().map(|day| day.jumps.len()).sum();
+        vec![format!("The prices have {}.", text::count(jumps, "jump"))]
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        vec![truth_table(&self.simulation.truth)]
+    }
+
+    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+        let assets = self.simulation.truth.assets();
+        let cells = (0..self.times.len()).flat_map(|row| (0..assets.len()).map(move |j| (row, j)));
+        let rows = cells.map(|(row, j)| {
+            let (open, close) = (self.opens[(row, j)], self.closes[(row, j)]);
+            vec![self.times[row].into(), (&assets[j]).into(), open.into(), close.into()]
+        });
+        write_rows(&["datetime", "ticker", "open", "close"], rows, to)
+    }
+
+    fn json(&self) -> Tree<'_> {
+        object! {
+            "assets" => self.simulation.truth.assets(),
+            "index" => Tree::dates(&self.times),
+            "values" => &self.closes,
+            "opens" => &self.opens,
+            "truth" => self.truth(),
+        }
+    }
+
+    fn truth(&self) -> Option<Tree<'_>> {
+        Some(truth_json(&self.simulation.truth).and(object! {
+            "days" => Tree::list(self.simulation.days.iter().map(|day| object! {
+                "date" => day.date,
+                "covariance" => &day.covariance,
+                "overnight" => day.overnight.as_deref(),
+                "jumps" => Tree::list(day.jumps.iter().map(|jump| object! {
+                    "time" => format!("{:#}", jump.time),
+                    "returns" => &jump.sizes[..],
+                })),
+            })),
+        }))
+    }
+}

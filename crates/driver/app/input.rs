@@ -1,0 +1,196 @@
+//! From the options to the data that a command works on.
+
+use std::path::PathBuf;
+
+use super::Error;
+use super::error::Result;
+use super::estimators::{EstimatorName, set};
+use super::job::Run;
+use super::options::Choice;
+use crate::io::{Dataset, Holdings, Input, Reader, Source};
+use crate::realized::{Grid, Measure, Measured, Realized, Rejection, Sampling};
+use crate::scatter::Consistency;
+use crate::{Panel, Returns, example};
+
+/// The returns that strategies are run on, and for intraday data what lies beneath them.
+pub(super) struct History {
+    pub panel: Panel,
+    pub grid: Option<Grid>,
+    /// The realized measures that were asked for, and RCov.
+    pub measures: Vec<(Measure, Measured)>,
+}
+
+/// The source in memory if there is one, and otherwise the file that an option names.
+pub(super) fn side_source(memory: &Option<Source>, path: Option<PathBuf>) -> Option<Source> {
+    memory.clone().or(path.map(Source::path))
+}
+
+impl Run<'_> {
+    pub fn has_data(&self) -> bool {
+        let job = self.job;
+        !job.files.is_empty() || !job.memory.data.is_empty() || job.options.example.peek().is_some()
+    }
+
+    /// Call it once: standard input is kept by the source, and cannot be read again by another.
+    fn sources(&self) -> Result<Vec<Source>> {
+        let files = self.job.files.iter().map(Source::path);
+        let sources: Vec<Source> = files.chain(self.job.memory.data.iter().cloned()).collect();
+        match (self.options.example.get(), sources.is_empty()) {
+            (None, false) => Ok(sources),
+            (Some(_), true) => Ok(vec![example::fx()]),
+            (Some(_), false) => Err(Error::usage("give files or --example, not both")),
+            (None, true) => Err(Error::usage(
+                "there is no data; give files or a folder, - for standard input, or --example fx",
+            )),
+        }
+    }
+
+    /// A reader with the options that hold for the factors as well as for the assets.
+    fn dated_reader(&self) -> Reader {
+        let options = self.options;
+        let reader = options.from.apply(Reader::new(), Reader::from);
+        let reader = options.to.apply(reader, Reader::to);
+        options.date_format.apply(reader, Reader::date_format)
+    }
+
+    fn reader(&self) -> Reader {
+        let options = self.options;
+        let reader = options.assets.apply(self.dated_reader(), Reader::assets);
+        let reader = options.columns.apply(reader, Reader::columns);
+        let reader = options.sheet.apply(reader, Reader::sheet);
+        options.decimal.apply(reader, Reader::decimal_mark)
+    }
+
+    fn read(&self, reader: Reader, input: Input, sources: &[Source]) -> Result<Dataset> {
+        let reader = reader.input(input).log_returns(self.options.log_returns.on());
+        Ok(self.options.frequency.apply(reader, Reader::frequency).read(sources)?)
+    }
+
+    fn dataset_of(&mut self, sources: &[Source]) -> Result<Dataset> {
+        let mut data = self.read(self.reader(), self.options.input.or(Input::Prices), sources)?;
+        self.warnings.append(&mut data.warnings);
+        Ok(data)
+    }
+
+    pub fn dataset(&mut self) -> Result<Dataset> {
+        self.dataset_of(&self.sources()?)
+    }
+
+    /// The rows of `panel` that all assets have.
+    pub fn complete(&mut self, panel: &Panel) -> Result<Returns> {
+        let (returns, warnings) = panel.complete()?;
+        self.warnings.extend(warnings);
+        Ok(returns)
+    }
+
+    pub fn returns(&mut self) -> Result<Returns> {
+        let panel = self.dataset()?.returns()?;
+        self.complete(&panel)
+    }
+
+    pub fn grid(&mut self) -> Result<Grid> {
+        self.grid_of(&self.sources()?)
+    }
+
+    fn grid_of(&mut self, sources: &[Source]) -> Result<Grid> {
+        let options = self.options;
+        let sampling = options.interval.apply(Sampling::new(), Sampling::interval);
+        let sampling = options.session.apply(sampling, Sampling::session);
+        let sampling = options.timezone.apply(sampling, Sampling::timezone);
+        let mut sampler = options.bar_stamp.apply(sampling, Sampling::bar_stamp).sampler()?;
+        let sink = |_, asset: &str, quote| sampler.push(asset, quote).map_err(Error::from);
+        let streamed = self.reader().quotes(sources, sink)?;
+        let quoted = streamed.assets.iter().zip(&streamed.counts).filter(|(_, count)| **count > 0);
+        let grid = sampler.finish(&quoted.map(|(asset, _)| asset).collect::<Vec<_>>())?;
+        self.warnings.extend(streamed.warnings);
+        self.warnings.extend_from_slice(grid.warnings());
+        Ok(grid)
+    }
+
+    pub fn measure(&mut self, grid: &Grid, measure: Measure) -> Result<Measured> {
+        let options = self.options;
+        let mut realized = Realized::new().measure(measure);
+        if !matches!(measure, Measure::Rcov | Measure::Bipower) {
+            realized = set!(size, realized, options);
+            realized = set!(starts, realized, options);
+            realized = set!(consistency, realized, options)
+                .rejection(options.rejection.or(Rejection::Hard))
+                .beta(options.beta.or(0.001))
+                .local_window(options.local_window.or(1.0))
+                .deseasonalize(options.deseasonalize.on());
+        }
+        let measured = realized.fit(grid, self.progress)?;
+        let named = |warning| format!("{}: {warning}", measure.name());
+        self.warnings.extend(measured.warnings.iter().map(named));
+        Ok(measured)
+    }
+
+    /// Intraday data becomes daily returns if an estimator or an option speaks of days.
+    pub fn history(&mut self, estimators: &[EstimatorName]) -> Result<History> {
+        let (options, sources) = (self.options, self.sources()?);
+        let mut wanted: Vec<Measure> = (estimators.iter())
+            .filter_map(|name| match name {
+                EstimatorName::Realized(measure) => Some(*measure),
+                _ => None,
+            })
+            .collect();
+        let by_days = !wanted.is_empty()
+            || options.interval.peek().is_some()
+            || options.session.peek().is_some()
+            || options.timezone.peek().is_some()
+            || (estimators.contains(&EstimatorName::Ewma)
+                && options.frequency.peek().is_none()
+                && options.input.peek().is_none_or(|&input| input == Input::Prices)
+                && self.reader().is_intraday(&sources)?);
+        if !by_days {
+            let panel = self.dataset_of(&sources)?.returns()?;
+            return Ok(History { panel, grid: None, measures: Vec::new() });
+        }
+        if options.input.or(Input::Prices) != Input::Prices {
+            return Err(Error::usage("an intraday grid is made of prices; leave out --input"));
+        }
+        let grid = self.grid_of(&sources)?;
+        if !wanted.contains(&Measure::Rcov) {
+            wanted.insert(0, Measure::Rcov);
+        }
+        let measured = wanted.into_iter().map(|one| Ok((one, self.measure(&grid, one)?)));
+        let measures = measured.collect::<Result<_>>()?;
+        Ok(History { panel: grid.daily_returns()?.into(), grid: Some(grid), measures })
+    }
+
+    pub fn factors(&mut self, panel: &Panel) -> Result<Option<Panel>> {
+        let options = self.options;
+        let Some(source) = side_source(&self.job.memory.factors, options.factors.get()) else {
+            return Ok(None);
+        };
+        let input = options.factor_input.or(options.input.or(Input::Prices));
+        let data = self.read(self.dated_reader(), input, &[source]).map_err(|error| {
+            let message = error.message.replace("--input", "--factor-input");
+            Error { message, ..error }.within("--factors")
+        })?;
+        let factors = data.returns()?;
+        self.warnings.extend(data.warnings.iter().map(|warning| format!("--factors: {warning}")));
+        let (rows, wanted) = (factors.observations(), panel.observations());
+        if (factors.index().is_none() || panel.index().is_none()) && rows != wanted {
+            return Err(Error::data(format!(
+                "--factors has {rows} observations and the assets have {wanted}; give both their \
+                 dates, or as many rows"
+            )));
+        }
+        Ok(Some(factors))
+    }
+
+    pub fn holdings(&mut self, assets: &[String]) -> Result<Option<Vec<f64>>> {
+        match side_source(&self.job.memory.holdings, self.options.holdings.get()) {
+            Some(source) => {
+                let holdings = Holdings::read(&source)?;
+                self.warnings.extend_from_slice(&holdings.warnings);
+                Ok(Some(holdings.weights_of(assets)?))
+            }
+            None if self.options.max_turnover.peek().is_some() => {
+                Err(Error::usage("--max-turnover needs --holdings FILE, the weights held now"))
+            }
+            None => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! One option: what it accepts, what it was given, and whether the run used it.
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use robfolio_core::internal::text;
+use serde_json::Value as Json;
+
+use super::value::{Form, Value};
+use crate::app::error::Result;
+use crate::app::{Command, Error};
+
+/// An option, as the help describes it.
+#[derive(Debug, Clone)]
+pub struct Spec {
+    /// Its flag without the dashes, which is also its key in a configuration.
+    pub name: String,
+    /// The heading that it is listed under.
+    pub heading: &'static str,
+    /// What stands for its value.
+    pub placeholder: &'static str,
+    /// One line of help.
+    pub help: &'static str,
+    /// How its value is written.
+    pub form: Form,
+    /// The words that it accepts, if they are a fixed set.
+    pub choices: Vec<&'static str>,
+    pub(super) commands: u16,
+    pub(super) bounds: Bounds,
+}
+
+impl Spec {
+    /// Whether `command` takes it.
+    pub fn fits(&self, command: Command) -> bool {
+        self.commands & command.bit() != 0
+    }
+}
+
+/// The numbers that an option accepts.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Bounds {
+    Any,
+    Positive,
+    Within(f64, f64),
+}
+
+impl Bounds {
+    fn check(self, word: &str) -> Result<(), String> {
+        match (self, word.trim().parse::<f64>()) {
+            (Self::Positive, Ok(number)) if number <= 0.0 => Err(format!("{word} is not above 0")),
+            (Self::Within(low, high), Ok(number)) if number < low || number > high => {
+                Err(format!("{word} is not from {} to {}", text::number(low), text::number(high)))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Reading a setting records the value that the run used, so that the result can state it and the
+/// user can be told of an option that had no effect.
+#[derive(Debug)]
+pub(crate) struct Setting<T> {
+    spec: Spec,
+    given: Option<T>,
+    used: OnceLock<Json>,
+}
+
+impl<T: Value> Setting<T> {
+    pub(super) fn new(spec: Spec) -> Self {
+        Self { spec, given: None, used: OnceLock::new() }
+    }
+
+    fn record(&self, value: T) -> T {
+        self.used.get_or_init(|| value.to_json());
+        value
+    }
+
+    pub fn flag(&self) -> String {
+        format!("--{}", self.spec.name)
+    }
+
+    /// What was given, without counting as a use.
+    pub fn peek(&self) -> Option<&T> {
+        self.given.as_ref()
+    }
+
+    pub fn get(&self) -> Option<T> {
+        self.given.clone().map(|value| self.record(value))
+    }
+
+    pub fn or(&self, default: T) -> T {
+        self.record(self.given.clone().unwrap_or(default))
+    }
+
+    /// Passes what was given to a builder's method, and otherwise leaves the builder's default.
+    pub fn apply<B>(&self, builder: B, set: impl FnOnce(B, T) -> B) -> B {
+        match self.get() {
+            Some(value) => set(builder, value),
+            None => builder,
+        }
+    }
+}
+
+impl Setting<bool> {
+    pub fn on(&self) -> bool {
+        self.get().unwrap_or(false)
+    }
+}
+
+impl<T: Value> Setting<Vec<T>> {
+    /// The value of a list that must hold only one here.
+    pub fn single(&self) -> Result<Option<T>> {
+        match self.get().as_deref() {
+            None => Ok(None),
+            Some([value]) => Ok(Some(value.clone())),
+            Some(values) => Err(Error::usage(format!(
+                "{} takes one value in this command, and has {}",
+                self.flag(),
+                values.len()
+            ))),
+        }
+    }
+
+    pub fn single_or(&self, default: T) -> Result<T> {
+        Ok(self.single()?.unwrap_or_else(|| self.record(vec![default]).remove(0)))
+    }
+}
+
+/// A setting of any type.
+pub(super) trait AnySetting {
+    fn spec(&self) -> &Spec;
+    fn is_given(&self) -> bool;
+    fn used(&self) -> Option<&Json>;
+    /// Parses `words`. Relative paths are taken from `folder`.
+    fn set(&mut self, words: &[String], folder: &Path) -> Result<()>;
+}
+
+impl<T: Value> AnySetting for Setting<T> {
+    fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    fn is_given(&self) -> bool {
+        self.given.is_some()
+    }
+
+    fn used(&self) -> Option<&Json> {
+        self.used.get()
+    }
+
+    fn set(&mut self, words: &[String], folder: &Path) -> Result<()> {
+        let parsed = T::parse_all(words).and_then(|value| {
+            words.iter().try_for_each(|word| self.spec.bounds.check(word))?;
+            Ok(value.relative_to(folder))
+        });
+        self.given = Some(parsed.map_err(|reason| Error::usage(reason).within(self.flag()))?);
+        Ok(())
+    }
+}

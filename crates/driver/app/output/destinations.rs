@@ -1,0 +1,80 @@
+//! Where a result goes.
+
+use std::path::{Path, PathBuf};
+
+use super::Outcome;
+use crate::app::error::Result;
+use crate::app::options::Choice;
+use crate::app::{Command, Error, Format, Job};
+use crate::io::{Destination, Source};
+
+/// The files that a job will write, checked before it runs.
+#[derive(Debug)]
+pub struct Outputs {
+    /// The format of the result.
+    pub format: Format,
+    output: Option<Destination>,
+    report: Option<Destination>,
+    truth: Option<Destination>,
+}
+
+impl Outputs {
+    /// Checks that each can be written, and is no input, no other output and not the `config` file.
+    pub fn new(job: &Job, config: Option<&Path>) -> Result<Self> {
+        let options = &job.options;
+        let sides = [&options.factors, &options.holdings, &options.resample_file];
+        let paths = job.files.iter().chain(sides.into_iter().filter_map(|side| side.peek()));
+        let mut taken: Vec<Source> =
+            paths.map(PathBuf::as_path).chain(config).map(Source::path).collect();
+        let mut check = |path: Option<&PathBuf>| -> Result<_> {
+            let Some(path) = path else { return Ok(None) };
+            let destination = Destination::new(path, &taken)?;
+            taken.push(Source::path(path));
+            Ok(Some(destination))
+        };
+        let output = options.output.peek().filter(|path| *path != Path::new("-"));
+        let extension = output.and_then(|path| path.extension());
+        let named = Format::all().into_iter().find(|(name, _)| {
+            extension.is_some_and(|extension| extension.eq_ignore_ascii_case(name))
+        });
+        let format = options.format.get().or(named.map(|(_, format)| format));
+        let is_part = options.range.peek().is_some() && job.replications().is_some();
+        if is_part && (format.is_some_and(|f| f != Format::Json) || options.report.peek().is_some())
+        {
+            return Err(Error::usage(
+                "--range writes a part of a study, as JSON only; `robfolio merge` makes the table, \
+                 the CSV and the report of the whole",
+            ));
+        }
+        let usual = match job.command {
+            _ if is_part => Format::Json,
+            Command::Simulate => Format::Csv,
+            _ => Format::Table,
+        };
+        Ok(Self {
+            format: format.unwrap_or(usual),
+            output: check(output)?,
+            report: check(options.report.peek())?,
+            truth: check(options.truth.peek().filter(|_| job.command == Command::Simulate))?,
+        })
+    }
+
+    /// Whether the result is still to be printed once the files are written.
+    pub fn prints(&self) -> bool {
+        self.output.is_none()
+    }
+
+    /// Writes each file whole or not at all.
+    pub fn write(&self, outcome: &Outcome) -> Result<()> {
+        if let Some(output) = &self.output {
+            output.write_with(|to| outcome.write(self.format, to))?;
+        }
+        if let Some(report) = &self.report {
+            report.write(outcome.html())?;
+        }
+        if let Some((file, truth)) = self.truth.as_ref().zip(outcome.findings.truth()) {
+            file.write_with(|to| outcome.with_record(truth).write(to))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! What data a result is about.
+
+use std::fmt;
+
+use robfolio_core::internal::text;
+use serde::{Deserialize, Serialize};
+
+use super::percent;
+use crate::{Compounding, Panel, Returns, Stamp};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Subject {
+    /// `10 assets, 1533 daily returns from 2012-01-03 to 2017-12-29`.
+    text: String,
+    /// The periods in a year, if the dates tell.
+    pub per_year: Option<f64>,
+}
+
+macro_rules! subject_of {
+    ($($type:ty),+) => {$(
+        impl From<&$type> for Subject {
+            fn from(data: &$type) -> Self {
+                let size = (data.observations(), data.assets().len());
+                Self::new(size, data.index(), data.periods_per_year(), data.compounding())
+            }
+        }
+    )+};
+}
+subject_of!(Panel, Returns);
+
+impl Subject {
+    fn new(
+        (rows, assets): (usize, usize),
+        index: Option<&[Stamp]>,
+        per_year: Option<f64>,
+        compounding: Compounding,
+    ) -> Self {
+        let kind = match period(per_year) {
+            "day" => "daily ".into(),
+            "period" => String::new(),
+            other => format!("{other}ly "),
+        };
+        let log = if compounding == Compounding::Log { "log " } else { "" };
+        let rows = text::count(rows, &format!("{kind}{log}return"));
+        let mut text = format!("{}, {rows}", text::count(assets, "asset"));
+        if let Some((first, last)) = index.and_then(|index| index.first().zip(index.last())) {
+            text += &format!(" from {first} to {last}");
+        }
+        Self { text, per_year }
+    }
+
+    pub fn undated(text: String) -> Self {
+        Self { text, per_year: None }
+    }
+
+    /// `day`, `week` and so on, or `period`.
+    pub fn period(&self) -> &'static str {
+        period(self.per_year)
+    }
+
+    /// A volatility per period, as a sentence gives it: annualised if that can be done.
+    pub fn volatility(&self, per_period: f64) -> String {
+        match self.per_year {
+            Some(periods) => format!("{} a year", percent(per_period * periods.sqrt())),
+            None => format!("{} a period", percent(per_period)),
+        }
+    }
+
+    /// The same for a mean return.
+    pub fn mean(&self, per_period: f64) -> String {
+        match self.per_year {
+            Some(periods) => format!("{} a year", percent(per_period * periods)),
+            None => format!("{} a period", percent(per_period)),
+        }
+    }
+}
+
+fn period(per_year: Option<f64>) -> &'static str {
+    match per_year {
+        Some(252.0 | 365.0) => "day",
+        Some(52.0) => "week",
+        Some(12.0) => "month",
+        Some(4.0) => "quarter",
+        Some(1.0) => "year",
+        _ => "period",
+    }
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

@@ -1,0 +1,157 @@
+//! From the command line to a job.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
+use clap_complete::Shell;
+use robfolio::app::{Command, Error, Form, Job, Options, Spec};
+
+use crate::help;
+
+pub enum Request {
+    Run { job: Box<Job>, config: Option<PathBuf> },
+    Completions(Shell),
+}
+
+/// Parses the process's arguments. Clap itself answers `--help` and unknown flags, and exits.
+pub fn parse() -> Result<Request, Error> {
+    let all = program(true).get_matches();
+    let (mut words, mut matches) = (Vec::new(), &all);
+    while let Some((word, inner)) = matches.subcommand() {
+        words.push(word);
+        matches = inner;
+    }
+    let Some(command) = Command::named(&words.join(" ")) else {
+        let shell = matches.get_one("shell").ok_or_else(|| Error::usage("name a shell"))?;
+        return Ok(Request::Completions(*shell));
+    };
+    let mut job = Box::new(Job::new(command));
+    for spec in Options::default().specs().filter(|spec| spec.fits(command)) {
+        if let Some(words) = given(spec, matches) {
+            job.options.set(command, &spec.name, &words)?;
+        }
+    }
+    job.files
+        .extend(matches.try_get_many::<PathBuf>("files").into_iter().flatten().flatten().cloned());
+    let config = matches.get_one::<PathBuf>("config").cloned();
+    if let Some(path) = &config {
+        job.configure(path)?;
+    }
+    Ok(Request::Run { job, config })
+}
+
+pub fn completions(shell: Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut program(false), "robfolio", &mut script);
+    script
+}
+
+fn given(spec: &Spec, matches: &ArgMatches) -> Option<Vec<String>> {
+    match spec.form {
+        Form::Switch => matches.get_flag(&spec.name).then(|| vec!["true".into()]),
+        _ => Some(matches.get_many::<String>(&spec.name)?.cloned().collect()),
+    }
+}
+
+/// All commands. With `brief`, the help of each leaves out the options that another's explains.
+fn program(brief: bool) -> clap::Command {
+    let options = Options::default();
+    let mut program = group("robfolio", help::ABOUT)
+        .version(env!("CARGO_PKG_VERSION"))
+        .after_help(help::FIRST_STEPS)
+        .max_term_width(100);
+    for command in Command::ALL {
+        program = match command.name().split_once(' ') {
+            None => program.subcommand(leaf(command, command.name(), &options, brief)),
+            Some((parent, name)) => {
+                if program.find_subcommand(parent).is_none() {
+                    program = program.subcommand(group(parent, help::STUDY));
+                }
+                let study = leaf(command, name, &options, brief);
+                program.mut_subcommand(parent, |parent| parent.subcommand(study))
+            }
+        };
+    }
+    let shell =
+        Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell));
+    program.subcommand(
+        clap::Command::new("completions")
+            .about("Print a shell's completion script")
+            .after_help("Example:\n  robfolio completions bash > robfolio.bash")
+            .arg(shell),
+    )
+}
+
+fn group(name: &'static str, about: &'static str) -> clap::Command {
+    clap::Command::new(name).about(about).subcommand_required(true).arg_required_else_help(true)
+}
+
+fn leaf(command: Command, name: &'static str, options: &Options, brief: bool) -> clap::Command {
+    let page = help::page(command);
+    let flags = options.specs().filter(|spec| spec.fits(command)).map(|spec| {
+        flag(spec).help(help::option(command, spec)).hide(brief && page.leaves_out(spec))
+    });
+    let files = page.files.map(|files| {
+        let argument = Arg::new("files").value_name("FILE").help(files);
+        argument.action(ArgAction::Append).value_parser(value_parser!(PathBuf))
+    });
+    let config = Arg::new("config")
+        .long("config")
+        .value_name("FILE.toml")
+        .value_parser(value_parser!(PathBuf))
+        .help("Take options from a file; flags win");
+    let help =
+        Arg::new("help").short('h').long("help").action(ArgAction::Help).help("Print this help");
+    clap::Command::new(name)
+        .about(page.about)
+        .after_help(page.footer())
+        .args_override_self(true)
+        .disable_help_flag(true)
+        .args(files)
+        .args(flags)
+        .args([config, help].map(|argument| argument.help_heading("Output")))
+}
+
+fn flag(spec: &Spec) -> Arg {
+    let short = [("estimator", 'e'), ("method", 'm'), ("output", 'o')];
+    let short = short.into_iter().find(|pair| pair.0 == spec.name).map(|pair| pair.1);
+    let flag =
+        Arg::new(spec.name.clone()).long(spec.name.clone()).short(short).help_heading(spec.heading);
+    let valued = |flag: Arg| {
+        flag.value_name(spec.placeholder)
+            .value_parser(Words(spec.choices.clone()))
+            .hide_possible_values(true)
+            .allow_negative_numbers(true)
+            .allow_hyphen_values(spec.name == "columns")
+    };
+    match spec.form {
+        Form::Switch => flag.action(ArgAction::SetTrue),
+        Form::Word => valued(flag),
+        Form::Path => valued(flag).value_hint(ValueHint::FilePath),
+        Form::List => valued(flag).action(ArgAction::Append).value_delimiter(','),
+        Form::Repeated => valued(flag).action(ArgAction::Append),
+    }
+}
+
+/// Offers choices for completion, and leaves it to [`Options`] to refuse other words.
+#[derive(Clone)]
+struct Words(Vec<&'static str>);
+
+impl TypedValueParser for Words {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        (!self.0.is_empty()).then(|| Box::new(self.0.iter().map(PossibleValue::new)) as _)
+    }
+}

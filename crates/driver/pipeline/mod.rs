@@ -1,0 +1,203 @@
+//! An estimator and an allocator, joined into a strategy.
+
+mod error;
+mod factors;
+mod parts;
+mod resamples;
+
+use std::fmt;
+
+use crate::optimize::{self, Allocator, Constraints, Portfolio};
+use crate::realized::Forecaster;
+use crate::simulate::{self, Calibrated, Calibration, Resampling};
+use crate::{Carry, Decision, Estimator, Failure, Moments, Panel, Returns, Strategy, Target};
+pub use error::PipelineError;
+use parts::Terms;
+pub(crate) use parts::{Method, Model};
+pub(crate) use resamples::{MOST_RESAMPLES, ResamplePlan};
+
+/// Returns in, weights out: any estimator feeding any allocator, once or as a [`Strategy`].
+///
+/// It supplies what the allocator needs beyond the moments: scenarios, resamples, factors, holdings.
+///
+/// ```
+/// use robfolio::prelude::*;
+///
+/// let (returns, _) = Reader::new().from("2017").read(&[example::fx()])?.returns()?.complete()?;
+/// let pipeline = Pipeline::new(Sample::new(), Chance::new(Limit::Volatility(0.004)))
+///     .constraints(Constraints::new().max_weight(0.4))
+///     .resamples(50);
+/// let portfolio = pipeline.allocate(&returns)?;
+/// assert!(portfolio.volatility < 0.004);
+/// # Ok::<(), Failure>(())
+/// ```
+#[must_use]
+pub struct Pipeline {
+    name: String,
+    model: Model,
+    method: Method,
+    constraints: Constraints,
+    pub(crate) plan: ResamplePlan,
+    factors: Option<Panel>,
+}
+
+/// A portfolio, with what it was made from.
+pub(crate) struct Solution {
+    pub portfolio: Portfolio,
+    pub moments: Moments,
+    pub calibration: Option<Calibration>,
+}
+
+impl Pipeline {
+    /// Allocates on the estimator's moments. It is named `estimator/allocator`.
+    pub fn new(estimator: impl Estimator + 'static, allocator: impl Allocator + 'static) -> Self {
+        Self::of(Model::Estimator(Box::new(estimator)), Method::Allocator(Box::new(allocator)))
+    }
+
+    /// Allocates on a forecast covariance, called `name`, and the mean of the window.
+    ///
+    /// It must run on the panel that the forecaster was made from, or on some of its columns.
+    pub fn forecast(
+        name: impl Into<String>,
+        forecaster: Forecaster,
+        allocator: impl Allocator + 'static,
+    ) -> Self {
+        Self::of(Model::Forecast(name.into(), forecaster), Method::Allocator(Box::new(allocator)))
+    }
+
+    /// The highest return under a risk cap that allows for estimation error.
+    ///
+    /// The number of resamples is that of `calibrated`, and their seed the pipeline's.
+    pub fn calibrated(estimator: impl Estimator + 'static, calibrated: Calibrated) -> Self {
+        Self::of(Model::Estimator(Box::new(estimator)), Method::Calibrated(calibrated))
+    }
+
+    pub(crate) fn of(model: Model, method: Method) -> Self {
+        let name = format!("{}/{}", model.name(), method.name());
+        let (constraints, plan) = (Constraints::new(), ResamplePlan::default());
+        Self { name, model, method, constraints, plan, factors: None }
+    }
+
+    /// What tables call it.
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// The limits on the weights. One on turnover does not apply to the first purchase.
+    pub fn constraints(self, constraints: Constraints) -> Self {
+        Self { constraints, ..self }
+    }
+
+    /// The number of resamples, for allocators that need them; 100 by default.
+    pub fn resamples(mut self, count: usize) -> Self {
+        self.plan.count = count;
+        self
+    }
+
+    /// How they are drawn; by the bootstrap by default.
+    pub fn resampling(mut self, scheme: Resampling) -> Self {
+        self.plan.scheme = scheme;
+        self
+    }
+
+    /// The rows of each resample, in place of random ones.
+    pub fn resample_rows(mut self, rows: Vec<Vec<usize>>) -> Self {
+        self.plan.rows = Some(rows);
+        self
+    }
+
+    /// The seed of the resamples. The estimator keeps its own.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.plan.seed = seed;
+        self
+    }
+
+    /// The predictors of the predictable portfolio, matched to each window by date.
+    pub fn factors(self, factors: Panel) -> Self {
+        Self { factors: Some(factors), ..self }
+    }
+
+    /// The portfolio to hold after `returns`. Its warnings include the estimator's.
+    pub fn allocate(&self, returns: &Returns) -> Result<Portfolio, Failure> {
+        self.decide(&Decision::new(returns))
+    }
+
+    /// As [`allocate`](Self::allocate), with holdings or a place in a longer panel.
+    pub fn decide(&self, decision: &Decision<'_>) -> Result<Portfolio, Failure> {
+        Ok(self.solve(decision, &mut Carry::new())?.portfolio)
+    }
+
+    /// Whether a pipeline's error says that sound input has no portfolio within the limits.
+    pub fn is_infeasible(failure: &Failure) -> bool {
+        matches!(failure.downcast_ref(), Some(simulate::Error::CapOutOfReach { .. }))
+            || failure.downcast_ref().is_some_and(optimize::Error::is_infeasible)
+    }
+
+    pub(crate) fn solve(
+        &self,
+        decision: &Decision<'_>,
+        carry: &mut Carry,
+    ) -> Result<Solution, Failure> {
+        let terms = Terms::new(&self.constraints, decision.holdings);
+        match &self.method {
+            Method::Allocator(allocator) => {
+                let moments = self.model.moments(decision, carry)?;
+                let resamples = match allocator.needs_resamples() {
+                    true => self.plan.moments(self.resampled_estimator()?, decision)?,
+                    false => Vec::new(),
+                };
+                let factors = self.factors.as_ref().map(|all| factors::matching(all, decision));
+                let factors = factors.transpose()?;
+                let mut problem = terms.problem(&moments).returns(decision.window);
+                if let Some(factors) = &factors {
+                    problem = problem.factors(factors);
+                }
+                let mut portfolio = allocator.allocate(&problem.resamples(&resamples))?;
+                portfolio.warnings.splice(..0, moments.warnings().iter().cloned());
+                Ok(Solution { portfolio, moments, calibration: None })
+            }
+            Method::Calibrated(calibrated) => {
+                let calibrated = calibrated.clone().seed(self.plan.seed_for(decision));
+                let calibration = calibrated
+                    .allocate(decision.window, self.resampled_estimator()?, &terms)
+                    .map_err(|error| match error {
+                        simulate::Error::Failed(failure) => failure,
+                        other => other.into(),
+                    })?;
+                let moments = calibration.moments.clone();
+                let mut portfolio = Portfolio::new(&moments, calibration.weights.clone());
+                portfolio.warnings.clone_from(&calibration.warnings);
+                Ok(Solution { portfolio, moments, calibration: Some(calibration) })
+            }
+        }
+    }
+
+    pub(crate) fn resampled_estimator(&self) -> Result<&dyn Estimator, PipelineError> {
+        self.model.estimator(&self.method.name())
+    }
+}
+
+impl Strategy for Pipeline {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn target(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Target, Failure> {
+        let portfolio = self.solve(decision, carry)?.portfolio;
+        Ok(Target::new(portfolio.weights).with_warnings(portfolio.warnings))
+    }
+
+    fn uses_holdings(&self) -> bool {
+        self.constraints.needs_holdings()
+    }
+
+    fn carries(&self) -> bool {
+        matches!(&self.model, Model::Estimator(estimator) if estimator.carries())
+    }
+}
+
+impl fmt::Debug for Pipeline {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pipeline").field("name", &self.name).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,102 @@
+//! The interchangeable parts of a pipeline.
+
+use std::borrow::Cow;
+
+use robfolio_core::internal::summary;
+
+use crate::optimize::{Allocator, Constraints, Error, Limit, MaxReturn, MinVariance, Problem};
+use crate::realized::Forecaster;
+use crate::simulate::{Calibrated, CappedSolver};
+use crate::{Carry, Decision, Estimator, Failure, Moments, PipelineError};
+
+/// Where the moments come from.
+pub(crate) enum Model {
+    Estimator(Box<dyn Estimator>),
+    Forecast(String, Forecaster),
+}
+
+impl Model {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Estimator(estimator) => estimator.name(),
+            Self::Forecast(name, _) => name.clone(),
+        }
+    }
+
+    /// The estimator for `method` to run on resamples, which a forecast is not.
+    pub fn estimator(&self, method: &str) -> Result<&dyn Estimator, PipelineError> {
+        match self {
+            Self::Estimator(estimator) => Ok(estimator.as_ref()),
+            Self::Forecast(name, _) => Err(PipelineError::ResampledForecast {
+                method: method.into(),
+                forecast: name.clone(),
+            }),
+        }
+    }
+
+    pub fn moments(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Moments, Failure> {
+        let window = decision.window;
+        match self {
+            Self::Estimator(estimator) => estimator.moments_after(window, carry),
+            Self::Forecast(_, forecaster) => {
+                let means = (0..window.assets().len()).map(|j| summary::mean(window.column(j)));
+                let forecast = forecaster.forecast(decision.period, window)?;
+                Ok(Moments::of(window, means.collect(), forecast.scatter)?)
+            }
+        }
+    }
+}
+
+/// How the weights are chosen.
+pub(crate) enum Method {
+    Allocator(Box<dyn Allocator>),
+    Calibrated(Calibrated),
+}
+
+impl Method {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Allocator(allocator) => allocator.name(),
+            Self::Calibrated(_) => "calibrated".into(),
+        }
+    }
+}
+
+/// The constraints of one decision, with what is held.
+pub(super) struct Terms<'a> {
+    constraints: Cow<'a, Constraints>,
+    holdings: Option<&'a [f64]>,
+}
+
+impl<'a> Terms<'a> {
+    /// Buying from cash turns over at least 1, so the first purchase is free of a turnover limit.
+    pub fn new(constraints: &'a Constraints, holdings: Option<&'a [f64]>) -> Self {
+        let constraints = match holdings.is_none() && constraints.needs_holdings() {
+            true => Cow::Owned(constraints.clone().max_turnover(None)),
+            false => Cow::Borrowed(constraints),
+        };
+        Self { constraints, holdings }
+    }
+
+    pub fn problem(&'a self, moments: &'a Moments) -> Problem<'a> {
+        let problem = Problem::new(moments).constraints(&self.constraints);
+        match self.holdings {
+            Some(holdings) => problem.holdings(holdings),
+            None => problem,
+        }
+    }
+}
+
+impl CappedSolver for Terms<'_> {
+    fn max_return(&self, moments: &Moments, cap: f64) -> Result<Option<Vec<f64>>, Failure> {
+        match MaxReturn::new(Limit::Volatility(cap)).allocate(&self.problem(moments)) {
+            Ok(portfolio) => Ok(Some(portfolio.weights)),
+            Err(Error::Limit { .. }) => Ok(None),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn min_variance(&self, moments: &Moments) -> Result<Vec<f64>, Failure> {
+        Ok(MinVariance::new().allocate(&self.problem(moments))?.weights)
+    }
+}
