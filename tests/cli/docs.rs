@@ -1,0 +1,68 @@
+//! The commands in the docs and in `--help` are run.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use robfolio::app::Command;
+
+use crate::support::Folder;
+
+/// Runs one line if it calls robfolio, and says whether it did.
+fn run(folder: &Folder, line: &str) -> bool {
+    let call = ["robfolio ", "cargo run --release -- "].iter().find_map(|p| line.strip_prefix(p));
+    match call.map(|call| call.split_once(" > ").ok_or(call)) {
+        Some(Ok((call, file))) => drop(folder.write(file.trim(), folder.run(call))),
+        Some(Err(call)) => drop(folder.run(call)),
+        None => assert!(!line.contains("| robfolio"), "cannot run a pipe: {line}"),
+    }
+    call.is_some()
+}
+
+/// Runs a page's `sh` blocks in one folder. A `toml` block that starts `# NAME` is saved there.
+fn run_page(page: &Path) -> usize {
+    let (folder, text) = (Folder::new(), fs::read_to_string(page).unwrap().replace("\r\n", "\n"));
+    let mut count = 0;
+    for block in text.split("```").skip(1).step_by(2) {
+        if let Some((name, content)) =
+            block.strip_prefix("toml\n# ").and_then(|b| b.split_once('\n'))
+        {
+            folder.write(name, content);
+        } else if let Some(script) = block.strip_prefix("sh\n") {
+            let script = script.replace("\\\n", " ");
+            count += script.lines().filter(|line| run(&folder, line.trim())).count();
+        }
+    }
+    count
+}
+
+#[test]
+fn the_commands_in_the_docs_run() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    assert!(run_page(&root.join("README.md")) > 0);
+    let files = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages: Vec<PathBuf> =
+        files.filter(|path| path.extension() == Some("md".as_ref())).collect();
+    assert!(pages.iter().map(|page| run_page(page)).sum::<usize>() > pages.len());
+}
+
+#[test]
+fn each_help_fits_two_screens_and_its_examples_run() {
+    for name in Command::ALL.map(Command::name).into_iter().chain(["", "completions"]) {
+        let folder = Folder::new();
+        let help = folder.run(&format!("{name} --help"));
+        assert!(help.lines().count() <= 90, "{name} has {} lines", help.lines().count());
+        assert!(help.lines().all(|line| line.chars().count() <= 100), "{help}");
+        let (_, examples) = help.split_once("Example").unwrap();
+        assert!(examples.lines().filter(|line| run(&folder, line.trim())).count() > 0, "{name}");
+    }
+}
+
+#[test]
+fn completions_know_commands_flags_and_values() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Folder::new().run(&format!("completions {shell}"));
+        for word in ["backtest", "max-turnover", "ledoit-wolf"] {
+            assert!(script.contains(word), "{shell} lacks {word}");
+        }
+    }
+}

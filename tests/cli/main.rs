@@ -1,0 +1,11 @@
+//! The command line, run as a user runs it.
+
+mod commands;
+mod config;
+mod docs;
+mod intraday;
+mod outputs;
+mod refusals;
+mod stored;
+mod studies;
+mod support;
