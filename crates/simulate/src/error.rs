@@ -93,7 +93,7 @@ pub enum Error {
     /// No portfolio is safe enough to keep the cap with the confidence asked for.
     #[error(
         "no portfolio keeps its volatility under {} with a breach probability of {}; raise \
-         --max-risk to about {}, raise --breach or give more observations",
+         --max-risk to {}, raise --breach or give more observations",
         number(*.max_risk), number(*.breach), number(*.nearest)
     )]
     #[non_exhaustive]
@@ -102,7 +102,7 @@ pub enum Error {
         max_risk: f64,
         /// The breach probability asked for.
         breach: f64,
-        /// The lowest cap that this sample supports.
+        /// A cap that this sample supports, close to the lowest.
         nearest: f64,
     },
     /// The caller's estimator or solver failed where the work cannot go on without it.

@@ -9,10 +9,14 @@ use robfolio_core::{DEFAULT_SEED, Estimator, Failure, Moments, Returns};
 
 use crate::Error;
 use crate::error::{degenerate, enough, fits, positive, require};
-use problem::Problem;
+use bootstrap::Margin;
+use problem::{Aim, Candidate, Problem};
 
 /// Fewer rows say nothing of a fourth moment.
 const FEWEST_ROWS: usize = 10;
+
+/// One resample in so many serves to find roughly where the tightened cap lies.
+const PILOT: usize = 5;
 
 /// The two problems that [`Calibrated`] needs solved, under the caller's own constraints.
 pub trait CappedSolver: Sync {
@@ -42,8 +46,10 @@ where
 ///
 /// An optimizer picks the weights whose risk the sample understates. To measure by how much, the
 /// sample plays the population: the problem is solved on each bootstrap resample, and
-/// t = ln(σ_sample(w) / σ_resample(w)) / se(w) is noted, where se is the standard error of ln σ.
-/// With t* the 1 − breach quantile of t, the answer has σ(w) · exp(t* · se(w)) within the cap.
+/// ln(σ_sample(w) / σ_resample(w)) is noted. The margin m is the 1 − breach quantile of that, widened
+/// by up to a third for fat tails. The answer is that of the loosest cap with σ_sample(w) · eᵐ
+/// within the one asked for. The estimator picks the weights, but σ is always the plain standard
+/// deviation of the portfolio's returns.
 ///
 /// It covers the error of estimating from independent rows, not a change of regime.
 #[derive(Debug, Clone, PartialEq)]
@@ -66,10 +72,10 @@ pub struct Calibration {
     pub cap: f64,
     /// The upper confidence bound on the weights' true volatility; at most the cap asked for.
     pub risk_bound: f64,
-    /// t*, the margin in standard errors.
-    pub critical_value: f64,
-    /// se(w), the standard error of the portfolio's log volatility.
-    pub standard_error: f64,
+    /// m: the bound is the weights' volatility in the sample times eᵐ.
+    pub margin: f64,
+    /// The factor by which fat tails widened the margin; 1 for Gaussian returns.
+    pub tail_factor: f64,
     /// The number of resamples that were solved.
     pub resamples: usize,
     /// What the user should know, the estimator's warnings included.
@@ -125,27 +131,22 @@ impl Calibrated {
         solver: &dyn CappedSolver,
     ) -> Result<Calibration, Error> {
         let (max_risk, resamples) = self.checked(sample)?;
-        let problem = Problem::new(sample, estimator, solver).map_err(Error::Failed)?;
-        let mut warnings = problem.moments.warnings().to_vec();
-        let ratios = problem.ratios(max_risk, resamples, self.seed, &mut warnings)?;
-        let critical_value = ratios.critical_value(self.breach);
-        let found = problem.tighten(max_risk, critical_value).map_err(Error::Failed)?;
+        let problem =
+            Problem::new(self, max_risk, sample, estimator, solver).map_err(Error::Failed)?;
+        let (found, margin) = search(&problem, max_risk, resamples)?;
         if found.bound > max_risk {
-            return Err(Error::CapOutOfReach {
-                max_risk,
-                breach: self.breach,
-                nearest: found.bound,
-            });
+            let nearest = rounded_up(found.bound);
+            return Err(Error::CapOutOfReach { max_risk, breach: self.breach, nearest });
         }
         Ok(Calibration {
             weights: found.weights,
+            warnings: problem.moments.warnings().iter().cloned().chain(margin.warning).collect(),
             moments: problem.moments,
             cap: found.cap,
             risk_bound: found.bound,
-            critical_value,
-            standard_error: found.standard_error,
-            resamples: ratios.count(),
-            warnings,
+            margin: margin.value,
+            tail_factor: problem.tail_factor,
+            resamples: margin.solved,
         })
     }
 
@@ -166,4 +167,36 @@ impl Calibrated {
         enough("calibrating", FEWEST_ROWS, sample.observations())?;
         Ok((max_risk, resamples))
     }
+}
+
+/// The portfolio of the tightened cap or, if none is safe, that of least variance.
+///
+/// The margin changes along the frontier, so it is measured near the cap that it leads to. That of
+/// least variance does not depend on the cap, which makes its bound a cap that is sure to work.
+fn search(
+    problem: &Problem<'_>,
+    max_risk: f64,
+    count: usize,
+) -> Result<(Candidate, Margin), Error> {
+    let tighten = |margin: &Margin| problem.tighten(margin.value).map_err(Error::Failed);
+    let safest = |margin| problem.candidate(Aim::LeastVariance, margin).map_err(Error::Failed);
+    // Whether too many resamples fail is for the whole number to tell.
+    let pilot = problem.margin(Aim::Cap(max_risk), count.div_ceil(PILOT)).ok();
+    let near = match pilot.as_ref().map(tighten).transpose()? {
+        Some(Some(candidate)) => candidate.cap,
+        Some(None) => safest(0.0)?.cap,
+        None => max_risk,
+    };
+    let margin = problem.margin(Aim::Cap(near), count)?;
+    if let Some(found) = tighten(&margin)? {
+        return Ok((found, margin));
+    }
+    let margin = problem.margin(Aim::LeastVariance, count)?;
+    Ok((safest(margin.value)?, margin))
+}
+
+/// To three significant digits, so that the figure still works once it has been printed.
+fn rounded_up(value: f64) -> f64 {
+    let scale = 10f64.powf(2.0 - value.log10().floor());
+    ((value * scale).floor() + 1.0) / scale
 }

@@ -1,34 +1,32 @@
-//! A series' volatility, and how well it is known.
+//! Volatility and fat tails, measured on the rows themselves.
 
 use robfolio_core::Returns;
 use robfolio_core::internal::{linalg, summary};
 
-pub(super) struct Spread {
-    /// The root mean square about the mean: the volatility if the rows are the population.
-    pub volatility: f64,
-    /// The standard error of ln σ, √((κ − (n−3)/(n−1)) / 4n) for kurtosis κ. It is never 0.
-    pub standard_error: f64,
+/// The most by which fat tails widen the margin. It is set by simulation: enough for Student-t
+/// returns with five degrees of freedom.
+const WIDEST: f64 = 4.0 / 3.0;
+
+/// The standard deviation of a portfolio's returns.
+pub(super) fn volatility(returns: &Returns, weights: &[f64]) -> f64 {
+    summary::standard_deviation(&linalg::apply(returns.values(), weights))
 }
 
-impl Spread {
-    pub fn of(series: &[f64]) -> Self {
-        let (n, mean) = (series.len() as f64, summary::mean(series));
-        let squares: Vec<f64> = series.iter().map(|value| (value - mean).powi(2)).collect();
-        let variance = summary::mean(&squares);
-        let kurtosis = linalg::dot(&squares, &squares) / n / (variance * variance);
-        // A constant series has no kurtosis, and gets the least that any has.
-        let kurtosis = if kurtosis.is_finite() { kurtosis.max(1.0) } else { 1.0 };
-        let standard_error = ((kurtosis - (n - 3.0) / (n - 1.0)) / (4.0 * n)).sqrt();
-        Self { volatility: variance.sqrt(), standard_error }
-    }
-
-    pub fn of_portfolio(returns: &Returns, weights: &[f64]) -> Self {
-        Self::of(&linalg::apply(returns.values(), weights))
-    }
+/// `None` for a constant series.
+fn kurtosis(series: &[f64]) -> Option<f64> {
+    let (mean, deviation) = (summary::mean(series), summary::standard_deviation(series));
+    let squares: Vec<f64> = series.iter().map(|x| ((x - mean) / deviation).powi(2)).collect();
+    let fourth = linalg::dot(&squares, &squares) / series.len() as f64;
+    (deviation > 1e-12 * mean.abs()).then(|| fourth / summary::mean(&squares).powi(2))
 }
 
-/// The root mean square of the assets' own standard errors.
-pub(super) fn typical_error(returns: &Returns) -> f64 {
-    let square = |column| Spread::of(returns.column(column)).standard_error.powi(2);
-    summary::mean(&(0..returns.assets().len()).map(square).collect::<Vec<_>>()).sqrt()
+/// (κ − 1)/2 for the assets' mean kurtosis κ, kept from 1, its Gaussian value, to [`WIDEST`].
+///
+/// A sample with fat tails lacks its population's worst rows, and so its resamples vary less than
+/// new samples would. The factor levels off early because the samples that understate risk most
+/// are also those that understate κ.
+pub(super) fn tail_factor(returns: &Returns) -> f64 {
+    let each = (0..returns.assets().len()).filter_map(|column| kurtosis(returns.column(column)));
+    let each: Vec<f64> = each.collect();
+    if each.is_empty() { 1.0 } else { ((summary::mean(&each) - 1.0) / 2.0).clamp(1.0, WIDEST) }
 }

@@ -45,13 +45,17 @@ fn breaches(market: Market, estimator: Fit, breach: f64) -> [f64; 2] {
 
 #[test]
 fn the_cap_breaks_about_as_often_as_asked() {
-    for (market, breach) in
-        [(Market::new(), 0.05), (Market::new(), 0.25), (Market::new().student_t(6.0), 0.05)]
-    {
-        let [plain, tightened] = breaches(market, SAMPLE, breach);
+    for breach in [0.05, 0.25] {
+        let [plain, tightened] = breaches(Market::new(), SAMPLE, breach);
         assert!(plain > 0.5);
         close(tightened, breach, 3.0 * (breach * (1.0 - breach) / 600.0).sqrt());
     }
+}
+
+#[test]
+fn with_fat_tails_it_errs_on_the_safe_side() {
+    let [plain, tightened] = breaches(Market::new().student_t(6.0), SAMPLE, 0.05);
+    assert!(plain > 0.5 && tightened > 0.0 && tightened <= 0.05, "{plain}, {tightened}");
 }
 
 #[test]
@@ -86,7 +90,8 @@ fn a_cap_out_of_reach_names_one_that_works() {
         let Err(Error::CapOutOfReach { nearest, .. }) = run(0.005) else {
             panic!("0.005 is too low")
         };
-        assert!(run(nearest).is_ok() && run(0.95 * nearest).is_err());
+        let printed: f64 = format!("{nearest:.3e}").parse().unwrap();
+        assert!(run(printed).is_ok() && run(0.95 * nearest).is_err());
     }
     let rule = Rule::new(|decision, _| {
         Ok(Target::new(
@@ -96,6 +101,23 @@ fn a_cap_out_of_reach_names_one_that_works() {
     let arms = [Arm::new("", Limit::Volatility(1e-4), &rule)];
     let study = Exceedance::new().samples(2).run(&returns(5, 200, 0), &arms, &Silent).unwrap();
     assert_eq!(study.results[0].infeasible.value, 1.0);
+}
+
+#[test]
+fn fat_tails_widen_the_margin_and_cash_has_none() {
+    let factor = |market: Market| {
+        let sample = market.periods(5000).run().unwrap().returns;
+        calibrated().resamples(19).allocate(&sample, &SAMPLE, SOLVER).unwrap().tail_factor
+    };
+    close(factor(Market::new()), 1.0, 0.05);
+    // Student's t has the kurtosis 3 + 6/(ν − 4).
+    close(factor(Market::new().student_t(19.0)), 1.2, 0.07);
+    assert_eq!(factor(Market::new().student_t(5.0)), 4.0 / 3.0);
+
+    let cash = Returns::unnamed(Mat::full(30, 1, 0.001)).unwrap();
+    let all_in = (|_: &Moments, _| Ok(Some(vec![1.0])), |_: &Moments| Ok(vec![1.0]));
+    let result = calibrated().allocate(&cash, &SAMPLE, &all_in).unwrap();
+    assert_eq!((result.margin, result.tail_factor, result.cap), (0.0, 1.0, CAP));
 }
 
 #[test]

@@ -182,8 +182,8 @@ impl Findings for Optimized {
             "calibration" => self.solution.calibration.as_ref().map(|calibration| object! {
                 "cap" => calibration.cap,
                 "risk_bound" => calibration.risk_bound,
-                "critical_value" => calibration.critical_value,
-                "standard_error" => calibration.standard_error,
+                "margin" => calibration.margin,
+                "tail_factor" => calibration.tail_factor,
                 "resamples" => calibration.resamples,
             }),
             "r_squared" => portfolio.r_squared,
