@@ -1,0 +1,51 @@
+//! The fund study's claims. Its own data are not public, so no level can be tested.
+
+use anyhow::Result;
+use robfolio::simulate::VolatilityComparison;
+
+use super::{Fund, Judged, MCD, ML, MVE, NAMES};
+use crate::reproduce::estimate::{Estimate, Unit};
+use crate::reproduce::finding::Claim;
+use crate::reproduce::outcome::Outcome;
+
+const UNIT: Unit = Unit::Percent(2);
+
+pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<()> {
+    let name = fund.name;
+    for (safer, riskier) in [(MVE, ML), (MCD, ML), (MCD, MVE)] {
+        let gaps = judged[riskier].risks().zip(judged[safer].risks()).map(|(high, low)| high - low);
+        let order = format!("{} is below {}", NAMES[safer], NAMES[riskier]);
+        let statement = format!("{name}: in sample, the risk of {order}, by");
+        outcome
+            .find(format!("{name}, {order}"), statement, UNIT, Estimate::mean(gaps))
+            .claim(UNIT.show(fund.paper[riskier] - fund.paper[safer]), Claim::POSITIVE);
+    }
+
+    for robust in [MVE, MCD] {
+        // A month is left out without regard to its neighbours, so it is resampled so too.
+        let comparison = VolatilityComparison::new().block_length(1);
+        let gap = comparison.run(&judged[ML].left_out, &judged[robust].left_out)?.difference;
+        // Other random starts pick other months, and move this about as much as another history.
+        let gap = Estimate::of_interval(gap);
+        let gap = gap.with_slack(3.0 * gap.error);
+        let statement =
+            format!("{name}: out of sample, the risk of {} is below ML, by", NAMES[robust]);
+        outcome
+            .find(format!("{name}, {} out of sample", NAMES[robust]), statement, UNIT, gap)
+            .claim("implied", Claim::POSITIVE);
+    }
+
+    for (place, theirs) in fund.independent.into_iter().enumerate() {
+        let ours = Estimate::mean(judged[place].risks());
+        // The independent run had one seed, whose error is the spread between ours.
+        let spread =
+            ours.map_or(0.0, |ours| ours.error * (judged[place].in_sample.len() as f64).sqrt());
+        let what = format!("{name}: risk of {} in sample", NAMES[place]);
+        let finding = outcome.find(&what, &what, UNIT, ours).independent(theirs, spread);
+        if place == ML {
+            finding.claim(UNIT.show(fund.paper[ML]), Claim::within(fund.paper[ML], 0.0));
+            finding.testable(false);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! The studies. Each makes or reads its data, runs the library, and states what the paper claims.
+
+mod arithmetic;
+mod calibrated;
+mod chance;
+mod funds;
+mod predictable;
+mod realized;
+mod rolling;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use super::data::{Setup, WEEKLY};
+use super::outcome::Outcome;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Study {
+    /// What the papers' own numbers allow to be checked
+    Arithmetic,
+    /// Rolling minimum variance on sample, MCD and shrinkage covariances
+    Rolling,
+    /// Chance constraints on volatility and value at risk
+    Chance,
+    /// Forecasts from realized and jump-robust covariance
+    Realized,
+    /// Fund frontiers on MVE and MCD
+    Funds,
+    /// The maximally predictable portfolio
+    Predictable,
+    /// This project's calibrated cap, against its target
+    Calibrated,
+}
+
+impl Study {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Arithmetic => "The papers' own numbers",
+            Self::Rolling => "Rolling MCD and shrinkage",
+            Self::Chance => "Chance constraints",
+            Self::Realized => "Realized covariance",
+            Self::Funds => "Fund frontiers",
+            Self::Predictable => "The predictable portfolio",
+            Self::Calibrated => "The calibrated cap",
+        }
+    }
+
+    /// What it reads from the folder of data.
+    pub fn files(self) -> &'static [&'static str] {
+        match self {
+            Self::Arithmetic => &[],
+            Self::Rolling => &rolling::FOLDERS,
+            Self::Chance => &[WEEKLY],
+            Self::Realized => &realized::FILES,
+            Self::Funds => &[funds::FILE],
+            Self::Predictable => &[WEEKLY, predictable::INDICES],
+            Self::Calibrated => &[WEEKLY, calibrated::UNIVERSE, rolling::FOLDERS[1]],
+        }
+    }
+
+    pub fn run(self, setup: &Setup) -> Result<Outcome> {
+        match self {
+            Self::Arithmetic => arithmetic::run(),
+            Self::Rolling => rolling::run(setup),
+            Self::Chance => chance::run(setup),
+            Self::Realized => realized::run(setup),
+            Self::Funds => funds::run(setup),
+            Self::Predictable => predictable::run(setup),
+            Self::Calibrated => calibrated::run(setup),
+        }
+    }
+}
