@@ -59,8 +59,9 @@ impl Setup {
 
 /// The rows that all assets of a file or folder have.
 pub fn read(reader: &Reader, source: Source) -> Result<Returns> {
-    let (returns, warnings) = reader.read(&[source])?.returns()?.complete()?;
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let dataset = reader.read(&[source])?;
+    let (returns, warnings) = dataset.returns()?.complete()?;
+    dataset.warnings.iter().chain(&warnings).for_each(|warning| eprintln!("warning: {warning}"));
     Ok(returns)
 }
 

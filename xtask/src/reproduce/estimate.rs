@@ -3,7 +3,7 @@
 use robfolio::simulate::{Interval, Measured, Summary};
 
 /// A band reaches so many Monte Carlo errors to either side, and at least this share of its centre.
-const BAND_ERRORS: f64 = 4.0;
+pub const BAND_ERRORS: f64 = 4.0;
 const BAND_SHARE: f64 = 0.01;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,8 +54,8 @@ impl Estimate {
         Self::of_history(interval.estimate, (interval.high - interval.low) / (2.0 * 1.96))
     }
 
-    pub fn with_slack(self, slack: f64) -> Self {
-        Self { slack, ..self }
+    pub fn with_least_slack(self, slack: f64) -> Self {
+        Self { slack: self.slack.max(slack), ..self }
     }
 }
 
@@ -85,7 +85,7 @@ impl Unit {
 
     pub fn show_estimate(self, estimate: Estimate) -> String {
         let Estimate { value, error, .. } = estimate;
-        if error == 0.0 {
+        if error <= 1e-12 * value.abs() {
             return self.show(value);
         }
         format!("{} ± {}", self.show(value), self.show(error).trim_end_matches('%'))

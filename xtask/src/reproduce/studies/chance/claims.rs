@@ -115,13 +115,13 @@ pub fn of_utility(outcome: &mut Outcome, utility: &UtilityResult) {
     for (pair, [classical, chance]) in utility.results.chunks(2).zip(PAPER_UTILITY) {
         let (psi, printed) = (pair[1].risk_aversion, chance - classical);
         let (winner, sign, claim) = match printed {
-            0.0 => ("chance ties with classical, and is ahead", 1.0, Claim::within(0.0, 1e-4)),
+            0.0 => ("chance ties with classical: it leads", 1.0, Claim::within(0.0, 1e-4)),
             ..0.0 => ("classical beats chance", -1.0, Claim::POSITIVE),
             _ => ("chance beats classical", 1.0, Claim::POSITIVE),
         };
         let lead = pair[1].advantage.map(Estimate::from);
         let lead = lead.map(|lead| Estimate { value: sign * lead.value, ..lead });
-        let statement = format!("in utility at ψ = {psi}, {winner}, by");
+        let statement = format!("in utility at ψ = {psi}, {winner} by");
         outcome
             .find(format!("utility {psi}"), statement, Unit::Plain(5), lead)
             .claim(Unit::Plain(4).show(printed.abs()), claim);

@@ -26,7 +26,7 @@ struct Figure {
 
 pub fn run(setup: &Setup) -> Result<Outcome> {
     let (population, label) = setup.weekly()?;
-    let samples = setup.size(60, 1000);
+    let samples = setup.size(150, 1000);
     let mut outcome = Outcome::new(format!(
         "{label}, as the population of {samples} samples of 200 rows. Shares are of the solved \
          samples. Unless said, `chance` has N = 100 bootstrap resamples and discards q = 0.05."

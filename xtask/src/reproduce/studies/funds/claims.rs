@@ -1,7 +1,7 @@
 //! The fund study's claims. Its own data are not public, so no level can be tested.
 
 use anyhow::Result;
-use robfolio::simulate::VolatilityComparison;
+use robfolio::simulate::{Summary, VolatilityComparison};
 
 use super::{Fund, Judged, MCD, ML, MVE, NAMES};
 use crate::reproduce::estimate::{Estimate, Unit};
@@ -10,6 +10,13 @@ use crate::reproduce::outcome::Outcome;
 
 const UNIT: Unit = Unit::Percent(2);
 
+/// A better search moves the mean over seeds by as much as one seed differs from another.
+fn over_seeds(values: impl Iterator<Item = f64>) -> Option<Estimate> {
+    let values: Vec<f64> = values.collect();
+    let spread = Summary::of(&values)?.standard_deviation;
+    Estimate::mean(values).map(|mean| mean.with_least_slack(3.0 * spread))
+}
+
 pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<()> {
     let name = fund.name;
     for (safer, riskier) in [(MVE, ML), (MCD, ML), (MCD, MVE)] {
@@ -17,7 +24,7 @@ pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<
         let order = format!("{} is below {}", NAMES[safer], NAMES[riskier]);
         let statement = format!("{name}: in sample, the risk of {order}, by");
         outcome
-            .find(format!("{name}, {order}"), statement, UNIT, Estimate::mean(gaps))
+            .find(format!("{name}, {order}"), statement, UNIT, over_seeds(gaps))
             .claim(UNIT.show(fund.paper[riskier] - fund.paper[safer]), Claim::POSITIVE);
     }
 
@@ -27,7 +34,7 @@ pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<
         let gap = comparison.run(&judged[ML].left_out, &judged[robust].left_out)?.difference;
         // Other random starts pick other months, and move this about as much as another history.
         let gap = Estimate::of_interval(gap);
-        let gap = gap.with_slack(3.0 * gap.error);
+        let gap = gap.with_least_slack(3.0 * gap.error);
         let statement =
             format!("{name}: out of sample, the risk of {} is below ML, by", NAMES[robust]);
         outcome
@@ -36,10 +43,10 @@ pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<
     }
 
     for (place, theirs) in fund.independent.into_iter().enumerate() {
-        let ours = Estimate::mean(judged[place].risks());
+        let ours = over_seeds(judged[place].risks());
         // The independent run had one seed, whose error is the spread between ours.
-        let spread =
-            ours.map_or(0.0, |ours| ours.error * (judged[place].in_sample.len() as f64).sqrt());
+        let seeds = judged[place].in_sample.len() as f64;
+        let spread = ours.map_or(0.0, |ours| ours.error * seeds.sqrt());
         let what = format!("{name}: risk of {} in sample", NAMES[place]);
         let finding = outcome.find(&what, &what, UNIT, ours).independent(theirs, spread);
         if place == ML {

@@ -29,7 +29,7 @@ const MCD: usize = 2;
 fn estimator(place: usize, seed: u64) -> Box<dyn Estimator> {
     let mcd = Mcd::new().coverage(0.5).seed(seed);
     match place {
-        ML => Box::new(Sample::new()),
+        ML => Box::new(Sample::new().maximum_likelihood(true)),
         MVE => Box::new(Mve::new().coverage(0.5).seed(seed)),
         MCD => Box::new(mcd),
         3 => Box::new(MveTrim::new().coverage(0.5)),

@@ -99,7 +99,7 @@ fn claims(outcome: &mut Outcome, regular: &[Vec<f64>; 3], [power, qr, cholesky]:
     ] {
         let gain = Estimate::mean(more.iter().zip(fewer).map(|(more, fewer)| more - fewer));
         // Rounding errors differ between processors.
-        let gain = gain.map(|gain| gain.with_slack(gain.slack.max(1.0)));
+        let gain = gain.map(|gain| gain.with_least_slack(1.0));
         outcome.find(key, statement, Unit::Plain(2), gain).claim("expected", Claim::POSITIVE);
     }
 }

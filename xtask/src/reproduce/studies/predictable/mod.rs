@@ -61,7 +61,7 @@ fn distance(first: &[f64], second: &[f64]) -> f64 {
 }
 
 fn check_same(outcome: &mut Outcome, key: &str, statement: &str, difference: f64) {
-    let ours = Estimate::exact(difference).with_slack(SAME);
+    let ours = Estimate::exact(difference).with_least_slack(SAME);
     outcome.find(key, statement, Unit::Scientific, ours).claim("the same", Claim::at_most(SAME));
 }
 

@@ -30,7 +30,7 @@ fn daily_gap(first: &[f64], second: &[f64]) -> Option<Estimate> {
 
 /// Other random starts reject other returns, and move this about as much as another history.
 fn robust_gap(first: &[f64], second: &[f64]) -> Result<Estimate> {
-    gap(first, second).map(|gap| gap.with_slack(3.0 * gap.error))
+    gap(first, second).map(|gap| gap.with_least_slack(3.0 * gap.error))
 }
 
 pub fn of_risk(outcome: &mut Outcome, least: &Walked, parity: &Walked) -> Result<()> {
@@ -82,7 +82,7 @@ pub fn of_ex_post(outcome: &mut Outcome, least: &Walked, parity: &Walked) {
     let judged = &least.ex_post[RCOV];
     for (robust, paper) in ROBUST.into_iter().zip([0.010382 - 0.009928, 0.010382 - 0.010044]) {
         let lower = daily_gap(&judged[RCOV].volatility, &judged[robust].volatility);
-        let lower = lower.map(|lower| lower.with_slack(2.0 * lower.error));
+        let lower = lower.map(|lower| lower.with_least_slack(2.0 * lower.error));
         let key = format!("{} measures less volatility", NAMES[robust]);
         outcome
             .find(&key, format!("{key} than RCov in one portfolio, by"), RISK, lower)

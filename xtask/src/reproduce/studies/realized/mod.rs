@@ -71,8 +71,9 @@ fn load(setup: &Setup) -> Result<(Grid, String)> {
             let mut sampler = Sampling::new().sampler()?;
             let sink = |_, asset: &str, quote| sampler.push(asset, quote).map_err(Error::from);
             let reader = Reader::new().from("2024-11-04").to("2026-03-23");
-            let assets = reader.quotes(&sources, sink)?.assets;
-            (sampler.finish(&assets)?, "nse-15min, in place of the paper's")
+            let streamed = reader.quotes(&sources, sink)?;
+            streamed.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+            (sampler.finish(&streamed.assets)?, "nse-15min, in place of the paper's")
         }
         None => {
             let market = JumpDiffusion::new().days(341).run()?;

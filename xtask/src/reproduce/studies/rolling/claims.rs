@@ -10,13 +10,21 @@ use robfolio::simulate::{
 use super::recorded::Segment;
 use super::{ESTIMATORS, MCD, PORTFOLIOS, Ranked, SAMPLE, SHRINKAGE};
 use crate::reproduce::data::Setup;
-use crate::reproduce::estimate::{Estimate, Unit};
+use crate::reproduce::estimate::{BAND_ERRORS, Estimate, Unit};
 use crate::reproduce::finding::Claim;
 use crate::reproduce::outcome::Outcome;
 
 /// The paper's level of significance, and the χ² on two degrees of freedom that has it.
 const LEVEL: f64 = 0.01;
 const CRITICAL: f64 = 9.21;
+
+/// A few portfolios may all rank alike, and show no error. A band then takes a rank's standard
+/// deviation to be this, and that of Friedman's statistic to be what goes with it.
+const LEAST_RANK_SPREAD: f64 = 0.3;
+
+fn least_rank_slack(ranked: &Ranked) -> f64 {
+    BAND_ERRORS * LEAST_RANK_SPREAD / (ranked.result.portfolios.len() as f64).sqrt()
+}
 
 fn difference(first: &[f64], second: &[f64]) -> Option<Estimate> {
     Estimate::mean(first.iter().zip(second).map(|(first, second)| first - second))
@@ -34,7 +42,8 @@ fn friedman_statistic(ranked: &Ranked) -> Result<Option<Estimate>> {
     };
     let value = without(count)?;
     let spread = Estimate::mean((0..count).map(without).collect::<Result<Vec<_>>>()?);
-    Ok(spread.map(|spread| Estimate::monte_carlo(value, (count - 1) as f64 * spread.error)))
+    let ours = spread.map(|spread| Estimate::monte_carlo(value, (count - 1) as f64 * spread.error));
+    Ok(ours.map(|ours| ours.with_least_slack(value * least_rank_slack(ranked))))
 }
 
 pub fn of_series(
@@ -137,13 +146,14 @@ pub fn against_independent(outcome: &mut Outcome, ranked: &Ranked) -> Result<()>
     };
     compare("Friedman".into(), Unit::Plain(1), friedman_statistic(ranked)?, Some(theirs.friedman));
     for (estimator, row) in ranked.result.strategies.iter().enumerate() {
+        let rank = Estimate::from(row.mean_rank).with_least_slack(least_rank_slack(ranked));
         for (what, unit, ours, values) in [
-            ("rank", Unit::Plain(2), row.mean_rank, Some(theirs.ranks)),
-            ("risk", Unit::Percent(2), row.mean_volatility, Some(theirs.risks)),
-            ("turnover", Unit::Plain(3), row.mean_turnover, theirs.turnover),
+            ("rank", Unit::Plain(2), rank, Some(theirs.ranks)),
+            ("risk", Unit::Percent(2), row.mean_volatility.into(), Some(theirs.risks)),
+            ("turnover", Unit::Plain(3), row.mean_turnover.into(), theirs.turnover),
         ] {
             let what = format!("{what} of {}", ESTIMATORS[estimator]);
-            compare(what, unit, Some(ours.into()), values.map(|values| values[estimator]));
+            compare(what, unit, Some(ours), values.map(|values| values[estimator]));
         }
     }
     Ok(())

@@ -35,7 +35,7 @@ struct Ranked {
 }
 
 pub fn run(setup: &Setup) -> Result<Outcome> {
-    let portfolios = setup.size(20, PORTFOLIOS);
+    let portfolios = setup.size(30, PORTFOLIOS);
     let mut outcome = Outcome::default();
     for (segment, folder) in SEGMENTS.iter().zip(FOLDERS) {
         let (returns, label) = load(setup, segment, folder)?;
