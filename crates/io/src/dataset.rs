@@ -151,15 +151,10 @@ impl Dataset {
                 stamp.map(
                     |&stamp| if self.intraday { format!("{stamp:#}").into() } else { stamp.into() },
                 );
-            if date.is_none() && row.iter().all(|value| value.is_nan()) {
-                // An empty line would not count as a row.
-                csv::push_row(&mut text, row.iter().map(|_| Cell::from("NA")));
-            } else {
-                csv::push_row(
-                    &mut text,
-                    date.into_iter().chain(row.iter().map(|&value| Cell::Number(value))),
-                );
-            }
+            csv::push_row(
+                &mut text,
+                date.into_iter().chain(row.iter().map(|&value| Cell::Number(value))),
+            );
             if text.len() > 1 << 16 {
                 to.write_all(text.as_bytes())?;
                 text.clear();

@@ -131,7 +131,18 @@ impl Error {
 
     /// Unwraps an error of ours that had to travel through [`io::Read`].
     pub(crate) fn read(file: &str, cause: io::Error) -> Self {
-        cause.downcast().unwrap_or_else(|cause| Self::Read { file: file.into(), cause })
+        use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+        cause.downcast().unwrap_or_else(|cause| match cause.kind() {
+            InvalidData | InvalidInput | UnexpectedEof if cause.raw_os_error().is_none() => {
+                Self::damaged(file, cause)
+            }
+            io::ErrorKind::OutOfMemory => Self::Memory,
+            _ => Self::Read { file: file.into(), cause },
+        })
+    }
+
+    pub(crate) fn damaged(file: &str, cause: impl std::fmt::Display) -> Self {
+        Self::file(file, format!("it is damaged ({cause}); save or download it again"))
     }
 
     pub(crate) fn file(file: &str, reason: impl Into<String>) -> Self {

@@ -20,7 +20,7 @@ pub use cell::number::DecimalMark;
 pub use dataset::{AssetInfo, Dataset, FileInfo, Layout, Streamed};
 pub use error::Error;
 pub use holdings::Holdings;
-pub use load::checks::looks_like_split;
+
 pub use output::destination::Destination;
 pub use output::table::{Cell, Format, Table};
 pub use reader::{Frequency, Input, Reader};

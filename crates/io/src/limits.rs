@@ -24,6 +24,7 @@ pub(crate) const NAME_BYTES: Limit = limit(1000, "bytes in an asset's name");
 pub(crate) const CELLS: Limit = limit(200_000_000, "cells (dates times assets)");
 pub(crate) const WORKBOOK_BYTES: Limit = limit(500_000_000, "bytes in a workbook, once unpacked");
 pub(crate) const WORKBOOK_TEXT: Limit = limit(50_000_000, "bytes of text or styles in a workbook");
+pub(crate) const XLS_BYTES: Limit = limit(100_000_000, "bytes in an xls workbook");
 pub(crate) const SHEET_BYTES: Limit = limit(200_000_000, "bytes of values in a sheet");
 pub(crate) const RESAMPLE_INDICES: Limit = limit(50_000_000, "row indices");
 

@@ -82,7 +82,7 @@ impl Document {
             }
             self.gzip = magic.starts_with(GZIP);
             if magic.starts_with(XLS) {
-                return workbook::xls(self.store.clone(), &self.name, sheet)
+                return workbook::xls::read(self.store.clone(), &self.name, sheet)
                     .map(|read| self.adopt(read));
             }
             if magic.starts_with(ZIP) {
@@ -93,11 +93,11 @@ impl Document {
     }
 
     fn unzip(&mut self, sheet: Option<&str>) -> Result<(), Error> {
-        let damaged = |cause| workbook::damaged(&self.name, cause);
+        let damaged = |cause| Error::damaged(&self.name, cause);
         let mut archive = ZipArchive::new(self.store.clone()).map_err(damaged)?;
         let has = |name| archive.file_names().any(|part| part.eq_ignore_ascii_case(name));
         if has("xl/workbook.xml") {
-            return workbook::xlsx(self.store.clone(), &self.name, sheet)
+            return workbook::xlsx::read(self.store.clone(), &self.name, sheet)
                 .map(|read| self.adopt(read));
         }
         if has("mimetype") || has("[Content_Types].xml") {

@@ -37,7 +37,7 @@ pub(super) fn code_page(bytes: &[u8]) -> &'static Encoding {
     if let Some(page) = [WINDOWS_1251, GBK, SHIFT_JIS, EUC_KR].into_iter().find(spells_a_column) {
         return page;
     }
-    if bytes.windows(4).any(|run| run.iter().all(|&byte| byte >= 0xc0)) {
+    if bytes.windows(3).any(|run| run.iter().all(|&byte| byte >= 0xc0)) {
         return WINDOWS_1251;
     }
     let is_polish = |byte: u8| {
@@ -47,8 +47,9 @@ pub(super) fn code_page(bytes: &[u8]) -> &'static Encoding {
         (is_polish(pair[0]) && pair[1].is_ascii_alphabetic())
             || (pair[0].is_ascii_lowercase() && is_polish(pair[1]))
     });
-    let has_polish_ending = [&b"\xeaci"[..], b"\xf1sk", b"\xf1cz"]
-        .iter()
-        .any(|part| memchr::memmem::find(bytes, part).is_some());
-    if is_central || has_polish_ending { WINDOWS_1250 } else { WINDOWS_1252 }
+    let has_polish_syllable =
+        [&b"\xeaci"[..], b"\xeab", b"\xead", b"\xeag", b"\xeak", b"\xf1sk", b"\xf1cz"]
+            .iter()
+            .any(|part| memchr::memmem::find(bytes, part).is_some());
+    if is_central || has_polish_syllable { WINDOWS_1250 } else { WINDOWS_1252 }
 }

@@ -130,11 +130,11 @@ fn epoch(field: &str) -> Option<Moment> {
     Some(Moment { stamp: Stamp::from_micros(micros)?, utc_offset: Some(0) })
 }
 
-/// A year of four digits, or of two from 1969 to 2068.
+/// A year of four digits, or of two from 1950 to 2049.
 fn year(digits: &str) -> Option<i32> {
     let value = whole(digits) as i32;
     match digits.len() {
-        2 => Some(value + if value < 69 { 2000 } else { 1900 }),
+        2 => Some(value + if value < 50 { 2000 } else { 1900 }),
         4 => (value >= 1600).then_some(value),
         _ => None,
     }
@@ -155,7 +155,9 @@ fn arrange([a, b, c]: [&str; 3], order: Order) -> Option<Stamp> {
 }
 
 fn calendar(field: &str, order: Order) -> Option<Moment> {
-    let (lead, _) = digits(field);
+    let (lead, after) = digits(field);
+    // pandas writes whole numbers so, in a column with gaps.
+    let field = if lead.len() >= 8 && after == ".0" { lead } else { field };
     let (day, rest) = if matches!(lead.len(), 8 | 12 | 14) {
         let parts = match order {
             Order::Ymd => [&lead[..4], &lead[4..6], &lead[6..8]],
@@ -163,9 +165,18 @@ fn calendar(field: &str, order: Order) -> Option<Moment> {
         };
         (arrange(parts, order).filter(|day| (1800..2200).contains(&day.date().0))?, &field[8..])
     } else {
-        separated(field, order)?
+        let Some(date) = separated(field, order) else { return with_year_last(field) };
+        date
     };
     with_time(day, rest)
+}
+
+/// `Wed Jan 13 09:30:00 UTC 2021`, as C and Java write it.
+fn with_year_last(field: &str) -> Option<Moment> {
+    let (before, year) =
+        field.rsplit_once(' ').filter(|(_, year)| year.len() == 4 && is_digits(year))?;
+    let (date, time) = before.split_at(before[..before.find(':')?].rfind(' ')?);
+    with_time(separated(&format!("{date} {year}"), Order::Mdy)?.0, time)
 }
 
 fn with_time(day: Stamp, rest: &str) -> Option<Moment> {

@@ -50,7 +50,7 @@ const ROLES: [(Role, &str); 17] = [
     (
         Role::Close,
         "close closing closeprice closingprice priceclose closelast closevalue pxlast \
-        pxclose clsprc clspric zamkniecie kurszamkniecia cenazamkniecia schluss schlusskurs \
+        pxclose prccd prccm clsprc clspric zamkniecie kurszamkniecia cenazamkniecia schluss schlusskurs \
         cloture coursdecloture fermeture cierre preciodecierre chiusura fechamento slot slotkoers \
         slutkurs stangningskurs sluttkurs lukkekurs kapanis закрытие ценазакрытия 收盘 收盘价 收盤 \
         收盤價 終値 종가",
@@ -64,7 +64,7 @@ const ROLES: [(Role, &str); 17] = [
         Role::Price,
         "price px prc tradeprice nav netassetvalue value obsvalue level indexvalue \
         indexlevel rate mid midprice kurs cena wartosc wycena preis wert cours prix valeur precio \
-        valor prezzo preco koers цена курс значение 价格",
+        curs valor prezzo preco koers цена курс значение 价格",
     ),
     (Role::Bid, "bid bidprice pxbid bidclose closebid"),
     (Role::Ask, "ask askprice pxask offer askclose closeask"),
@@ -97,7 +97,8 @@ const ROLES: [(Role, &str); 17] = [
     ),
     (
         Role::Other,
-        "change chg zmiana var openint openinterest oi dividend dividends dividendamount \
+        "sharesoutstanding totalnetassets netassets aum divcash splitfactor preclose \
+        change chg zmiana var openint openinterest oi dividend dividends dividendamount \
         split splits stocksplits splitcoefficient splitratio capitalgains adjopen adjhigh adjlow \
         adjvolume vwap prevclose previousclose marketcap count trades spread per currency waluta \
         exchange series side type note notes remark remarks comment comments quotevolume \
@@ -105,7 +106,8 @@ const ROLES: [(Role, &str); 17] = [
     ),
     (
         Role::Date,
-        "date dates datetime timestamp dt dtyyyymmdd yyyymmdd yyyymm tradedate tradingdate \
+        "datadate \
+        date dates datetime timestamp dt dtyyyymmdd yyyymmdd yyyymm tradedate tradingdate \
         tradingday pricedate navdate observationdate asofdate effectivedate caldt opentime \
         gmttime localtime timeperiod period day week month quarter year unix unixtime \
         unixtimestamp epoch ts data dzien datum fecha jour dato tarih дата 日期 日付 날짜 일자",
@@ -158,6 +160,10 @@ pub(crate) fn role(name: &str) -> Option<Role> {
             .flat_map(|&(role, words)| words.split_whitespace().map(move |word| (word, role)))
             .collect()
     });
+    // A header copied from a web page brings its explanation along.
+    if name.len() > 40 && fold(name).starts_with("adjclose") {
+        return Some(Role::Adjusted);
+    }
     if name.len() > 80 {
         return None;
     }

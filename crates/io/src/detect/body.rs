@@ -85,6 +85,13 @@ impl<'a> Body<'a> {
         (commonest[0], lengths.len() - commonest.len() <= (lengths.len() / 5).max(1))
     }
 
+    /// Whether a column has one value in several rows.
+    pub fn is_constant(&self, column: usize) -> bool {
+        self.cells(column)
+            .nth(1)
+            .is_some_and(|second| self.cells(column).all(|cell| cell == second))
+    }
+
     /// Whether a column numbers the rows.
     pub fn is_counter(&self, column: usize) -> bool {
         let counts: Vec<i64> = self.cells(column).filter_map(|cell| cell.parse().ok()).collect();

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::body::Body;
 use super::header::Header;
+use super::times::{time_column, time_style};
 use crate::bytes::record::Record;
 use crate::cell::date::{Moment, Order, Style};
 use crate::cell::time::TimeStyle;
@@ -48,6 +49,15 @@ impl Clock {
 
     pub fn moment(&self, record: &Record) -> Option<Moment> {
         self.timed(self.styles[0].parse(&self.text(record))?, record)
+    }
+
+    /// The clock with the style that reads most rows, for use before the dates are settled.
+    pub(super) fn likeliest(&self, body: &Body) -> Self {
+        let readable = |style: &&Style| {
+            body.rows.iter().filter(|row| style.parse(&self.text(row)).is_some()).count()
+        };
+        let styles = self.styles.iter().rev().max_by_key(readable).cloned().into_iter().collect();
+        Self { styles, ..self.clone() }
     }
 
     pub fn uses(&self, column: usize) -> bool {
@@ -105,8 +115,12 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
     let written = || body.columns_of(Kind::Date);
     let is_date = |&column: &usize| header.role(column) == Some(Role::Date);
     let is_numeric_date = |&column: &usize| {
-        let may_be =
-            is_named(&column) || column == 0 || (header.name(column).is_empty() && column < 5);
+        let is_long =
+            column < 32 && body.cells(column).all(|cell| cell.len() >= 8 && is_digits(cell));
+        let may_be = is_named(&column)
+            || column == 0
+            || is_long
+            || (header.name(column).is_empty() && column < 5);
         may_be
             && styles(body, column, given)
                 .iter()
@@ -120,7 +134,15 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
     (written().find(is_named))
         .or_else(|| numeric().find(is_date))
         .or_else(|| written().next())
-        .or_else(|| numeric().next())
+        // The numbers of trades can pass for Unix times.
+        .or_else(|| {
+            numeric().min_by_key(|&column| {
+                (
+                    !is_named(&column),
+                    body.is_counter(column) && !body.cells(column).all(|cell| cell.len() == 8),
+                )
+            })
+        })
         .or_else(unreadable)
 }
 
@@ -182,60 +204,5 @@ fn suits(style: &Style, body: &Body, column: usize, header: &Header, is_given: b
         }
         Style::Year => is_unnamed && body.is_counter(column) && days.len() > 1,
         _ => is_unnamed && is_ordered(93),
-    }
-}
-
-fn time_column(body: &Body, header: &Header, clock: &Clock) -> Option<usize> {
-    let date = clock.date[0];
-    let has_own_times = body.cells(date).any(|cell| {
-        clock
-            .styles
-            .iter()
-            .any(|style| style.parse(cell).is_some_and(|moment| moment.stamp.micros_of_day() != 0))
-    });
-    if has_own_times {
-        return None;
-    }
-    let is_readable = |column: usize| {
-        let style = time_style(body, column);
-        10 * body.cells(column).filter(|cell| style.parse(cell).is_some()).count()
-            >= 9 * body.cells(column).count()
-    };
-    let is_named = |&column: &usize| {
-        let is_time = header.role(column) == Some(Role::Time) && column != date;
-        // ORA and HORA are also tickers.
-        let is_sure = header.name(column).len() > 3
-            && column.abs_diff(date) == 1
-            && body.kind(column) == Kind::Text;
-        is_time && body.kind(column) != Kind::Empty && (is_sure || is_readable(column))
-    };
-    let is_packed = |&column: &usize| {
-        let dates: Vec<&str> = body.cells(date).collect();
-        let is_timed = dates.windows(2).any(|pair| pair[0] == pair[1])
-            || body.cells(column).all(|cell| cell == "000000");
-        let is_long =
-            body.cells(column).all(|cell| is_digits(cell) && matches!(cell.len(), 5 | 6 | 8 | 9));
-        header.names.is_empty()
-            && body.kind(column) == Kind::Number
-            && is_timed
-            && is_long
-            && is_readable(column)
-    };
-    let mut columns = 0..body.kinds.len().min(64);
-    (columns.find(is_named))
-        .or_else(|| body.columns_of(Kind::Time).next())
-        .or_else(|| Some(date + 1).filter(is_packed))
-}
-
-pub(super) fn time_style(body: &Body, column: usize) -> TimeStyle {
-    let longest = body.cells(column).filter(|cell| is_digits(cell)).map(str::len).max();
-    let is_fraction = |cell| TimeStyle::Fraction.parse(cell).is_some();
-    match longest {
-        _ if body.kind(column) != Kind::Number => TimeStyle::Clock,
-        None | Some(1) if body.cells(column).all(is_fraction) => TimeStyle::Fraction,
-        None => TimeStyle::Clock,
-        Some(..=4) => TimeStyle::Digits(4),
-        Some(5 | 6) => TimeStyle::Digits(6),
-        Some(_) => TimeStyle::Digits(9),
     }
 }

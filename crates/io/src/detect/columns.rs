@@ -1,8 +1,9 @@
 //! The user's own list of what each column holds.
 
 use super::body::Body;
-use super::clock::{Clock, time_style};
+use super::clock::Clock;
 use super::header::Header;
+use super::times::time_style;
 use super::{Plan, Series};
 use crate::cell::date::{Order, Style};
 use crate::cell::time::TimeStyle;

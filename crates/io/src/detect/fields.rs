@@ -34,7 +34,17 @@ pub(super) fn choose(
     Some((series, role))
 }
 
-/// Whether the columns are one asset's fields. LOW, OPEN and NAV are also tickers.
+/// LOW, OPEN and NAV are also tickers, unless they keep the company that fields keep.
+pub(super) fn may_be_tickers(fields: &[Field], header: &Header) -> bool {
+    let has = |wanted: &Role| fields.iter().any(|(_, role)| role == wanted);
+    let is_ticker =
+        |name: &str| name.len() <= 4 && name.bytes().all(|byte| byte.is_ascii_uppercase());
+    let companies = [&[Role::High, Role::Low][..], &[Role::Bid, Role::Ask], &[Role::Volume]];
+    fields.iter().all(|&(column, _)| is_ticker(header.name(column)))
+        && !companies.iter().any(|roles| roles.iter().all(has))
+}
+
+/// Whether the columns are one asset's fields.
 pub(super) fn is_one_asset(fields: &[Field], columns: usize) -> bool {
     let has = |wanted: Role| fields.iter().any(|&(_, role)| role == wanted);
     let has_close = has(Role::Adjusted) || has(Role::Close);

@@ -17,6 +17,8 @@ pub(super) struct Header {
     pub line: usize,
     /// Up to the last that is not empty; none if the table has no header.
     pub names: Vec<String>,
+    /// The number of its fields, empty ones too.
+    pub length: usize,
     pub roles: Vec<Option<Role>>,
     /// The asset of each column, if `names` are fields such as Close and a second row names assets.
     pub assets: Option<Vec<String>>,
@@ -46,7 +48,13 @@ impl Header {
         if let Some(lone) = lone {
             names[0] = lone.get(0).into();
         }
-        Self { line: row.line, roles: names.iter().map(|name| role(name)).collect(), names, assets }
+        Self {
+            line: row.line,
+            length: row.len(),
+            roles: names.iter().map(|name| role(name)).collect(),
+            names,
+            assets,
+        }
     }
 
     pub fn name(&self, column: usize) -> &str {
@@ -71,7 +79,7 @@ fn is_clock(name: &str) -> bool {
 }
 
 /// How much a line looks like the header, if it can be one. The lowest line wins a tie.
-fn rank(row: &Record, body: &Body, numeric: &[usize]) -> Option<[bool; 6]> {
+fn rank(row: &Record, body: &Body, numeric: &[usize]) -> Option<[bool; 7]> {
     let names: Vec<&str> =
         numeric.iter().map(|&column| row.get(column)).filter(|name| !name.is_empty()).collect();
     let date = body.columns_of(Kind::Date).next();
@@ -103,6 +111,7 @@ fn rank(row: &Record, body: &Body, numeric: &[usize]) -> Option<[bool; 6]> {
         is_full,
         is_distinct,
         !is_units,
+        row.filled() == body.kinds.len(),
         is_labelled,
     ])
 }

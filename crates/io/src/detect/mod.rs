@@ -10,7 +10,9 @@ mod fields;
 mod header;
 pub(crate) mod sample;
 mod series;
+mod shapes;
 mod tickers;
+mod times;
 
 use std::collections::HashSet;
 
@@ -19,6 +21,7 @@ use crate::bytes::record::{Dialect, Record};
 use crate::cell::Kind;
 use crate::load::Settings;
 use crate::{DecimalMark, Error, Layout};
+pub(crate) use bars::are_trades;
 use body::Body;
 use clock::Clock;
 use header::Header;
@@ -116,6 +119,10 @@ fn blank(document: &Document, dialect: Dialect, body: &Body, header: &Header) ->
         0 => length,
         // Remarks beside a table have no header.
         named if document.sheet.is_some() => named.max(crate::limits::COLUMNS.most as usize),
+        // Numbers there could be the decimals of a comma that split a number.
+        named if body.columns_of(Kind::Number).all(|column| column < named) => {
+            named.max(header.length)
+        }
         named => named,
     };
     Plan {
@@ -182,6 +189,13 @@ impl Plan {
 fn refuse_markup(file: &str, head: &Head) -> Result<(), Error> {
     let start: String =
         head.records.first().map_or("", |record| record.get(0)).chars().take(9).collect();
+    if head
+        .records
+        .first()
+        .is_some_and(|record| record.fields().any(|field| field.contains("git-lfs")))
+    {
+        return Err(Error::file(file, "it only points to the data; fetch them with git lfs pull"));
+    }
     let is_markup = ["<!doctype", "<html", "<?xml", "<table"]
         .iter()
         .any(|tag| start.to_lowercase().starts_with(tag));

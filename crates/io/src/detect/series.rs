@@ -36,7 +36,7 @@ pub(super) fn assign(
     let numeric: Vec<usize> = free.iter().copied().filter(is_numeric).collect();
     let mut left_out = from_fields(plan, body, header, &numeric, input)
         .or_else(|| bars::from_values(plan, body, header, &numeric, input, file, warnings))
-        .unwrap_or_else(|| wide(plan, header, &numeric));
+        .unwrap_or_else(|| wide(plan, header, &numeric, input));
     if plan.series.is_empty() {
         return Err(Error::line(
             file,
@@ -117,7 +117,15 @@ fn from_fields(
     let field =
         |&column: &usize| Some((column, header.role(column).filter(|role| role.is_field())?));
     let known: Vec<Field> = numeric.iter().filter_map(field).collect();
-    if plan.asset.is_none() && !fields::is_one_asset(&known, numeric.len()) {
+    // Constants such as a unit or a number of decimals speak neither way.
+    let is_constant = |column: &&usize| {
+        body.rows.len() >= 5 && field(column).is_none() && body.is_constant(**column)
+    };
+    let telling = numeric.len() - numeric.iter().filter(is_constant).count();
+    if plan.asset.is_none()
+        && (!fields::is_one_asset(&known, telling)
+            || (numeric.len() > 1 && fields::may_be_tickers(&known, header)))
+    {
         return None;
     }
     let (series, role) = fields::choose(&plan.stem, &known, body, input)?;
@@ -138,13 +146,13 @@ fn from_fields(
 }
 
 /// A column per asset. Returns those that are plainly something else.
-fn wide(plan: &mut Plan, header: &Header, numeric: &[usize]) -> Vec<usize> {
-    let is_volume = |&column: &usize| {
-        numeric.len() > 1
-            && header.role(column) == Some(Role::Volume)
-            && header.name(column).len() > 4
+fn wide(plan: &mut Plan, header: &Header, numeric: &[usize], input: Input) -> Vec<usize> {
+    let is_other = |&column: &usize| {
+        let role =
+            header.role(column).filter(|_| numeric.len() > 1 && header.name(column).len() > 4);
+        role == Some(Role::Volume) || (role == Some(Role::Return) && input == Input::Prices)
     };
-    let (volumes, assets): (Vec<usize>, Vec<usize>) = numeric.iter().copied().partition(is_volume);
+    let (others, assets): (Vec<usize>, Vec<usize>) = numeric.iter().copied().partition(is_other);
     let name = |number: usize, column: usize| match header.name(column) {
         "" if assets.len() == 1 => plan.stem.clone(),
         "" if header.names.is_empty() => format!("A{}", number + 1),
@@ -156,5 +164,5 @@ fn wide(plan: &mut Plan, header: &Header, numeric: &[usize]) -> Vec<usize> {
         .map(|(number, &column)| Series::new(&name(number, column), column))
         .collect();
     plan.may_be_trades = assets.len() == 1 && header.names.is_empty();
-    volumes
+    others
 }

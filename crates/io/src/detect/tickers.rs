@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::Plan;
-use super::bars::roughly;
 use super::body::Body;
 use super::header::Header;
 use super::sample::look_ahead;
+use super::shapes::roughly;
 use crate::Error;
 use crate::bytes::document::Document;
 use crate::cell::words::Role;
@@ -85,12 +85,7 @@ pub(super) fn unnamed(
     };
     let candidates: Vec<usize> = free.iter().copied().filter(is_candidate).take(3).collect();
     let (Some(clock), false) = (&plan.clock, candidates.is_empty()) else { return Ok(None) };
-    let mut clock = clock.clone();
-    let readable = |style: &crate::cell::date::Style| {
-        body.rows.iter().filter(|row| style.parse(&clock.text(row)).is_some()).count()
-    };
-    let likeliest = clock.styles.iter().rev().max_by_key(|style| readable(style)).cloned();
-    clock.styles = likeliest.into_iter().collect();
+    let clock = clock.likeliest(body);
     let (mut plain, mut rows) = (Breaks::default(), 0);
     let mut grouped: Vec<Breaks> = candidates.iter().map(|_| Breaks::default()).collect();
     look_ahead(document, plan.dialect, plan.start, |record| {

@@ -1,71 +1,16 @@
 //! What looks wrong in a history that could be read: splits, stale prices, gaps, mixed frequencies.
 
 use robfolio_core::Stamp;
-use robfolio_core::internal::text::{count, list, number};
+use robfolio_core::internal::text::{count, list};
 
 use super::join::Gaps;
+use super::splits::{Splits, is_three_for_two, looks_like_split};
 use crate::text::shown;
 use crate::{Input, Reader};
 
 /// So many rows without a value, or without a change, are reported.
 const LONG_GAP: usize = 5;
 const STALE_RUN: usize = 10;
-/// So many assets get a warning of their own for splits; the rest share one.
-const LISTED: usize = 20;
-
-/// Whether a price moved between two quotes as an unadjusted split or reverse split moves it: by
-/// a factor within 7% of 2, or of 2.4 or more.
-///
-/// ```
-/// use robfolio_io::looks_like_split;
-///
-/// assert!(looks_like_split(499.2, 127.6));
-/// assert!(!looks_like_split(100.0, 70.0));
-/// ```
-pub fn looks_like_split(before: f64, after: f64) -> bool {
-    let factor = before.max(after) / before.min(after);
-    factor >= 2.4 || (factor / 2.0 - 1.0).abs() <= 0.07
-}
-
-/// The moves of one asset that look like splits.
-#[derive(Default)]
-pub(super) struct Splits {
-    moves: Vec<String>,
-    count: usize,
-}
-
-impl Splits {
-    pub fn add(&mut self, place: impl ToString, before: f64, after: f64) {
-        self.count += 1;
-        if self.moves.len() < 8 {
-            self.moves.push(format!(
-                "from {} to {} on {}",
-                number(before),
-                number(after),
-                place.to_string()
-            ));
-        }
-    }
-
-    pub fn warnings(assets: impl Iterator<Item = (impl AsRef<str>, Self)>) -> Vec<String> {
-        let mut found = assets.filter(|(_, splits)| splits.count > 0);
-        let describe = |(asset, splits): (_, Self)| {
-            let unlisted = std::iter::repeat_n(String::new(), splits.count - splits.moves.len());
-            let moves = list(splits.moves.into_iter().chain(unlisted));
-            format!(
-                "{} moves {moves}, like an unadjusted split or a wrong price; use adjusted prices",
-                shown(AsRef::as_ref(&asset))
-            )
-        };
-        let mut warnings: Vec<String> = found.by_ref().take(LISTED).map(describe).collect();
-        let others = list(found.map(|(asset, _)| shown(asset.as_ref())));
-        warnings.extend(
-            (!others.is_empty())
-                .then(|| format!("these too move like unadjusted splits: {others}")),
-        );
-        warnings
-    }
-}
 
 pub(super) struct Checks {
     is_prices: bool,
@@ -74,6 +19,8 @@ pub(super) struct Checks {
     /// The days in a period of the result, if a frequency was asked for.
     period: i64,
     splits: Vec<(String, Splits)>,
+    /// How many assets look like gross returns.
+    gross: usize,
     stale: Vec<String>,
     gaps: Vec<String>,
     changing: Vec<String>,
@@ -91,6 +38,7 @@ impl Checks {
             intraday,
             period,
             splits: Vec::new(),
+            gross: 0,
             stale: Vec::new(),
             gaps: Vec::new(),
             changing: Vec::new(),
@@ -108,6 +56,7 @@ impl Checks {
         self.add_stale(&asset, points);
         if self.is_prices {
             self.add_splits(&asset, points);
+            self.gross += usize::from(is_gross(points));
         }
         if self.is_dated {
             self.add_spacing(asset, points);
@@ -166,15 +115,7 @@ impl Checks {
         let mut splits = Splits::default();
         for (at, pair) in points.windows(2).enumerate() {
             let (before, after) = (pair[0].1, pair[1].1);
-            if before.max(after) < 1.45 * before.min(after) {
-                continue;
-            }
-            // Three for two is also the size of a crash, which calm neighbours speak against.
-            let around = &points[at.saturating_sub(5)..points.len().min(at + 7)];
-            let is_calm =
-                around.windows(2).filter(|pair| (pair[1].1 / pair[0].1 - 1.0).abs() > 0.06).count()
-                    == 1;
-            if looks_like_split(before, after) || (is_calm && (before / after - 1.5).abs() < 0.05) {
+            if looks_like_split(before, after) || is_three_for_two(points, at) {
                 splits.add(self.place(pair[1].0), before, after);
             }
         }
@@ -218,6 +159,9 @@ impl Checks {
 
     pub fn warnings(self) -> Vec<String> {
         let mut warnings = Vec::new();
+        if self.gross > 0 && self.gross == self.splits.len() {
+            warnings.push("the prices scatter around 1 without a trend, as 1 + return does; if they are that, subtract 1 and give --input returns".into());
+        }
         let (finest, coarsest) = (
             self.spacings.iter().min_by_key(|own| own.1),
             self.spacings.iter().max_by_key(|own| own.1),
@@ -263,4 +207,11 @@ fn spacing_name(days: i64) -> &'static str {
         91 => "quarterly",
         _ => "yearly",
     }
+}
+
+/// Prices wander, so they are nearer to their neighbours than to 1. Gross returns are not.
+fn is_gross(points: &[(Stamp, f64)]) -> bool {
+    let steps: f64 = points.windows(2).map(|pair| (pair[1].1 - pair[0].1).abs()).sum();
+    let distances: f64 = points.iter().map(|point| (point.1 - 1.0).abs()).sum();
+    points.len() >= 20 && distances < steps && distances < 0.2 * points.len() as f64
 }

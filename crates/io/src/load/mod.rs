@@ -1,7 +1,8 @@
 //! Following each document's plan, and joining what the documents give.
 
-pub(crate) mod checks;
+mod checks;
 mod collect;
+mod course;
 mod frequency;
 mod join;
 mod names;
@@ -9,7 +10,10 @@ mod rows;
 mod scale;
 mod scan;
 mod settings;
+mod splits;
 mod stream;
+mod table;
+mod values;
 
 pub(crate) use join::dataset;
 pub(crate) use settings::Settings;

@@ -144,7 +144,10 @@ impl Walk<'_> {
 
     fn note(&mut self, record: &Record) -> Result<(), Error> {
         limits::IDLE_LINES.check(self.file, record.line - self.last_line)?;
-        let is_comment = record.get(0).starts_with('#') && Kind::of(record.get(0)) == Kind::Text;
+        let first = record.get(0);
+        // A spreadsheet fills a cell with # when its date does not fit.
+        let is_overflow = first.starts_with("###") && self.count(record, Kind::Number) > 0;
+        let is_comment = first.starts_with('#') && Kind::of(first) == Kind::Text && !is_overflow;
         if record.filled() == 0 || is_comment {
             return Ok(());
         }
@@ -157,7 +160,7 @@ impl Walk<'_> {
         let is_dated = self.plan.clock.is_some();
         let key = if is_dated { self.day.0.as_str() } else { record.get(0) };
         let has_values = self.count(record, Kind::Number) > 0;
-        if has_values && is_dated && (starts_with_digit(key) || self.rows == 0) {
+        if has_values && is_dated && (starts_with_digit(key) || is_overflow || self.rows == 0) {
             self.plan.check_width(
                 self.file,
                 record,

@@ -2,19 +2,17 @@
 
 use std::collections::HashSet;
 
-use robfolio_core::Stamp;
 use robfolio_core::internal::text::{count, list};
 
+use super::course::Course;
 use super::names::Names;
+use super::values::{open, own_moment, unnamed_row};
 use super::{Settings, rows, scale};
 use crate::bytes::document::Document;
-use crate::bytes::record::Record;
 use crate::cell::date::Moment;
-use crate::cell::number::{self, Value};
-use crate::detect::{self, Plan, Series};
-use crate::source::Matrix;
+use crate::detect::{self, Plan};
 use crate::text::{shown, unguard};
-use crate::{Error, FileInfo, Input, Layout, Source};
+use crate::{Error, FileInfo, Layout, Source};
 
 /// One value, and where it stands.
 pub(super) struct Point<'a> {
@@ -34,43 +32,14 @@ pub(super) struct Point<'a> {
 }
 
 pub(super) struct Scan<'a> {
-    settings: &'a Settings<'a>,
+    pub settings: &'a Settings<'a>,
     /// How many rows of each file are read.
     pub most_rows: usize,
     pub names: Names,
     pub files: Vec<FileInfo>,
     pub warnings: Vec<String>,
     /// How many sources were opened.
-    sources: usize,
-}
-
-/// The order of a file's dates, followed per asset.
-#[derive(Default)]
-struct Course {
-    last: Vec<Option<Moment>>,
-    /// How many steps go forward, and the line of the first; then the same backward.
-    steps: [(usize, usize); 2],
-    intraday: bool,
-}
-
-impl Course {
-    fn add(&mut self, asset: usize, moment: Moment, line: usize) {
-        self.last.resize(self.last.len().max(asset + 1), None);
-        let Some(last) = self.last[asset].replace(moment).filter(|last| *last != moment) else {
-            return;
-        };
-        self.intraday |=
-            last.stamp != moment.stamp && last.stamp.day_number() == moment.stamp.day_number();
-        let (count, first) = &mut self.steps[usize::from(moment.instant() < last.instant())];
-        (*count, *first) = (*count + 1, if *count == 0 { line } else { *first });
-    }
-
-    fn describe(&self, info: &mut FileInfo, warnings: &mut Vec<String>) {
-        (info.intraday, info.newest_first) = (self.intraday, self.steps[1].0 > self.steps[0].0);
-        if let (1.., line) = self.steps[usize::from(!info.newest_first)] {
-            warnings.push(format!("{}: the dates are out of order, first at line {line}, and were sorted; check for a mistyped one", info.name));
-        }
-    }
+    pub sources: usize,
 }
 
 impl<'a> Scan<'a> {
@@ -267,6 +236,17 @@ impl<'a> Scan<'a> {
         if blank_rows > 0 {
             warnings.push(format!("{file}: skipped {} without a value", count(blank_rows, "row")));
         }
+        let guessed = wanted
+            .iter()
+            .map(|&(asset, _)| asset)
+            .chain(assets.iter().copied())
+            .filter(|&asset| {
+                !self.names.assets[asset].is_ascii() && self.names.assets[asset] != plan.stem
+            })
+            .min();
+        if let Some(asset) = guessed.filter(|_| !encoding.starts_with("UTF")) {
+            warnings.push(format!("{file}: it is not Unicode, and is read as {encoding}; if names such as {} look wrong, save it as UTF-8", shown(&self.names.assets[asset])));
+        }
         info.encoding = is_text.then_some(encoding);
         info.assets = if plan.asset.is_some() { assets.len() } else { wanted.len() };
         if plan.asset.is_some() {
@@ -274,105 +254,4 @@ impl<'a> Scan<'a> {
         }
         Ok(info)
     }
-
-    fn matrix(
-        &mut self,
-        file: &str,
-        matrix: &Matrix,
-        sink: &mut impl FnMut(Point) -> Result<(), Error>,
-    ) -> Result<FileInfo, Error> {
-        matrix.check(file)?;
-        let (rows, source) = (matrix.values.nrows(), self.sources);
-        let date_format = matrix.index.as_ref().map(|_| "given".into());
-        let mut info = FileInfo { name: file.into(), date_format, rows, ..FileInfo::default() };
-        let stamp = |row: usize| {
-            matrix.index.as_ref().map(|index| index[row]).or_else(|| Stamp::from_micros(row as i64))
-        };
-        let moments: Vec<Moment> =
-            (0..rows.min(self.most_rows)).filter_map(stamp).map(Moment::local).collect();
-        for (column, name) in matrix.assets.iter().enumerate() {
-            let Some(asset) = self.names.number(name, file)? else { continue };
-            info.assets += 1;
-            for (line, (&given, &moment)) in
-                matrix.values.col_as_slice(column).iter().zip(&moments).enumerate()
-            {
-                let refuse = |reason: String| {
-                    let date = matrix
-                        .index
-                        .as_ref()
-                        .map(|_| format!(" ({})", moment.stamp))
-                        .unwrap_or_default();
-                    Error::data(format!("{file}, row {line}{date}, {}: {reason}", shown(name)))
-                };
-                if let Some(value) =
-                    scale::plain(given, self.settings.reader.input).map_err(refuse)?
-                {
-                    sink(Point {
-                        asset,
-                        name,
-                        moment,
-                        value,
-                        open: None,
-                        is_trade: false,
-                        is_dated: matrix.index.is_some(),
-                        file,
-                        source,
-                        line,
-                    })?;
-                }
-            }
-        }
-        if matrix.index.is_some() {
-            let mut course = Course::default();
-            moments.iter().for_each(|&moment| course.add(0, moment, 0));
-            course.describe(&mut info, &mut Vec::new());
-        }
-        Ok(info)
-    }
-}
-
-/// A row without an asset is harmless only if it has no value either.
-fn unnamed_row(file: &str, plan: &Plan, record: &Record) -> Result<(), Error> {
-    match number::parse(record.get(plan.series[0].value), plan.mark) {
-        Value::Missing => Ok(()),
-        _ => Err(Error::line(
-            file,
-            record.line,
-            None,
-            "it has a value but names no asset; fill in the name",
-        )),
-    }
-}
-
-/// The bar's open, adjusted as its close is. Vendors write 0 for an open that they do not know.
-#[inline]
-fn open(record: &Record, series: &Series, plan: &Plan, close: f64) -> Result<Option<f64>, String> {
-    let price = |column| match number::parse(record.get(column), plan.mark) {
-        Value::Plain(0.0) => Ok(None),
-        _ => scale::cell(record.get(column), plan.mark, Input::Prices),
-    };
-    let Some(column) = series.open else { return Ok(None) };
-    match series.unadjusted {
-        Some(unadjusted) => Ok(price(column)?
-            .zip(price(unadjusted)?)
-            .map(|(open, unadjusted)| open * (close / unadjusted))),
-        None => price(column),
-    }
-}
-
-/// The date in the nearest column of dates to the left, where tables stand side by side.
-#[inline]
-fn own_moment(
-    record: &Record,
-    series: &Series,
-    plan: &Plan,
-    moment: Moment,
-) -> Result<Moment, String> {
-    let Some(clock) = plan.clock.as_ref().filter(|clock| !clock.beside.is_empty()) else {
-        return Ok(moment);
-    };
-    let before = &clock.beside[..clock.beside.partition_point(|&column| column < series.value)];
-    let text = record.get(before.last().copied().unwrap_or(clock.date[0]));
-    let day = clock.styles[0].parse(text).and_then(|day| clock.timed(day, record));
-    day.ok_or_else(|| format!("'{}' cannot be read as the date of its value; mend it", shown(text)))
 }

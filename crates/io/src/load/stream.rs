@@ -3,9 +3,9 @@
 use robfolio_core::internal::text::list;
 use robfolio_core::{Quote, Stamp};
 
-use super::checks::{Splits, looks_like_split};
 use super::collect::collect;
 use super::scan::{Point, Scan};
+use super::splits::{Splits, looks_like_split};
 use super::{Settings, tidy};
 use crate::text::shown;
 use crate::{Error, Input, Source, Streamed};

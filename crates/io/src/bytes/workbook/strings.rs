@@ -1,0 +1,81 @@
+//! Text in the records of an xls workbook.
+
+use encoding_rs::Encoding;
+
+use super::compound::{long, word};
+
+/// The data of a record and of those that continue it.
+pub(super) struct Strings<'a, 'b> {
+    pub data: &'a [u8],
+    pub continued: &'b [&'a [u8]],
+    /// The code page of Excel 95. Later versions have Unicode.
+    pub page: Option<&'static Encoding>,
+}
+
+pub(super) fn code_page(number: u16) -> &'static Encoding {
+    let label = match number {
+        932 => "shift_jis".into(),
+        936 => "gbk".into(),
+        949 => "euc-kr".into(),
+        950 => "big5".into(),
+        _ => format!("windows-{number}"),
+    };
+    Encoding::for_label(label.as_bytes()).unwrap_or(encoding_rs::WINDOWS_1252)
+}
+
+impl<'a> Strings<'a, '_> {
+    /// Up to `most` bytes from one record, moving to the next if this one is used up.
+    fn take(&mut self, most: usize) -> Option<&'a [u8]> {
+        if self.data.is_empty() && most > 0 {
+            self.data = self.continued.split_off_first()?;
+        }
+        self.data.split_off(..most.min(self.data.len()))
+    }
+
+    /// The next string, after its length of one byte or two.
+    pub fn next(&mut self, is_short: bool) -> Option<String> {
+        let length = usize::from(if is_short {
+            (*self.take(1)?.first()?).into()
+        } else {
+            word(self.take(2)?, 0)?
+        });
+        if let Some(page) = self.page {
+            return Some(page.decode_without_bom_handling(self.take(length)?).0.into_owned());
+        }
+        let mut flags = *self.take(1)?.first()?;
+        let runs = if flags & 8 != 0 { word(self.take(2)?, 0)? } else { 0 };
+        let phonetics = if flags & 4 != 0 { long(self.take(4)?, 0)? } else { 0 };
+        let mut units = Vec::new();
+        while units.len() < length {
+            // Each record says anew whether its characters are of one byte or two.
+            if self.data.is_empty() {
+                flags = *self.take(1)?.first()?;
+                continue;
+            }
+            let width = 1 + usize::from(flags & 1);
+            let characters = self.take(width * (length - units.len()))?.chunks(width);
+            units.extend(characters.map(|bytes| word(bytes, 0).unwrap_or(bytes[0].into())));
+        }
+        let mut unused = (4 * usize::from(runs)).checked_add(phonetics as usize)?;
+        while unused > 0 {
+            unused -= self.take(unused)?.len();
+        }
+        Some(String::from_utf16_lossy(&units))
+    }
+}
+
+/// Whether a number format shows a date or a time: its first placeholder is no digit's.
+pub(super) fn is_date_format(format: &str) -> bool {
+    let mut characters = format.chars().map(|c| c.to_ascii_lowercase());
+    while let Some(c) = characters.next() {
+        match c {
+            '"' => _ = characters.find(|&c| c == '"'),
+            '[' => _ = characters.find(|&c| c == ']'),
+            '\\' | '_' | '*' => _ = characters.next(),
+            '0' | '#' | '?' | '@' | 's' => return false,
+            'd' | 'm' | 'y' | 'h' => return true,
+            _ => {}
+        }
+    }
+    false
+}

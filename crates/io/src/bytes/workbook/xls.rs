@@ -1,0 +1,196 @@
+//! Workbooks of Excel 95 to 2003.
+//!
+//! The library that reads xlsx trusts the sizes and links in these files, so that one damaged
+//! byte can exhaust the memory. Here nothing grows beyond the file's own size.
+
+use std::collections::HashMap;
+use std::io::Read;
+
+use encoding_rs::Encoding;
+
+use super::compound::{self, long, word};
+use super::strings::{Strings, code_page, is_date_format};
+use super::text::Value;
+use super::{Sheet, Tab, choose};
+use crate::bytes::store::Store;
+use crate::{Error, limits};
+
+const BEGIN: u16 = 0x809;
+const END: u16 = 0x0a;
+const CONTINUE: u16 = 0x3c;
+const PASSWORD: u16 = 0x2f;
+const CODE_PAGE: u16 = 0x42;
+const DATE_MODE: u16 = 0x22;
+const FORMAT: u16 = 0x41e;
+const STYLE: u16 = 0xe0;
+const SHEET: u16 = 0x85;
+const SHARED_STRINGS: u16 = 0xfc;
+const NUMBER: u16 = 0x203;
+const PACKED: u16 = 0x27e;
+const PACKED_RUN: u16 = 0xbd;
+const SHARED_LABEL: u16 = 0xfd;
+const LABEL: u16 = 0x204;
+const RICH_LABEL: u16 = 0xd6;
+const TRUTH_OR_ERROR: u16 = 0x205;
+const FORMULA: u16 = 0x06;
+const FORMULA_TEXT: u16 = 0x207;
+
+type Cell<'a> = ((u32, u32), Value<'a>);
+
+pub(crate) fn read(mut store: Store, file: &str, wanted: Option<&str>) -> Result<Sheet, Error> {
+    limits::XLS_BYTES.check(file, store.length as usize)?;
+    let broken = || Error::damaged(file, "a part is broken or missing, or it is no workbook");
+    let mut bytes = Vec::new();
+    store.read_to_end(&mut bytes).map_err(|cause| Error::read(file, cause))?;
+    let (name, stream) =
+        compound::stream(&bytes, &["Workbook", "Book", "EncryptionInfo"]).ok_or_else(broken)?;
+    drop(bytes);
+    if name == "EncryptionInfo" || records(&stream).take(4).any(|(kind, _)| kind == PASSWORD) {
+        return Err(Error::file(file, "it is locked; save it without a password"));
+    }
+    let book = Book::new(&stream).ok_or_else(broken)?;
+    choose(file, &book.tabs, wanted, |at, text| {
+        let mut cells =
+            stream.get(book.starts[at]..).and_then(|sheet| book.cells(sheet)).ok_or_else(broken)?;
+        cells.sort_by_key(|cell| cell.0);
+        // A cell that was written twice has its later value.
+        let mut latest = cells.chunk_by(|a, b| a.0 == b.0).filter_map(<[Cell]>::last);
+        latest.try_for_each(|(place, value)| text.put(*place, value))
+    })
+}
+
+fn records(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> + Clone {
+    std::iter::from_fn(move || {
+        let record = bytes.split_off(..4 + usize::from(word(bytes, 2)?))?;
+        Some((word(record, 0)?, &record[4..]))
+    })
+}
+
+/// What all sheets share.
+#[derive(Default)]
+struct Book {
+    tabs: Vec<Tab>,
+    starts: Vec<usize>,
+    strings: Vec<String>,
+    /// Whether each style shows a date.
+    styles: Vec<bool>,
+    is_1904: bool,
+    page: Option<&'static Encoding>,
+}
+
+impl Book {
+    fn new(stream: &[u8]) -> Option<Self> {
+        let (mut book, mut formats, mut records) =
+            (Self::default(), HashMap::new(), records(stream));
+        let (_, begin) = records.next().filter(|(kind, _)| *kind == BEGIN)?;
+        book.page = (word(begin, 0)? < 0x600).then_some(encoding_rs::WINDOWS_1252);
+        loop {
+            let (kind, data) = records.next()?;
+            match kind {
+                END => return Some(book),
+                CODE_PAGE if book.page.is_some() => book.page = Some(code_page(word(data, 0)?)),
+                DATE_MODE => book.is_1904 = word(data, 0)? == 1,
+                FORMAT => {
+                    _ = formats.insert(
+                        word(data, 0)?,
+                        is_date_format(&book.text(data, 2, book.page.is_some())?),
+                    )
+                }
+                STYLE => {
+                    let format = word(data, 2)?;
+                    let is_built_in = matches!(format, 14..=22 | 27..=36 | 45..=47 | 50..=58);
+                    book.styles.push(formats.get(&format).copied().unwrap_or(is_built_in));
+                }
+                SHEET => {
+                    book.starts.push(long(data, 0)? as usize);
+                    book.tabs.push(Tab {
+                        name: book.text(data, 6, true)?,
+                        is_shown: word(data, 4)? & 0xff03 == 0,
+                    });
+                }
+                SHARED_STRINGS => {
+                    let more = records
+                        .clone()
+                        .map_while(|(kind, data)| (kind == CONTINUE).then_some(data));
+                    let mut strings = Strings {
+                        data: data.get(8..)?,
+                        continued: &more.collect::<Vec<_>>(),
+                        page: None,
+                    };
+                    book.strings = std::iter::from_fn(|| strings.next(false)).collect();
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn text(&self, data: &[u8], at: usize, is_short: bool) -> Option<String> {
+        Strings { data: data.get(at..)?, continued: &[], page: self.page }.next(is_short)
+    }
+
+    fn number(&self, style: u16, number: f64) -> Value<'_> {
+        let is_date = self.styles.get(usize::from(style)) == Some(&true);
+        if is_date { Value::Date(number, self.is_1904) } else { Value::Number(number) }
+    }
+
+    fn cells(&self, sheet: &[u8]) -> Option<Vec<Cell<'_>>> {
+        let (mut cells, mut formula, mut depth) = (Vec::new(), None, 0);
+        for (kind, data) in records(sheet) {
+            let place = |more| Some((u32::from(word(data, 0)?), u32::from(word(data, 2)?) + more));
+            let float = || {
+                Some(
+                    self.number(word(data, 4)?, f64::from_le_bytes(*data.get(6..)?.first_chunk()?)),
+                )
+            };
+            let other =
+                |is_error| Value::Text(if is_error { "#N/A" } else { "true or false" }.into());
+            match kind {
+                BEGIN => depth += 1,
+                END if depth == 1 => return Some(cells),
+                END => depth -= 1,
+                // A chart within the sheet has cells of its own.
+                _ if depth != 1 => {}
+                NUMBER => cells.push((place(0)?, float()?)),
+                PACKED | PACKED_RUN => {
+                    for (more, cell) in (0..).zip(data.get(4..)?.chunks_exact(6)) {
+                        cells.push((
+                            place(more)?,
+                            self.number(word(cell, 0)?, unpack(long(cell, 2)?)),
+                        ));
+                    }
+                }
+                SHARED_LABEL => cells.push((
+                    place(0)?,
+                    Value::Text(self.strings.get(long(data, 6)? as usize)?.into()),
+                )),
+                LABEL | RICH_LABEL => {
+                    cells.push((place(0)?, Value::Text(self.text(data, 6, false)?.into())))
+                }
+                TRUTH_OR_ERROR => cells.push((place(0)?, other(*data.get(7)? == 1))),
+                FORMULA => match (word(data, 12)?, data[6]) {
+                    (0xffff, 0) => formula = place(0),
+                    (0xffff, 3) => {}
+                    (0xffff, result) => cells.push((place(0)?, other(result == 2))),
+                    _ => cells.push((place(0)?, float()?)),
+                },
+                FORMULA_TEXT => cells.extend(
+                    formula
+                        .take()
+                        .zip(self.text(data, 0, false).map(|text| Value::Text(text.into()))),
+                ),
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+/// A number in 30 bits, whole or floating, and perhaps in hundredths.
+fn unpack(bits: u32) -> f64 {
+    let number = if bits & 2 != 0 {
+        f64::from(bits as i32 >> 2)
+    } else {
+        f64::from_bits(u64::from(bits & !3) << 32)
+    };
+    if bits & 1 != 0 { number / 100.0 } else { number }
+}

@@ -1,0 +1,17 @@
+//! The crate as its users call it. One program, since linking is most of a test's cost.
+
+mod damage;
+mod dates;
+mod dialects;
+mod forms;
+mod joins;
+mod layouts;
+mod limits;
+mod mistakes;
+mod output;
+mod packages;
+mod side_files;
+mod streams;
+mod support;
+mod tables;
+mod vendors;

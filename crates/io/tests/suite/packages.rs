@@ -1,0 +1,59 @@
+//! Archives and workbooks.
+
+use robfolio_io::Reader;
+
+use crate::support::*;
+
+const CLEAN: &str = "date,Kęty,B\n2021-01-13,1.234,20\n2021-01-14,1.236,\n2021-01-15,1.238,21\n";
+/// Written by `fixtures/workbooks.py`.
+pub const WORKBOOKS: [&[u8]; 4] = [
+    include_bytes!("../fixtures/prices.xlsx"),
+    include_bytes!("../fixtures/prices-1904.xlsx"),
+    include_bytes!("../fixtures/prices.xls"),
+    include_bytes!("../fixtures/prices-1904.xls"),
+];
+
+#[test]
+fn archives_are_known_by_content() {
+    let clean = csv(&read(CLEAN));
+    let (start, end) = CLEAN.split_at(20);
+    let zipped = zip(&[("readme.txt", b"1,2"), ("data/prices.csv", CLEAN.as_bytes())]);
+    all_read_as(
+        &clean,
+        [gzip(CLEAN), [gzip(start), gzip(end)].concat(), zipped, gzip(WORKBOOKS[0])],
+    );
+    refused(zip(&[("a.csv", b"1"), ("b.csv", b"2")]), &["2 data files"]);
+}
+
+#[test]
+fn workbooks_give_their_first_table() {
+    all_read_as(&csv(&read(CLEAN)), WORKBOOKS);
+    for book in WORKBOOKS {
+        warned(&read(book), &["Prices", "Trades", "--sheet"]);
+    }
+}
+
+#[test]
+fn sheets_are_chosen_by_name_or_number() {
+    for book in WORKBOOKS {
+        for sheet in ["trades", "3"] {
+            let data = read_with(Reader::new().sheet(sheet), book);
+            assert_eq!(
+                csv(&data),
+                "date,file\n2021-01-13T09:00:01,10.5\n2021-01-13T09:00:02,10.75\n"
+            );
+        }
+        refused_with(Reader::new().sheet("Trade"), book, &["did you mean Trades"]);
+        refused_with(Reader::new().sheet("Damaged"), book, &["line 3", "B", "ten"]);
+    }
+}
+
+#[test]
+fn a_download_cut_short_is_refused() {
+    let long = daily((0..5000).map(|row| 100.0 + f64::from(row) / 7.0));
+    for whole in [&gzip(&long), &zip(&[("a.csv", long.as_bytes())]), WORKBOOKS[0], WORKBOOKS[2]] {
+        for tenths in 1..10 {
+            refused(&whole[..whole.len() * tenths / 10], &["file.csv", "damaged"]);
+        }
+    }
+}
