@@ -45,13 +45,15 @@ impl Guarantee {
         }
         let ways = (1..=self.discards).map(|i| ((self.assets - 1 + i) as f64 / i as f64).ln());
         let odds = self.breach / (1.0 - self.breach);
-        let mut term = trials * (-self.breach).ln_1p();
-        let mut tail = term;
+        let (mut log_unit, mut term, mut tail) = (trials * (-self.breach).ln_1p(), 1.0, 1.0);
         for i in 0..support {
-            term += (odds * (trials - i as f64) / (i + 1) as f64).ln();
-            tail = tail.max(term) + (-(tail - term).abs()).exp().ln_1p();
+            term *= odds * (trials - i as f64) / (i + 1) as f64;
+            tail += term;
+            if tail > 1e100 {
+                (log_unit, term, tail) = (log_unit + f64::ln(tail), term / tail, 1.0);
+            }
         }
-        ways.sum::<f64>() + tail <= self.beta.ln()
+        ways.sum::<f64>() + log_unit + f64::ln(tail) <= self.beta.ln()
     }
 }
 

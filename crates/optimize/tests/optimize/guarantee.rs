@@ -35,6 +35,13 @@ fn one_asset_needs_the_logarithm_of_beta() {
 }
 
 #[test]
+fn terms_beyond_the_range_of_a_float_are_summed() {
+    // By symmetry the bound is ½ at 9999 fair trials, and it falls by 0.004 with one more.
+    let least = SampleSize::new(5000).breach(0.5).beta(0.499).run().unwrap().resamples;
+    assert_eq!(least, 10_000);
+}
+
+#[test]
 fn refuses_what_cannot_be_counted() {
     refusal(SampleSize::new(0).run(), &["--asset-count"]);
     refusal(SampleSize::new(usize::MAX).run(), &["--asset-count", "million"]);
