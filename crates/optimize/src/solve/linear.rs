@@ -1,9 +1,11 @@
 //! Linear and integer programs over a region, through good_lp.
 
-use good_lp::solvers::microlp::{MicroLpProblem, MicroLpSolution};
+use std::collections::HashMap;
+
+use good_lp::solvers::microlp::MicroLpProblem;
 use good_lp::{
-    Constraint, Expression, ProblemVariables, ResolutionError, Solution, SolverModel, Variable,
-    VariableDefinition, variable,
+    Constraint, Expression, IntoAffineExpression, ProblemVariables, ResolutionError, Solution,
+    SolverModel, Variable, VariableDefinition, variable,
 };
 use robfolio_core::internal::linalg::dot;
 
@@ -51,8 +53,13 @@ pub(crate) fn highest(region: &Region<'_>, reward: &[f64]) -> Result<f64, Error>
 impl Linear {
     pub fn new(region: &Region<'_>) -> Self {
         let mut variables = ProblemVariables::new();
-        let weights =
-            variables.add_vector(variable().min(region.lower).max(region.upper), region.count());
+        let weight = |i: usize| {
+            // Well clear of what turnover allows, so that a bounded region has no free variable.
+            let reach = region.turnover.map(|t| t.holdings[i].min(region.upper) - t.limit - 1.0);
+            let lower = reach.filter(|_| region.lower.is_infinite()).unwrap_or(region.lower);
+            variables.add(variable().min(lower).max(region.upper))
+        };
+        let weights: Vec<Variable> = (0..region.count()).map(weight).collect();
         let budget = weights.iter().sum::<Expression>().eq(1.0);
         let mut program = Self { weights, variables, constraints: vec![budget] };
         for (_, row) in &region.groups {
@@ -88,19 +95,58 @@ impl Linear {
         self.constraints.push(constraint);
     }
 
-    /// The program for microlp, which takes integers.
+    /// The program for microlp, which takes integers. No variable may be free.
     pub fn model(self, objective: Expression) -> MicroLpProblem {
         self.variables.minimise(objective).using(good_lp::microlp).with_all(self.constraints)
     }
 
     /// An optimal vertex; `None` if the program is infeasible.
-    pub fn simplex(self, objective: Expression) -> Result<Option<MicroLpSolution>, Error> {
+    pub fn simplex(
+        mut self,
+        mut objective: Expression,
+    ) -> Result<Option<HashMap<Variable, f64>>, Error> {
+        let originals: Vec<Variable> =
+            self.variables.iter_variables_with_def().map(|(x, _)| x).collect();
+        let negatives = self.split_free_variables(&mut objective);
         match self.model(objective).solve() {
-            Ok(solution) => Ok(Some(solution)),
+            Ok(solution) => {
+                let negative = |x| negatives.get(&x).map_or(0.0, |&part| solution.value(part));
+                Ok(Some(
+                    originals.into_iter().map(|x| (x, solution.value(x) - negative(x))).collect(),
+                ))
+            }
             Err(ResolutionError::Infeasible) => Ok(None),
             Err(ResolutionError::Unbounded) => Err(Error::unbounded()),
             Err(other) => Err(Error::solver(other)),
         }
+    }
+
+    /// Writes each free variable as a positive part less a negative one, and gives the latter.
+    ///
+    /// microlp pivots on a free variable even when that gains nothing, as with a repeated asset. It
+    /// then calls the program unbounded, or never ends.
+    fn split_free_variables(&mut self, objective: &mut Expression) -> HashMap<Variable, Variable> {
+        let mut free = Vec::new();
+        for (x, definition) in std::mem::take(&mut self.variables).iter_variables_with_def() {
+            let is_free = definition.get_min().is_infinite() && definition.get_max().is_infinite();
+            free.extend(is_free.then_some(x));
+            self.variables.add(if is_free { variable().min(0.0) } else { definition.clone() });
+        }
+        let negatives: HashMap<Variable, Variable> =
+            free.into_iter().map(|x| (x, self.variable(variable().min(0.0)))).collect();
+        let split = |whole: &Expression| {
+            let mut parts = whole.clone();
+            for (x, coefficient) in whole.linear_coefficients() {
+                negatives.get(&x).into_iter().for_each(|&part| parts.add_mul(-coefficient, part));
+            }
+            parts
+        };
+        *objective = split(objective);
+        for constraint in &mut self.constraints {
+            let parts = split(constraint.expression());
+            *constraint = if constraint.is_equality() { parts.eq(0.0) } else { parts.leq(0.0) };
+        }
+        negatives
     }
 
     /// The error for a program that was known to be feasible.

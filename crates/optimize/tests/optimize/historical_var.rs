@@ -40,6 +40,19 @@ proptest! {
     }
 
     #[test]
+    fn exact_equals_exhaustive_search_under_constraints(seed: u64, cap in 0.005..0.03) {
+        let case = Case::shaped(seed, 11, 4);
+        prop_assume!(case.limits.is_bounded());
+        let Ok(exact) = HistoricalVar::new(cap).level(0.2).exact(true).allocate(&case.problem()) else {
+            let near = [0.25; 4];
+            prop_assert!(subsets(11, 9).all(|rows| highest(&case, rows.into_iter(), cap, &near).is_none()));
+            return Ok(());
+        };
+        let best = subsets(11, 9).filter_map(|rows| highest(&case, rows.into_iter(), cap, &exact.weights));
+        assert_near(exact.expected_return, best.fold(f64::MIN, f64::max), 1e-7);
+    }
+
+    #[test]
     fn is_optimal_and_breaks_only_the_discarded(seed: u64, multiple in 1.5..4.0) {
         let case = Case::random(seed);
         let (cap, rows) = (multiple * case.least_volatility(), case.returns.observations());

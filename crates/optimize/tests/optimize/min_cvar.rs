@@ -3,7 +3,7 @@ use robfolio_core::internal::linalg::apply;
 use robfolio_core::{Moments, Returns, Stream};
 use robfolio_optimize::{Allocator, Constraints, MinCvar, MinVariance, Problem};
 
-use crate::limits::random_weights;
+use crate::limits::{Limits, random_weights};
 use crate::market::Case;
 use crate::support::{assert_near, assert_weights, mix, refusal, seeded};
 
@@ -45,6 +45,21 @@ proptest! {
             let nearby = mix(0.999, &found.weights, 0.001, &allowed);
             prop_assert!(tail_loss(&case.returns, &nearby, level) >= least - 1e-10);
         }
+    }
+}
+
+#[test]
+fn short_sales_of_a_repeated_or_constant_asset_change_no_risk() {
+    let least = |returns: Returns| {
+        let limits = Limits::short(returns.assets().len());
+        let found = MinCvar::new().level(0.2).allocate(&Case::of(returns, limits, 0).problem());
+        found.unwrap().conditional_value_at_risk.unwrap()
+    };
+    for seed in 0..20 {
+        let case = Case::long_only(seed, 60, 4);
+        let twins = case.changed(|i, j| case.returns.values()[(i, j.min(2))]).returns;
+        assert_near(least(twins), least(case.returns.select_columns(&[0, 1, 2]).unwrap()), 1e-12);
+        assert_eq!(least(case.changed(|_, _| 0.0).returns), 0.0);
     }
 }
 
