@@ -15,6 +15,9 @@ use crate::region::{Region, Row};
 /// A step this short ends the search: the next would be about its square.
 const CONVERGED: f64 = 1e-7;
 
+/// Unless curvature alone made it short, and left this share of the gradients unbalanced.
+const UNBALANCED: f64 = 1e-5;
+
 /// After so many full steps, half steps break any cycle.
 const FULL_STEPS: usize = 12;
 const MOST_STEPS: usize = 60;
@@ -61,9 +64,9 @@ pub(crate) fn solve(
             point.multipliers[worst?] = guess;
             guess *= 0.25;
         }
-        let mut next = search.step(&point, tangents).ok()?;
+        let (mut next, is_balanced) = search.step(&point, tangents).ok()?;
         let moves = next.weights.iter().zip(&point.weights).map(|(new, old)| (new - old).abs());
-        if moves.fold(0.0, f64::max) <= CONVERGED * largest(&next.weights) {
+        if is_balanced && moves.fold(0.0, f64::max) <= CONVERGED * largest(&next.weights) {
             return region.breach(&next.weights).is_none().then_some(next);
         }
         if count >= FULL_STEPS && count % 4 != 3 {
@@ -99,8 +102,8 @@ impl Search<'_> {
     }
 
     /// Σ multiplier·∇²risk, where ∇²σ = (Σ − ∇σ∇σ')/σ, in a matrix of `size` variables.
-    fn hessian(&self, multipliers: &[f64], tangents: &[Tangent], size: usize) -> Mat<f64> {
-        let count = self.region.count();
+    fn hessian(&self, point: &Optimum, tangents: &[Tangent], size: usize) -> Mat<f64> {
+        let (count, multipliers) = (self.region.count(), &point.multipliers);
         let mut hessian = Mat::zeros(size, size);
         let mut total = 0.0;
         for ((risk, tangent), &multiplier) in self.risks.iter().zip(tangents).zip(multipliers) {
@@ -114,15 +117,17 @@ impl Search<'_> {
                 total += factor * tangent.volatility.powi(2);
             }
         }
-        (0..count).for_each(|i| hessian[(i, i)] += RIDGE * total);
+        let ridge = RIDGE * total / largest(&point.weights).max(1.0).powi(2);
+        (0..count).for_each(|i| hessian[(i, i)] += ridge);
         hessian
     }
 
-    fn step(&self, point: &Optimum, tangents: Vec<Tangent>) -> Result<Optimum, Stall> {
+    /// The next point, and whether its multipliers balance the gradients at this one.
+    fn step(&self, point: &Optimum, tangents: Vec<Tangent>) -> Result<(Optimum, bool), Stall> {
         let (count, goal, size) = (self.region.count(), self.goal, self.goal.size(self.scale));
         let mut start = point.weights.clone();
         let variables = count + usize::from(goal.has_level());
-        let mut hessian = self.hessian(&point.multipliers, &tangents, variables);
+        let mut hessian = self.hessian(point, &tangents, variables);
         let mut linear = vec![0.0; variables];
         add_product(&mut linear, hessian.as_ref(), &start);
         linear.iter_mut().for_each(|slope| *slope = -*slope);
@@ -142,9 +147,13 @@ impl Search<'_> {
         let cuts = tangents.into_iter().map(cut).collect();
         let set = ActiveSet::solve(hessian.as_ref(), &linear, self.region, cuts, start)?;
         set.verify()?;
-        Ok(Optimum {
-            weights: self.region.clip(set.x()[..count].to_vec()),
-            multipliers: set.multipliers(self.risks.len()),
-        })
+        let weights = self.region.clip(set.x()[..count].to_vec());
+        let multipliers = set.multipliers(self.risks.len());
+        let moves: Vec<f64> =
+            set.x().iter().zip(&point.weights).map(|(new, old)| new - old).collect();
+        let mut imbalance = vec![0.0; count];
+        add_product(&mut imbalance, hessian.as_ref(), &moves);
+        let is_balanced = largest(&imbalance) <= UNBALANCED * largest(&multipliers).max(1.0);
+        Ok((Optimum { weights, multipliers }, is_balanced))
     }
 }

@@ -51,6 +51,21 @@ proptest! {
     }
 
     #[test]
+    fn lazy_equals_all_cones_on_assets_of_unlike_risk(seed: u64, form in 0..3usize, risk in 0.002..0.05) {
+        let case = Case::shaped(seed, 30, 5).resampled(8);
+        let case = case.changed(|i, j| case.returns.values()[(i, j)] * [1e-3, 0.1, 1.0, 1.0, 10.0][j]);
+        let multiple = risk / case.least_volatility();
+        let lazy = method(&case, form, multiple).discard(0.0);
+        match (lazy.allocate(&case.problem()), lazy.all_cones(true).allocate(&case.problem())) {
+            (Ok(lazy), Ok(plain)) => {
+                let [lazy, plain] = [lazy, plain].map(|found| objective(&case, form, multiple, &found));
+                prop_assert!((lazy - plain).abs() < 1e-8, "{lazy} and {plain}");
+            }
+            (lazy, plain) => prop_assert!(lazy.is_err_and(|e| e.is_infeasible()) && plain.is_err()),
+        }
+    }
+
+    #[test]
     fn is_optimal_and_breaks_only_the_discarded(seed: u64, form in 0..2usize, multiple in 1.3..3.0) {
         let case = Case::random(seed).resampled(29);
         let Ok(found) = method(&case, form, multiple).discard(0.2).allocate(&case.problem()) else {
@@ -130,6 +145,16 @@ fn discards_its_way_out_of_an_infeasible_start() {
     assert_eq!(found.discarded.unwrap(), [3, 1]);
     assert_weights(&found.weights, &[0.4, 0.6], 1e-10);
     refusal(Chance::new(limit).discard(0.25).allocate(&problem), &["3 of 4", "0.0268329"]);
+}
+
+#[test]
+fn a_step_that_overshoots_is_not_taken_for_the_answer() {
+    // Unlimited short sales and one all but riskless asset send the first step far away.
+    let case = Case::shaped(11_555_926_771_643_286_260, 30, 5).resampled(8);
+    let case = case.changed(|i, j| case.returns.values()[(i, j)] * if j == 0 { 1e-3 } else { 1.0 });
+    let lazy = Chance::utility(8.0).discard(0.2);
+    let found = lazy.allocate(&case.problem()).unwrap().weights;
+    assert_weights(&found, &lazy.all_cones(true).allocate(&case.problem()).unwrap().weights, 1e-4);
 }
 
 #[test]
