@@ -7,6 +7,7 @@ use clarabel::solver::{
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg;
 
+use super::vector::{add_scaled, largest};
 use crate::Error;
 use crate::region::Region;
 
@@ -36,8 +37,11 @@ impl Affine {
     /// Rows whose norm is factor·√(x'Ax), for the variables x from `first` on.
     pub fn root(first: usize, matrix: MatRef<'_, f64>, factor: f64) -> Result<Vec<Self>, Error> {
         let root = linalg::square_root(matrix).ok_or(Error::Indefinite)?;
-        let row = |j| Self::default().plus(first, root.col_as_slice(j), factor);
-        Ok((0..root.ncols()).map(row).collect())
+        // A singular matrix leaves columns of rounding, which only unsettle the solver.
+        let noise = 1e-7 * root.norm_max();
+        let columns = (0..root.ncols()).map(|j| root.col_as_slice(j));
+        let columns = columns.filter(|column| largest(column) >= noise);
+        Ok(columns.map(|column| Self::default().plus(first, column, factor)).collect())
     }
 }
 
@@ -129,7 +133,7 @@ impl Program {
     }
 
     pub fn add_cost(&mut self, first: usize, coefficients: &[f64], factor: f64) {
-        super::vector::add_scaled(&mut self.cost[first..], factor, coefficients);
+        add_scaled(&mut self.cost[first..], factor, coefficients);
     }
 
     /// Adds ½·factor·x'Ax for the variables x from `first` on.

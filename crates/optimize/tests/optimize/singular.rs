@@ -42,6 +42,14 @@ proptest! {
 }
 
 #[test]
+fn a_cap_binds_above_a_least_volatility_of_zero() {
+    let case = Case::shaped(18_071_680_395_607_689_735, 9, 25);
+    let found = MaxReturn::new(Limit::Volatility(0.005)).allocate(&case.problem()).unwrap();
+    let slope = |a, b| tangent(&case.moments, &found.weights, a, b);
+    case.limits.assert_optimal(&found.weights, &slope(0.0, -1.0), &[(slope(1.0, 0.0), 0.005)]);
+}
+
+#[test]
 fn cash_is_the_least_risky_and_dilutes_the_rest() {
     let moments = uncorrelated(&[0.001, 0.01], &[0.0, 0.02]);
     let problem = Problem::new(&moments);

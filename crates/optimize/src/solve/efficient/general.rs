@@ -117,7 +117,11 @@ impl General<'_> {
 
     fn capped(&self, quantile: Option<f64>, cap: f64, penalty: f64) -> Result<Outcome, Error> {
         let risk = Risk { moments: self.moments, quantile };
-        let weights = cones::solve(self.region, &[risk], Goal::MINIMAX)?.weights;
+        let weights = match quantile {
+            // As a cone program this may end at the cone's tip, where Clarabel stalls.
+            None => self.least_variance(None)?,
+            Some(_) => cones::solve(self.region, &[risk], Goal::MINIMAX)?.weights,
+        };
         let (nearest, edge) = (risk.of(&weights), EDGE * self.volatility);
         if nearest > cap + edge {
             return Ok(Outcome::Missed { weights, nearest });
