@@ -20,6 +20,14 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + rest
 }
 
+/// Σxᵢ, in a fixed order that vectorises.
+fn sum(values: &[f64]) -> f64 {
+    let (blocks, rest) = values.as_chunks::<8>();
+    let add =
+        |sums: [f64; 8], block: &[f64; 8]| std::array::from_fn(|lane| sums[lane] + block[lane]);
+    blocks.iter().fold([0.0; 8], add).iter().chain(rest).sum()
+}
+
 /// target ← factor·AB, or target + factor·AB.
 pub fn multiply_into(
     target: MatMut<'_, f64>,
@@ -76,8 +84,9 @@ pub fn centre(values: MatRef<'_, f64>) -> (Vec<f64>, Mat<f64>) {
     let means = (0..values.ncols()).map(|j| {
         let column = centred.col_as_slice_mut(j);
         let first = column.first().copied().unwrap_or(0.0);
-        let offset = column.iter().map(|x| x - first).sum::<f64>() / column.len().max(1) as f64;
-        column.iter_mut().for_each(|x| *x = (*x - first) - offset);
+        column.iter_mut().for_each(|x| *x -= first);
+        let offset = sum(column) / column.len().max(1) as f64;
+        column.iter_mut().for_each(|x| *x -= offset);
         first + offset
     });
     (means.collect(), centred)
