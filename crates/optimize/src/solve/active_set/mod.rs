@@ -6,8 +6,10 @@
 //! a step costs O(pk) for k assets held.
 
 mod direction;
+mod enforce;
 mod step;
 mod trades;
+mod verify;
 
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg::dot;
@@ -20,9 +22,6 @@ use crate::region::{Region, Row};
 
 /// A row this near its bound, relative to its coefficients, is on it.
 const ON_BOUND: f64 = 1e-12;
-
-/// The residual that an answer's optimality conditions may have, relative to their terms.
-const RESIDUAL: f64 = 1e-9;
 
 const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
@@ -186,41 +185,6 @@ impl<'a> ActiveSet<'a> {
         push
     }
 
-    /// Raises a violated row's multiplier until the row holds.
-    fn enforce(&mut self, index: usize) -> Result<(), Stall> {
-        let Constraint { row, size, enabled, .. } = &self.constraints[index];
-        if *enabled {
-            return Ok(());
-        }
-        let (value, slack) = (dot(&row.coefficients, &self.x), ON_BOUND * size);
-        if (row.min - value).max(value - row.max) <= slack {
-            self.constraints[index].enabled = true;
-            return Ok(());
-        }
-        let side = if value > row.max { Side::Upper } else { Side::Lower };
-        self.enforcing = Some((index, side.outward()));
-        let mut push = Vec::new();
-        loop {
-            // The turnover's row changes on the way.
-            let row = &self.constraints[index].row;
-            let bound = if side == Side::Upper { row.max } else { row.min };
-            push.clear();
-            push.extend(row.coefficients.iter().map(|a| a * side.outward()));
-            let step = self.aim(&push)?;
-            let excess = dot(&push, &self.x) - bound * side.outward();
-            let rate = -dot(&push, self.velocity());
-            if rate > 0.0 && excess - rate * step.length <= slack {
-                self.advance(&push, excess / rate);
-                break;
-            }
-            self.take(&push, step)?;
-        }
-        self.enforcing = None;
-        let constraint = &mut self.constraints[index];
-        (constraint.side, constraint.enabled) = (side, true);
-        Ok(())
-    }
-
     #[inline]
     fn bounds_of(&self, variable: usize) -> (f64, f64) {
         match self.trades {
@@ -238,26 +202,5 @@ impl<'a> ActiveSet<'a> {
     pub fn multipliers(&self, count: usize) -> Vec<f64> {
         let cuts = &self.constraints[self.constraints.len() - count..];
         cuts.iter().map(|cut| cut.multiplier.max(0.0)).collect()
-    }
-
-    /// Recomputes the optimality conditions, which the steps only updated.
-    pub fn verify(&self) -> Result<(), Stall> {
-        let mut gradient = self.linear.clone();
-        add_product(&mut gradient, self.hessian, &self.x);
-        let slack = RESIDUAL * (largest(&self.linear) + self.curvature * largest(&self.x));
-        for constraint in &self.constraints {
-            add_scaled(&mut gradient, constraint.multiplier, &constraint.row.coefficients);
-        }
-        let variables_hold = gradient.iter().zip(&self.sides).all(|(slope, side)| match side {
-            Side::Inside => slope.abs() <= slack,
-            bound => slope * bound.outward() <= slack,
-        });
-        let rows_hold = (self.constraints[1..].iter())
-            .all(|row| row.multiplier * row.side.outward() * row.size >= -slack);
-        let trades_hold = self.trades.is_none_or(|trades| {
-            let most = 2.0 * self.constraints[trades.row].multiplier + slack;
-            self.resting(trades).all(|i| gradient[i].abs() <= most)
-        });
-        if variables_hold && rows_hold && trades_hold { Ok(()) } else { Err(Stall::Degenerate) }
     }
 }

@@ -1,0 +1,30 @@
+//! The check that decides whether an answer stands or goes to Clarabel.
+
+use super::{ActiveSet, Side, Stall};
+use crate::solve::vector::{add_product, add_scaled, largest};
+
+/// The residual that an answer's optimality conditions may have, relative to their terms.
+const RESIDUAL: f64 = 1e-9;
+
+impl ActiveSet<'_> {
+    /// Recomputes the optimality conditions, which the steps only updated.
+    pub fn verify(&self) -> Result<(), Stall> {
+        let mut gradient = self.linear.clone();
+        add_product(&mut gradient, self.hessian, &self.x);
+        let slack = RESIDUAL * (largest(&self.linear) + self.curvature * largest(&self.x));
+        for constraint in &self.constraints {
+            add_scaled(&mut gradient, constraint.multiplier, &constraint.row.coefficients);
+        }
+        let variables_hold = gradient.iter().zip(&self.sides).all(|(slope, side)| match side {
+            Side::Inside => slope.abs() <= slack,
+            bound => slope * bound.outward() <= slack,
+        });
+        let rows_hold = (self.constraints[1..].iter())
+            .all(|row| row.multiplier * row.side.outward() * row.size >= -slack);
+        let trades_hold = self.trades.is_none_or(|trades| {
+            let most = 2.0 * self.constraints[trades.row].multiplier + slack;
+            self.resting(trades).all(|i| gradient[i].abs() <= most)
+        });
+        if variables_hold && rows_hold && trades_hold { Ok(()) } else { Err(Stall::Degenerate) }
+    }
+}
