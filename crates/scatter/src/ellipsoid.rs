@@ -3,6 +3,7 @@
 use robfolio_core::internal::distributions::chi_square_quantile;
 
 use crate::fit::Estimate;
+use crate::kernels::select::nth_smallest;
 use crate::reweight::Problem;
 use crate::search::Subset;
 use crate::{Consistency, Error, RawFit};
@@ -19,8 +20,31 @@ pub struct Ellipsoid {
 impl Ellipsoid {
     /// The smallest to within 1%: uᵢ ← uᵢ(1 + d²ᵢ)/(p + 1) (Titterington 1976). Left in `subset`.
     pub fn smallest(subset: &mut Subset, rows: &[usize]) -> Self {
-        let size = (subset.table.assets + 1) as f64;
-        Self::iterate(subset, rows, 1.01 * size - 1.0, |distance| (1.0 + distance) / size)
+        let size = subset.table.assets + 1;
+        let (limit, gain) = (1.01 * size as f64 - 1.0, |distance| (1.0 + distance) / size as f64);
+        let batch = size * size + 32;
+        if rows.len() < 4 * batch {
+            return Self::iterate(subset, rows, limit, gain);
+        }
+        // Few rows touch the ellipsoid, so it is fitted to the farthest until no other is outside.
+        subset.fit(rows);
+        let (mut working, mut others, mut bar) = (Vec::new(), rows.to_vec(), f64::NEG_INFINITY);
+        let mut terms = Vec::new();
+        loop {
+            let distances = subset.distances();
+            let outside = others.iter().filter(|&&row| distances[row] > bar);
+            let outside: Vec<f64> = outside.map(|&row| -distances[row]).collect();
+            if outside.is_empty() {
+                return Self { terms };
+            }
+            let least = -nth_smallest(&outside, batch.min(outside.len()), &mut Vec::new());
+            working.extend(others.extract_if(.., |row| distances[*row] >= least));
+            let (table, all) = (subset.table.select(&working), Vec::from_iter(0..working.len()));
+            terms = Self::iterate(&mut Subset::new(&table), &all, limit, gain).terms;
+            terms.iter_mut().for_each(|(row, _)| *row = working[*row]);
+            subset.fit_weighted(terms.iter().copied());
+            bar = limit;
+        }
     }
 
     /// The one that wᵢ ← wᵢ·max(1, d²ᵢ) reaches when no row is outside (Meucci 2005). Left in `subset`.

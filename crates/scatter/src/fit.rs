@@ -19,7 +19,8 @@ pub struct Fit {
     pub outliers: Vec<Outlier>,
     /// The scatter's largest eigenvalue over its smallest; `None` if it is singular.
     pub condition_number: Option<f64>,
-    /// The least share of the rows whose replacement can ruin the estimate.
+    /// The least share of the rows whose replacement can ruin the estimate; for
+    /// [`MveTrim`](crate::MveTrim), an upper bound on it.
     pub breakdown_point: f64,
     /// The weight of the target, from 0 to 1, for estimators that shrink linearly towards one.
     pub shrinkage: Option<f64>,

@@ -12,6 +12,9 @@ mod reweight;
 mod search;
 mod settings;
 
+#[doc(hidden)]
+pub mod internal;
+
 pub use error::Error;
 pub use estimators::{
     DetMcd, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample, Shrinkage,

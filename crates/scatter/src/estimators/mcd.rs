@@ -12,7 +12,8 @@ use crate::{Consistency, Error, MAX_STARTS};
 
 /// The h rows whose covariance has the least determinant, reweighted (Rousseeuw and Van Driessen 1999).
 ///
-/// The search is FastMCD, from 500 random starts by default; for one asset it is exact.
+/// The search is FastMCD, from 500 random starts by default, and ends with exchanges of two rows
+/// (Hawkins 1994). For one asset it is exact.
 ///
 /// ```
 /// use robfolio_core::Returns;

@@ -49,7 +49,7 @@ impl Mrcd {
         let mut starts = Vec::new();
         for distances in deterministic::distances(returns, &standard)? {
             let rows = nearest(&distances, size);
-            starts.push(Candidate { objective: intensity(&table, &rows, factor)?, start: 0, rows });
+            starts.push(Candidate { objective: intensity(&table, &rows, factor)?, rows });
         }
         let mut needs: Vec<f64> = starts.iter().map(|start| start.objective).collect();
         let most = needs.iter().copied().fold(0.0, f64::max);

@@ -17,7 +17,8 @@ const MOST_STEPS: usize = 100;
 ///
 /// It is scaled and reweighted as [`Mve`](crate::Mve) is. [`Fit::volume_path`](crate::Fit::volume_path)
 /// runs from all the rows down to half of them; a jump in it shows where the outliers end.
-/// A cluster of more than 1/(p + 1) of the rows can mask itself, and is then never dropped.
+/// A tight cluster of 1/(p + 1) of the rows masks itself and is never dropped; depending on the
+/// other rows a smaller one can, too. Its breakdown point is thus only an upper bound.
 #[derive(Debug, Clone, Default)]
 pub struct MveTrim {
     size: Size,

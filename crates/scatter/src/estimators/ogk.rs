@@ -38,7 +38,7 @@ impl Ogk {
         Error::require_rows(Self::NAME, returns, assets + 2)?;
         let standard = Standard::robust(returns, observations / 2 + 1, Self::NAME)?;
         let standard = deterministic::rescale(standard, returns, Scale::Tau);
-        let (location, scatter, distances) = raw(&standard, standard.matrix(returns))?;
+        let Raw { location, scatter, distances } = raw(&standard, standard.matrix(returns))?;
         let quantile = |share| chi_square_quantile(assets as f64, share);
         let limit = median(&distances, &mut Vec::new()) * quantile(KEPT) / quantile(0.5);
         let kept: Vec<usize> = (0..observations).filter(|&row| distances[row] <= limit).collect();
@@ -61,7 +61,13 @@ impl Ogk {
 }
 
 /// The raw location and scatter, and the rows' squared distances under them.
-fn raw(standard: &Standard, mut values: Mat<f64>) -> Result<(Vec<f64>, Mat<f64>, Vec<f64>), Error> {
+struct Raw {
+    location: Vec<f64>,
+    scatter: Mat<f64>,
+    distances: Vec<f64>,
+}
+
+fn raw(standard: &Standard, mut values: Mat<f64>) -> Result<Raw, Error> {
     let assets = values.ncols();
     // Throughout, a row of returns is centre + basis · its row of `values`.
     let mut basis =
@@ -87,5 +93,9 @@ fn raw(standard: &Standard, mut values: Mat<f64>) -> Result<(Vec<f64>, Mat<f64>,
     }
     let offsets = linalg::apply(basis.as_ref(), &centres);
     let location = standard.centre.iter().zip(offsets).map(|(centre, offset)| centre + offset);
-    Ok((location.collect(), linalg::gram(basis.transpose(), 1.0), distances))
+    Ok(Raw {
+        location: location.collect(),
+        scatter: linalg::gram(basis.transpose(), 1.0),
+        distances,
+    })
 }

@@ -43,7 +43,7 @@ impl Pcs {
             let mut subset = Subset::new(table);
             subset.fit(&rows);
             subset.concentrate(shape.size);
-            rows = subset.members().collect();
+            rows = subset.members();
         }
         problem.finish(rows, self.consistency)
     }

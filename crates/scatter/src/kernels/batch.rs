@@ -35,6 +35,51 @@ pub fn moments(products: &[[f64; PRODUCTS]], weights: &[Lane], moments: &mut [La
     dispatch!(run(products, weights, moments));
 }
 
+/// Lays out the listed rows of each subset for [`gram`]. A shorter list is filled up with zeros.
+///
+/// The rows of `table` are `size` apart, and are followed by a row and a lane of zeros.
+pub fn gather(
+    table: &[f64],
+    size: usize,
+    rows: [&[usize]; LANES],
+    count: usize,
+    points: &mut [[Lane; 4]],
+) {
+    #[inline(always)]
+    fn run<S: Simd>(
+        _: S,
+        table: &[f64],
+        size: usize,
+        rows: [&[usize]; LANES],
+        count: usize,
+        points: &mut [[Lane; 4]],
+    ) {
+        let groups = size.div_ceil(4);
+        let blank = (table.len() - LANES) / size - 1;
+        for place in 0..count {
+            let mut values = [&[][..]; LANES];
+            for lane in 0..LANES {
+                let row = rows[lane].get(place).copied().unwrap_or(blank);
+                values[lane] = &table[row * size..].as_chunks::<4>().0[..groups];
+            }
+            for group in 0..groups {
+                let point = &mut points[group * count + place];
+                for k in 0..4 {
+                    // Stored as whole vectors, which the next kernel can load without a stall.
+                    let mut cells = [0.0; LANES];
+                    for lane in 0..LANES {
+                        cells[lane] = values[lane][group][k];
+                    }
+                    for part in 0..parts::<S>() {
+                        set::<S>(&mut point[k], part, get::<S>(&cells, part));
+                    }
+                }
+            }
+        }
+    }
+    dispatch!(run(table, size, rows, count, points));
+}
+
 /// M = Σ xx' over `count` points, stored by groups of four coordinates and then by point.
 pub fn gram(points: &[[Lane; 4]], count: usize, size: usize, moments: &mut [Lane]) {
     #[inline(always)]
@@ -86,7 +131,7 @@ pub fn cholesky(matrix: &mut [Lane], flat: &mut [Lane]) {
         let (share, least) = (simd.splat_f64s(FLAT), simd.splat_f64s(LEAST_PIVOT));
         for k in 0..flat.len() {
             for part in 0..parts::<S>() {
-                let (head, mut below) = matrix[triangle(k)..].split_at_mut(k + 1);
+                let (head, below) = matrix[triangle(k)..].split_at_mut(k + 1);
                 let diagonal = get::<S>(&head[k], part);
                 let pivot = less_dot(simd, diagonal, &head[..k], &head[..k], part);
                 let floor = simd.mul_add_e_f64s(diagonal, share, least);
@@ -95,16 +140,48 @@ pub fn cholesky(matrix: &mut [Lane], flat: &mut [Lane]) {
                 let root = simd.sqrt_f64s(simd.select_f64s(is_sound, pivot, floor));
                 let reciprocal = simd.div_f64s(one, root);
                 set::<S>(&mut head[k], part, reciprocal);
-                for j in k + 1..flat.len() {
-                    let row;
-                    (row, below) = below.split_at_mut(j + 1);
-                    let rest = less_dot(simd, get::<S>(&row[k], part), &head[..k], row, part);
-                    set::<S>(&mut row[k], part, simd.mul_f64s(rest, reciprocal));
+                let (mut below, mut j) = (below, k + 1);
+                while j + 4 <= flat.len() {
+                    below = eliminate::<S, 4>(simd, head, below, j, part, reciprocal);
+                    j += 4;
+                }
+                for j in j..flat.len() {
+                    below = eliminate::<S, 1>(simd, head, below, j, part, reciprocal);
                 }
             }
         }
     }
     dispatch!(run(matrix, flat));
+}
+
+/// Works out the column of L that ends the row `head`, in `R` rows from row `first`, which begins
+/// `below`. Gives the rows after them.
+#[inline(always)]
+fn eliminate<'a, S: Simd, const R: usize>(
+    simd: S,
+    head: &[Lane],
+    below: &'a mut [Lane],
+    first: usize,
+    part: usize,
+    reciprocal: S::f64s,
+) -> &'a mut [Lane] {
+    let k = head.len() - 1;
+    let (block, after) = below.split_at_mut(R * first + triangle(R));
+    let (mut rows, mut sums) = ([&[][..]; R], [reciprocal; R]);
+    for r in 0..R {
+        rows[r] = &block[r * first + triangle(r)..][..k + 1];
+        sums[r] = get::<S>(&rows[r][k], part);
+    }
+    for at in 0..k {
+        let entry = get::<S>(&head[at], part);
+        for r in 0..R {
+            sums[r] = simd.negate_mul_add_e_f64s(entry, get::<S>(&rows[r][at], part), sums[r]);
+        }
+    }
+    for r in 0..R {
+        set::<S>(&mut block[r * first + triangle(r) + k], part, simd.mul_f64s(sums[r], reciprocal));
+    }
+    after
 }
 
 /// b ← L'⁻¹b.

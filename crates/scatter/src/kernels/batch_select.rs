@@ -1,134 +1,167 @@
-//! Selection and sums down eight series at once, one in each place of a lane.
+//! Selection down eight series at once, one in each place of a lane.
+//!
+//! The search runs on 15-bit keys, four to a word, so that one instruction compares 32 values.
 
 use pulp::Simd;
 
-use super::{LANES, Lane, dispatch, get, parts, set};
+use super::{LANES, Lane, Lanes, dispatch, get, parts, set};
 
-/// Per series, a value with fewer than the wanted count at or below it, and one with `count`.
-#[derive(Default)]
-struct Brackets {
-    low: Lane,
-    high: Lane,
-    count: Lane,
+/// A value's key is its five low exponent bits, counted from this value, and ten of its mantissa.
+/// Values beyond that range share the first or the last key.
+const LEAST: f64 = 1.0 / (1 << 17) as f64;
+
+/// The bits of a value that lie below its key.
+const DROPPED: u32 = 42;
+
+/// The number of keys. As a bit it guards a key against the borrow of a subtraction.
+const KEYS: u64 = 1 << 15;
+
+/// A word holds the keys of four rows; this is 1 in each of their fields.
+const ONES: u64 = 0x0001_0001_0001_0001;
+
+/// The words whose keys can be counted in one field.
+const COUNTABLE: usize = 1 << 13;
+
+/// The least value that has this key.
+const fn value_of(key: u64) -> f64 {
+    f64::from_bits(LEAST.to_bits() + (key << DROPPED))
 }
 
-/// Sets the weight of each series' `keep` smallest values to 1, and the others to 0.
-///
-/// The values are not negative. Of equal ones the earlier are kept.
-pub fn keep_smallest(
+/// Space to select in.
+#[derive(Debug)]
+pub struct Selector {
+    words: Lanes,
+    tied: Vec<(u64, usize)>,
+}
+
+impl Selector {
+    /// For series of `count` values.
+    pub fn new(count: usize) -> Self {
+        Self { words: Lanes::zeros(count.div_ceil(4)), tied: Vec::new() }
+    }
+
+    /// Sets the weight of each series' `keep` smallest values to 1, and the others to 0.
+    ///
+    /// The values are not negative. Of equal ones the earlier are kept.
+    pub fn keep_smallest(&mut self, values: &[Lane], keep: usize, weights: &mut [Lane]) {
+        let words = &mut self.words[..];
+        let Some((ends, counts)) = dispatch!(bisect(values, keep, words, weights)) else { return };
+        for lane in (0..LANES).filter(|&lane| counts[lane] > keep as u64) {
+            // The rows that share the last key are told apart by their values.
+            let (end, mut count) = (ends[lane], 0);
+            let low = if end == 1 { 0.0 } else { value_of(end - 1) };
+            self.tied.resize(values.len() + 1, (0, 0));
+            for (row, (value, weight)) in values.iter().zip(&*weights).enumerate() {
+                self.tied[count] = (value[lane].to_bits(), row);
+                count += usize::from((value[lane] >= low) & (weight[lane] != 0.0));
+            }
+            let (tied, kept) = (&mut self.tied[..count], count + keep - counts[lane] as usize);
+            tied.select_nth_unstable(kept);
+            tied[kept..].iter().for_each(|&(_, row)| weights[row][lane] = 0.0);
+        }
+    }
+}
+
+/// Finds, bit by bit, a key with `keep` values below it or as few more as can be, and marks those.
+/// If any series has more, gives each one's key and count.
+#[inline(always)]
+fn bisect<S: Simd>(
+    simd: S,
     values: &[Lane],
     keep: usize,
+    words: &mut [Lane],
     weights: &mut [Lane],
-    scratch: &mut Vec<(f64, usize)>,
-) {
-    let brackets = dispatch!(bisect(values, keep, weights));
-    for lane in 0..LANES {
-        let surplus = (brackets.count[lane] as usize).saturating_sub(keep);
-        if surplus == 0 {
-            continue;
-        }
-        let (low, high) = (brackets.low[lane], brackets.high[lane]);
-        scratch.resize(values.len() + 1, (0.0, 0));
-        let mut count = 0;
-        for (row, value) in values.iter().enumerate() {
-            scratch[count] = (value[lane], row);
-            count += usize::from((value[lane] > low) & (value[lane] <= high));
-        }
-        let doubtful = &mut scratch[..count];
-        doubtful.sort_unstable_by_key(|&(value, row)| (value.to_bits(), row));
-        for &(_, row) in doubtful.iter().rev().take(surplus) {
-            weights[row][lane] = 0.0;
-        }
-    }
-}
-
-/// Halves the brackets on a logarithmic scale, and marks the values up to their upper ends.
-#[inline(always)]
-fn bisect<S: Simd>(simd: S, values: &[Lane], keep: usize, weights: &mut [Lane]) -> Brackets {
+) -> Option<([u64; LANES], [u64; LANES])> {
     let (zero, one) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0));
-    let wanted = simd.splat_f64s(keep as f64);
-    let mut brackets = Brackets::default();
+    let (wanted, all) = (simd.splat_u64s(keep as u64), simd.splat_u64s(4 * words.len() as u64));
+    let (mut ends, mut counts, mut has_ties) = ([0; LANES], [0; LANES], false);
     for part in 0..parts::<S>() {
-        let (mut low, mut high) = (simd.splat_f64s(-1.0), largest(simd, values, part));
-        let mut count = simd.splat_f64s(values.len() as f64);
-        for _ in 0..values.len().ilog2() + 7 {
-            let floor = simd.max_f64s(low, simd.mul_f64s(high, simd.splat_f64s(1e-3)));
-            let middle = simd.sqrt_f64s(simd.mul_f64s(floor, high));
-            let found = count_up_to(simd, values, part, middle);
-            let is_enough = simd.greater_than_or_equal_f64s(found, wanted);
-            low = simd.select_f64s(is_enough, low, middle);
-            high = simd.select_f64s(is_enough, middle, high);
-            count = simd.select_f64s(is_enough, found, count);
-            if simd.first_true_m64s(simd.greater_than_f64s(count, wanted)) >= S::F64_LANES {
-                break;
-            }
+        pack(simd, values, part, words);
+        let (mut low, mut high) = (simd.splat_u64s(0), simd.splat_u64s(KEYS * ONES));
+        let (mut count, mut bit) = (simd.splat_u64s(values.len() as u64), KEYS * ONES);
+        let mut is_exact = false;
+        while bit != ONES && !is_exact {
+            bit /= 2;
+            let middle = simd.add_u64s(low, simd.splat_u64s(bit));
+            let found = simd.sub_u64s(all, count_from(simd, words, part, middle));
+            let is_short = is_above(simd, wanted, found);
+            low = simd.select_u64s(is_short, middle, low);
+            high = simd.select_u64s(is_short, high, middle);
+            count = simd.select_u64s(is_short, count, found);
+            is_exact = simd.first_true_m64s(is_above(simd, count, wanted)) >= S::F64_LANES;
         }
+        let end = shift::<S, -48>(high);
+        let limit =
+            simd.add_u64s(shift::<S, { DROPPED as i32 }>(end), simd.splat_u64s(LEAST.to_bits()));
+        let is_finite = is_above(simd, simd.splat_u64s(KEYS), end);
+        let limit = simd.select_u64s(is_finite, limit, simd.splat_u64s(u64::MAX / 2));
         for (weight, value) in weights.iter_mut().zip(values) {
-            let is_kept = simd.less_than_or_equal_f64s(get::<S>(value, part), high);
+            let is_kept = is_above(simd, limit, simd.transmute_u64s_f64s(get::<S>(value, part)));
             set::<S>(weight, part, simd.select_f64s(is_kept, one, zero));
         }
-        set::<S>(&mut brackets.low, part, low);
-        set::<S>(&mut brackets.high, part, high);
-        set::<S>(&mut brackets.count, part, count);
+        S::as_mut_simd_u64s(&mut ends).0[part] = end;
+        S::as_mut_simd_u64s(&mut counts).0[part] = count;
+        has_ties |= !is_exact;
     }
-    brackets
+    if has_ties { Some((ends, counts)) } else { None }
 }
 
+/// Packs the guarded keys four to a word. The last word is filled up with the last key.
 #[inline(always)]
-fn largest<S: Simd>(simd: S, values: &[Lane], part: usize) -> S::f64s {
-    let mut largest = simd.splat_f64s(0.0);
-    for value in values {
-        largest = simd.max_f64s(largest, get::<S>(value, part));
-    }
-    largest
-}
-
-#[inline(always)]
-fn count_up_to<S: Simd>(simd: S, values: &[Lane], part: usize, limit: S::f64s) -> S::f64s {
-    let mut counts = [simd.splat_f64s(0.0); 4];
+fn pack<S: Simd>(simd: S, values: &[Lane], part: usize, words: &mut [Lane]) {
     let (blocks, rest) = values.as_chunks::<4>();
-    for block in blocks {
-        for r in 0..4 {
-            counts[r] = super::tally(simd, counts[r], get::<S>(&block[r], part), limit);
-        }
+    for (word, block) in words.iter_mut().zip(blocks) {
+        set::<S>(word, part, word_of(simd, block, part));
     }
-    for value in rest {
-        counts[0] = super::tally(simd, counts[0], get::<S>(value, part), limit);
+    if !rest.is_empty() {
+        let mut block = [[f64::MAX; LANES]; 4];
+        block[..rest.len()].copy_from_slice(rest);
+        set::<S>(&mut words[blocks.len()], part, word_of(simd, &block, part));
     }
-    simd.add_f64s(simd.add_f64s(counts[0], counts[1]), simd.add_f64s(counts[2], counts[3]))
 }
 
-/// Σ wᵢxᵢ and max wᵢxᵢ of each series.
-pub fn weighted_sum_and_max(values: &[Lane], weights: &[Lane]) -> (Lane, Lane) {
-    #[inline(always)]
-    fn run<S: Simd>(simd: S, values: &[Lane], weights: &[Lane]) -> (Lane, Lane) {
-        let mut result = ([0.0; LANES], [0.0; LANES]);
-        for part in 0..parts::<S>() {
-            let (mut sum, mut largest) = (simd.splat_f64s(0.0), simd.splat_f64s(0.0));
-            for (value, weight) in values.iter().zip(weights) {
-                let term = simd.mul_f64s(get::<S>(value, part), get::<S>(weight, part));
-                sum = simd.add_f64s(sum, term);
-                largest = simd.max_f64s(largest, term);
-            }
-            set::<S>(&mut result.0, part, sum);
-            set::<S>(&mut result.1, part, largest);
-        }
-        result
+#[inline(always)]
+fn word_of<S: Simd>(simd: S, block: &[Lane; 4], part: usize) -> S::f64s {
+    let (least, most) = (simd.splat_f64s(LEAST), simd.splat_f64s(value_of(KEYS - 1)));
+    let mut word = simd.splat_u64s(0);
+    for value in block {
+        let value = simd.max_f64s(simd.min_f64s(get::<S>(value, part), most), least);
+        let top = shift::<S, { -(DROPPED as i32) }>(simd.transmute_u64s_f64s(value));
+        word = simd.add_u64s(shift::<S, 16>(word), top);
     }
-    dispatch!(run(values, weights))
+    let offset = KEYS.wrapping_sub(LEAST.to_bits() >> DROPPED).wrapping_mul(ONES);
+    simd.transmute_f64s_u64s(simd.add_u64s(word, simd.splat_u64s(offset)))
 }
 
-/// totals ← totals + factor · values.
-pub fn add_scaled(totals: &mut [Lane], factor: &Lane, values: &[Lane]) {
-    #[inline(always)]
-    fn run<S: Simd>(simd: S, totals: &mut [Lane], factor: &Lane, values: &[Lane]) {
-        for (total, value) in totals.iter_mut().zip(values) {
-            for part in 0..parts::<S>() {
-                let (factor, value) = (get::<S>(factor, part), get::<S>(value, part));
-                let sum = simd.mul_add_e_f64s(factor, value, get::<S>(total, part));
-                set::<S>(total, part, sum);
-            }
+/// How many keys are at or above the one that fills each field of `key`.
+#[inline(always)]
+fn count_from<S: Simd>(simd: S, words: &[Lane], part: usize, key: S::u64s) -> S::u64s {
+    let mut total = simd.splat_u64s(0);
+    for words in words.chunks(COUNTABLE) {
+        let mut counts = simd.splat_u64s(0);
+        for word in words {
+            let gaps = simd.sub_u64s(simd.transmute_u64s_f64s(get::<S>(word, part)), key);
+            counts =
+                simd.add_u64s(counts, simd.and_u64s(shift::<S, -15>(gaps), simd.splat_u64s(ONES)));
         }
+        counts = simd.add_u64s(counts, shift::<S, 32>(counts));
+        counts = simd.add_u64s(counts, shift::<S, 16>(counts));
+        total = simd.add_u64s(total, shift::<S, -48>(counts));
     }
-    dispatch!(run(totals, factor, values));
+    total
+}
+
+/// a > b as signed numbers, which every instruction set compares at once.
+#[inline(always)]
+fn is_above<S: Simd>(simd: S, a: S::u64s, b: S::u64s) -> S::m64s {
+    simd.greater_than_i64s(simd.transmute_i64s_u64s(a), simd.transmute_i64s_u64s(b))
+}
+
+/// Shifts each word left, or right if `BY` is negative.
+#[inline(always)]
+fn shift<S: Simd, const BY: i32>(mut words: S::u64s) -> S::u64s {
+    for word in pulp::bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut words)) {
+        *word = if BY < 0 { *word >> BY.unsigned_abs() } else { *word << BY.unsigned_abs() };
+    }
+    words
 }

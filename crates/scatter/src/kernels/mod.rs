@@ -7,9 +7,12 @@
 
 pub mod batch;
 pub mod batch_select;
+pub mod batch_sums;
 pub mod scale;
 pub mod select;
 pub mod single;
+#[cfg(test)]
+mod tests;
 
 use std::ops::{Deref, DerefMut};
 

@@ -1,5 +1,7 @@
 //! Robust scales of one series.
 
+use std::hint::select_unpredictable;
+
 use pulp::Simd;
 
 use super::select::{Bracket, median, nth_smallest};
@@ -13,6 +15,9 @@ const QN_SMALL: [f64; 11] = [
     0.399356, 0.99365, 0.51321, 0.84401, 0.6122, 0.85877, 0.66993, 0.87344, 0.72014, 0.88906,
     0.75743,
 ];
+
+/// The stretches in which pairs are counted.
+const WALKS: usize = 4;
 
 /// The τ location ignores values beyond this many median absolute deviations.
 const TAU_LOCATION: f64 = 4.5;
@@ -74,6 +79,7 @@ impl Scales {
         self.keys.sort_unstable();
         self.values.clear();
         self.values.extend(self.keys.iter().map(|&key| f64::from_bits(flip(key) as u64)));
+        self.values.extend([f64::INFINITY; 2 * WALKS]);
         let (count, n) = (values.len(), values.len() as f64);
         let factor = match QN_SMALL.get(count - 2) {
             Some(&factor) => factor,
@@ -83,15 +89,15 @@ impl Scales {
         QN_CONSISTENCY * factor * self.nth_distance((count / 2 + 1) * (count / 2) / 2)
     }
 
-    /// The `rank`-th smallest distance between two of the sorted `values`.
+    /// The `rank`-th smallest distance between two of the finite sorted `values`.
     fn nth_distance(&mut self, rank: usize) -> f64 {
         let (sorted, [lows, highs, ends]) = (&self.values[..], &mut self.ends);
-        let count = sorted.len();
+        let count = sorted.len() - 2 * WALKS;
         lows.clear();
-        lows.extend(1..=count as u32);
+        lows.extend(1..=sorted.len() as u32);
         highs.clear();
-        highs.resize(count, count as u32);
-        ends.resize(count, 0);
+        highs.resize(sorted.len(), count as u32);
+        ends.resize(sorted.len(), 0);
         let (range, pairs) = (sorted[count - 1] - sorted[0], count * (count - 1) / 2);
         let mut bracket = Bracket { low: 0.0, below: 0, high: range, within: pairs };
         let mut guess = (sorted[3 * count / 4] - sorted[count / 4]) / 3.0;
@@ -117,26 +123,54 @@ impl Scales {
             let is_zero = bracket.below == 0 && count_pairs(sorted, 0.0, ends) >= rank;
             return if is_zero { 0.0 } else { bracket.high };
         }
-        self.between.clear();
-        for ((from, &low), &high) in sorted.iter().zip(lows.iter()).zip(highs.iter()) {
-            self.between.extend(sorted[low as usize..high as usize].iter().map(|to| to - from));
+        // Most values have a few distances in the bracket, so four are written whatever their number.
+        self.between.resize(2 * count + 4, 0.0);
+        let mut found = 0;
+        for ((from, &low), &high) in sorted[..count].iter().zip(&*lows).zip(&*highs) {
+            let (run, length) = (&sorted[low as usize..], (high - low) as usize);
+            let cells = &mut self.between[found..];
+            cells[..4].iter_mut().zip(&run[..4]).for_each(|(cell, to)| *cell = to - from);
+            (4..length).for_each(|at| cells[at] = run[at] - from);
+            found += length;
         }
-        nth_smallest(&self.between, rank - bracket.below, &mut self.scratch)
+        nth_smallest(&self.between[..found], rank - bracket.below, &mut self.scratch)
     }
 }
 
 /// The pairs at most `limit` apart. Notes for each value the first that is farther above it.
+///
+/// Two pointers walk up the values, which end in infinities. Each step waits for the one before, so
+/// the walk is cut into [`WALKS`] stretches that are walked together.
 fn count_pairs(sorted: &[f64], limit: f64, ends: &mut [u32]) -> usize {
-    let count = sorted.len();
-    let (mut from, mut to) = (0, 1);
-    while to < count {
-        let is_near = sorted[to] - sorted[from] <= limit;
-        ends[from] = to as u32;
-        to += usize::from(is_near);
-        from += usize::from(!is_near);
+    let count = sorted.len() - 2 * WALKS;
+    let (steps, ends) = ((2 * count).div_ceil(WALKS), &mut ends[..sorted.len()]);
+    let is_near = |from: usize, to: usize| sorted[to] - sorted[from] <= limit;
+    let mut walks: [(usize, usize); WALKS] = std::array::from_fn(|walk| {
+        let taken = (walk * steps).min(2 * count);
+        let (mut low, mut high) = (taken.saturating_sub(count), taken / 2);
+        while low < high {
+            let from = low.midpoint(high);
+            let is_ahead = is_near(from, taken - from - 1);
+            (low, high) = select_unpredictable(is_ahead, (low, from), (from + 1, high));
+        }
+        (low, taken - low)
+    });
+    for _ in 0..steps {
+        for (from, to) in &mut walks {
+            let is_near = is_near(*from, *to);
+            ends[*from] = *to as u32;
+            *to += usize::from(is_near);
+            *from += usize::from(!is_near);
+        }
     }
-    ends[from..].fill(count as u32);
-    ends.iter().map(|&end| end as usize).sum::<usize>() - count * (count + 1) / 2
+    // A stretch may stop within a value whose end the next one had found.
+    for (from, mut to) in walks {
+        while is_near(from, to) {
+            to += 1;
+        }
+        ends[from] = to as u32;
+    }
+    ends[..count].iter().map(|&end| end as usize).sum::<usize>() - count * (count + 1) / 2
 }
 
 #[inline(always)]

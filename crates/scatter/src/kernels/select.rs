@@ -118,7 +118,9 @@ fn rank_all<S: Simd>(simd: S, values: &[f64], rank: usize) -> f64 {
 fn isolate<S: Simd>(simd: S, values: &[f64], rank: usize, inside: &mut [f64]) -> Bracket {
     let mut sample = [0.0; SAMPLE];
     for place in 0..SAMPLE {
-        sample[place] = values[place * values.len() / SAMPLE];
+        // Multiples of the golden ratio spread evenly, and fall in step with no period of the data.
+        let share = u64::from((place as u32 + 1).wrapping_mul(0x9E37_79B9));
+        sample[place] = values[((share * values.len() as u64) >> 32) as usize];
     }
     let mut bracket =
         Bracket { low: f64::NEG_INFINITY, below: 0, high: f64::INFINITY, within: values.len() };
@@ -133,7 +135,9 @@ fn isolate<S: Simd>(simd: S, values: &[f64], rank: usize, inside: &mut [f64]) ->
         };
     }
     for _ in 0..12 {
-        if bracket.len() <= 16 || (bracket.high - bracket.low).is_infinite() {
+        if bracket.len() <= (values.len() / 256).max(16)
+            || (bracket.high - bracket.low).is_infinite()
+        {
             break;
         }
         let value = bracket.guess(rank, 4);

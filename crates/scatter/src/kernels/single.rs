@@ -11,10 +11,11 @@ pub const PACKED: usize = 32;
 
 /// Adds Σ w·xx' over the listed (row, w) to the upper triangle of M.
 ///
-/// `packed` is scratch of 2 · [`PACKED`] · `width` lanes.
+/// The rows are `size` apart. They are read in whole lanes, so M's surplus rows and columns get
+/// numbers without meaning. `packed` is scratch of 2 · [`PACKED`] · `width` lanes.
 pub fn accumulate(
-    rows: &[Lane],
-    width: usize,
+    rows: &[f64],
+    size: usize,
     terms: &[(usize, f64)],
     packed: &mut [Lane],
     moments: &mut [Lane],
@@ -22,16 +23,17 @@ pub fn accumulate(
     #[inline(always)]
     fn run<S: Simd>(
         simd: S,
-        rows: &[Lane],
-        width: usize,
+        rows: &[f64],
+        size: usize,
         terms: &[(usize, f64)],
         packed: &mut [Lane],
         moments: &mut [Lane],
     ) {
+        let width = size.div_ceil(LANES);
         let (plain, weighted) = packed.split_at_mut(PACKED * width);
         for terms in terms.chunks(PACKED) {
             for (place, &(row, weight)) in terms.iter().enumerate() {
-                for (block, lane) in rows[row * width..][..width].iter().enumerate() {
+                for (block, lane) in rows[row * size..].as_chunks().0[..width].iter().enumerate() {
                     plain[block * PACKED + place] = *lane;
                     for part in 0..parts::<S>() {
                         let scaled = simd.mul_f64s(get::<S>(lane, part), simd.splat_f64s(weight));
@@ -55,7 +57,7 @@ pub fn accumulate(
             }
         }
     }
-    dispatch!(run(rows, width, terms, packed, moments));
+    dispatch!(run(rows, size, terms, packed, moments));
 }
 
 /// start − Σ aₖbₖ, in four chains that do not wait for each other.

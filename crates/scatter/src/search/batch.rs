@@ -2,7 +2,9 @@
 
 use super::Table;
 use crate::kernels::batch::{self, PRODUCTS, triangle};
-use crate::kernels::{LANES, Lane, Lanes, batch_select, log_product};
+use crate::kernels::batch_select::Selector;
+use crate::kernels::batch_sums::{Magnitudes, weighted_sum};
+use crate::kernels::{FLAT, LANES, Lane, Lanes};
 
 /// Every row's products xⱼxₖ, which turn the moments of eight subsets into one matrix product.
 #[derive(Debug)]
@@ -46,7 +48,7 @@ pub struct Batch<'a> {
     pub distances: Lanes,
     /// 1 for each member, and 0 for the other rows.
     pub weights: Lanes,
-    scratch: Vec<(f64, usize)>,
+    pub selector: Selector,
 }
 
 impl<'a> Batch<'a> {
@@ -58,29 +60,20 @@ impl<'a> Batch<'a> {
             flat: Lanes::zeros(table.assets + 1),
             distances: Lanes::zeros(table.observations.next_multiple_of(LANES)),
             weights: Lanes::zeros(table.observations),
-            scratch: Vec::new(),
+            selector: Selector::new(table.observations),
         }
     }
 
     /// Fits a few rows for each subset.
     pub fn fit_rows(&mut self, rows: [&[usize]; LANES]) {
-        let (size, stride) = (self.table.assets + 1, self.table.width * 2);
+        let size = self.table.assets + 1;
         let (count, groups) =
             (rows.iter().map(|rows| rows.len()).max().unwrap_or(0), size.div_ceil(4));
         if self.points.len() < 4 * groups * count {
             self.points = Lanes::zeros(4 * groups * count);
         }
         let points = self.points.as_chunks_mut::<4>().0;
-        let source = self.table.rows().as_flattened().as_chunks::<4>().0;
-        for (group, points) in points.chunks_exact_mut(count).take(groups).enumerate() {
-            for (place, point) in points.iter_mut().enumerate() {
-                for (lane, rows) in rows.iter().enumerate() {
-                    let values =
-                        rows.get(place).map_or([0.0; 4], |row| source[row * stride + group]);
-                    point.iter_mut().zip(values).for_each(|(cell, value)| cell[lane] = value);
-                }
-            }
-        }
+        batch::gather(self.table.rows(), size, rows, count, points);
         batch::gram(points, count, size, &mut self.matrix);
         batch::cholesky(&mut self.matrix, &mut self.flat);
     }
@@ -98,10 +91,11 @@ impl<'a> Batch<'a> {
         })
     }
 
-    /// ln det S of one subset, as in [`Subset`](super::Subset).
-    pub fn log_det(&self, lane: usize) -> f64 {
-        let matrix = &self.matrix[..];
-        -2.0 * log_product((1..=self.table.assets).map(|j| matrix[triangle(j) + j][lane]))
+    /// 1/√det S of the subsets just fitted, with S as in [`Subset`](super::Subset).
+    pub fn densities(&self) -> Magnitudes {
+        let (matrix, mut product) = (&self.matrix[..], Magnitudes::ONE);
+        (1..=self.table.assets).for_each(|j| product.multiply(&matrix[triangle(j) + j]));
+        product
     }
 
     /// Measures every row's distance from the subsets just fitted.
@@ -115,15 +109,17 @@ impl<'a> Batch<'a> {
     pub fn measure_from_hyperplanes(&mut self) -> Lane {
         let normal = &mut self.flat[..];
         normal[self.table.assets] = [1.0; LANES];
+        // The pivot that was lost was raised to FLAT; this brings the normal back to a length near 1.
+        normal.as_flattened_mut().iter_mut().for_each(|entry| *entry *= FLAT.sqrt());
         batch::solve_transposed(&self.matrix, normal);
         batch::residuals(normal, self.table.strips(), &mut self.distances);
-        batch_select::weighted_sum_and_max(normal, normal).0
+        weighted_sum(normal, normal)
     }
 
     /// Makes the `size` rows of least distance the members.
     pub fn keep_nearest(&mut self, size: usize) {
         let distances = &self.distances[..self.table.observations];
-        batch_select::keep_smallest(distances, size, &mut self.weights, &mut self.scratch);
+        self.selector.keep_smallest(distances, size, &mut self.weights);
     }
 
     /// Lists one subset's members, ascending.

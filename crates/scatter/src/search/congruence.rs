@@ -8,7 +8,7 @@ use robfolio_core::Stream;
 use super::batch::Batch;
 use super::screen::Draw;
 use super::{Shortlist, Table, share};
-use crate::kernels::batch_select::{add_scaled, keep_smallest, weighted_sum_and_max};
+use crate::kernels::batch_sums::{Magnitudes, add_ratios, weighted_sum};
 use crate::kernels::{LANES, Lane, Lanes};
 
 /// The steps in which a start grows to its full size.
@@ -39,14 +39,13 @@ struct Growth<'a> {
     batch: Batch<'a>,
     members: [Vec<usize>; LANES],
     scores: Lanes,
-    scratch: Vec<(f64, usize)>,
 }
 
 impl<'a> Growth<'a> {
     fn new(table: &'a Table, size: usize, directions: usize) -> Self {
         let batch = Batch::new(table);
         let (scores, members) = (Lanes::zeros(batch.distances.len()), Default::default());
-        Self { table, size, directions, batch, members, scores, scratch: Vec::new() }
+        Self { table, size, directions, batch, members, scores }
     }
 
     fn run(&mut self, batches: Range<usize>, starts: usize, seed: u64) -> Shortlist {
@@ -54,17 +53,23 @@ impl<'a> Growth<'a> {
         let least = self.table.assets + 1;
         for first in batches.map(|batch| batch * LANES) {
             let mut streams = from_fn(|lane| Stream::new(seed, (first + lane) as u64));
-            self.batch.weights.fill([0.0; LANES]);
-            for (lane, members) in self.members.iter_mut().enumerate() {
-                draw.rows(&mut streams[lane], least, members);
-                members.iter().for_each(|&row| self.batch.weights[row][lane] = 1.0);
+            for (stream, members) in streams.iter_mut().zip(&mut self.members) {
+                draw.rows(stream, least, members);
             }
             for step in 1..=STEPS {
-                self.grow(&mut streams, least + (self.size - least) * step / STEPS);
+                if step == 1 {
+                    self.score_from_starts()
+                } else {
+                    self.score(&mut streams)
+                }
+                self.batch.keep_nearest(least + (self.size - least) * step / STEPS);
+                for (lane, members) in self.members.iter_mut().enumerate() {
+                    self.batch.members(lane, members);
+                }
             }
             let incongruences = self.incongruences(&mut streams, best.bar());
-            for (lane, start) in (first..starts).take(LANES).enumerate() {
-                best.offer(incongruences[lane], start, |rows| self.batch.members(lane, rows));
+            for (lane, incongruence) in incongruences.iter().take(starts - first).enumerate() {
+                best.offer(*incongruence, |rows| self.batch.members(lane, rows));
             }
         }
         best
@@ -77,40 +82,50 @@ impl<'a> Growth<'a> {
         for (stream, members) in streams.iter_mut().zip(&mut self.members) {
             stream.choose(members, assets);
         }
-        self.batch.fit_rows(self.members.each_ref().map(|members| &members[..assets]));
-        let floors = self.batch.measure_from_hyperplanes().map(|length| LEAST_SQUARES * length);
-        let sums = weighted_sum_and_max(&self.batch.distances, &self.batch.weights).0;
+        self.batch.fit_rows(from_fn(|lane| &self.members[lane][..assets]));
+        let lengths = self.batch.measure_from_hyperplanes();
+        let floors: Lane = from_fn(|lane| LEAST_SQUARES * lengths[lane]);
+        let sums = weighted_sum(&self.batch.distances, &self.batch.weights);
         (from_fn(|lane| sums[lane] + floors[lane]), floors)
     }
 
-    /// Keeps the `size` rows whose residuals are on average the least against the members'.
-    fn grow(&mut self, streams: &mut [Stream; LANES], size: usize) {
+    /// Gives each row, as its distance, the sum over the directions of its squared residual against
+    /// the members'.
+    fn score(&mut self, streams: &mut [Stream; LANES]) {
         self.scores.fill([0.0; LANES]);
         for _ in 0..self.directions {
-            let factors = self.project(streams).0.map(f64::recip);
-            add_scaled(&mut self.scores, &factors, &self.batch.distances);
+            let sums = self.project(streams).0;
+            add_ratios(&mut self.scores, &sums, &self.batch.distances);
         }
         std::mem::swap(&mut self.scores, &mut self.batch.distances);
-        self.batch.keep_nearest(size);
-        for (lane, members) in self.members.iter_mut().enumerate() {
-            self.batch.members(lane, members);
+    }
+
+    /// The same for p + 1 members, who have only p + 1 directions. Over all of those the sum is that
+    /// of the squared barycentric coordinates, which is the Mahalanobis distance plus a constant.
+    fn score_from_starts(&mut self) {
+        self.batch.fit_rows(self.members.each_ref().map(Vec::as_slice));
+        self.batch.measure();
+        // The members tie exactly, and rounding must not choose among them.
+        let tie = self.table.assets as f64 / (self.table.assets + 1) as f64;
+        for (lane, members) in self.members.iter().enumerate() {
+            members.iter().for_each(|&row| self.batch.distances[row][lane] = tie);
         }
     }
 
-    /// Σ ln(the members' squared residuals / the smallest of all rows) over the directions.
-    /// No term is negative, so the sums stop once all are past `bar`.
+    /// Ranks Π(the members' squared residuals / the smallest of all rows) over the directions.
+    /// No factor is below 1, so the products stop once all are past `bar`.
     fn incongruences(&mut self, streams: &mut [Stream; LANES], bar: f64) -> Lane {
-        let mut totals = [0.0; LANES];
+        let mut products = Magnitudes::ONE;
         for _ in 0..self.directions {
             let (own, floors) = self.project(streams);
             let residuals = &self.batch.distances[..self.table.observations];
-            keep_smallest(residuals, self.size, &mut self.scores, &mut self.scratch);
-            let least = weighted_sum_and_max(residuals, &self.scores).0;
-            totals = from_fn(|at| totals[at] + (own[at] / (least[at] + floors[at])).ln().max(0.0));
-            if totals.iter().all(|&total| total > bar) {
+            self.batch.selector.keep_smallest(residuals, self.size, &mut self.scores);
+            let least = weighted_sum(residuals, &self.scores);
+            products.multiply(&from_fn(|at| (own[at] / (least[at] + floors[at])).max(1.0)));
+            if products.order().iter().fold(true, |all, &order| all & (order > bar)) {
                 break;
             }
         }
-        totals
+        products.order()
     }
 }

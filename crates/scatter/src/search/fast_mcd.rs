@@ -4,14 +4,21 @@ use std::ops::Range;
 
 use robfolio_core::Stream;
 
+use super::descent::descend;
 use super::screen::{Draw, Objective, SHORTLISTED, STEPS, Screen};
-use super::{Candidate, Shortlist, Subset, Table, share};
+use super::{Candidate, Subset, Table, share};
 
 /// The rows of a group, unless the assets need more.
 const GROUP: usize = 300;
 
 /// The most groups.
 const GROUPS: usize = 5;
+
+/// The converged subsets that are also tried with exchanges.
+const POLISHED: usize = 3;
+
+/// Above this many rows, only the subset that is best after one step on all of them goes on.
+const MANY_ROWS: usize = 5000;
 
 /// The most promising subsets that `starts` random starts lead to, not yet converged.
 pub fn explore(table: &Table, size: usize, starts: usize, seed: u64) -> Vec<Candidate> {
@@ -26,6 +33,7 @@ pub fn explore(table: &Table, size: usize, starts: usize, seed: u64) -> Vec<Cand
     let groups = (observations / group).min(GROUPS);
     let (mut pooled, mut stream) = (Vec::new(), Stream::new(seed, u64::MAX));
     Draw::new(observations).rows(&mut stream, observations.min(GROUPS * group), &mut pooled);
+    stream.choose(&mut pooled, usize::MAX);
     let mut candidates = Vec::new();
     for index in 0..groups {
         let part = |count: usize| index * count / groups..(index + 1) * count / groups;
@@ -49,7 +57,29 @@ pub fn explore(table: &Table, size: usize, starts: usize, seed: u64) -> Vec<Cand
 
 /// Takes the candidates to their local minima. The best comes first.
 pub fn converge(table: &Table, size: usize, candidates: &[Candidate]) -> Vec<Candidate> {
-    improve(table, 0.0, candidates, &|subset| subset.concentrate(size))
+    if table.observations > MANY_ROWS {
+        return vec![converge_leader(table, size, candidates)];
+    }
+    let mut best = improve(table, 0.0, candidates, &|subset| subset.concentrate(size));
+    let leaders: Vec<Candidate> = best.drain(..POLISHED.min(best.len())).collect();
+    best.extend(improve(table, 0.0, &leaders, &|subset| descend(subset, size)));
+    ranked(best)
+}
+
+/// The candidates lead to nearly the same rows, so each is summed as a change to the one before.
+fn converge_leader(table: &Table, size: usize, candidates: &[Candidate]) -> Candidate {
+    let (mut start, mut subset) = (Subset::new(table), Subset::new(table));
+    let mut step = |subset: &mut _, place: usize| {
+        start.fit(&candidates[place].rows);
+        Subset::follow(subset, &mut start, size);
+        subset.log_det()
+    };
+    let objectives = (0..candidates.len()).map(|place| (step(&mut subset, place), place));
+    let leader = objectives.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, place)| place);
+    step(&mut subset, leader);
+    drop(start);
+    descend(&mut subset, size);
+    Candidate { objective: subset.log_det(), rows: subset.members() }
 }
 
 /// Fits each candidate, has `steps` work on it, and gives those of least determinant.
@@ -59,16 +89,25 @@ pub fn improve(
     candidates: &[Candidate],
     steps: &(dyn Fn(&mut Subset) + Sync),
 ) -> Vec<Candidate> {
-    Shortlist::merge(share(candidates.len(), 6 * table.cost(), &|places| {
-        let (mut subset, mut best) = (Subset::new(table), Shortlist::new(SHORTLISTED));
+    let runs = share(candidates.len(), 6 * table.cost(), &|places| {
+        let mut subset = Subset::new(table);
         subset.ridge = ridge;
-        for place in places {
-            subset.fit(&candidates[place].rows);
+        let improved = |candidate: &Candidate| {
+            subset.fit(&candidate.rows);
             steps(&mut subset);
-            best.offer(subset.log_det(), place, |rows| rows.extend(subset.members()));
-        }
-        best
-    }))
+            Candidate { objective: subset.log_det(), rows: subset.members() }
+        };
+        candidates[places].iter().map(improved).collect::<Vec<_>>()
+    });
+    ranked(runs.into_iter().flatten().collect())
+}
+
+/// The best distinct candidates, best first.
+fn ranked(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
+    candidates.sort_by(|a, b| a.objective.total_cmp(&b.objective));
+    candidates.dedup_by(|a, b| a.rows == b.rows);
+    candidates.truncate(SHORTLISTED);
+    candidates
 }
 
 /// The exact solution for one asset: the run of `size` sorted values with the least variance.

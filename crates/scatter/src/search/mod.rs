@@ -5,6 +5,7 @@
 
 mod batch;
 pub mod congruence;
+mod descent;
 pub mod deterministic;
 pub mod fast_mcd;
 pub mod screen;
@@ -13,7 +14,8 @@ mod subset;
 mod table;
 pub mod warm;
 
-pub use shortlist::{Candidate, Shortlist};
+pub use shortlist::Candidate;
+use shortlist::Shortlist;
 pub use subset::Subset;
 pub use table::{Standard, Table};
 

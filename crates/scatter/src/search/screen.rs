@@ -7,7 +7,7 @@ use robfolio_core::Stream;
 use super::batch::{Batch, Products};
 use super::{Candidate, Shortlist, Subset, Table, share};
 use crate::kernels::LANES;
-use crate::kernels::batch_select::weighted_sum_and_max;
+use crate::kernels::batch_sums::weighted_max;
 
 /// The concentration steps that every start takes.
 pub const STEPS: usize = 2;
@@ -37,16 +37,16 @@ impl Draw {
         Self { drawn: vec![0; observations], turn: 0 }
     }
 
-    /// Fills `rows` with `count` distinct rows.
+    /// Fills `rows` with `count` distinct rows, in no random order (Floyd's algorithm).
     #[inline]
     pub fn rows(&mut self, stream: &mut Stream, count: usize, rows: &mut Vec<usize>) {
         self.turn += 1;
-        rows.clear();
-        while rows.len() < count {
-            let row = stream.below(self.drawn.len());
-            if std::mem::replace(&mut self.drawn[row], self.turn) != self.turn {
-                rows.push(row);
-            }
+        let (drawn, turn) = (&mut self.drawn[..], self.turn);
+        rows.resize(count, 0);
+        for (row, last) in rows.iter_mut().zip(drawn.len() - count..) {
+            let any = stream.below(last + 1);
+            *row = std::hint::select_unpredictable(drawn[any] == turn, last, any);
+            drawn[*row] = turn;
         }
     }
 }
@@ -62,7 +62,7 @@ pub struct Screen<'a> {
 }
 
 impl Screen<'_> {
-    /// The best subsets, best first.
+    /// The best subsets, best first. Their objectives only serve to rank them.
     pub fn run(&self) -> Vec<Candidate> {
         let products = Products::new(self.table);
         let cost = LANES * 2 * STEPS * self.table.cost();
@@ -91,17 +91,16 @@ impl Screen<'_> {
                 batch.keep_nearest(self.size);
                 batch.fit_members(products);
             }
-            let mut objectives: [f64; LANES] = std::array::from_fn(|lane| batch.log_det(lane));
+            let mut densities = batch.densities();
             if self.objective == Objective::Volume {
                 batch.measure();
                 batch.keep_nearest(self.size);
-                let radii = weighted_sum_and_max(&batch.distances, &batch.weights).1;
-                for (objective, radius) in objectives.iter_mut().zip(radii) {
-                    *objective = 0.5 * (*objective + self.table.assets as f64 * radius.ln());
-                }
+                let radii = weighted_max(&batch.distances, &batch.weights);
+                let factors = radii.map(|radius| radius.max(1e-100).sqrt().recip());
+                (0..self.table.assets).for_each(|_| densities.multiply(&factors));
             }
-            for (lane, start) in (first..starts.end).take(LANES).enumerate() {
-                best.offer(objectives[lane], start, |rows| batch.members(lane, rows));
+            for (lane, density) in densities.order().iter().take(starts.end - first).enumerate() {
+                best.offer(-density, |rows| batch.members(lane, rows));
             }
         }
         best
@@ -124,7 +123,7 @@ impl Screen<'_> {
                     &mut rows[lane],
                 );
             }
-            batch.fit_rows(rows.each_ref().map(Vec::as_slice));
+            batch.fit_rows(std::array::from_fn(|lane| &rows[lane][..]));
             are_wanted = batch.are_flat();
             if count == self.size || !are_wanted.contains(&true) {
                 return;
@@ -151,11 +150,11 @@ impl Screen<'_> {
             }
             match self.objective {
                 Objective::Determinant => {
-                    best.offer(subset.log_det(), start, |rows| rows.extend(subset.members()));
+                    best.offer(subset.log_det(), |rows| *rows = subset.members());
                 }
                 Objective::Volume => {
                     let volume = subset.log_volume(self.size);
-                    best.offer(volume, start, |rows| *rows = subset.nearest(self.size));
+                    best.offer(volume, |rows| *rows = subset.nearest(self.size));
                 }
             }
         }

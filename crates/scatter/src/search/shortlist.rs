@@ -1,24 +1,18 @@
 //! The best few subsets of a search.
 
-/// A subset, and the start that led to it.
+/// A subset, and how good it is.
 #[derive(Debug, Clone, Default)]
 pub struct Candidate {
     pub objective: f64,
-    pub start: usize,
     /// Ascending.
     pub rows: Vec<usize>,
 }
 
-impl Candidate {
-    fn beats(&self, other: &Self) -> bool {
-        (self.objective, self.start) < (other.objective, other.start)
-    }
-}
-
-/// The distinct subsets of least objective, best first, whatever the order in which they came.
+/// The subsets of least objective, best first. They are offered in the order of their starts, and
+/// one that repeats an objective is taken to repeat the subset.
 #[derive(Debug)]
 pub struct Shortlist {
-    pub candidates: Vec<Candidate>,
+    candidates: Vec<Candidate>,
     capacity: usize,
     spare: Vec<usize>,
 }
@@ -34,35 +28,30 @@ impl Shortlist {
     }
 
     /// Considers a subset, and has `list` write out its rows only if it stands a chance.
-    pub fn offer(&mut self, objective: f64, start: usize, list: impl FnOnce(&mut Vec<usize>)) {
-        if objective > self.bar() {
+    #[inline]
+    pub fn offer(&mut self, objective: f64, list: impl FnOnce(&mut Vec<usize>)) {
+        // Whether a start fails, and for which reason, is too random to branch on more than once.
+        let repeats =
+            self.candidates.iter().fold(false, |any, old| any | (old.objective == objective));
+        if repeats | (objective > self.bar()) {
             return;
         }
         let mut rows = std::mem::take(&mut self.spare);
         rows.clear();
         list(&mut rows);
-        self.insert(Candidate { objective, start, rows });
-    }
-
-    fn insert(&mut self, new: Candidate) {
-        let is_same = |old: &Candidate| old.rows == new.rows;
-        if let Some(place) = self.candidates.iter().position(is_same) {
-            if !new.beats(&self.candidates[place]) {
-                self.spare = new.rows;
-                return;
-            }
-            self.spare = self.candidates.remove(place).rows;
-        }
-        self.candidates.insert(self.candidates.partition_point(|old| old.beats(&new)), new);
+        let place = self.candidates.partition_point(|old| old.objective < objective);
+        self.candidates.insert(place, Candidate { objective, rows });
         if self.candidates.len() > self.capacity {
             self.spare = self.candidates.pop().unwrap_or_default().rows;
         }
     }
 
-    /// The best of several lists.
+    /// The best of several lists, which are in the order of their starts.
     pub fn merge(lists: Vec<Self>) -> Vec<Candidate> {
         let merged = lists.into_iter().reduce(|mut merged, list| {
-            list.candidates.into_iter().for_each(|candidate| merged.insert(candidate));
+            for candidate in list.candidates {
+                merged.offer(candidate.objective, |rows| *rows = candidate.rows);
+            }
             merged
         });
         merged.map(|list| list.candidates).unwrap_or_default()

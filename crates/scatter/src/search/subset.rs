@@ -2,6 +2,7 @@
 
 use robfolio_core::Returns;
 use robfolio_core::faer::Mat;
+use robfolio_core::internal::linalg::dot;
 
 use super::{Standard, Table};
 use crate::Error;
@@ -24,6 +25,8 @@ pub struct Subset<'a> {
     pub ridge: f64,
     /// Whether m is held at zero.
     pub is_centred: bool,
+    /// Whether the moments include rows that are not in the table, and so can only be updated.
+    is_part: bool,
     /// 1 for each member, filled up with zeros to whole words.
     marks: Vec<u8>,
     next_marks: Vec<u8>,
@@ -39,14 +42,15 @@ pub struct Subset<'a> {
 
 impl<'a> Subset<'a> {
     pub fn new(table: &'a Table) -> Self {
-        let (padded, width) = (table.observations.next_multiple_of(STRIP), table.width);
+        let (padded, width) = (table.observations.next_multiple_of(STRIP), table.width());
         Self {
             table,
             ridge: 0.0,
             is_centred: false,
+            is_part: false,
             marks: vec![0; padded],
             next_marks: vec![0; padded],
-            terms: Vec::with_capacity(table.observations),
+            terms: Vec::with_capacity(table.observations.min(1024)),
             moments: Lanes::zeros(LANES * width * width),
             peaks: vec![0.0; table.assets + 1],
             packed: Lanes::zeros(2 * PACKED * width),
@@ -55,6 +59,15 @@ impl<'a> Subset<'a> {
             is_measured: false,
             scratch: Vec::new(),
         }
+    }
+
+    /// The same subset, with only `rows` free to come and go. `table` holds just those.
+    pub fn restricted<'b>(&self, table: &'b Table, rows: &[usize]) -> Subset<'b> {
+        let mut part = Subset { ridge: self.ridge, is_part: true, ..Subset::new(table) };
+        part.marks.iter_mut().zip(rows).for_each(|(mark, &row)| *mark = self.marks[row]);
+        part.moments.copy_from_slice(&self.moments);
+        part.factor();
+        part
     }
 
     /// Fits these rows.
@@ -80,8 +93,14 @@ impl<'a> Subset<'a> {
 
     /// Adds `terms` to the moments, and says whether they are still accurate.
     fn add_terms(&mut self) -> bool {
-        let (rows, width) = (self.table.rows(), self.table.width);
-        single::accumulate(rows, width, &self.terms, &mut self.packed, &mut self.moments);
+        let (rows, width) = (self.table.rows(), self.table.width());
+        single::accumulate(
+            rows,
+            self.peaks.len(),
+            &self.terms,
+            &mut self.packed,
+            &mut self.moments,
+        );
         let diagonal = self.moments.as_flattened().iter().step_by(width * LANES + 1);
         self.peaks.iter_mut().zip(diagonal).fold(true, |is_accurate, (peak, &entry)| {
             *peak = peak.max(entry);
@@ -99,11 +118,12 @@ impl<'a> Subset<'a> {
 
     /// Refits after the members have changed by `terms`.
     fn update(&mut self) {
-        if self.terms.len() < self.weight() as usize && self.add_terms() {
+        let is_worth_it = self.is_part || self.terms.len() < self.weight() as usize;
+        if is_worth_it && (self.add_terms() || self.is_part) {
             return self.factor();
         }
         self.terms.clear();
-        self.terms.extend(marked(&self.marks).map(|row| (row, 1.0)));
+        self.terms.extend(marked(&self.marks).into_iter().map(|row| (row, 1.0)));
         self.sum_afresh();
     }
 
@@ -120,6 +140,18 @@ impl<'a> Subset<'a> {
     /// Keeps the `size` nearest rows and refits. False if they were the members already.
     pub fn concentration_step(&mut self, size: usize) -> bool {
         self.mark_nearest(size);
+        self.move_on()
+    }
+
+    /// Takes the `size` rows nearest to `other`, and refits by what changes.
+    pub fn follow(&mut self, other: &mut Self, size: usize) {
+        other.mark_nearest(size);
+        std::mem::swap(&mut self.next_marks, &mut other.next_marks);
+        self.move_on();
+    }
+
+    /// Makes the rows of `next_marks` the members. False if they were already.
+    fn move_on(&mut self) -> bool {
         self.terms.clear();
         let words = self.marks.as_chunks::<8>().0.iter().zip(self.next_marks.as_chunks::<8>().0);
         for (word, (&old, &new)) in words.enumerate() {
@@ -159,7 +191,7 @@ impl<'a> Subset<'a> {
     /// The `size` nearest rows, ascending.
     pub fn nearest(&mut self, size: usize) -> Vec<usize> {
         self.mark_nearest(size);
-        marked(&self.next_marks).collect()
+        marked(&self.next_marks)
     }
 
     /// (x − m)'S⁻¹(x − m) for every row of the table.
@@ -169,6 +201,12 @@ impl<'a> Subset<'a> {
             self.is_measured = true;
         }
         &self.distances.as_flattened()[..self.table.observations]
+    }
+
+    /// The distances, and for each row 1 if it is a member and 0 if not.
+    pub fn distances_and_marks(&mut self) -> (&[f64], &[u8]) {
+        let count = self.distances().len();
+        (&self.distances.as_flattened()[..count], &self.marks[..count])
     }
 
     /// The `size`-th smallest of the distances.
@@ -193,8 +231,19 @@ impl<'a> Subset<'a> {
         self.moments[0][0]
     }
 
+    #[inline]
+    pub fn is_member(&self, row: usize) -> bool {
+        self.marks[row] == 1
+    }
+
+    /// A row's coordinates in which S is the identity and m is zero.
+    pub fn whitened(&self, row: usize) -> impl Iterator<Item = f64> {
+        let values = self.table.row(row);
+        (1..values.len()).map(|j| dot(self.factors.whitener_row(j), values))
+    }
+
     /// The members, ascending.
-    pub fn members(&self) -> impl Iterator<Item = usize> {
+    pub fn members(&self) -> Vec<usize> {
         marked(&self.marks)
     }
 
@@ -221,7 +270,7 @@ impl<'a> Subset<'a> {
         if self.factors.flat.is_empty() {
             return Ok(());
         }
-        let (rows, assets) = (self.members().count(), self.flat_assets());
+        let (rows, assets) = (self.members().len(), self.flat_assets());
         if rows <= self.table.assets {
             // So few rows always lie on one. A fit keeps at least half of them.
             Error::require_rows(estimator, returns, 2 * self.table.assets + 2)?;
@@ -231,7 +280,7 @@ impl<'a> Subset<'a> {
 
     /// m and factor · S, in the units of the returns.
     pub fn moments(&self, standard: &Standard, factor: f64) -> (Vec<f64>, Mat<f64>) {
-        let (assets, stride) = (self.table.assets, self.table.width * LANES);
+        let (assets, stride) = (self.table.assets, self.table.width() * LANES);
         let (sums, Standard { centre, scale }) = (self.moments.as_flattened(), standard);
         let mean = |j: usize| sums[j + 1] / sums[0];
         let scatter = Mat::from_fn(assets, assets, |i, j| {
@@ -244,6 +293,12 @@ impl<'a> Subset<'a> {
     }
 }
 
-fn marked(marks: &[u8]) -> impl Iterator<Item = usize> {
-    marks.iter().enumerate().filter(|&(_, &mark)| mark == 1).map(|(row, _)| row)
+fn marked(marks: &[u8]) -> Vec<usize> {
+    let (mut rows, mut count) = (vec![0; marks.len()], 0);
+    for (row, &mark) in marks.iter().enumerate() {
+        rows[count] = row;
+        count += usize::from(mark);
+    }
+    rows.truncate(count);
+    rows
 }

@@ -5,7 +5,7 @@ use robfolio_core::faer::Mat;
 
 use crate::Error;
 use crate::kernels::select::{median, nth_smallest};
-use crate::kernels::{LANES, Lane, Lanes, STRIP, Strip};
+use crate::kernels::{LANES, Lanes, STRIP, Strip};
 
 /// A spread below this share of the level is rounding.
 const CONSTANT: f64 = 1e-11;
@@ -59,11 +59,12 @@ impl Standard {
 
     /// An asset's standardised returns.
     pub fn column(&self, returns: &Returns, asset: usize) -> impl Iterator<Item = f64> {
+        self.apply(asset, returns.column(asset))
+    }
+
+    fn apply(&self, asset: usize, values: &[f64]) -> impl Iterator<Item = f64> {
         let (centre, factor) = (self.centre[asset], 1.0 / self.scale[asset]);
-        returns
-            .column(asset)
-            .iter()
-            .map(move |x| ((x - centre) * factor).clamp(-FARTHEST, FARTHEST))
+        values.iter().map(move |x| ((x - centre) * factor).clamp(-FARTHEST, FARTHEST))
     }
 
     /// All the standardised returns.
@@ -87,9 +88,7 @@ impl Standard {
 pub struct Table {
     pub observations: usize,
     pub assets: usize,
-    /// The lanes of one row.
-    pub width: usize,
-    rows: Lanes,
+    rows: Vec<f64>,
     strips: Lanes,
 }
 
@@ -97,39 +96,38 @@ impl Table {
     pub fn new(returns: &Returns, standard: &Standard) -> Self {
         let mut table = Self::zeros(returns.observations(), returns.assets().len());
         let (assets, strips) = (table.assets, table.strips.as_chunks_mut::<4>().0);
-        for asset in 0..assets {
-            for (row, value) in standard.column(returns, asset).enumerate() {
-                strips[row / STRIP * assets + asset].as_flattened_mut()[row % STRIP] = value;
-            }
-        }
-        for (row, cells) in table.rows.chunks_exact_mut(table.width).enumerate() {
-            let cells = cells.as_flattened_mut();
-            cells[0] = 1.0;
-            for (cell, strip) in
-                cells[1..].iter_mut().zip(&strips[row / STRIP * assets..][..assets])
-            {
-                *cell = strip.as_flattened()[row % STRIP];
+        let rows = table.rows[..table.observations * (assets + 1)].chunks_mut(STRIP * (assets + 1));
+        for (run, (strips, rows)) in strips.chunks_exact_mut(assets).zip(rows).enumerate() {
+            rows.iter_mut().step_by(assets + 1).for_each(|cell| *cell = 1.0);
+            for (asset, strip) in strips.iter_mut().enumerate() {
+                let values = standard.apply(asset, &returns.column(asset)[run * STRIP..]);
+                let strip = strip.as_flattened_mut();
+                strip.iter_mut().zip(values).for_each(|(cell, value)| *cell = value);
+                let cells = rows[asset + 1..].iter_mut().step_by(assets + 1);
+                cells.zip(strip).for_each(|(cell, value)| *cell = *value);
             }
         }
         table
     }
 
     fn zeros(observations: usize, assets: usize) -> Self {
-        let width = (assets + 1).div_ceil(LANES);
         let strips = Lanes::zeros(observations.div_ceil(STRIP) * 4 * assets);
-        Self { observations, assets, width, rows: Lanes::zeros(observations * width), strips }
+        Self {
+            observations,
+            assets,
+            rows: vec![0.0; (observations + 1) * (assets + 1) + LANES],
+            strips,
+        }
     }
 
     /// A table of some of the rows.
     pub fn select(&self, rows: &[usize]) -> Self {
         let mut table = Self::zeros(rows.len(), self.assets);
         let strips = table.strips.as_chunks_mut::<4>().0;
-        for (place, &row) in rows.iter().enumerate() {
-            let values = self.row(row);
-            table.rows[place * self.width..].as_flattened_mut()[..values.len()]
-                .copy_from_slice(values);
-            for (strip, &value) in
-                strips[place / STRIP * self.assets..].iter_mut().zip(&values[1..])
+        let copies = table.rows.chunks_exact_mut(self.assets + 1);
+        for (place, (copy, &row)) in copies.zip(rows).enumerate() {
+            copy.copy_from_slice(self.row(row));
+            for (strip, &value) in strips[place / STRIP * self.assets..].iter_mut().zip(&copy[1..])
             {
                 strip.as_flattened_mut()[place % STRIP] = value;
             }
@@ -140,12 +138,19 @@ impl Table {
     /// A 1, and then the row's values.
     #[inline]
     pub fn row(&self, row: usize) -> &[f64] {
-        &self.rows[row * self.width..].as_flattened()[..=self.assets]
+        &self.rows[row * (self.assets + 1)..][..=self.assets]
     }
 
+    /// All the rows, then one of zeros, and a spare lane so that any can be read in whole lanes.
     #[inline]
-    pub fn rows(&self) -> &[Lane] {
+    pub fn rows(&self) -> &[f64] {
         &self.rows
+    }
+
+    /// The lanes that cover one row.
+    #[inline]
+    pub fn width(&self) -> usize {
+        (self.assets + 1).div_ceil(LANES)
     }
 
     /// For each run of 32 rows, a strip per asset. The last run is filled up with zeros.

@@ -2,11 +2,18 @@
 
 use robfolio_core::{Carry, Returns, Stream};
 
-use super::fast_mcd::{converge, explore};
+use super::descent::descend;
+use super::fast_mcd::{converge, explore, improve};
 use super::{Candidate, Table};
 
 /// The share of the usual starts that a window gets however little of it is new.
 const FRESH: f64 = 0.03;
+
+/// The best of the fresh starts that are followed to the end.
+const FOLLOWED: usize = 3;
+
+/// Below this cost of a table a cold search is all but exact, and to match it all are followed.
+const SMALL: usize = 2000;
 
 /// What a window leaves for the next.
 struct Memory {
@@ -40,8 +47,8 @@ pub fn search(
 ) -> Vec<usize> {
     let memory = carry.take::<Memory>().and_then(|memory| Some((memory.shift(returns)?, memory)));
     let windows = memory.as_ref().map_or(0, |(_, memory)| memory.windows + 1);
-    let candidates = match memory {
-        None => explore(table, size, starts, seed),
+    let best = match memory {
+        None => converge(table, size, &explore(table, size, starts, seed)),
         Some((shift, Memory { returns: previous, mut best, .. })) => {
             for candidate in &mut best {
                 candidate.rows.retain(|&row| row >= shift);
@@ -49,12 +56,15 @@ pub fn search(
             }
             best.retain(|candidate| candidate.rows.len() > table.assets);
             let old = (previous.observations() - shift) as f64 / table.observations as f64;
-            let fresh = (starts as f64 * (2.0 * (1.0 - old)).clamp(FRESH, 1.0)).ceil() as usize;
-            best.extend(explore(table, size, fresh, Stream::derive(seed, windows)));
-            best
+            let share = (2.0 * (1.0 - old)).clamp(FRESH, 1.0);
+            let fresh = (starts as f64 * share).ceil() as usize;
+            let fresh = explore(table, size, fresh, Stream::derive(seed, windows));
+            let followed =
+                if table.cost() < SMALL || share == 1.0 { fresh.len() } else { FOLLOWED };
+            best.extend(fresh.into_iter().take(followed));
+            improve(table, 0.0, &best, &|subset| descend(subset, size))
         }
     };
-    let best = converge(table, size, &candidates);
     let rows = best[0].rows.clone();
     carry.store(Memory { returns: returns.clone(), best, windows });
     rows

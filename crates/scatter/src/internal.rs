@@ -1,0 +1,29 @@
+//! One concentration step by itself, for benchmarks and tests. It is no part of the public
+//! interface, may change in any release, and trusts its callers for row numbers.
+
+use robfolio_core::Returns;
+
+use crate::Error;
+use crate::reweight::Problem;
+use crate::search::Subset;
+use crate::settings::Size;
+
+/// Returns that are ready for concentration steps.
+#[derive(Debug)]
+pub struct Concentration<'a>(Problem<'a>);
+
+impl<'a> Concentration<'a> {
+    /// For subsets of `size` rows.
+    pub fn new(returns: &'a Returns, size: usize) -> Result<Self, Error> {
+        Problem::new("mcd", returns, Size::Rows(size)).map(Self)
+    }
+
+    /// ln det of the covariance of `rows`, and the rows nearest to them.
+    ///
+    /// Nothing is reused from an earlier step, so it takes (n + h)p² floating-point operations.
+    pub fn step(&self, rows: &[usize]) -> Result<(f64, Vec<usize>), Error> {
+        let mut subset = Subset::new(&self.0.table);
+        let divisor = self.0.fit(&mut subset, rows)?;
+        Ok((self.0.log_det(&subset, divisor), subset.nearest(self.0.shape.size)))
+    }
+}

@@ -1,0 +1,13 @@
+//! The estimators against their promises, closed forms, brute force and R.
+
+mod data;
+mod diagnostics;
+mod ellipsoids;
+mod hard_data;
+mod mcd;
+mod peers;
+mod properties;
+mod settings;
+mod shrinkage;
+mod suite;
+mod warm_start;
