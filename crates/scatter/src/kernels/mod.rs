@@ -6,8 +6,6 @@
 #![allow(clippy::needless_range_loop, reason = "register blocks are indexed in step")]
 
 pub mod batch;
-pub mod batch_select;
-pub mod batch_sums;
 pub mod scale;
 pub mod select;
 pub mod single;

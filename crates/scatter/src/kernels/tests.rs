@@ -4,7 +4,7 @@ use robfolio_core::faer::Mat;
 use robfolio_core::{Estimator, Returns, Stream};
 
 use super::scale::{Scale, Scales};
-use super::{FORCED, LANES, Lane, batch_select, select};
+use super::{FORCED, LANES, Lane, batch, select};
 use crate::{DetMcd, Mcd, Mve, Pcs};
 
 fn on_each_instruction_set(mut work: impl FnMut()) {
@@ -47,7 +47,7 @@ fn selection_equals_sorting() {
             let lanes: Vec<Lane> = (0..count).map(|row| all.each_ref().map(|x| x[row])).collect();
             for keep in [1, count.div_ceil(2), (3 * count).div_ceil(4), count] {
                 let mut weights = vec![[0.5; LANES]; count];
-                batch_select::Selector::new(count).keep_smallest(&lanes, keep, &mut weights);
+                batch::Selector::new(count).keep_smallest(&lanes, keep, &mut weights);
                 for (kind, values) in all.iter().enumerate() {
                     let (order, mut marks) = (ranked(values), vec![2; count]);
                     select::mark_smallest(values, keep, &mut marks, &mut Vec::new());

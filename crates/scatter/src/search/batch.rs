@@ -1,9 +1,7 @@
 //! Eight subsets of a table's rows, worked on together.
 
 use super::Table;
-use crate::kernels::batch::{self, PRODUCTS, triangle};
-use crate::kernels::batch_select::Selector;
-use crate::kernels::batch_sums::{Magnitudes, weighted_sum};
+use crate::kernels::batch::{self, Magnitudes, PRODUCTS, Selector, triangle, weighted_sum};
 use crate::kernels::{FLAT, LANES, Lane, Lanes};
 
 /// Every row's products xⱼxₖ, which turn the moments of eight subsets into one matrix product.

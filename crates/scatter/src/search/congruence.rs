@@ -8,7 +8,7 @@ use robfolio_core::Stream;
 use super::batch::Batch;
 use super::screen::Draw;
 use super::{Shortlist, Table, share};
-use crate::kernels::batch_sums::{Magnitudes, add_ratios, weighted_sum};
+use crate::kernels::batch::{Magnitudes, add_ratios, weighted_sum};
 use crate::kernels::{LANES, Lane, Lanes};
 
 /// The steps in which a start grows to its full size.

@@ -7,7 +7,7 @@ use robfolio_core::Stream;
 use super::batch::{Batch, Products};
 use super::{Candidate, Shortlist, Subset, Table, share};
 use crate::kernels::LANES;
-use crate::kernels::batch_sums::weighted_max;
+use crate::kernels::batch::weighted_max;
 
 /// The concentration steps that every start takes.
 pub const STEPS: usize = 2;

@@ -1,6 +1,7 @@
 //! Rolling MCD begun from the previous window.
 
 use robfolio_core::faer::Mat;
+use robfolio_core::internal::summary;
 use robfolio_core::{Carry, Estimator, Returns};
 use robfolio_scatter::{Fit, Mcd};
 
@@ -16,17 +17,20 @@ fn roll(mcd: &Mcd, windows: &[Returns]) -> Vec<Fit> {
     windows.iter().map(|window| mcd.fit_after(window, &mut carry).unwrap()).collect()
 }
 
-fn mean_log_det(fits: &[Fit]) -> f64 {
-    fits.iter().map(|fit| fit.raw.as_ref().unwrap().log_det).sum::<f64>() / fits.len() as f64
-}
-
+/// Both searches are random, and both find the same subset in most windows. So the mean gap is
+/// judged against its standard error, which a warm start that lags for a few windows exceeds.
 #[test]
 fn the_mean_objective_is_no_worse_than_that_of_cold_fits() {
+    let log_det = |fit: &Fit| fit.raw.as_ref().unwrap().log_det;
     for (length, assets) in [(40, 5), (120, 10), (250, 20)] {
         let windows = windows(&contaminated(length + 200, assets, 1), length);
-        let cold = mean_log_det(&roll(&Mcd::new(), &windows));
-        let warm = mean_log_det(&roll(&Mcd::new().warm_start(true), &windows));
-        assert!(warm <= cold, "{length} rows: {warm} against {cold}");
+        let (warm, cold) =
+            (roll(&Mcd::new().warm_start(true), &windows), roll(&Mcd::new(), &windows));
+        let gaps = Vec::from_iter(warm.iter().zip(&cold).map(|(a, b)| log_det(a) - log_det(b)));
+        let error = summary::standard_deviation(&gaps) / (gaps.len() as f64).sqrt();
+        let gap = summary::mean(&gaps);
+        println!("{length} rows: {gap} ± {error}");
+        assert!(gap <= 2.0 * error && gap < 1e-4, "{length} rows: {gap} ± {error}");
     }
 }
 

@@ -1,11 +1,10 @@
 //! One subset of a table's rows, with its ellipsoid.
 
-use robfolio_core::Returns;
-use robfolio_core::faer::Mat;
+mod reading;
+
 use robfolio_core::internal::linalg::dot;
 
-use super::{Standard, Table};
-use crate::Error;
+use super::Table;
 use crate::kernels::select::{mark_smallest, nth_smallest};
 use crate::kernels::single::{self, Factors, PACKED};
 use crate::kernels::{LANES, Lanes, STRIP, log_product};
@@ -13,9 +12,6 @@ use crate::kernels::{LANES, Lanes, STRIP, log_product};
 /// Once a sum of squares has been this many times its present size, updates have cost it too many
 /// digits, and it is summed afresh.
 const CANCELLATION: f64 = 100.0;
-
-/// A standardised coefficient below this takes no part in a hyperplane.
-const NEGLIGIBLE: f64 = 1e-5;
 
 /// Some rows, their mean m, and their sums of squares and products S = Σ w(x − m)(x − m)'.
 #[derive(Debug)]
@@ -245,51 +241,6 @@ impl<'a> Subset<'a> {
     /// The members, ascending.
     pub fn members(&self) -> Vec<usize> {
         marked(&self.marks)
-    }
-
-    /// The assets in the hyperplanes that hold all the members, if there are any.
-    pub fn flat_assets(&self) -> Vec<usize> {
-        let mut assets = Vec::new();
-        for &j in &self.factors.flat {
-            let normal = self.factors.whitener_row(j);
-            let involved = (1..=j).filter(|&k| normal[k].abs() > NEGLIGIBLE * normal[j]);
-            assets.extend(involved.map(|k| k - 1));
-        }
-        assets.sort_unstable();
-        assets.dedup();
-        assets
-    }
-
-    /// Whether each of the [`flat_assets`](Self::flat_assets) is constant on the members.
-    pub fn is_flat_by_constants(&self) -> bool {
-        self.flat_assets().len() == self.factors.flat.len()
-    }
-
-    /// Refuses, on behalf of `estimator`, members that lie on a hyperplane.
-    pub fn require_regular(&self, estimator: &str, returns: &Returns) -> Result<(), Error> {
-        if self.factors.flat.is_empty() {
-            return Ok(());
-        }
-        let (rows, assets) = (self.members().len(), self.flat_assets());
-        if rows <= self.table.assets {
-            // So few rows always lie on one. A fit keeps at least half of them.
-            Error::require_rows(estimator, returns, 2 * self.table.assets + 2)?;
-        }
-        Err(Error::exact_fit(estimator, returns, &assets, rows, self.is_flat_by_constants()))
-    }
-
-    /// m and factor · S, in the units of the returns.
-    pub fn moments(&self, standard: &Standard, factor: f64) -> (Vec<f64>, Mat<f64>) {
-        let (assets, stride) = (self.table.assets, self.table.width() * LANES);
-        let (sums, Standard { centre, scale }) = (self.moments.as_flattened(), standard);
-        let mean = |j: usize| sums[j + 1] / sums[0];
-        let scatter = Mat::from_fn(assets, assets, |i, j| {
-            let (i, j) = (i.min(j), i.max(j));
-            let ridge = if i == j { self.ridge } else { 0.0 };
-            let centred = sums[(i + 1) * stride + j + 1] - sums[i + 1] * mean(j) + ridge;
-            factor * centred * scale[i] * scale[j]
-        });
-        ((0..assets).map(|j| centre[j] + scale[j] * mean(j)).collect(), scatter)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::{LANES, Lane, dispatch, get, parts, set};
+use crate::kernels::{LANES, Lane, dispatch, get, parts, set};
 
 /// Σ wᵢxᵢ of each series.
 pub fn weighted_sum(values: &[Lane], weights: &[Lane]) -> Lane {

@@ -4,7 +4,7 @@
 
 use pulp::Simd;
 
-use super::{LANES, Lane, Lanes, dispatch, get, parts, set};
+use crate::kernels::{LANES, Lane, Lanes, dispatch, get, parts, set};
 
 /// A value's key is its five low exponent bits, counted from this value, and ten of its mantissa.
 /// Values beyond that range share the first or the last key.

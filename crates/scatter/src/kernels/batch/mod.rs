@@ -1,0 +1,23 @@
+//! Linear algebra on eight subsets at once, one in each place of a lane.
+//!
+//! Rows carry a leading 1, so their moment matrix M holds the count, the sums and the products.
+//! Row j ≥ 1 of W = L⁻¹, with LL' = M, then maps a row to its j-th whitened, centred coordinate.
+//! Lower triangles are packed by rows; L has reciprocals on its diagonal.
+
+mod factor;
+mod measure;
+mod moments;
+mod select;
+mod sums;
+
+pub use factor::{cholesky, invert, solve_transposed};
+pub use measure::{distances, residuals};
+pub use moments::{PRODUCTS, gather, gram, moments};
+pub use select::Selector;
+pub use sums::{Magnitudes, add_ratios, weighted_max, weighted_sum};
+
+/// Where row `row` of a packed triangle begins, and the size of a triangle of that many rows.
+#[inline(always)]
+pub const fn triangle(row: usize) -> usize {
+    row * (row + 1) / 2
+}
