@@ -29,6 +29,7 @@ enum Kind {
     Stdin,
     Bytes(Store),
     Matrix(Arc<Matrix>),
+    Folder(Vec<Source>),
 }
 
 /// Numbers that need no parsing.
@@ -92,6 +93,12 @@ impl Source {
         Self::new(name, Kind::Bytes(Store::memory(bytes.into())))
     }
 
+    /// A folder whose [`members`](Self::members) are given, so that it can be sent to another machine.
+    #[doc(hidden)]
+    pub fn folder(name: impl Into<String>, members: Vec<Self>) -> Self {
+        Self::new(name, Kind::Folder(members))
+    }
+
     /// A wide table, with NaN for what is missing. It is checked, sorted and filled like a file.
     pub fn table(
         assets: impl IntoIterator<Item = impl Into<String>>,
@@ -137,7 +144,11 @@ impl Source {
     }
 
     /// The data files of a folder, or `None` if this is no folder.
-    pub(crate) fn members(&self) -> Result<Option<Vec<Self>>, Error> {
+    #[doc(hidden)]
+    pub fn members(&self) -> Result<Option<Vec<Self>>, Error> {
+        if let Kind::Folder(members) = &self.kind {
+            return Ok(Some(members.clone()));
+        }
         let Some(folder) = self.location().filter(|path| path.is_dir()) else { return Ok(None) };
         let mut files = Vec::new();
         for entry in fs::read_dir(folder).map_err(|cause| Error::read(&self.name, cause))? {
@@ -166,15 +177,15 @@ impl Source {
                 Err(Error::file(&self.name, "nothing is piped in; name a file, or pipe one in"))
             }
             Kind::Stdin => keep(&mut io::stdin().lock()),
-            Kind::Path(path) if path.is_dir() => {
-                Err(Error::file(&self.name, "a file is needed here, not a folder"))
-            }
-            Kind::Path(path) => {
+            Kind::Path(path) if !path.is_dir() => {
                 let mut file = File::open(path).map_err(|cause| self.unopened(path, cause))?;
                 match file.metadata() {
                     Ok(about) if about.is_file() => Ok(Store::file(file, about.len())),
                     _ => keep(&mut file),
                 }
+            }
+            Kind::Path(_) | Kind::Folder(_) => {
+                Err(Error::file(&self.name, "a file is needed here, not a folder"))
             }
         }
     }
