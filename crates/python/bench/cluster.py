@@ -1,0 +1,44 @@
+"""A study on threads, and on a local Dask cluster with as many worker processes.
+
+python crates/python/bench/cluster.py SAMPLES
+"""
+
+import os
+import sys
+import time
+
+from distributed import Client
+
+import robfolio
+
+
+def timed(prices, samples, **options):
+    start = time.perf_counter()
+    result = robfolio.study(
+        "exceedance", prices, estimator="mcd", max_risk=0.005, samples=samples, **options
+    )
+    return time.perf_counter() - start, result.to_json()
+
+
+def main(samples):
+    prices, cores = robfolio.read(example="fx"), os.cpu_count()
+    threads, expected = timed(prices, samples)
+    print(f"{cores} threads: {threads:.1f} s")
+    with Client(
+        n_workers=cores, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as client:
+        workers, result = timed(prices, samples, client=client)
+        assert result == expected
+        print(f"{cores} workers: {workers:.1f} s, {workers / threads - 1:+.1%}")
+        # With next to no work in a range, what is left is the cost of having one.
+        ranges, start, cpu = 16 * cores, time.perf_counter(), time.process_time()
+        robfolio.study(
+            "exceedance", prices, method="max-return", max_risk=0.005, samples=ranges, client=client
+        )
+        wall, cpu = time.perf_counter() - start, time.process_time() - cpu
+        print(f"a range: {1000 * wall * cores / ranges:.1f} ms of a worker's time at most,")
+        print(f"and {1000 * cpu / ranges:.1f} ms of CPU in the client and the scheduler")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

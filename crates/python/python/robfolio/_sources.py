@@ -1,0 +1,155 @@
+"""From frames, arrays and paths to what the extension reads."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from . import _robfolio
+from ._errors import DataError
+from ._labels import Origin, clock
+
+Floats: TypeAlias = NDArray[np.float64]
+Table: TypeAlias = tuple[list[str], NDArray[np.int64] | None, Floats]
+File: TypeAlias = tuple[str, bytes]
+Folder: TypeAlias = tuple[str, list[File]]
+Source: TypeAlias = Table | File | Folder | str
+
+One: TypeAlias = "pd.DataFrame | pd.Series[Any] | ArrayLike | str | os.PathLike[str] | IO[Any]"
+Data: TypeAlias = "One | Sequence[One]"
+
+_WHOLE = (str, os.PathLike, pd.DataFrame, pd.Series, io.IOBase)
+_DATE = re.compile(r"\d+[-/. ]\w+[-/. ]\d+|\d{4}-\d\d|\w+ \d+, \d{4}")
+
+
+def sources(data: "Data | None", in_utc: bool) -> tuple[list[Source], list[Origin]]:
+    """Each of `data` as a source, and the labels of those that have any."""
+    if data is None:
+        return [], []
+    is_list = isinstance(data, list | tuple) and all(isinstance(one, _WHOLE) for one in data)
+    pairs = [source(one, in_utc) for one in (data if is_list else [data])]  # type: ignore[union-attr]
+    return [one for one, _ in pairs], [origin for _, origin in pairs if origin]
+
+
+def source(data: Any, in_utc: bool = False) -> tuple[Source, Origin | None]:
+    """One source. Times in a zone go by its clock, or by UTC's if the driver is to convert them."""
+    if isinstance(data, pd.Series):
+        data = data.to_frame("A1" if data.name is None else data.name)
+    if isinstance(data, pd.DataFrame):
+        return _frame(data, in_utc)
+    if isinstance(data, str | os.PathLike):
+        return os.fsdecode(data), None
+    if hasattr(data, "read"):
+        content = data.read()
+        name = str(getattr(data, "name", "the file"))
+        return (name, content.encode() if isinstance(content, str) else content), None
+    if isinstance(data, Mapping):
+        return _frame(pd.DataFrame(dict(data)), in_utc)
+    if hasattr(data, "columns"):
+        return _frame(pd.DataFrame({name: np.asarray(data[name]) for name in data.columns}), in_utc)
+    values = _floats(data)
+    names = [f"A{number + 1}" for number in range(values.shape[1])]
+    return (names, None, values), Origin(names, None, None, None, np.isnan(values))
+
+
+def _floats(data: Any) -> Floats:
+    wanted = "data must be a frame, a path, or real numbers with a column for each asset"
+    try:
+        array = np.asanyarray(data)
+        if array.dtype.kind not in "biufO" or array.ndim not in (1, 2):
+            raise TypeError(f"it is a {array.ndim}-dimensional array of {array.dtype}")
+        array = np.ma.filled(array.astype(np.float64, copy=False), np.nan)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{wanted}; {error}") from None
+    return aligned(np.asarray(array[:, None] if array.ndim == 1 else array))
+
+
+def aligned(values: Floats) -> Floats:
+    """Rust reads any strides, but not a number at an odd address, as in a packed record."""
+    return values if values.flags.aligned else values.copy()
+
+
+def _frame(frame: pd.DataFrame, in_utc: bool) -> tuple[Source, Origin | None]:
+    columns, index = frame.columns, frame.index
+    if columns.nlevels > 1:
+        raise DataError("the columns have several levels; pick one per asset, like frame['Close']")
+    names = [str(label) for label in columns.tolist()]
+    values = frame.to_numpy()
+    if values.dtype.kind == "c":
+        raise TypeError(f"data must be real numbers; the frame has {values.dtype}")
+    if values.dtype.kind not in "biuf":
+        kinds = (column.infer_objects().dtype.kind for _, column in frame.items())
+        if not all(kind in "biuf" for kind in kinds):
+            return _as_file(frame), None
+        values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
+    values = aligned(values.astype(np.float64, copy=False))
+    times = _times(index)
+    if times is None:
+        if index.nlevels > 1 or _is_written_dates(index):
+            return _as_file(frame), Origin(names, columns, None, None, None)
+        return (names, None, values), Origin(names, columns, index, None, np.isnan(values))
+    micros = clock(times, in_utc)
+    origin = Origin(names, columns, index, times, None)
+    if times.tz is not None and not in_utc and len(np.unique(micros)) < times.nunique():
+        # The hour that repeats when summer time ends is told apart by its offset.
+        return _as_file(frame), origin
+    return (names, micros, values), origin
+
+
+def _times(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:
+    if isinstance(index, pd.DatetimeIndex):
+        return index
+    if isinstance(index, pd.PeriodIndex):
+        last_day = index.to_timestamp(how="end").normalize()
+        return last_day.where(last_day > index.start_time, index.start_time)
+    if index.inferred_type in ("date", "datetime", "datetime64"):
+        return pd.DatetimeIndex(index)
+    return None
+
+
+def _is_written_dates(index: "pd.Index[Any]") -> bool:
+    return len(index) > 0 and isinstance(index[0], str) and bool(_DATE.match(index[0]))
+
+
+def _as_file(frame: pd.DataFrame) -> File:
+    """A frame that is not plainly numbers by asset is left to the reader's detection."""
+    index = frame.index
+    keep = index.nlevels > 1 or _times(index) is not None or _is_written_dates(index)
+    return "the frame as CSV", frame.to_csv(index=keep).encode()
+
+
+def holdings(held: Any) -> Source:
+    """Weights by asset, or a file of them."""
+    if isinstance(held, Mapping | pd.Series):
+        text = io.StringIO()
+        rows = ((asset, float(weight)) for asset, weight in held.items())
+        csv.writer(text).writerows([("asset", "weight"), *rows])
+        return "holdings", text.getvalue().encode()
+    if isinstance(held, str | os.PathLike):
+        return os.fsdecode(held)
+    raise TypeError("holdings must be a Series or dict of weights by asset, or a path")
+
+
+def resamples(rows: "Iterable[Iterable[int]] | str | os.PathLike[str]") -> Source:
+    """The row indices of each resample, or a file of them."""
+    if isinstance(rows, str | os.PathLike):
+        return os.fsdecode(rows)
+    lines = rows.to_numpy() if isinstance(rows, pd.DataFrame) else rows
+    return "resample_file", "\n".join(" ".join(map(str, line)) for line in lines).encode()
+
+
+def portable(given: Source) -> Source:
+    """The content in place of a path, for workers that do not see this machine's files."""
+    if not isinstance(given, str):
+        return given
+    files = _robfolio.members(given)
+    if files is None:
+        return given, Path(given).read_bytes()
+    return given, [(file, Path(file).read_bytes()) for file in files]

@@ -1,0 +1,22 @@
+"""The estimators as scikit-learn covariance estimators. They take returns, not prices."""
+
+from ._classical import LedoitWolf, Nonlinear, Sample, Shrinkage
+from ._robust import DetMcd, MinCovDet, Mrcd, Mve, MveTrim, Ogk, Pcs
+
+__all__ = [
+    "DetMcd",
+    "LedoitWolf",
+    "MinCovDet",
+    "Mrcd",
+    "Mve",
+    "MveTrim",
+    "Nonlinear",
+    "Ogk",
+    "Pcs",
+    "Sample",
+    "Shrinkage",
+]
+
+# Pickles then give the public names, which stay put.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

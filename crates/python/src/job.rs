@@ -1,0 +1,76 @@
+//! The commands.
+
+use pyo3::prelude::*;
+use robfolio::app::{self, Command, Error, Form, Options};
+
+use crate::failure;
+use crate::outcome::Outcome;
+use crate::sources::Given;
+use crate::threads::{self, Place};
+
+/// A command with its checked options and its data, to be run once.
+#[pyclass(module = "robfolio._robfolio")]
+pub struct Job {
+    job: Option<app::Job>,
+    place: Place,
+    /// The number of replications, if it is a study.
+    #[pyo3(get)]
+    replications: Option<usize>,
+}
+
+fn command(name: &str) -> PyResult<Command> {
+    Command::named(name).ok_or_else(|| failure(Error::usage(format!("there is no {name}"))))
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(
+        name: &str,
+        options: Vec<(String, Vec<String>)>,
+        data: Vec<Given<'_>>,
+        factors: Option<Given<'_>>,
+        holdings: Option<Given<'_>>,
+        resamples: Option<Given<'_>>,
+    ) -> PyResult<Self> {
+        let mut job = app::Job::new(command(name)?);
+        for (name, words) in &options {
+            job.options.set(job.command, name, words).map_err(failure)?;
+        }
+        job.memory.data = data.into_iter().map(Given::into_source).collect::<PyResult<_>>()?;
+        job.memory.factors = factors.map(Given::into_source).transpose()?;
+        job.memory.holdings = holdings.map(Given::into_source).transpose()?;
+        job.memory.resamples = resamples.map(Given::into_source).transpose()?;
+        let has_pool = options.iter().any(|(name, _)| name == "threads");
+        let place = if has_pool { Place::Apart } else { Place::Shared };
+        Ok(Self { replications: job.replications(), job: Some(job), place })
+    }
+
+    fn run(&mut self, py: Python<'_>) -> PyResult<Outcome> {
+        let job = self.job.take().ok_or_else(|| failure(Error::usage("a job runs only once")))?;
+        run(py, self.place, job)
+    }
+}
+
+fn run(py: Python<'_>, place: Place, job: app::Job) -> PyResult<Outcome> {
+    threads::run(py, place, move |progress| job.run(progress))?.map(Outcome::new).map_err(failure)
+}
+
+/// The whole study, from the JSON of its parts.
+#[pyfunction]
+pub fn merge(py: Python<'_>, parts: Vec<String>) -> PyResult<Outcome> {
+    let mut job = app::Job::new(Command::Merge);
+    job.memory.parts = parts;
+    run(py, Place::Shared, job)
+}
+
+/// An option's name, its help, whether commas part its values, and its choices.
+type Spec = (String, &'static str, bool, Vec<&'static str>);
+
+/// The options that a command takes.
+#[pyfunction]
+pub fn specs(name: &str) -> PyResult<Vec<Spec>> {
+    let (command, options) = (command(name)?, Options::default());
+    let specs = options.specs().filter(|spec| spec.fits(command)).cloned();
+    Ok(specs.map(|spec| (spec.name, spec.help, spec.form == Form::List, spec.choices)).collect())
+}

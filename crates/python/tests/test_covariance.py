@@ -1,0 +1,165 @@
+"""The scikit-learn estimators."""
+
+import inspect
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+import sklearn.covariance
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV
+from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, check_estimator
+
+import robfolio
+from robfolio import covariance
+from robfolio.covariance import LedoitWolf, MinCovDet, Mrcd, Sample
+
+NAMES = {
+    "DetMcd": "det-mcd",
+    "LedoitWolf": "ledoit-wolf",
+    "MinCovDet": "mcd",
+    "Mrcd": "mrcd",
+    "Mve": "mve",
+    "MveTrim": "mve-trim",
+    "Nonlinear": "nonlinear",
+    "Ogk": "ogk",
+    "Pcs": "pcs",
+    "Sample": "sample",
+    "Shrinkage": "shrinkage",
+}
+
+
+@pytest.fixture(params=covariance.__all__)
+def estimator(request):
+    return getattr(covariance, request.param)()
+
+
+def test_check_estimator(estimator):
+    check_estimator(estimator)
+    check_dataframe_column_names_consistency(type(estimator).__name__, estimator)
+
+
+def test_pickle_and_clone(estimator, returns):
+    estimator.fit(returns)
+    assert b"robfolio.covariance._" not in pickle.dumps(estimator)
+    assert pickle.loads(pickle.dumps(estimator)).score(returns) == estimator.score(returns)
+    assert not hasattr(clone(estimator), "covariance_")
+    assert_array_equal(clone(estimator).fit(returns).covariance_, estimator.covariance_)
+
+
+@pytest.mark.parametrize("is_default", [True, False])
+def test_the_numbers_are_the_command_lines(estimator, is_default, returns, tmp_path, cli):
+    others = {
+        "coverage": 0.6,
+        "starts": 3,
+        "random_state": 9,
+        "consistency": "median",
+        "maximum_likelihood": True,
+    }
+    options = {k: v for k, v in others.items() if k in estimator.get_params() and not is_default}
+    estimator.set_params(**options).fit(returns)
+    options["seed"] = options.pop("random_state", 0)
+    if isinstance(estimator, MinCovDet):
+        options["subset_size"] = 103
+    np.savetxt(tmp_path / "returns.csv", returns, delimiter=",")
+    name = NAMES[type(estimator).__name__]
+    expected = cli("estimate", tmp_path / "returns.csv", input="returns", estimator=name, **options)
+    assert_array_equal(estimator.location_, expected["location"])
+    assert_array_equal(estimator.covariance_, expected["scatter"])
+    assert getattr(estimator, "shrinkage_", None) == expected["shrinkage"]
+    assert_allclose(estimator.precision_ @ estimator.covariance_, np.eye(4), atol=1e-11)
+    if expected["raw"]:
+        assert np.flatnonzero(estimator.raw_support_).tolist() == expected["raw"]["subset"]
+        assert_allclose(estimator.dist_, estimator.mahalanobis(returns), rtol=1e-10)
+
+
+@pytest.mark.parametrize("assume_centered", [False, True])
+@pytest.mark.parametrize("support_fraction", [None, 0.777, 0.95, 1])
+def test_min_cov_det_stands_in_for_scikit_learns(returns, support_fraction, assume_centered):
+    options = {"support_fraction": support_fraction, "assume_centered": assume_centered}
+    theirs = sklearn.covariance.MinCovDet(**options, random_state=0).fit(returns)
+    ours = MinCovDet(**theirs.get_params()).fit(returns)
+    for name, value in vars(theirs).items():
+        assert np.shape(getattr(ours, name)) == np.shape(value)
+        assert np.asarray(getattr(ours, name)).dtype == np.asarray(value).dtype
+    assert ours.raw_support_.sum() == theirs.raw_support_.sum()
+    assert not ours.support_[:10].any()
+
+    # The raw attributes mean what theirs do, and the subset is at least as good.
+    plain = sklearn.covariance.EmpiricalCovariance(assume_centered=assume_centered)
+    plain.fit(returns[ours.raw_support_])
+    assert_allclose(ours.raw_location_, plain.location_, rtol=1e-10)
+    assert_allclose(ours.raw_covariance_, plain.covariance_, rtol=1e-10)
+    size = [np.linalg.slogdet(np.cov(returns[one.raw_support_].T))[1] for one in (ours, theirs)]
+    assert size[0] <= size[1] + 1e-10
+
+    # The final covariance is that of the support, but for one factor.
+    plain.fit(returns[ours.support_])
+    assert_allclose(ours.location_, plain.location_, rtol=1e-10)
+    factors = ours.covariance_ / plain.covariance_
+    assert_allclose(factors, factors[0, 0], rtol=1e-10)
+
+
+def test_min_cov_det_has_scikit_learns_parameters_and_methods(returns):
+    theirs = inspect.signature(sklearn.covariance.MinCovDet).parameters
+    assert {name: one.default for name, one in theirs.items()}.items() <= (
+        MinCovDet().get_params().items()
+    )
+    lean, full = MinCovDet(store_precision=False).fit(returns), MinCovDet().fit(returns)
+    assert lean.precision_ is None
+    assert lean.score(returns) == pytest.approx(full.score(returns))
+    assert not full.reweight_covariance(returns)[2][:10].any()
+    search = GridSearchCV(MinCovDet(), {"support_fraction": [0.6, 0.9]}, cv=2).fit(returns)
+    assert np.isfinite(search.best_score_)
+
+
+@pytest.mark.parametrize("generator", [np.random.RandomState, np.random.default_rng])
+def test_a_generator_draws_the_seed(returns, generator):
+    def subset(seed):
+        return tuple(MinCovDet(starts=1, random_state=generator(seed)).fit(returns).raw_support_)
+
+    assert subset(0) == subset(0)
+    assert len({subset(seed) for seed in range(8)}) > 1
+
+
+@pytest.mark.parametrize("assume_centered", [False, True])
+def test_ledoit_wolf_is_scikit_learns(returns, assume_centered):
+    ours = LedoitWolf(assume_centered=assume_centered).fit(returns)
+    theirs = sklearn.covariance.LedoitWolf(assume_centered=assume_centered).fit(returns)
+    for name in ("location_", "covariance_", "precision_", "shrinkage_"):
+        assert_allclose(getattr(ours, name), getattr(theirs, name), rtol=1e-10)
+
+
+def test_a_singular_covariance_warns_and_gets_the_pseudo_inverse(returns):
+    with pytest.warns(robfolio.RobfolioWarning, match="singular.* use LedoitWolf") as caught:
+        ours = Sample(maximum_likelihood=True).fit(returns[:3])
+    assert caught[0].filename == __file__
+    theirs = sklearn.covariance.EmpiricalCovariance().fit(returns[:3])
+    assert_allclose(ours.precision_, theirs.precision_, rtol=1e-8)
+
+
+def test_an_exact_fit_names_the_asset_and_an_estimator_that_works(returns):
+    frame = pd.DataFrame(returns, columns=["oil", "gold", "tin", "zinc"])
+    frame.loc[:150, "tin"] = 0.0
+    with pytest.raises(robfolio.DataError, match=r"exact fit: tin .* use Shrinkage$"):
+        MinCovDet().fit(frame)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "value"),
+    [
+        (MinCovDet, "support_fraction", 1.5),
+        (MinCovDet, "support_fraction", 0.01),
+        (MinCovDet, "random_state", -1),
+        (MinCovDet, "starts", 0),
+        (MinCovDet, "consistency", "mean"),
+        (MinCovDet, "assume_centered", "no"),
+        (Mrcd, "coverage", float("nan")),
+        (Sample, "store_precision", None),
+    ],
+)
+def test_bad_parameters_are_named(returns, kind, name, value):
+    with pytest.raises(ValueError, match=f"^{name} must be"):
+        kind(**{name: value}).fit(returns)
