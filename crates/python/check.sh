@@ -11,7 +11,7 @@ export PATH="$work/venv/bin:$PATH" PYO3_PYTHON="$work/venv/bin/python"
 pip install --quiet --disable-pip-version-check --requirement requirements-dev.txt
 
 cargo clippy --version || rustup component add clippy
-cargo clippy --locked --package robfolio-python --all-targets -- -D warnings
+cargo clippy --locked --package robfolio-python --all-targets --no-deps -- -D warnings
 ruff check
 ruff format --check
 mypy

@@ -1,11 +1,11 @@
 """Studies on a Dask cluster of worker processes, on loopback."""
 
 import os
-import pickle
 import signal
 
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
+from distributed.protocol import dumps
 
 import robfolio
 
@@ -81,7 +81,7 @@ def test_the_data_is_sent_once(client, monkeypatch):
 
     def count(message):
         if message["op"] == "update-graph":
-            sent.append(len(pickle.dumps(message)))
+            sent.append(sum(memoryview(frame).nbytes for frame in dumps(message)))
         send(message)
 
     def fetched(dask_worker):

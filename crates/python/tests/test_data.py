@@ -130,3 +130,13 @@ def test_times_in_a_zone_are_converted_once():
         result = robfolio.realized(local.tz_convert(zone), timezone="Australia/Sydney")
         assert_array_equal(result.covariance, expected)
         assert result.days.index[0] == local.index[0].normalize()
+
+
+def test_frames_of_different_zones_are_joined_by_instant_or_by_day(prices):
+    closes = robfolio.simulate(market="jump-diffusion", periods=5).values.tz_localize("UTC")
+    parts = [closes.iloc[:, :2], closes.iloc[:, 2:].tz_convert("America/Chicago")]
+    table = robfolio.read(parts)
+    assert table.index.tolist() == closes.index.tolist()
+    assert_array_equal(table, closes)
+    parts = [prices.iloc[:, :2].tz_localize("Asia/Tokyo"), prices.iloc[:, 2:].tz_localize("UTC")]
+    assert_array_equal(robfolio.read(parts), prices)

@@ -16,7 +16,7 @@ class Origin(NamedTuple):
 
     names: list[str]
     columns: pd.Index[Any] | None
-    index: pd.Index[Any] | None
+    rows: pd.Index[Any] | None
     # The index as times, if it is that.
     times: pd.DatetimeIndex | None
     # Without dates, the missing cells tell which rows a result is about.
@@ -33,6 +33,8 @@ def clock(times: pd.DatetimeIndex, in_utc: bool = False) -> NDArray[np.int64]:
 class Labels:
     origins: list[Origin]
     settings: Mapping[str, Any]
+    # Whether the reader turned to UTC, as it does when a day's offsets differ.
+    in_utc: bool
 
     def assets(self, names: Sequence[str]) -> pd.Index[Any]:
         own: dict[str, Any] = {}
@@ -41,7 +43,8 @@ class Labels:
                 if origin.names == names:
                     return origin.columns.copy()
                 own.update(zip(origin.names, origin.columns, strict=True))
-        return pd.Index([own.get(name, name) for name in names])
+        labels: pd.Index[Any] = pd.Index([own.get(name, name) for name in names])
+        return labels
 
     def dates(self, texts: Sequence[str]) -> pd.Index[Any]:
         """The labels for dates, or for the `row N` that stands for one in data without dates."""
@@ -52,18 +55,20 @@ class Labels:
         stamps = np.array(texts, dtype="M8[us]")
         dates, zone = pd.DatetimeIndex(stamps), None
         for origin in self.origins:
-            if origin.times is None or origin.index is None:
+            if origin.times is None or origin.rows is None:
                 continue
             zone = origin.times.tz
             if "timezone" in self.settings:
                 zone = zone and self.settings["timezone"]
                 continue
-            known = pd.Index(clock(origin.times))
+            known = pd.Index(clock(origin.times, self.in_utc))
             places = known.get_indexer(pd.Index(stamps.view(np.int64))) if known.is_unique else [-1]
             if np.min(places, initial=0) >= 0:
-                return origin.index[places]
+                return origin.rows[places]
         if zone is None:
             return dates
+        if self.in_utc:
+            return dates.tz_localize("UTC").tz_convert(zone)
         # Of a clock time that comes twice, the first is summer time.
         return dates.tz_localize(zone, ambiguous=~dates.duplicated(), nonexistent="shift_forward")
 
@@ -74,13 +79,14 @@ class Labels:
         names, _, index, _, _ = self.origins[0]
         chosen = self.settings.get("assets", names)
         present = ~missing[:, np.isin(names, chosen)]
-        used = present.any(axis=1)
-        labels = (pd.RangeIndex(len(used)) if index is None else index)[used]
+        used = np.flatnonzero(present.any(axis=1))
+        labels = (pd.RangeIndex(len(present)) if index is None else index)[used]
         present = present[used]
         if self.settings.get("input", "prices") != "prices" or not are_returns:
-            return labels, present.all(axis=1)
+            return labels, np.logical_and.reduce(present, axis=1)
         begun = np.logical_or.accumulate(present)
-        alive = (begun & np.logical_or.accumulate(present[::-1])[::-1]).all(axis=1)
+        unended = np.logical_or.accumulate(present[::-1])[::-1]
+        alive = np.logical_and.reduce(begun & unended, axis=1)
         return labels[1:], alive[1:] & alive[:-1]
 
     def rows(self, texts: Sequence[str] | None, count: int, which: str) -> pd.Index[Any]:

@@ -28,7 +28,8 @@ class Result:
         if self._labelled is None:
             tree = self._outcome.tree()
             tree["warnings"] = [reword(warning) for warning in self._outcome.warnings()]
-            self._labelled = labelled(tree, Labels(self._origins, tree["settings"]))
+            in_utc = any(warning.endswith("given in UTC") for warning in tree["warnings"])
+            self._labelled = labelled(tree, Labels(self._origins, tree["settings"], in_utc))
         return self._labelled
 
     def __getattr__(self, name: str) -> Any:

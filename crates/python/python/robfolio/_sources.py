@@ -33,9 +33,21 @@ def sources(data: "Data | None", in_utc: bool) -> tuple[list[Source], list[Origi
     """Each of `data` as a source, and the labels of those that have any."""
     if data is None:
         return [], []
-    is_list = isinstance(data, list | tuple) and all(isinstance(one, _WHOLE) for one in data)
-    pairs = [source(one, in_utc) for one in (data if is_list else [data])]  # type: ignore[union-attr]
-    return [one for one, _ in pairs], [origin for _, origin in pairs if origin]
+    items: Sequence[Any] = [data]
+    if isinstance(data, list | tuple) and all(isinstance(one, _WHOLE) for one in data):
+        items = data
+    pairs = [source(one, in_utc) for one in items]
+    origins = [origin for _, origin in pairs if origin]
+    if len(origins) > 1 and not in_utc:
+        zones = {str(one.times.tz) for one in origins if one.times is not None and one.times.tz}
+        if len(zones) > 1:
+            # Clocks of different zones cannot be joined without their offsets.
+            frames = [isinstance(one, pd.DataFrame | pd.Series) for one in items]
+            pairs = [
+                (_as_file(pd.DataFrame(one), f"frame {place}"), None) if frames[place] else pair
+                for place, (one, pair) in enumerate(zip(items, pairs, strict=True))
+            ]
+    return [one for one, _ in pairs], origins
 
 
 def source(data: Any, in_utc: bool = False) -> tuple[Source, Origin | None]:
@@ -118,11 +130,11 @@ def _is_written_dates(index: "pd.Index[Any]") -> bool:
     return len(index) > 0 and isinstance(index[0], str) and bool(_DATE.match(index[0]))
 
 
-def _as_file(frame: pd.DataFrame) -> File:
+def _as_file(frame: pd.DataFrame, name: str = "the frame") -> File:
     """A frame that is not plainly numbers by asset is left to the reader's detection."""
     index = frame.index
     keep = index.nlevels > 1 or _times(index) is not None or _is_written_dates(index)
-    return "the frame as CSV", frame.to_csv(index=keep).encode()
+    return f"{name} as CSV", frame.to_csv(index=keep).encode()
 
 
 def holdings(held: Any) -> Source:

@@ -53,12 +53,12 @@ class Estimator(EmpiricalCovariance):  # type: ignore[misc]
             if not np.isfinite(values).all():
                 validate_data(self, X)
             raise _errors.exception(failure, _reword) from None
-        vars(self).update(attributes)
+        self.__dict__.update(attributes)
         if warnings:
             _errors.warn(map(_reword, warnings))
         # A singular covariance gets the pseudo-inverse, as in scikit-learn.
         if self.store_precision and self.precision_ is None:
-            self.precision_ = np.linalg.pinv(self.covariance_, hermitian=True)
+            self.precision_ = np.linalg.pinv(self.covariance_, hermitian=True).astype(np.float64)
         if attributes.get("dist_", ()) is None:
             centred = values - self.location_
             self.dist_: Floats = np.sum(centred @ self.get_precision() * centred, axis=1)
@@ -75,12 +75,12 @@ class Estimator(EmpiricalCovariance):  # type: ignore[misc]
         if is_plain and values.shape[0] >= 2 and values.shape[1] >= 1:
             self.n_features_in_ = values.shape[1]
             if names is None:
-                vars(self).pop("feature_names_in_", None)
+                self.__dict__.pop("feature_names_in_", None)
             else:
                 self.feature_names_in_ = np.array(names, dtype=object)
             return aligned(values), names
-        if np.ma.isMaskedArray(X):
-            X = X.astype(np.float64).filled(np.nan)
+        if isinstance(X, np.ma.MaskedArray):
+            X = np.ma.filled(X.astype(np.float64), np.nan)
         values = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
         names = list(getattr(self, "feature_names_in_", ()))
         return aligned(values), names if len(set(names)) == values.shape[1] else None
