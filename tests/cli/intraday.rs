@@ -29,6 +29,10 @@ fn trades_give_the_covariance_of_a_hand_calculation() {
     let want = [first * first + second * second, cross, cross, other * other];
     assert_close(&day["covariance"], &want, 1e-12);
     assert!(day["overnight"].is_null());
+
+    let unasked = folder.json("realized trades.csv");
+    assert_eq!(unasked["days"], folder.json("realized trades.csv --interval 5m")["days"]);
+    assert!(unasked["warnings"].to_string().contains("every 5m"));
 }
 
 #[test]

@@ -1,16 +1,20 @@
 //! From the options to the data that a command works on.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::Error;
 use super::error::Result;
 use super::estimators::{EstimatorName, set};
 use super::job::Run;
-use super::options::Choice;
+use super::options::{Choice, duration_text};
 use crate::io::{Dataset, Holdings, Input, Reader, Source};
-use crate::realized::{Grid, Measure, Measured, Realized, Rejection, Sampling};
+use crate::realized::{self, Grid, Measure, Measured, Realized, Rejection, Sampling};
 use crate::scatter::Consistency;
-use crate::{Panel, Returns, example};
+use crate::{Failure, Panel, Returns, example};
+
+/// The usual step for trades: at finer ones, the bounce between bid and ask swamps the variance.
+const TRADE_INTERVAL: Duration = Duration::from_secs(300);
 
 /// The returns that strategies are run on, and for intraday data what lies beneath them.
 pub(super) struct History {
@@ -97,8 +101,24 @@ impl Run<'_> {
         let sampling = options.interval.apply(Sampling::new(), Sampling::interval);
         let sampling = options.session.apply(sampling, Sampling::session);
         let sampling = options.timezone.apply(sampling, Sampling::timezone);
-        let mut sampler = options.bar_stamp.apply(sampling, Sampling::bar_stamp).sampler()?;
-        let sink = |_, asset: &str, quote| sampler.push(asset, quote).map_err(Error::from);
+        let sampling = options.bar_stamp.apply(sampling, Sampling::bar_stamp);
+        let sampled = self.sampled(&sampling, sources);
+        let cause = sampled.as_ref().err().and_then(|failure| failure.downcast_ref());
+        let Some(realized::Error::IntervalNeeded { asset, .. }) = cause else {
+            return Ok(sampled?);
+        };
+        let interval = options.interval.or(TRADE_INTERVAL);
+        self.warnings.push(format!(
+            "{asset} holds trades, not regular bars, so prices are sampled every {}; --interval \
+             sets another step",
+            duration_text(interval)
+        ));
+        Ok(self.sampled(&sampling.interval(interval), sources)?)
+    }
+
+    fn sampled(&mut self, sampling: &Sampling, sources: &[Source]) -> Result<Grid, Failure> {
+        let mut sampler = sampling.sampler()?;
+        let sink = |_, asset: &str, quote| sampler.push(asset, quote).map_err(Failure::from);
         let streamed = self.reader().quotes(sources, sink)?;
         let quoted = streamed.assets.iter().zip(&streamed.counts).filter(|(_, count)| **count > 0);
         let grid = sampler.finish(&quoted.map(|(asset, _)| asset).collect::<Vec<_>>())?;

@@ -186,7 +186,7 @@ options! {
         holdings: PathBuf, "FILE", OPTIMIZE | FRONTIER, Any, "What is held: a line of asset,weight each";
     }
     "Intraday" {
-        interval: Duration, "TIME", INTRADAY, Any, "The grid's step, such as 15m [default: the bars']";
+        interval: Duration, "TIME", INTRADAY, Any, "The grid's step, such as 15m [default: the bars'; trades: 5m]";
         session: Session, "HOURS", INTRADAY, Any, "The trading hours, such as 09:00-17:00";
         timezone: String, "ZONE", INTRADAY, Any, "Convert from UTC to a zone such as America/New_York";
         bar_stamp: BarStamp, "END", INTRADAY, Any, "start or end: what a bar's time marks [default: guess]";

@@ -85,7 +85,7 @@ pub(crate) fn note(paragraphs: impl IntoIterator<Item = impl Into<String>>) -> T
 /// A fraction as a percentage, for a sentence.
 pub(crate) fn percent(fraction: f64) -> String {
     match 100.0 * fraction {
-        value if value.abs() >= 1.0 || value == 0.0 => format!("{value:.2}%"),
+        value if value.abs() >= 0.1 || value == 0.0 => format!("{value:.2}%"),
         value => format!("{}%", text::number(value)),
     }
 }
