@@ -1,5 +1,6 @@
 //! Contributors' commands, run as `cargo xtask COMMAND`.
 
+mod bench;
 mod reproduce;
 
 use clap::Parser;
@@ -8,12 +9,15 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Command {
+    /// Time robfolio against R and Python peers, and measure scaling and memory
+    Bench(bench::Options),
     /// Rerun the source papers' studies, and judge their claims
     Reproduce(reproduce::Options),
 }
 
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
+        Command::Bench(options) => bench::run(&options),
         Command::Reproduce(options) => reproduce::run(&options),
     }
 }

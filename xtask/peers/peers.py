@@ -1,0 +1,127 @@
+"""The Python side of `cargo xtask bench`.
+
+Usage: peers.py TASK FOLDER RUNS, or peers.py version PACKAGE. It prints the seconds and the
+objective of each run. Each task imports its own peer, and only its call is timed.
+"""
+
+import importlib.metadata
+import math
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+# The call, which takes a seed, and the objective of its result.
+Task = tuple[Callable[[int], Any], Callable[[Any], float]]
+
+
+def load(folder: Path, name: str = "data.csv") -> Array:
+    return np.loadtxt(folder / name, delimiter=",")
+
+
+def no_objective(_: object) -> float:
+    return math.nan
+
+
+def mcd(folder: Path) -> Task:
+    from sklearn.covariance import MinCovDet
+
+    x = load(folder)
+    rows, assets = x.shape
+    half = (rows + assets + 1) // 2
+    size = math.floor(2 * half - rows + 2 * (rows - half) * 0.75)
+    return (
+        lambda seed: MinCovDet(support_fraction=(size + 0.5) / rows, random_state=seed).fit(x),
+        # Above 500 rows its subset may have another size, and then the determinants say nothing.
+        lambda fit: (
+            float(np.linalg.slogdet(np.cov(x[fit.raw_support_].T))[1])
+            if fit.raw_support_.sum() == size
+            else math.nan
+        ),
+    )
+
+
+def sample(folder: Path) -> Task:
+    from sklearn.covariance import EmpiricalCovariance
+
+    x = load(folder)
+    return lambda _: EmpiricalCovariance().fit(x), no_objective
+
+
+def ledoit_wolf(folder: Path) -> Task:
+    from sklearn.covariance import LedoitWolf
+
+    x = load(folder)
+    return lambda _: LedoitWolf().fit(x), no_objective
+
+
+def min_variance(folder: Path) -> Task:
+    from pypfopt import EfficientFrontier
+
+    covariance = np.cov(load(folder).T)
+
+    def solve(_: int) -> Array:
+        return np.array(list(EfficientFrontier(None, covariance).min_volatility().values()))
+
+    return solve, lambda weights: 100 * math.sqrt(weights @ covariance @ weights)
+
+
+def erc(folder: Path) -> Task:
+    from skfolio.optimization import RiskBudgeting
+
+    x = load(folder)
+
+    def spread(weights: Array) -> float:
+        contributions = weights * (np.cov(x.T) @ weights)
+        return float(np.ptp(contributions) / contributions.mean())
+
+    return lambda _: RiskBudgeting().fit(x).weights_, spread
+
+
+def chance(folder: Path) -> Task:
+    import cvxpy
+
+    x, resamples = load(folder), load(folder, "resamples.csv").astype(int)
+    cap = x.mean(axis=1).std(ddof=1)
+
+    def solve(_: int) -> float:
+        weights = cvxpy.Variable(x.shape[1], nonneg=True)
+        roots = [np.linalg.cholesky(np.cov(x[rows].T)).T / cap for rows in resamples]
+        cones = [cvxpy.norm(root @ weights) <= 1 for root in roots]
+        goal = cvxpy.Minimize(-100 * x.mean(axis=0) @ weights)
+        for _discards in range(6):
+            value = cvxpy.Problem(goal, [cvxpy.sum(weights) == 1, *cones]).solve(solver="CLARABEL")
+            del cones[int(np.argmax([cone.dual_value for cone in cones]))]
+        return float(value)
+
+    return solve, float
+
+
+def read(folder: Path) -> Task:
+    import pandas as pd
+
+    return lambda _: pd.read_csv(folder / "prices.csv", index_col=0, parse_dates=True), no_objective
+
+
+def main(name: str, *arguments: str) -> None:
+    if name == "version":
+        print(importlib.metadata.version(arguments[0]))
+        return
+    tasks = (mcd, sample, ledoit_wolf, min_variance, erc, chance, read)
+    call, objective = {task.__name__: task for task in tasks}[name](Path(arguments[0]))
+    runs, spent = 0, 0.0
+    while runs < int(arguments[1]) or spent < 0.5:
+        start = time.perf_counter()
+        result = call(runs)
+        seconds = time.perf_counter() - start
+        print(seconds, objective(result))
+        runs, spent = runs + 1, spent + seconds
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,131 @@
+//! Measurements that need no peer.
+
+use anyhow::{Context, Result};
+use robfolio::Carry;
+use robfolio::faer::linalg::matmul::matmul;
+use robfolio::faer::{Accum, Mat, Par};
+use robfolio::prelude::*;
+use robfolio::scatter::internal::Concentration;
+
+use super::rows::{ChanceProblem, random_portfolios};
+use super::timing::{seconds, shown};
+use super::{data, memory};
+
+type Measurement = (&'static str, fn() -> Result<()>);
+
+pub const ALL: [Measurement; 6] = [
+    ("step: a concentration step against matrix multiplication (target: half)", step),
+    ("lazy: lazy cones against all cones (target: 10×)", lazy),
+    ("warm: --warm-start against cold fits in a daily backtest (target: 5×)", warm),
+    ("threads: two against one (target: 1.7×)", threads),
+    ("growth: the time at ten times the size (target for rows: at most 12×)", growth),
+    ("memory: the peak of a process (target: 5× the numbers + 50 MB)", memory::measure),
+];
+
+fn print_ratio(name: &str, first: f64, second: f64) {
+    println!("  {name:<40} {:>8} {:>8} {:>7.2}×", shown(first), shown(second), second / first);
+}
+
+fn step() -> Result<()> {
+    let (rows, assets, size) = (2500, 50, 1887);
+    let returns = data::contaminated(rows, assets)?;
+    let (concentration, subset) = (Concentration::new(&returns, size)?, Vec::from_iter(0..size));
+    let operations = ((rows + size) * assets * assets) as f64;
+    let step = operations / seconds(1, || Ok(concentration.step(&subset)?))? / 1e9;
+    let (square, mut product) = (data::clean(512, 512)?, Mat::zeros(512, 512));
+    let multiply = || {
+        matmul(&mut product, Accum::Replace, square.values(), square.values(), 1.0, Par::Seq);
+        Ok(())
+    };
+    let peak = 2.0 * 512_f64.powi(3) / seconds(1, multiply)? / 1e9;
+    println!("  2500x50: {step:.1} of {peak:.1} GFLOP/s, {:.0}%", 100.0 * step / peak);
+    Ok(())
+}
+
+fn lazy() -> Result<()> {
+    let problem = ChanceProblem::new()?;
+    print_ratio("chance 200x20", problem.time(false)?.seconds, problem.time(true)?.seconds);
+    Ok(())
+}
+
+fn backtest(panel: &Panel, window: usize, mcd: Mcd) -> Result<()> {
+    let pipeline = Pipeline::new(mcd, MinVariance::new());
+    Backtest::new().window(window).every(1).run(panel, &[&pipeline], &Silent)?;
+    Ok(())
+}
+
+/// Records ln det of every window that a backtest fits.
+struct Logged(Mcd, std::sync::mpsc::Sender<f64>);
+
+impl Estimator for Logged {
+    fn name(&self) -> String {
+        self.0.name()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        self.moments_after(returns, &mut Carry::new())
+    }
+
+    fn carries(&self) -> bool {
+        self.0.carries()
+    }
+
+    fn moments_after(&self, returns: &Returns, carry: &mut Carry) -> Result<Moments, Failure> {
+        let fit = self.0.fit_after(returns, carry)?;
+        self.1.send(fit.raw.context("MCD has a raw fit")?.log_det)?;
+        Ok(fit.moments)
+    }
+}
+
+fn warm() -> Result<()> {
+    const WINDOWS: usize = 256;
+    for (window, assets) in [(40, 5), (120, 10), (250, 20)] {
+        let panel = data::contaminated(window + WINDOWS, assets)?.into();
+        let mut figures = Vec::new();
+        for mcd in [Mcd::new().warm_start(true), Mcd::new()] {
+            let (sender, objectives) = std::sync::mpsc::channel();
+            let pipeline = Pipeline::new(Logged(mcd.clone(), sender), MinVariance::new());
+            Backtest::new().window(window).every(1).run(&panel, &[&pipeline], &Silent)?;
+            let objective = objectives.try_iter().sum::<f64>() / WINDOWS as f64;
+            figures.push((seconds(1, || backtest(&panel, window, mcd.clone()))?, objective));
+        }
+        let name = format!("{window}x{assets}, ln det {:.4} for {:.4}", figures[0].1, figures[1].1);
+        print_ratio(&name, figures[0].0, figures[1].0);
+    }
+    Ok(())
+}
+
+fn threads() -> Result<()> {
+    let (daily, wide) = (data::contaminated(1000, 10)?.into(), data::clean(2030, 23)?.into());
+    let walk = |threads| seconds(threads, || backtest(&daily, 120, Mcd::new()));
+    print_ratio("backtest, mcd", walk(2)?, walk(1)?);
+    let study = |threads| seconds(threads, || random_portfolios(&wide, 20));
+    print_ratio("random-portfolios study", study(2)?, study(1)?);
+    Ok(())
+}
+
+fn growth() -> Result<()> {
+    let fit = |rows, assets| {
+        let returns = data::contaminated(rows, assets)?;
+        seconds(1, || Ok(Mcd::new().fit(&returns)?))
+    };
+    print_ratio("rows: mcd, 10000x10", fit(10_000, 10)?, fit(100_000, 10)?);
+    let walk = |rows: usize| {
+        let panel = data::contaminated(40 + rows, 5)?.into();
+        seconds(1, || backtest(&panel, 40, Mcd::new()))
+    };
+    print_ratio("rows: backtest, 300 windows", walk(300)?, walk(3000)?);
+    let read = |rows, assets| {
+        let file = tempfile::NamedTempFile::new()?;
+        data::write_prices(file.path(), rows, assets)?;
+        seconds(1, || Ok(Reader::new().read(&[Source::path(file.path())])?))
+    };
+    let usual = read(1440, 471)?;
+    print_ratio("rows: reading, 1440x471", usual, read(14_400, 471)?);
+    print_ratio("assets: reading, 1440x471", usual, read(1440, 4710)?);
+    print_ratio("assets: mcd, 2500x5", fit(2500, 5)?, fit(2500, 50)?);
+    let panel = data::clean(2030, 23)?.into();
+    let study = |portfolios| seconds(1, || random_portfolios(&panel, portfolios));
+    print_ratio("replications: study, 2 portfolios", study(2)?, study(20)?);
+    Ok(())
+}
