@@ -125,7 +125,12 @@ pub fn run(setup: &Setup) -> Result<Outcome> {
     let bars = Bars::new("Breaches of the tighter cap", Axis::percent("Solved samples"), names)
         .series("classical", tight.iter().map(|score| score.classical.value))
         .series("calibrated", tight.iter().map(|score| score.breaches.value))
-        .reference(0.05, "5%");
+        .reference(0.05, "5%")
+        .note(if setup.is_real() {
+            "Market data and synthetic markets"
+        } else {
+            "Synthetic markets"
+        });
     outcome.figure("breaches", bars);
     Ok(outcome)
 }

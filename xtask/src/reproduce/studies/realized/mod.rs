@@ -55,7 +55,7 @@ pub fn run(setup: &Setup) -> Result<Outcome> {
     figures::tables(&mut outcome, &least, &parity);
     outcome.table("settings", figures::settings(&settings));
     outcome.figure("volatility", figures::volatility(&least, &measures.panel).note(&label));
-    outcome.figure("weights", figures::weights(&least, &measures.panel)?.note(&label));
+    outcome.figure("weights", figures::weights(&least, &measures.panel)?.note(format!("{label}.")));
     outcome.warnings.extend_from_slice(grid.warnings());
     for (name, measured) in NAMES.iter().zip(&measures.measured) {
         outcome.warnings.extend(measured.warnings.iter().map(|text| format!("{name}: {text}")));
