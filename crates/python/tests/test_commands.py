@@ -95,7 +95,7 @@ def test_failed_windows_are_listed(prices):
 def test_intraday_bars_give_the_command_lines_result(program, cli, tmp_path):
     bars = tmp_path / "bars.csv"
     program("simulate", "--market=jump-diffusion", "--asset-count=3", "--periods=30", "-o", bars)
-    frame = pd.read_csv(bars, float_precision="round_trip")
+    frame = pd.read_csv(bars, converters={"open": float, "close": float})
     expected = cli("realized", bars, measure="rowcov-mcd", interval="15m")
     result = robfolio.realized(frame, measure="rowcov-mcd", interval=pd.Timedelta(minutes=15))
     assert json.loads(result.to_json())["days"] == expected["days"]

@@ -116,7 +116,10 @@ def test_min_cov_det_has_scikit_learns_parameters_and_methods(returns):
 
 
 @pytest.mark.parametrize("generator", [np.random.RandomState, np.random.default_rng])
-def test_a_generator_draws_the_seed(returns, generator):
+def test_a_generator_draws_the_seed(generator):
+    # With so few rows for each asset there are many local optima, and the start decides.
+    returns = np.random.default_rng(0).normal(size=(60, 15))
+
     def subset(seed):
         return tuple(MinCovDet(starts=1, random_state=generator(seed)).fit(returns).raw_support_)
 

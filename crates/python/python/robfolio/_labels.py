@@ -25,8 +25,9 @@ class Origin(NamedTuple):
 
 def clock(times: pd.DatetimeIndex, in_utc: bool = False) -> NDArray[np.int64]:
     """Microseconds since 1970."""
-    local = times if in_utc or times.tz is None else times.tz_localize(None)
-    return np.asarray(local.values).astype("M8[us]").view(np.int64)
+    if times.tz is not None:
+        times = times.tz_convert(None) if in_utc else times.tz_localize(None)
+    return times.to_numpy().astype("M8[us]").view(np.int64)
 
 
 @dataclass
@@ -64,7 +65,9 @@ class Labels:
             known = pd.Index(clock(origin.times, self.in_utc))
             places = known.get_indexer(pd.Index(stamps.view(np.int64))) if known.is_unique else [-1]
             if np.min(places, initial=0) >= 0:
-                return origin.rows[places]
+                # A slice keeps the index's frequency.
+                is_run = len(places) > 0 and (np.diff(places) == 1).all()
+                return origin.rows[places[0] : places[-1] + 1] if is_run else origin.rows[places]
         if zone is None:
             return dates
         if self.in_utc:
