@@ -40,6 +40,7 @@ impl Stamp {
     }
 
     /// So many microseconds after 1970-01-01T00:00, if that is within range.
+    #[inline]
     pub fn from_micros(micros: i64) -> Option<Self> {
         RANGE.contains(&micros).then_some(Self(micros))
     }
@@ -50,17 +51,20 @@ impl Stamp {
     }
 
     /// Whole days since 1970-01-01.
+    #[inline]
     pub fn day_number(self) -> i64 {
         self.0.div_euclid(DAY)
     }
 
     /// Microseconds since midnight.
+    #[inline]
     pub fn micros_of_day(self) -> i64 {
         self.0.rem_euclid(DAY)
     }
 
     /// The start of the day.
     #[must_use]
+    #[inline]
     pub fn midnight(self) -> Self {
         Self(self.0 - self.micros_of_day())
     }
