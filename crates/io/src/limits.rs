@@ -18,6 +18,7 @@ pub(crate) const LINE_BYTES: Limit = limit(4_000_000, "bytes in a line");
 pub(crate) const COLUMNS: Limit = limit(50_000, "columns");
 pub(crate) const ASSETS: Limit = limit(50_000, "assets");
 pub(crate) const IDLE_LINES: Limit = limit(2_000_000, "empty lines or notes in a row");
+pub(crate) const IDLE_BYTES: Limit = limit(20_000_000, "bytes of empty lines or notes in a row");
 pub(crate) const ROWS: Limit = limit(50_000_000, "dates in a table");
 pub(crate) const STREAMED_ROWS: Limit = limit(500_000_000, "rows in a file");
 pub(crate) const NAME_BYTES: Limit = limit(1000, "bytes in an asset's name");
@@ -36,18 +37,23 @@ impl Limit {
         if most < self.most { limit(most, what) } else { self }
     }
 
+    #[inline]
     pub fn check(self, file: &str, count: usize) -> Result<(), Error> {
         if count as u64 > self.most { Err(self.exceeded(file)) } else { Ok(()) }
     }
 
+    #[cold]
     pub fn exceeded(self, file: &str) -> Error {
         Error::Limit { file: file.into(), what: self.what, limit: self.most }
     }
 }
 
 /// Appends, with an error in place of an abort when the system has no more memory to give.
+#[inline]
 pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<(), Error> {
-    items.try_reserve(1).map_err(|_| Error::Memory)?;
+    if items.len() == items.capacity() {
+        items.try_reserve(1).map_err(|_| Error::Memory)?;
+    }
     items.push(item);
     Ok(())
 }

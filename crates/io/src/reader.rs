@@ -114,7 +114,7 @@ impl Reader {
         self
     }
 
-    /// The sheet of workbooks, by name or by number from 1. By default, the first that is not empty.
+    /// The sheet of workbooks, by name or by number from 1. By default, the first that has numbers.
     pub fn sheet(mut self, sheet: impl Into<String>) -> Self {
         self.sheet = Some(sheet.into());
         self

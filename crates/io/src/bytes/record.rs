@@ -44,10 +44,13 @@ impl Record {
     fn split_plain(&mut self, text: &str, separator: u8) {
         self.text.push_str(text);
         let mut start = 0;
-        for (at, &byte) in text.as_bytes().iter().enumerate() {
-            if byte == separator {
-                self.bounds.push((start, at as u32));
-                start = at as u32 + 1;
+        // A mask for many bytes at once spares the processor a wrong guess at each separator.
+        for (block, bytes) in (0..).zip(text.as_bytes().chunks(64)) {
+            let mut found = places(bytes, separator);
+            while found != 0 {
+                let at = 64 * block + found.trailing_zeros();
+                self.bounds.push((start, at));
+                (start, found) = (at + 1, found & (found - 1));
             }
         }
         self.bounds.push((start, text.len() as u32));
@@ -92,6 +95,14 @@ impl Record {
         (0..self.len()).rfind(|&column| !self.get(column).is_empty()).map_or(0, |last| last + 1)
     }
 
+    /// A field's bytes, untrimmed.
+    #[inline]
+    pub fn bytes(&self, column: usize) -> &[u8] {
+        self.bounds
+            .get(column)
+            .map_or(&[], |&(start, end)| &self.text.as_bytes()[start as usize..end as usize])
+    }
+
     /// A field; empty beyond the last.
     #[inline]
     pub fn get(&self, column: usize) -> &str {
@@ -108,4 +119,17 @@ impl Record {
     pub fn fields(&self) -> impl Iterator<Item = &str> {
         (0..self.len()).map(|column| self.get(column))
     }
+}
+
+/// A bit for each of up to 64 bytes, set where it is `wanted`.
+fn places(bytes: &[u8], wanted: u8) -> u64 {
+    let mut matches = [0; 64];
+    matches
+        .iter_mut()
+        .zip(bytes)
+        .for_each(|(is_match, &byte)| *is_match = u8::from(byte == wanted));
+    // The product gathers the lowest bits of eight bytes in its top byte.
+    let gather =
+        |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    matches.as_chunks().0.iter().rev().fold(0, |mask, eight| mask << 8 | gather(eight))
 }

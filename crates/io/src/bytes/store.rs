@@ -45,6 +45,12 @@ impl Store {
             if memchr::memchr2(b'\n', b'\r', &start).is_none() {
                 return Err(io::Error::other(limits::LINE_BYTES.exceeded(name)));
             }
+            if !start.iter().any(u8::is_ascii_digit) {
+                return Err(io::Error::other(Error::file(
+                    name,
+                    "it has no numbers in its first 16 MB; is it the right input?",
+                )));
+            }
             let mut file = tempfile::tempfile()?;
             file.write_all(&start)?;
             let rest = io::copy(&mut reader, &mut file)?;

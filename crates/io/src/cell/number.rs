@@ -36,6 +36,31 @@ const CURRENCY_WORDS: [&str; 42] = [
 
 #[inline]
 pub(crate) fn parse(field: &str, mark: DecimalMark) -> Value {
+    short(field.as_bytes(), mark).map_or_else(|| parse_long(field, mark), Value::Plain)
+}
+
+/// Up to 15 digits and the mark, as most cells are. The digits and the power of ten are both exact,
+/// so their quotient is rightly rounded.
+#[inline]
+pub(crate) fn short(bytes: &[u8], mark: DecimalMark) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let mark = if mark == DecimalMark::Point { b'.' } else { b',' };
+    if bytes.len() > POWERS.len() {
+        return None;
+    }
+    let (mut digits, mut marks, mut decimals, mut is_plain) = (0_i64, 0, 0, true);
+    for &byte in bytes {
+        let digit = byte.wrapping_sub(b'0');
+        digits = if digit < 10 { 10 * digits + i64::from(digit) } else { digits };
+        decimals += marks;
+        marks += usize::from(byte == mark);
+        is_plain &= (digit < 10) | (byte == mark);
+    }
+    (is_plain && marks <= 1 && bytes.len() > marks).then(|| digits as f64 / POWERS[decimals])
+}
+
+fn parse_long(field: &str, mark: DecimalMark) -> Value {
     let ends_in_digit = field.as_bytes().last().is_some_and(u8::is_ascii_digit);
     let quick = match mark {
         DecimalMark::Point if ends_in_digit => finite(field.as_bytes()),

@@ -115,8 +115,9 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
     let written = || body.columns_of(Kind::Date);
     let is_date = |&column: &usize| header.role(column) == Some(Role::Date);
     let is_numeric_date = |&column: &usize| {
-        let is_long =
-            column < 32 && body.cells(column).all(|cell| cell.len() >= 8 && is_digits(cell));
+        let is_long = column < 32
+            && body.rows.len() >= 5
+            && body.cells(column).all(|cell| cell.len() >= 8 && is_digits(cell));
         let may_be = is_named(&column)
             || column == 0
             || is_long

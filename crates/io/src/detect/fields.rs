@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use super::Series;
 use super::body::Body;
 use super::header::Header;
+use super::shapes::is_volume;
 use crate::Input;
 use crate::cell::Kind;
-use crate::cell::words::{Role, role};
+use crate::cell::words::{Role, fold, role};
 
 /// A column and what it holds.
 pub(super) type Field = (usize, Role);
@@ -34,11 +35,27 @@ pub(super) fn choose(
     Some((series, role))
 }
 
+pub(super) fn is_ticker(name: &str) -> bool {
+    name.len() <= 4 && name.bytes().all(|byte| byte.is_ascii_uppercase())
+}
+
+/// Value, Size, Low and Mid also name factors and portfolios, unless plainer fields stand beside
+/// them. Among returns, no name of a price is a field.
+pub(super) fn may_be_factors(fields: &[Field], body: &Body, header: &Header, input: Input) -> bool {
+    let is_plain = |&(column, role): &Field| match role {
+        Role::Return | Role::Adjusted | Role::Close => true,
+        _ if input != Input::Prices => false,
+        Role::Price => !["value", "mid", "level"].contains(&fold(header.name(column)).as_str()),
+        Role::Volume => is_volume(body, column),
+        Role::High | Role::Low | Role::Other => false,
+        _ => true,
+    };
+    !fields.iter().any(is_plain)
+}
+
 /// LOW, OPEN and NAV are also tickers, unless they keep the company that fields keep.
 pub(super) fn may_be_tickers(fields: &[Field], header: &Header) -> bool {
     let has = |wanted: &Role| fields.iter().any(|(_, role)| role == wanted);
-    let is_ticker =
-        |name: &str| name.len() <= 4 && name.bytes().all(|byte| byte.is_ascii_uppercase());
     let companies = [&[Role::High, Role::Low][..], &[Role::Bid, Role::Ask], &[Role::Volume]];
     fields.iter().all(|&(column, _)| is_ticker(header.name(column)))
         && !companies.iter().any(|roles| roles.iter().all(has))

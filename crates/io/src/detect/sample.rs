@@ -22,10 +22,12 @@ pub(crate) struct Head {
 impl Head {
     pub fn read(document: &Document) -> Result<Self, Error> {
         let (mut lines, mut texts) = (document.lines()?, Vec::new());
-        let (mut figures, mut bytes) = (0, 0);
+        let (mut figures, mut bytes, mut idle_bytes) = (0, 0, 0);
         while let Some((line, text)) = lines.next()? {
             limits::IDLE_LINES.check(&document.name, line)?;
             if text.bytes().all(|byte| b" \t,;|\"".contains(&byte)) {
+                idle_bytes += text.len();
+                limits::IDLE_BYTES.check(&document.name, idle_bytes)?;
                 continue;
             }
             figures += usize::from(has_figures(&text));
@@ -123,10 +125,14 @@ pub(super) fn look_ahead(
     mut visit: impl FnMut(&Record) -> bool,
 ) -> Result<(), Error> {
     let (mut lines, mut record, mut last_used) = (document.lines()?, Record::default(), start);
+    let mut idle_bytes = 0;
     while let Some((line, text)) = lines.next()? {
         if line < start {
             continue;
         }
+        idle_bytes =
+            if text.contains(|c: char| c.is_ascii_digit()) { 0 } else { idle_bytes + text.len() };
+        limits::IDLE_BYTES.check(&document.name, idle_bytes)?;
         record.split(&document.name, line, &text, dialect)?;
         limits::IDLE_LINES.check(&document.name, line - last_used)?;
         if record.filled() == 0 {

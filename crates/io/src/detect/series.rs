@@ -5,6 +5,7 @@ use robfolio_core::internal::text::list;
 use super::body::Body;
 use super::fields::{self, Field};
 use super::header::Header;
+use super::shapes::is_volume;
 use super::{Plan, Series, bars, tickers};
 use crate::bytes::document::Document;
 use crate::cell::words::Role;
@@ -36,7 +37,7 @@ pub(super) fn assign(
     let numeric: Vec<usize> = free.iter().copied().filter(is_numeric).collect();
     let mut left_out = from_fields(plan, body, header, &numeric, input)
         .or_else(|| bars::from_values(plan, body, header, &numeric, input, file, warnings))
-        .unwrap_or_else(|| wide(plan, header, &numeric, input));
+        .unwrap_or_else(|| wide(plan, body, header, &numeric, input));
     if plan.series.is_empty() {
         return Err(Error::line(
             file,
@@ -78,6 +79,14 @@ fn is_index(body: &Body, header: &Header, column: usize) -> bool {
     let is_whole =
         || body.cells(column).all(|cell| is_digits(cell) || Kind::of(cell) != Kind::Number);
     match header.role(column) {
+        // T, DT and Index can be assets too, but not in the first column.
+        Some(_)
+            if column > 0
+                && (fields::is_ticker(header.name(column)) || header.name(column) == "Index") =>
+        {
+            false
+        }
+        Some(Role::Date) if column > 0 => is_whole(),
         Some(Role::Counter | Role::Date | Role::Time) => {
             is_whole() && (header.name(column).starts_with("Unnamed") || body.is_counter(column))
         }
@@ -122,9 +131,12 @@ fn from_fields(
         body.rows.len() >= 5 && field(column).is_none() && body.is_constant(**column)
     };
     let telling = numeric.len() - numeric.iter().filter(is_constant).count();
+    let may_be_assets = || {
+        fields::may_be_tickers(&known, header)
+            || fields::may_be_factors(&known, body, header, input)
+    };
     if plan.asset.is_none()
-        && (!fields::is_one_asset(&known, telling)
-            || (numeric.len() > 1 && fields::may_be_tickers(&known, header)))
+        && (!fields::is_one_asset(&known, telling) || (telling > 1 && may_be_assets()))
     {
         return None;
     }
@@ -146,11 +158,18 @@ fn from_fields(
 }
 
 /// A column per asset. Returns those that are plainly something else.
-fn wide(plan: &mut Plan, header: &Header, numeric: &[usize], input: Input) -> Vec<usize> {
+fn wide(
+    plan: &mut Plan,
+    body: &Body,
+    header: &Header,
+    numeric: &[usize],
+    input: Input,
+) -> Vec<usize> {
     let is_other = |&column: &usize| {
         let role =
             header.role(column).filter(|_| numeric.len() > 1 && header.name(column).len() > 4);
-        role == Some(Role::Volume) || (role == Some(Role::Return) && input == Input::Prices)
+        (role == Some(Role::Volume) && input == Input::Prices && is_volume(body, column))
+            || (role == Some(Role::Return) && input == Input::Prices)
     };
     let (others, assets): (Vec<usize>, Vec<usize>) = numeric.iter().copied().partition(is_other);
     let name = |number: usize, column: usize| match header.name(column) {

@@ -19,6 +19,12 @@ pub(super) fn is_wild(body: &Body, column: usize) -> bool {
     values.len() >= 5 && 3 * leaps.count() >= values.len()
 }
 
+/// Whether a column that is named as volumes are also behaves so.
+pub(super) fn is_volume(body: &Body, column: usize) -> bool {
+    let is_whole = |value: f64| value.fract() == 0.0;
+    is_wild(body, column) || body.cells(column).filter_map(roughly).all(is_whole)
+}
+
 /// The open and the close among four columns, if they are a bar's.
 pub(super) fn bar(
     body: &Body,

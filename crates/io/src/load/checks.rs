@@ -4,6 +4,7 @@ use robfolio_core::Stamp;
 use robfolio_core::internal::text::{count, list};
 
 use super::join::Gaps;
+use super::spacing::{Spacing, spacing_name};
 use super::splits::{Splits, is_three_for_two, looks_like_split};
 use crate::text::shown;
 use crate::{Input, Reader};
@@ -26,6 +27,8 @@ pub(super) struct Checks {
     changing: Vec<String>,
     /// Each asset's usual step in days, 0 for intraday, where it has one.
     spacings: Vec<(String, i64)>,
+    /// The spacing of an asset that has every row.
+    whole: Option<Spacing>,
 }
 
 impl Checks {
@@ -43,6 +46,7 @@ impl Checks {
             gaps: Vec::new(),
             changing: Vec::new(),
             spacings: Vec::new(),
+            whole: None,
         }
     }
 
@@ -59,7 +63,7 @@ impl Checks {
             self.gross += usize::from(is_gross(points));
         }
         if self.is_dated {
-            self.add_spacing(asset, points);
+            self.add_spacing(asset, points, points.len() == index.len());
         }
     }
 
@@ -115,45 +119,26 @@ impl Checks {
         let mut splits = Splits::default();
         for (at, pair) in points.windows(2).enumerate() {
             let (before, after) = (pair[0].1, pair[1].1);
-            if looks_like_split(before, after) || is_three_for_two(points, at) {
+            let is_large = before.max(after) > 1.4 * before.min(after);
+            if is_large && (looks_like_split(before, after) || is_three_for_two(points, at)) {
                 splits.add(self.place(pair[1].0), before, after);
             }
         }
         self.splits.push((asset.into(), splits));
     }
 
-    fn add_spacing(&mut self, asset: String, points: &[(Stamp, f64)]) {
-        const SPACINGS: [i64; 6] = [0, 1, 7, 30, 91, 365];
-        let class = |pair: &[(Stamp, f64)]| match pair[1].0.day_number() - pair[0].0.day_number() {
-            0 => Some(0),
-            1..=4 => Some(1),
-            5..=10 => Some(2),
-            25..=36 => Some(3),
-            85..=97 => Some(4),
-            355..=375 => Some(5),
-            _ => None,
+    fn add_spacing(&mut self, asset: String, points: &[(Stamp, f64)], is_whole: bool) {
+        let spacing = match is_whole {
+            true => *self.whole.get_or_insert_with(|| Spacing::of(points, self.period)),
+            false => Spacing::of(points, self.period),
         };
-        let (mut counts, mut longest, mut run) = ([0; 6], [0; 6], (None, 0));
-        for class in points.windows(2).map(class) {
-            run = (class, if run.0 == class { run.1 + 1 } else { 1 });
-            if let Some(class) = class {
-                counts[class] += 1;
-                longest[class] = longest[class].max(run.1);
+        match spacing {
+            Spacing::Changing(fine, coarse) => {
+                let (fine, coarse) = (spacing_name(fine), spacing_name(coarse));
+                self.changing.push(format!("{asset} ({fine} and {coarse})"));
             }
-        }
-        let mut kept = (0..6).filter(|&class| longest[class] >= 8).map(|class| SPACINGS[class]);
-        if let (Some(fine), Some(coarse)) =
-            (kept.next(), kept.next_back().filter(|&coarse| coarse > self.period))
-        {
-            self.changing.push(format!(
-                "{asset} ({} and {})",
-                spacing_name(fine),
-                spacing_name(coarse)
-            ));
-        } else if let Some(class) =
-            (0..6).find(|&class| counts[class] >= 2 && 10 * counts[class] >= 7 * (points.len() - 1))
-        {
-            self.spacings.push((asset, SPACINGS[class]));
+            Spacing::Usual(days) => self.spacings.push((asset, days)),
+            Spacing::Irregular => {}
         }
     }
 
@@ -198,20 +183,11 @@ impl Checks {
     }
 }
 
-fn spacing_name(days: i64) -> &'static str {
-    match days {
-        0 => "intraday",
-        1 => "daily",
-        7 => "weekly",
-        30 => "monthly",
-        91 => "quarterly",
-        _ => "yearly",
-    }
-}
-
 /// Prices wander, so they are nearer to their neighbours than to 1. Gross returns are not.
 fn is_gross(points: &[(Stamp, f64)]) -> bool {
-    let steps: f64 = points.windows(2).map(|pair| (pair[1].1 - pair[0].1).abs()).sum();
-    let distances: f64 = points.iter().map(|point| (point.1 - 1.0).abs()).sum();
-    points.len() >= 20 && distances < steps && distances < 0.2 * points.len() as f64
+    let steps = points.windows(2).map(|pair| (pair[1].1 - pair[0].1).abs());
+    let distances = points.iter().map(|point| (point.1 - 1.0).abs());
+    points.len() >= 20
+        && distances.clone().all(|distance| distance < 1.0)
+        && distances.sum::<f64>() < steps.sum()
 }

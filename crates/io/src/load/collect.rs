@@ -10,9 +10,14 @@ use super::scan::{Point, Scan};
 use crate::text::shown;
 use crate::{Error, Source, limits};
 
+/// So many points wait to be appended at once. A row of a wide table then writes to a few pages of
+/// memory, rather than to one for each asset.
+const BATCH: usize = 16;
+
 #[derive(Default)]
 pub(super) struct History {
     pub points: Vec<(Stamp, f64)>,
+    waiting: Vec<(Stamp, f64)>,
     is_trades: bool,
     /// The source being read, and where its points begin.
     source: (usize, usize),
@@ -22,12 +27,17 @@ impl History {
     #[inline]
     fn push(&mut self, stamp: Stamp, point: &Point) -> Result<(), Error> {
         if point.source != self.source.0 {
-            self.end_source();
+            self.end_source()?;
             self.source = (point.source, self.points.len());
             self.is_trades |= point.is_trade;
         }
+        if !point.is_trade {
+            self.waiting.push((stamp, point.value));
+            return if self.waiting.len() < BATCH { Ok(()) } else { self.append(point.file) };
+        }
+        limits::ROWS.check(point.file, self.points.len())?;
         // Of the trades with one stamp, only those at either end can be the last made.
-        if let (true, [.., before, last]) = (point.is_trade, &mut self.points[self.source.1..])
+        if let [.., before, last] = &mut self.points[self.source.1..]
             && before.0 == stamp
             && last.0 == stamp
         {
@@ -37,16 +47,24 @@ impl History {
         limits::push(&mut self.points, (stamp, point.value))
     }
 
-    fn end_source(&mut self) {
+    fn append(&mut self, file: &str) -> Result<(), Error> {
+        limits::ROWS.check(file, self.points.len())?;
+        self.points.try_reserve(self.waiting.len()).map_err(|_| Error::Memory)?;
+        self.points.append(&mut self.waiting);
+        Ok(())
+    }
+
+    fn end_source(&mut self) -> Result<(), Error> {
+        self.append("the joined table")?;
         let points = &mut self.points[self.source.1..];
         if points.first().map(|point| point.0) > points.last().map(|point| point.0) {
             points.reverse();
         }
+        Ok(())
     }
 
     /// Sorts and drops repeats. Returns how many rows were repeated, or a date with two values.
     fn settle(&mut self) -> Result<usize, Stamp> {
-        self.end_source();
         if self.points.is_sorted_by(|a, b| a.0 < b.0) {
             return Ok(0);
         }
@@ -67,6 +85,10 @@ impl History {
             is_repeat
         });
         Ok(if self.is_trades { 0 } else { before - self.points.len() })
+    }
+
+    pub fn is_timed(&self) -> bool {
+        self.points.iter().any(|point| point.0.micros() % Stamp::DAY != 0)
     }
 
     pub fn is_intraday(&self) -> bool {
@@ -154,11 +176,10 @@ fn gather<'a>(
         cells += 1;
         limits::CELLS.check(point.file, cells)?;
         offsets.add(&point);
-        let history = &mut histories[point.asset];
-        limits::ROWS.check(point.file, history.points.len())?;
-        history.push(stamp(&point, in_utc), &point)
+        histories[point.asset].push(stamp(&point, in_utc), &point)
     })?;
     histories.resize_with(scan.names.assets.len(), History::default);
+    histories.iter_mut().try_for_each(History::end_source)?;
     Ok((scan, histories, offsets.differ))
 }
 

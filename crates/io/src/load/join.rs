@@ -20,8 +20,9 @@ pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset
     if !is_dated {
         check_dateless(settings, &scan)?;
     }
-    let intraday = is_dated && histories.iter().any(History::is_intraday);
-    if is_dated && !intraday {
+    let is_timed = is_dated && histories.iter().any(History::is_timed);
+    let intraday = is_timed && histories.iter().any(History::is_intraday);
+    if is_timed && !intraday {
         // One vendor dates a close at midnight, and another at the bell.
         histories
             .iter_mut()
@@ -106,6 +107,9 @@ fn union(histories: &[History], range: &RangeInclusive<i64>) -> Result<Vec<Stamp
     let mut index: Vec<Stamp> = Vec::new();
     for (number, history) in histories.iter().enumerate() {
         let own = within(&history.points, range);
+        if own.len() == index.len() && own.iter().map(|point| &point.0).eq(&index) {
+            continue;
+        }
         let mut known = index.iter().copied().peekable();
         let is_new = |stamp: &Stamp| {
             while known.next_if(|known| known < stamp).is_some() {}

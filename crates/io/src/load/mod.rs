@@ -3,6 +3,7 @@
 mod checks;
 mod collect;
 mod course;
+mod document;
 mod frequency;
 mod join;
 mod names;
@@ -10,6 +11,7 @@ mod rows;
 mod scale;
 mod scan;
 mod settings;
+mod spacing;
 mod splits;
 mod stream;
 mod table;

@@ -45,7 +45,7 @@ pub(super) fn walk(
     mut visit: impl FnMut(&Record, Moment) -> Result<bool, Error>,
 ) -> Result<&'static str, Error> {
     let file = document.name.as_str();
-    let (mut lines, mut record) = (document.lines()?, Record::default());
+    let (mut lines, mut record, mut idle_bytes) = (document.lines()?, Record::default(), 0);
     let mut walk = Walk {
         file,
         plan,
@@ -61,6 +61,8 @@ pub(super) fn walk(
         }
         record.split(file, line, &text, plan.dialect)?;
         let day = walk.day(&record);
+        idle_bytes = if day.is_some() { 0 } else { idle_bytes + text.len() };
+        limits::IDLE_BYTES.check(file, idle_bytes)?;
         if let Some(header) = walk.next_table(&record, day.is_some()) {
             warnings.push(format!("{file}: it has several tables, and only the first is read; the next begins at line {header}"));
             walk.interlude = Interlude::default();

@@ -33,22 +33,25 @@ pub(super) fn cell(text: &str, mark: DecimalMark, input: Input) -> Result<Option
 #[inline]
 pub(super) fn plain(value: f64, input: Input) -> Result<Option<f64>, String> {
     match input {
-        Input::Prices if value > 0.0 && value.is_finite() => Ok(Some(value)),
         _ if value.is_nan() => Ok(None),
-        _ if value.is_infinite() => {
-            Err("the value is infinite; mend it, or leave it missing".into())
-        }
-        Input::Prices if value == 0.0 => Err(
-            "the price is zero; leave a missing price empty, or for returns give --input returns"
-                .into(),
-        ),
-        Input::Prices => Err(format!(
-            "the price {} is negative; for returns, give --input returns or --input percent",
-            number(value)
-        )),
+        _ if value.is_infinite() || (input == Input::Prices && value <= 0.0) => Err(refusal(value)),
         Input::Percent if SENTINELS.contains(&value) => Ok(None),
         Input::Percent => Ok(Some(value / 100.0)),
-        Input::Returns => Ok(Some(value)),
+        Input::Prices | Input::Returns => Ok(Some(value)),
+    }
+}
+
+#[cold]
+fn refusal(value: f64) -> String {
+    if value.is_infinite() {
+        "the value is infinite; mend it, or leave it missing".into()
+    } else if value == 0.0 {
+        "the price is zero; leave a missing price empty, or for returns give --input returns".into()
+    } else {
+        let price = number(value);
+        format!(
+            "the price {price} is negative; for returns, give --input returns or --input percent"
+        )
     }
 }
 

@@ -1,18 +1,12 @@
 //! One pass over all sources, which hands on each value of each wanted asset.
 
-use std::collections::HashSet;
+use robfolio_core::internal::text::list;
 
-use robfolio_core::internal::text::{count, list};
-
-use super::course::Course;
+use super::Settings;
 use super::names::Names;
-use super::values::{open, own_moment, unnamed_row};
-use super::{Settings, rows, scale};
 use crate::bytes::document::Document;
 use crate::cell::date::Moment;
-use crate::detect::{self, Plan};
-use crate::text::{shown, unguard};
-use crate::{Error, FileInfo, Layout, Source};
+use crate::{Error, FileInfo, Source, detect};
 
 /// One value, and where it stands.
 pub(super) struct Point<'a> {
@@ -123,7 +117,11 @@ impl<'a> Scan<'a> {
             let mut document = Document::open(source, self.settings.reader.sheet.as_deref())?;
             warnings.append(&mut document.warnings);
             let Some(plan) = detect::plan(&document, self.settings, &mut warnings)? else {
-                return Ok(false);
+                let Some(sheet) = &document.sheet else { return Ok(false) };
+                let reason = format!(
+                    "the sheet {sheet} has no table, so there are no observations; --sheet chooses another"
+                );
+                return Err(Error::file(&document.name, reason));
             };
             self.document(&document, &plan, &mut warnings, sink)?
         };
@@ -141,117 +139,5 @@ impl<'a> Scan<'a> {
             }
         }
         Ok(true)
-    }
-
-    fn document(
-        &mut self,
-        document: &Document,
-        plan: &Plan,
-        warnings: &mut Vec<String>,
-        sink: &mut impl FnMut(Point) -> Result<(), Error>,
-    ) -> Result<FileInfo, Error> {
-        let (file, input, source) =
-            (document.name.as_str(), self.settings.reader.input, self.sources);
-        let is_text = document.sheet.is_none();
-        let mut info = FileInfo {
-            name: file.into(),
-            sheet: document.sheet.clone(),
-            layout: plan.layout,
-            separator: is_text.then_some(plan.dialect.separator.into()),
-            decimal_mark: is_text.then_some(plan.mark),
-            column: plan.column.clone(),
-            ..FileInfo::default()
-        };
-        let mut wanted = Vec::new();
-        for series in plan.series.iter().filter(|_| plan.asset.is_none()) {
-            wanted.extend(self.names.number(&series.name, file)?.map(|asset| (asset, series)));
-        }
-        if wanted.is_empty() && plan.asset.is_none() {
-            return Ok(info);
-        }
-        let (mut course, mut ticker, mut assets) =
-            (Course::default(), None::<String>, HashSet::new());
-        let (mut rows_seen, mut blank_rows, mut is_long) = (0, 0, false);
-        let encoding = rows::walk(document, plan, warnings, |record, moment| {
-            rows_seen += 1;
-            if let Some(name) = plan
-                .asset
-                .map(|column| record.get(column))
-                .filter(|name| ticker.as_deref() != Some(name))
-            {
-                if name.is_empty() {
-                    return unnamed_row(file, plan, record).map(|()| true);
-                }
-                is_long |= ticker.is_some();
-                name.clone_into(ticker.get_or_insert_default());
-                let number = if name.contains(['\'', '\\']) {
-                    self.names.number(&unguard(name), file)?
-                } else {
-                    self.names.number(name, file)?
-                };
-                wanted.clear();
-                wanted.extend(number.map(|asset| (asset, &plan.series[0])));
-                assets.extend(number);
-            }
-            let mut values = 0;
-            for &(asset, series) in &wanted {
-                let name = self.names.assets[asset].as_str();
-                let refuse = |reason| Error::line(file, record.line, Some(name), reason);
-                let Some(value) =
-                    scale::cell(record.get(series.value), plan.mark, input).map_err(refuse)?
-                else {
-                    continue;
-                };
-                let open = open(record, series, plan, value).map_err(refuse)?;
-                let moment = own_moment(record, series, plan, moment).map_err(refuse)?;
-                sink(Point {
-                    asset,
-                    name,
-                    moment,
-                    value,
-                    open,
-                    is_trade: plan.is_trades,
-                    is_dated: plan.clock.is_some(),
-                    file,
-                    source,
-                    line: record.line,
-                })?;
-                values += 1;
-            }
-            if let Some(&(asset, _)) = wanted.first() {
-                info.rows += 1;
-                blank_rows += usize::from(values == 0);
-                if let Some(clock) = &plan.clock {
-                    info.date_format.get_or_insert_with(|| {
-                        clock.styles[0].describe(&shown(&clock.text(record)))
-                    });
-                    if clock.beside.is_empty() || !record.get(clock.date[0]).is_empty() {
-                        course.add(asset, moment, record.line);
-                    }
-                }
-            }
-            Ok(rows_seen < self.most_rows)
-        })?;
-        course.describe(&mut info, warnings);
-        if blank_rows > 0 {
-            warnings.push(format!("{file}: skipped {} without a value", count(blank_rows, "row")));
-        }
-        let guessed = wanted
-            .iter()
-            .map(|&(asset, _)| asset)
-            .chain(assets.iter().copied())
-            .filter(|&asset| {
-                !self.names.assets[asset].is_ascii() && self.names.assets[asset] != plan.stem
-            })
-            .min();
-        if let Some(asset) = guessed.filter(|_| !encoding.starts_with("UTF")) {
-            warnings.push(format!("{file}: it is not Unicode, and is read as {encoding}; if names such as {} look wrong, save it as UTF-8", shown(&self.names.assets[asset])));
-        }
-        info.encoding = is_text.then_some(encoding);
-        info.assets = if plan.asset.is_some() { assets.len() } else { wanted.len() };
-        if plan.asset.is_some() {
-            info.layout = if is_long { Layout::Long } else { Layout::Single };
-        }
-        Ok(info)
     }
 }

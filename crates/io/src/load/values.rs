@@ -4,6 +4,7 @@ use super::scale;
 use crate::bytes::record::Record;
 use crate::cell::date::Moment;
 use crate::cell::number::{self, Value};
+use crate::detect::clock::Clock;
 use crate::detect::{Plan, Series};
 use crate::text::shown;
 use crate::{Error, Input};
@@ -43,16 +44,11 @@ pub(super) fn open(
 }
 
 /// The date in the nearest column of dates to the left, where tables stand side by side.
-#[inline]
 pub(super) fn own_moment(
     record: &Record,
     series: &Series,
-    plan: &Plan,
-    moment: Moment,
+    clock: &Clock,
 ) -> Result<Moment, String> {
-    let Some(clock) = plan.clock.as_ref().filter(|clock| !clock.beside.is_empty()) else {
-        return Ok(moment);
-    };
     let before = &clock.beside[..clock.beside.partition_point(|&column| column < series.value)];
     let text = record.get(before.last().copied().unwrap_or(clock.date[0]));
     let day = clock.styles[0].parse(text).and_then(|day| clock.timed(day, record));

@@ -14,7 +14,7 @@ use crate::streams::stream;
 use crate::support::*;
 use crate::vendors;
 
-const PIECES: [&str; 48] = [
+const PIECES: [&str; 56] = [
     ",",
     ";",
     "\t",
@@ -54,6 +54,14 @@ const PIECES: [&str; 48] = [
     "Jan",
     "Q",
     "NA",
+    "UTC",
+    "PM",
+    "−",
+    "$",
+    "İ",
+    "1e-5",
+    "sep=",
+    "####",
     "date",
     "time",
     "close",
@@ -137,15 +145,17 @@ fn damaged(seeds: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
 fn inputs() -> impl Strategy<Value = (Vec<u8>, u8)> {
     let cut =
         |text: &str, lines| text.split_inclusive('\n').take(lines).collect::<String>().into_bytes();
-    let texts = vendors::files().flat_map(|(_, text)| [cut(&text, 4), cut(&text, 12)]).collect();
+    let texts =
+        vendors::files().flat_map(|(_, text)| [4, 12, 40].map(|lines| cut(&text, lines))).collect();
     let text = daily([1.5, 1.6, 1.7]);
     let packed = [gzip(&text), zip(&[("a.csv", text.as_bytes())]), utf16(&text, u16::to_le_bytes)];
     let bytes = prop_oneof![
-        1 => vec(any::<u8>(), 0..200),
-        4 => vec(select(&PIECES[..]), 0..60).prop_map(|pieces| pieces.concat().into_bytes()),
-        10 => damaged(texts),
-        2 => damaged(packed.into_iter().chain(WORKBOOKS.map(Vec::from)).collect()),
-    ];
+            1 => vec(any::<u8>(), 0..200),
+            4 => vec(select(&PIECES[..]), 0..60).prop_map(|pieces| pieces.concat().into_bytes()),
+            10 => damaged(texts),
+            1 => damaged(vec![include_bytes!("../fixtures/long-names.xls").into()]),
+    2 => damaged(packed.into_iter().chain(WORKBOOKS.map(Vec::from)).collect()),
+        ];
     (bytes, any::<u8>())
 }
 

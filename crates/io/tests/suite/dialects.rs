@@ -208,6 +208,13 @@ proptest! {
     }
 
     #[test]
+    fn decimals_are_rounded_as_the_standard_library_rounds_them(number in "[1-9][0-9]{0,9}\\.[0-9]{4,12}") {
+        for text in [number.clone(), number.replace('.', ",")] {
+            prop_assert_eq!(read(format!("date;A\n2021-01-13;{text}\n")).values[(0, 0)], number.parse::<f64>().unwrap());
+        }
+    }
+
+    #[test]
     fn our_own_returns_read_back(table in tables(any_name(), -0.4..0.4, Stamp::DAY)) {
         let reader = Reader::new().input(Input::Returns);
         let data = reader.read(&[table]).unwrap();

@@ -92,6 +92,30 @@ fn tickers_that_are_also_words_stay_assets() {
 }
 
 #[test]
+fn factors_that_are_also_fields_stay_assets() {
+    for names in [
+        "Value,Size,Momentum",
+        "Low,Mid,High",
+        "Market,Size,Value",
+        "Shares,Bonds,Gold",
+        "Value,Dividend,Growth",
+    ] {
+        let prices =
+            format!("date,{names}\n2021-01-13,10.5,20.5,30.5\n2021-01-14,11.5,21.5,31.5\n");
+        all_read_as(&prices, [&prices]);
+        let returns =
+            format!("date,{names}\n2021-01-13,0.01,-0.02,0.03\n2021-01-14,-0.01,0.01,0\n");
+        assert_eq!(csv(&read_with(Reader::new().input(Input::Returns), &returns)), returns);
+    }
+    let counting = "date,Fund,Index,T\n2021-01-13,15,25,35\n2021-01-14,16,26,36\n";
+    all_read_as(counting, [counting]);
+    all_read_as(
+        "date,file\n2021-01-13,10.5\n",
+        ["date,value,volume\n2021-01-13,10.5,200\n", "date,year,file\n2021-01-13,2021,10.5\n"],
+    );
+}
+
+#[test]
 fn only_the_first_table_is_read() {
     for next in [
         "\nAnnual\ndate,A,B\n2021,1.5,2.5\n2022,1.5,2.5\n",

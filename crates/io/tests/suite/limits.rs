@@ -20,6 +20,12 @@ fn lines_names_and_empty_rows() {
     refused("1".repeat(5_000_000), &["limit", "bytes in a line"]);
     refused(format!("date,{}\n2021-01-13,1.5\n", "x".repeat(1001)), &["limit", "name"]);
     refused(daily([1.5; 200]) + &"\n".repeat(2_000_100), &["limit", "empty lines"]);
+    for start in [String::new(), daily([1.5; 2]), daily([1.5; 200])] {
+        refused(
+            start + &format!("{}\n", " ".repeat(1_000_000)).repeat(21),
+            &["limit", "bytes of empty lines"],
+        );
+    }
 }
 
 #[test]
@@ -37,7 +43,7 @@ fn a_file_is_refused_by_its_size_alone() {
 
 #[test]
 fn what_unpacks_to_too_much() {
-    let padding = gzip(format!("# {}\n", "x".repeat(1_000_000)));
+    let padding = gzip(format!("# {}\n2021-01-04,1.5\n", "x".repeat(1_000_000)));
     refused([gzip(daily([1.5; 200])), padding.repeat(70)].concat(), &["limit", "unpacked"]);
 }
 

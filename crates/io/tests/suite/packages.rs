@@ -57,3 +57,13 @@ fn a_download_cut_short_is_refused() {
         }
     }
 }
+
+#[test]
+fn text_runs_on_over_the_records_of_an_xls() {
+    let data = read(include_bytes!("../fixtures/long-names.xls"));
+    let name =
+        |column: usize| format!("{column}{}z", ["a".repeat(980), "ż".repeat(490)][column % 2]);
+    assert_eq!(data.assets, (0..12).map(name).collect::<Vec<_>>());
+    let values: Vec<f64> = data.values.row(0).iter().copied().collect();
+    assert_eq!(values, [1.5, 7.0, 1e12, 0.1 + 0.2].repeat(3));
+}

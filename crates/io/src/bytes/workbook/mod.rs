@@ -24,7 +24,7 @@ struct Tab {
     is_shown: bool,
 }
 
-/// The sheet asked for by name or number, or else the first shown one that is not empty.
+/// The sheet asked for by name or number, or else the first shown one that has numbers.
 /// `read` gets a sheet's place among `tabs`.
 fn choose(
     file: &str,
@@ -48,13 +48,13 @@ fn choose(
     for (number, &at) in places.iter().enumerate().take(100) {
         let mut text = Text::new(file);
         read(at, &mut text)?;
-        if !text.bytes.is_empty() {
+        if text.has_numbers {
             let passed_over = names(&places[number + 1..]);
             return Ok(Sheet { name: tabs[at].name.clone(), text: text.bytes, passed_over });
         }
     }
     Err(Error::file(
         file,
-        "the sheet is empty, so there are no observations; --sheet chooses another",
+        "the sheet has no numbers, so there are no observations; --sheet chooses another",
     ))
 }

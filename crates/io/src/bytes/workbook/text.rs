@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::iter::repeat_n;
 
-use crate::cell::date;
+use crate::cell::{Kind, date};
 use crate::{Error, limits};
 
 const MOST_ROWS: u32 = 1 << 20;
@@ -18,13 +18,14 @@ pub(super) enum Value<'a> {
 pub(super) struct Text<'a> {
     file: &'a str,
     pub bytes: Vec<u8>,
+    pub has_numbers: bool,
     /// The row and column being written.
     at: (u32, u32),
 }
 
 impl<'a> Text<'a> {
     pub fn new(file: &'a str) -> Self {
-        Self { file, bytes: Vec::new(), at: (0, 0) }
+        Self { file, bytes: Vec::new(), has_numbers: false, at: (0, 0) }
     }
 
     /// Cells come row by row, from the left.
@@ -51,6 +52,12 @@ impl<'a> Text<'a> {
         self.bytes
             .extend(repeat_n(b'\n', line_ends).chain(repeat_n(b'\t', tabs)).chain(cell.bytes()));
         self.at = (row, column);
+        self.has_numbers = self.has_numbers
+            || match value {
+                Value::Text(text) => Kind::of(text) == Kind::Number,
+                Value::Number(_) => true,
+                Value::Date(..) => false,
+            };
         Ok(())
     }
 }

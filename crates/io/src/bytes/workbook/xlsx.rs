@@ -31,7 +31,7 @@ pub(crate) fn read(store: Store, file: &str, wanted: Option<&str>) -> Result<She
             Ok(())
         })
     };
-    // The library indexes its shared strings unchecked.
+    // The library does not promise not to panic on a malformed part.
     catch_unwind(AssertUnwindSafe(read))
         .unwrap_or_else(|_| Err(Error::damaged(file, "a broken cell")))
 }
