@@ -112,6 +112,13 @@ fn tally<S: Simd>(simd: S, count: S::f64s, value: S::f64s, limit: S::f64s) -> S:
     simd.add_f64s(count, simd.select_f64s(is_within, simd.splat_f64s(1.0), simd.splat_f64s(0.0)))
 }
 
+/// The lesser of the two, and `most` for a NaN on every instruction set.
+#[inline(always)]
+fn capped<S: Simd>(simd: S, value: S::f64s, most: f64) -> S::f64s {
+    let most = simd.splat_f64s(most);
+    simd.select_f64s(simd.less_than_f64s(value, most), value, most)
+}
+
 /// Σ ln xᵢ of positive numbers, with few logarithms and no overflow.
 pub fn log_product(values: impl Iterator<Item = f64>) -> f64 {
     let (mut logarithm, mut product) = (0.0, 1.0_f64);

@@ -4,7 +4,9 @@
 
 use pulp::Simd;
 
-use super::{FLAT, LANES, LEAST_PIVOT, Lane, Strip, dispatch, get, outer_products, parts, set};
+use super::{
+    FLAT, LANES, LEAST_PIVOT, Lane, Strip, capped, dispatch, get, outer_products, parts, set,
+};
 
 /// The rows that [`accumulate`] packs at a time.
 pub const PACKED: usize = 32;
@@ -139,17 +141,19 @@ fn factor<S: Simd>(simd: S, factors: &mut Factors, moments: &[Lane], ridge: f64)
             *entry = above[place];
             pivot -= *entry * *entry;
         }
-        if pivot <= floor {
+        let is_sound = pivot > floor;
+        if !is_sound {
             pivot = floor;
             factors.flat.push(j);
         }
         factors.pivots[j] = pivot;
         let reciprocal = simd.splat_f64s(1.0 / pivot.sqrt());
+        let onward = if is_sound { reciprocal } else { simd.splat_f64s(0.0) };
         for part in 0..parts::<S>() {
             for block in home..width {
                 let (column, start) = (&mut upper[block * size..], get::<S>(&given[block], part));
                 let sum = less_combination(simd, start, row, column, part);
-                set::<S>(&mut column[j], part, simd.mul_f64s(sum, reciprocal));
+                set::<S>(&mut column[j], part, simd.mul_f64s(sum, onward));
             }
             for block in 0..=home {
                 let (column, first) = (&mut inverse[block * size..], block * LANES);
@@ -211,7 +215,7 @@ pub fn distances(factors: &Factors, strips: &[Strip], squares: &mut [Lane]) {
                     }
                 }
                 for r in 0..4 {
-                    set::<S>(&mut out[r], part, total[r]);
+                    set::<S>(&mut out[r], part, capped(simd, total[r], 1e300));
                 }
             }
         }

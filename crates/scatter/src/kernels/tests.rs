@@ -64,6 +64,18 @@ fn selection_equals_sorting() {
 }
 
 #[test]
+fn values_that_have_overflowed_are_selected_last() {
+    let values = [-f64::NAN, 2.0, f64::INFINITY, f64::NAN, 1e300].map(|value| [value; LANES]);
+    on_each_instruction_set(|| {
+        for (keep, expected) in [(1, [0, 1, 0, 0, 0]), (3, [0, 1, 1, 0, 1]), (5, [1; 5])] {
+            let mut weights = [[0.5; LANES]; 5];
+            batch::Selector::new(5).keep_smallest(&values, keep, &mut weights);
+            assert_eq!(weights, expected.map(|weight| [f64::from(weight); LANES]));
+        }
+    });
+}
+
+#[test]
 fn qn_is_proportional_to_the_quartile_of_all_distances() {
     for count in (2..40).chain([101, 250]) {
         let quartile = |values: &[f64]| {

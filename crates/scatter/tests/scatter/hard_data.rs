@@ -53,6 +53,12 @@ pub fn answers_or_explains(fit: Fitter) {
     judge(fit, &changed(|x, i, j| if (i, j) == (7, 1) { 1e60 } else { x[(i, j)] }), &[]);
     judge(fit, &changed(|x, i, j| if i == 7 { 1e60 } else { 1e-100 * x[(i, j)] }), &[]);
     judge(fit, &changed(|x, i, j| 1e-300 * x[(i, j)]), &[]);
+    // Wild rows among many assets cost a factorisation one pivot after another.
+    let many = normal(70, 24, 8);
+    for wild in [1e-30, 1e12, 1e30] {
+        let value = |i, j| many[(i, j)] * if i % 5 == 0 { wild } else { 1.0 };
+        judge(fit, &returns(&Mat::from_fn(70, 24, value)), &[]);
+    }
     for assets in [1, 2, 3, 7] {
         for rows in 1..2 * assets + 5 {
             let values = normal(rows, assets, rows as u64);
@@ -90,6 +96,31 @@ fn an_exact_fit_names_its_assets_and_an_estimator_that_works() {
                 other => panic!("{other}"),
             };
             assert!(instead.unwrap().condition_number.unwrap() < 1e4);
+        }
+    }
+}
+
+#[test]
+fn ties_in_many_rows_give_an_answer_or_an_exact_fit() {
+    // So many rows are searched in groups, in a band around the subset's edge, and by one finalist.
+    for rows in [700, 5500] {
+        let clean = one_factor(rows, 3, 6);
+        let changed =
+            |change: &dyn Fn(usize, usize) -> f64| returns(&Mat::from_fn(rows, 3, change));
+        let twin =
+            |share: usize| changed(&|i, j| clean[(i, if i % 10 < share { j.min(1) } else { j })]);
+        let (mcd, mve) = (Mcd::new(), Mve::new().starts(16));
+        for fit in [&(|r: &Returns| mcd.fit(r)) as Fitter, &|r| mve.fit(r)] {
+            for returns in [
+                changed(&|i, j| clean[(i, j)].round()),
+                changed(&|i, j| clean[(i % 20, j)]),
+                twin(5),
+            ] {
+                let variance = mean_variance(fit(&returns).unwrap().moments.scatter());
+                assert!((0.3..2.0).contains(&variance), "{variance}");
+            }
+            let Err(Error::ExactFit { assets, .. }) = fit(&twin(9)) else { panic!("no exact fit") };
+            assert_eq!(assets, ["A2", "A3"]);
         }
     }
 }

@@ -15,6 +15,7 @@ fn less_dot<S: Simd>(simd: S, mut start: S::f64s, a: &[Lane], b: &[Lane], part: 
 }
 
 /// M ← L. A pivot lost in rounding is raised to that level, and marked by a 1 in `flat`.
+/// The column below it is only noise, which would grow from pivot to pivot, so that is made zero.
 pub fn cholesky(matrix: &mut [Lane], flat: &mut [Lane]) {
     #[inline(always)]
     fn run<S: Simd>(simd: S, matrix: &mut [Lane], flat: &mut [Lane]) {
@@ -31,6 +32,7 @@ pub fn cholesky(matrix: &mut [Lane], flat: &mut [Lane]) {
                 let root = simd.sqrt_f64s(simd.select_f64s(is_sound, pivot, floor));
                 let reciprocal = simd.div_f64s(one, root);
                 set::<S>(&mut head[k], part, reciprocal);
+                let reciprocal = simd.select_f64s(is_sound, reciprocal, zero);
                 let (mut below, mut j) = (below, k + 1);
                 while j + 4 <= flat.len() {
                     below = eliminate::<S, 4>(simd, head, below, j, part, reciprocal);

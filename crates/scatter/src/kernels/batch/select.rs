@@ -4,7 +4,7 @@
 
 use pulp::Simd;
 
-use crate::kernels::{LANES, Lane, Lanes, dispatch, get, parts, set};
+use crate::kernels::{LANES, Lane, Lanes, capped, dispatch, get, parts, set};
 
 /// A value's key is its five low exponent bits, counted from this value, and ten of its mantissa.
 /// Values beyond that range share the first or the last key.
@@ -42,18 +42,18 @@ impl Selector {
 
     /// Sets the weight of each series' `keep` smallest values to 1, and the others to 0.
     ///
-    /// The values are not negative. Of equal ones the earlier are kept.
+    /// The values are not negative, and a NaN counts as the largest. Of equal ones the earlier are kept.
     pub fn keep_smallest(&mut self, values: &[Lane], keep: usize, weights: &mut [Lane]) {
         let words = &mut self.words[..];
         let Some((ends, counts)) = dispatch!(bisect(values, keep, words, weights)) else { return };
         for lane in (0..LANES).filter(|&lane| counts[lane] > keep as u64) {
             // The rows that share the last key are told apart by their values.
             let (end, mut count) = (ends[lane], 0);
-            let low = if end == 1 { 0.0 } else { value_of(end - 1) };
+            let low = if end == 1 { 0 } else { value_of(end - 1).to_bits() };
             self.tied.resize(values.len() + 1, (0, 0));
             for (row, (value, weight)) in values.iter().zip(&*weights).enumerate() {
                 self.tied[count] = (value[lane].to_bits(), row);
-                count += usize::from((value[lane] >= low) & (weight[lane] != 0.0));
+                count += usize::from((value[lane].to_bits() >= low) & (weight[lane] != 0.0));
             }
             let (tied, kept) = (&mut self.tied[..count], count + keep - counts[lane] as usize);
             tied.select_nth_unstable(kept);
@@ -93,11 +93,12 @@ fn bisect<S: Simd>(
         let end = shift::<S, -48>(high);
         let limit =
             simd.add_u64s(shift::<S, { DROPPED as i32 }>(end), simd.splat_u64s(LEAST.to_bits()));
-        let is_finite = is_above(simd, simd.splat_u64s(KEYS), end);
-        let limit = simd.select_u64s(is_finite, limit, simd.splat_u64s(u64::MAX / 2));
+        // The last key has no upper limit.
+        let beyond = simd.select_f64s(is_above(simd, simd.splat_u64s(KEYS), end), zero, one);
+        let limit = simd.transmute_f64s_u64s(limit);
         for (weight, value) in weights.iter_mut().zip(values) {
-            let is_kept = is_above(simd, limit, simd.transmute_u64s_f64s(get::<S>(value, part)));
-            set::<S>(weight, part, simd.select_f64s(is_kept, one, zero));
+            let is_within = simd.less_than_f64s(get::<S>(value, part), limit);
+            set::<S>(weight, part, simd.select_f64s(is_within, one, beyond));
         }
         S::as_mut_simd_u64s(&mut ends).0[part] = end;
         S::as_mut_simd_u64s(&mut counts).0[part] = count;
@@ -122,10 +123,10 @@ fn pack<S: Simd>(simd: S, values: &[Lane], part: usize, words: &mut [Lane]) {
 
 #[inline(always)]
 fn word_of<S: Simd>(simd: S, block: &[Lane; 4], part: usize) -> S::f64s {
-    let (least, most) = (simd.splat_f64s(LEAST), simd.splat_f64s(value_of(KEYS - 1)));
     let mut word = simd.splat_u64s(0);
     for value in block {
-        let value = simd.max_f64s(simd.min_f64s(get::<S>(value, part), most), least);
+        let value = capped(simd, get::<S>(value, part), value_of(KEYS - 1));
+        let value = simd.max_f64s(value, simd.splat_f64s(LEAST));
         let top = shift::<S, { -(DROPPED as i32) }>(simd.transmute_u64s_f64s(value));
         word = simd.add_u64s(shift::<S, 16>(word), top);
     }
