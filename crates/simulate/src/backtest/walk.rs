@@ -12,7 +12,7 @@ use crate::digest::Digest;
 use crate::error::go_on;
 
 /// So many windows in a row share a [`Carry`], whatever the number of threads.
-const CHAIN: usize = 16;
+const CHAIN: usize = 32;
 
 /// The weights of one window, or why there are none.
 type Answer = Result<Target, String>;

@@ -58,7 +58,7 @@ fn a_carry_reaches_the_next_window_only_if_asked_for() {
         (counting.carries, counting.uses_holdings) = (carries, uses_holdings);
         let result = Backtest::new().window(1).every(1).run(&panel, &[&counting], &Silent).unwrap();
         for (number, trade) in result.strategies[0].rebalancings.iter().enumerate() {
-            assert_eq!(trade.weights[0], if carries { (number % 16) as f64 } else { 0.0 });
+            assert_eq!(trade.weights[0], if carries { (number % 32) as f64 } else { 0.0 });
         }
     }
 }
