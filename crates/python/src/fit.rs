@@ -5,10 +5,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{IntoPyObjectExt, intern};
 use robfolio::app::Error;
-use robfolio::faer::Mat;
+use robfolio::faer::linalg::solvers::DenseSolveCore;
+use robfolio::faer::{Mat, Side};
 use robfolio::prelude::*;
 use robfolio::scatter::{Consistency, Fit};
-use robfolio_core::internal::linalg;
 
 use crate::arrays::{to_array, to_matrix};
 use crate::failure;
@@ -78,12 +78,8 @@ impl Fitted {
         let subset = fit.raw.as_ref().map(|raw| returns.select_rows(&raw.subset)).transpose()?;
         let raw = subset.map(|rows| plain.moments(&rows)).transpose()?;
         let is_wanted = settings.store_precision && fit.distances.is_some();
-        let factor = is_wanted.then(|| linalg::cholesky(fit.moments.scatter())).flatten();
-        let precision = factor.map(|factor| {
-            let mut inverse = Mat::identity(factor.nrows(), factor.nrows());
-            linalg::solve_lower(factor.as_ref(), inverse.as_mut());
-            linalg::gram(inverse.as_ref(), 1.0)
-        });
+        let factor = is_wanted.then(|| fit.moments.scatter().llt(Side::Lower).ok()).flatten();
+        let precision = factor.map(|factor| factor.inverse());
         Ok(Self { fit, precision, raw })
     }
 
