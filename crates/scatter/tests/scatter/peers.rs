@@ -82,7 +82,6 @@ fn ogk_is_that_of_rrcov_but_for_its_consistency_factors() {
     }
 }
 
-/// rrcov finds the intensity by a root search that stops near 1e-4.
 #[test]
 fn mrcd_is_that_of_rrcov_when_half_the_rows_outnumber_the_assets() {
     for shape in [(60, 4), (100, 20), (120, 50)] {
