@@ -72,15 +72,29 @@ def min_variance(folder: Path) -> Task:
 
 
 def erc(folder: Path) -> Task:
+    from skfolio.moments import BaseCovariance
     from skfolio.optimization import RiskBudgeting
+    from skfolio.prior import EmpiricalPrior
 
     x = load(folder)
+    covariance = np.cov(x.T)
+
+    class Given(BaseCovariance):  # type: ignore[misc]
+        """Spares skfolio the estimate, which is not timed on our side either."""
+
+        def __init__(self) -> None:
+            pass
+
+        def fit(self, *_: object) -> "Given":
+            self.covariance_ = covariance
+            return self
 
     def spread(weights: Array) -> float:
-        contributions = weights * (np.cov(x.T) @ weights)
+        contributions = weights * (covariance @ weights)
         return float(np.ptp(contributions) / contributions.mean())
 
-    return lambda _: RiskBudgeting().fit(x).weights_, spread
+    prior = EmpiricalPrior(covariance_estimator=Given())
+    return lambda _: RiskBudgeting(prior_estimator=prior).fit(x).weights_, spread
 
 
 def chance(folder: Path) -> Task:
@@ -93,7 +107,7 @@ def chance(folder: Path) -> Task:
         weights = cvxpy.Variable(x.shape[1], nonneg=True)
         roots = [np.linalg.cholesky(np.cov(x[rows].T)).T / cap for rows in resamples]
         cones = [cvxpy.norm(root @ weights) <= 1 for root in roots]
-        goal = cvxpy.Minimize(-100 * x.mean(axis=0) @ weights)
+        goal = cvxpy.Minimize(-100 * x[resamples].mean(axis=(0, 1)) @ weights)
         for _discards in range(6):
             value = cvxpy.Problem(goal, [cvxpy.sum(weights) == 1, *cones]).solve(solver="CLARABEL")
             del cones[int(np.argmax([cone.dual_value for cone in cones]))]

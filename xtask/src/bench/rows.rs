@@ -103,10 +103,11 @@ fn shared_market(folder: &Path, rows: usize, assets: usize) -> Result<Returns> {
     Ok(returns)
 }
 
+/// Minimum variance and ERC are timed from the covariance to the weights.
 fn allocators() -> Vec<Contest> {
     let mut all = Vec::new();
     for assets in [20, 100, 471] {
-        // From the covariance to the weights. The objective is the volatility in percent.
+        // The objective is the volatility in percent.
         let ours = move |folder: &Path| {
             let moments = Sample::new().fit(&shared_market(folder, 1440, assets)?)?.moments;
             time(1, 3, |_| {
@@ -119,11 +120,10 @@ fn allocators() -> Vec<Contest> {
         ]));
     }
     for assets in [100, 471] {
-        // From the returns to the weights. The objective is the range of the risk shares, over their mean.
+        // The objective is the range of the shares of risk, over their mean.
         let ours = move |folder: &Path| {
-            let returns = shared_market(folder, 1440, assets)?;
+            let moments = Sample::new().fit(&shared_market(folder, 1440, assets)?)?.moments;
             time(1, 3, |_| {
-                let moments = Sample::new().moments(&returns).map_err(anyhow::Error::from_boxed)?;
                 let shares = Erc::new().allocate(&Problem::new(&moments))?.risk_contributions;
                 let end = |pick: fn(f64, f64) -> f64| shares.iter().copied().fold(shares[0], pick);
                 Ok((end(f64::max) - end(f64::min)) * assets as f64)
@@ -166,13 +166,15 @@ impl ChanceProblem {
         data::write_matrices(&folder.join("data.csv"), [self.returns.values()])
     }
 
-    /// With the resamples' covariances. The objective is the return in percent, negated.
+    /// With the resamples' covariances. The objective is their mean return in percent, negated.
     pub fn time(&self, all_cones: bool) -> Result<Timing> {
         let chance = Chance::new(Limit::Volatility(self.cap)).all_cones(all_cones);
         let pipeline = Pipeline::new(Sample::new(), chance).resample_rows(self.resamples.clone());
+        let pooled =
+            Sample::new().fit(&self.returns.select_rows(&self.resamples.concat())?)?.moments;
         time(1, 3, |_| {
             let portfolio = pipeline.allocate(&self.returns).map_err(anyhow::Error::from_boxed)?;
-            Ok(-100.0 * portfolio.expected_return)
+            Ok(-100.0 * pooled.expected_return(&portfolio.weights))
         })
     }
 }
