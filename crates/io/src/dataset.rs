@@ -120,7 +120,8 @@ impl Dataset {
         let lag = usize::from(self.input == Input::Prices);
         if self.values.nrows() <= lag {
             return Err(Error::data(
-                "there are no observations, since a return takes two prices; give more rows or a wider range of dates",
+                "there are no observations, since a return takes two prices; give more rows or a \
+                 wider range of dates",
             ));
         }
         let is_log = self.compounding == Compounding::Log;

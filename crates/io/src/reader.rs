@@ -80,7 +80,8 @@ impl Reader {
         self
     }
 
-    /// The last row to keep, written as for [`from`](Self::from). A day, month or year is kept whole.
+    /// The last row to keep, written as for [`from`](Self::from). A day, month or year is kept
+    /// whole.
     pub fn to(mut self, date: impl ToString) -> Self {
         self.to = Some(date.to_string());
         self
@@ -108,7 +109,8 @@ impl Reader {
     /// What each column holds, such as `date:%y%m%d,time,price,-,-`.
     ///
     /// The roles are `date` and `time` (each with a pattern, if need be), `asset`, `price` or
-    /// `close`, `open`, and `-` for a column to skip. Any other word names an asset of a wide table.
+    /// `close`, `open`, and `-` for a column to skip. Any other word names an asset of a wide
+    /// table.
     pub fn columns(mut self, columns: impl Into<String>) -> Self {
         self.columns = Some(columns.into());
         self
@@ -127,22 +129,26 @@ impl Reader {
         self
     }
 
-    /// Joins the sources on the union of their dates, fills gaps within each asset's life, and selects.
+    /// Joins the sources on the union of their dates, fills gaps within each asset's life, and
+    /// selects.
     pub fn read(&self, sources: &[Source]) -> Result<Dataset, Error> {
         load::dataset(&Settings::new(self)?, sources)
     }
 
-    /// Whether a source has an asset at several times of one day, judged quickly from its first rows.
+    /// Whether a source has an asset at several times of one day, judged quickly from its first
+    /// rows.
     pub fn is_intraday(&self, sources: &[Source]) -> Result<bool, Error> {
         load::is_intraday(&Settings::new(self)?, sources)
     }
 
-    /// Passes each selected trade or bar to `sink`, with its asset's number and name, and keeps none.
+    /// Passes each selected trade or bar to `sink`, with its asset's number and name, and keeps
+    /// none.
     ///
-    /// An asset's number is its place in [`Streamed::assets`]; numbers may first appear in any order.
-    /// Quotes come file by file and line by line, so in a newest-first file the trades that share a
-    /// stamp arrive reversed too: the first to arrive is the last that was made. `from` and `to`
-    /// apply to the clock as written, and `frequency` does not apply. Unix times have the offset 0.
+    /// An asset's number is its place in [`Streamed::assets`]; numbers may first appear in any
+    /// order. Quotes come file by file and line by line, so in a newest-first file the trades that
+    /// share a stamp arrive reversed too: the first to arrive is the last that was made. `from` and
+    /// `to` apply to the clock as written, and `frequency` does not apply. Unix times have the
+    /// offset 0.
     pub fn quotes<E: From<Error>>(
         &self,
         sources: &[Source],

@@ -93,7 +93,8 @@ impl Source {
         Self::new(name, Kind::Bytes(Store::memory(bytes.into())))
     }
 
-    /// A folder whose [`members`](Self::members) are given, so that it can be sent to another machine.
+    /// A folder whose [`members`](Self::members) are given, so that it can be sent to another
+    /// machine.
     #[doc(hidden)]
     pub fn folder(name: impl Into<String>, members: Vec<Self>) -> Self {
         Self::new(name, Kind::Folder(members))

@@ -166,7 +166,8 @@ fn signed(text: &str) -> (Option<f64>, &str) {
     }
 }
 
-/// The value of an unsigned number whose thousands, if separated, are separated in the right places.
+/// The value of an unsigned number whose thousands, if separated, are separated in the right
+/// places.
 fn ungrouped(text: &str, mark: DecimalMark) -> Option<f64> {
     let (decimal, other) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let (integer, fraction) = text.split_once(decimal).unwrap_or((text, ""));

@@ -63,7 +63,8 @@ impl TimeStyle {
     }
 }
 
-/// Days in milliseconds, snapped to a whole second if rounded digits are all that keeps it from one.
+/// Days in milliseconds, snapped to a whole second if rounded digits are all that keeps it from
+/// one.
 pub(super) fn millis_of(days: f64) -> i64 {
     let seconds = days * 86_400.0;
     let snapped = if (seconds - seconds.round()).abs() < 0.005 { seconds.round() } else { seconds };

@@ -42,7 +42,8 @@ pub(crate) fn date_styles(flag: &'static str, format: &str) -> Result<Vec<Style>
         _ => Err(Error::setting(
             flag,
             format!(
-                "'{}' is no date format; write a pattern such as %d/%m/%Y, or dmy, mdy, ymd, unix or serial",
+                "'{}' is no date format; write a pattern such as %d/%m/%Y, or dmy, mdy, ymd, unix \
+                 or serial",
                 shown(format)
             ),
         )),

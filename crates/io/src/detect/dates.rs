@@ -119,7 +119,8 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// The one style that fits. Readings go if they fail, then if they are out of order, then if absurd.
+/// The one style that fits. Readings go if they fail, then if they are out of order, then if
+/// absurd.
 pub(super) fn settle(
     document: &Document,
     body: &Body,
@@ -165,7 +166,8 @@ pub(super) fn settle(
                 "ymd, dmy, mdy or %Y%m"
             };
             let reason = format!(
-                "'{}' can be {one} or {other}, and the other dates do not settle it; give --date-format {choices}",
+                "'{}' can be {one} or {other}, and the other dates do not settle it; give \
+                 --date-format {choices}",
                 shown(text)
             );
             Err(Error::line(&document.name, *line, None, reason))
@@ -174,7 +176,8 @@ pub(super) fn settle(
             let style = best[0].style.clone();
             if is_judged && style != Style::Month {
                 warnings.push(format!(
-                    "{}: the dates are read {}, which spaces them evenly; if that is wrong, give --date-format",
+                    "{}: the dates are read {}, which spaces them evenly; if that is wrong, give \
+                     --date-format",
                     document.name,
                     style.describe(&example)
                 ));

@@ -38,7 +38,8 @@ pub(super) fn settle(document: &Document, body: &Body, plan: &Plan) -> Result<De
         (b'\t' | b'|' | b' ', false, false) => Ok(DecimalMark::Point),
         _ => {
             let reason = format!(
-                "'{}' can have decimals or thousands, and no other number settles it; give --decimal point or --decimal comma",
+                "'{}' can have decimals or thousands, and no other number settles it; give \
+                 --decimal point or --decimal comma",
                 shown(field)
             );
             Err(Error::line(&document.name, doubtful_line.unwrap_or(plan.start), None, reason))

@@ -161,17 +161,20 @@ impl Plan {
         let reason = if length > widest && record.filled() > widest {
             let cause = match self.dialect.separator {
                 b',' => {
-                    "two records may be spliced, or a comma is both the separator and the decimal or thousands mark; \
+                    "two records may be spliced, or a comma is both the separator and the decimal \
+                     or thousands mark; \
                          mend the line, or save the file with semicolons"
                 }
                 _ => {
-                    "two records may be spliced, or a column has no name; mend the line or the header"
+                    "two records may be spliced, or a column has no name; mend the line or the \
+                     header"
                 }
             };
             format!("it has {} fields where the table has {widest}: {cause}", record.filled())
         } else if length < self.narrowest && (record.filled() > 1 || self.clock.is_none()) {
             format!(
-                "it has {length} fields where the table has {}; mend the line, leaving a missing value empty",
+                "it has {length} fields where the table has {}; mend the line, leaving a missing \
+                 value empty",
                 self.narrowest
             )
         } else {

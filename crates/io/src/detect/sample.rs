@@ -117,7 +117,8 @@ fn dialect(texts: &[(usize, String)]) -> Dialect {
     Dialect { separator: b',', wrapped: false }
 }
 
-/// Visits the records from the line `start` on, until `visit` returns false or another table begins.
+/// Visits the records from the line `start` on, until `visit` returns false or another table
+/// begins.
 pub(super) fn look_ahead(
     document: &Document,
     dialect: Dialect,

@@ -93,7 +93,8 @@ fn check_dateless(settings: &Settings, scan: &Scan) -> Result<(), Error> {
     Err(Error::file(
         &file.name,
         format!(
-            "it has no dates, so {consequence}; if it has some, name them with --columns or --date-format"
+            "it has no dates, so {consequence}; if it has some, name them with --columns or \
+             --date-format"
         ),
     ))
 }
@@ -141,7 +142,8 @@ fn living(
         let stamps = || named.iter().flat_map(|(_, history)| &history.points).map(|point| point.0);
         return Err(Error::data(match stamps().min().zip(stamps().max()) {
             Some((first, last)) => format!(
-                "there are no observations between --from and --to; the data run from {first} to {last}"
+                "there are no observations between --from and --to; the data run from {first} to \
+                 {last}"
             ),
             None => "there are no observations: every value is missing".into(),
         }));

@@ -100,7 +100,8 @@ pub(super) fn check_returns(data: &mut Dataset, is_log: bool) -> Result<(), Erro
     }
     if !prices.is_empty() {
         return Err(Error::data(format!(
-            "the values of {} are prices, and no returns: large, positive and steady; give --input prices",
+            "the values of {} are prices, and no returns: large, positive and steady; give \
+             --input prices",
             list(prices)
         )));
     }

@@ -93,7 +93,8 @@ impl<'a> Scan<'a> {
             if empty.len() == members.len() {
                 return Err(Error::file(
                     source.name(),
-                    "the folder has no files of numbers; folders within it are not read, so name those",
+                    "the folder has no files of numbers; folders within it are not read, so name \
+                     those",
                 ));
             } else if !empty.is_empty() {
                 self.warnings
@@ -119,7 +120,8 @@ impl<'a> Scan<'a> {
             let Some(plan) = detect::plan(&document, self.settings, &mut warnings)? else {
                 let Some(sheet) = &document.sheet else { return Ok(false) };
                 let reason = format!(
-                    "the sheet {sheet} has no table, so there are no observations; --sheet chooses another"
+                    "the sheet {sheet} has no table, so there are no observations; --sheet \
+                     chooses another"
                 );
                 return Err(Error::file(&document.name, reason));
             };

@@ -88,7 +88,8 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 /// Rows under headers, for CSV or, through [`Display`](fmt::Display), for the terminal.
 ///
 /// Terminal text ends with a line end and stays within 100 columns: long names are shortened, a
-/// last column of prose is wrapped, and a wide table is split into blocks that repeat the first column.
+/// last column of prose is wrapped, and a wide table is split into blocks that repeat the first
+/// column.
 ///
 /// ```
 /// use robfolio_io::{Format, Table};

@@ -41,7 +41,8 @@ impl<'a> Sectors<'a> {
     }
 }
 
-/// The stream with the first of `names` that is there, and that name. `None` if the file is damaged.
+/// The stream with the first of `names` that is there, and that name. `None` if the file is
+/// damaged.
 pub(super) fn stream<'a>(file: &[u8], names: &[&'a str]) -> Option<(&'a str, Vec<u8>)> {
     let size = 1 << word(file, 30).filter(|shift| matches!(shift, 9 | 12))?;
     let mut sectors = Sectors { bytes: file.get(size..)?, size, table: Vec::new() };
