@@ -156,6 +156,23 @@ impl Table {
         &self.rows
     }
 
+    /// The line given to [`title`](Self::title).
+    pub fn heading(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// The rows with numbers in their formats, and text as it was added: not shortened or escaped.
+    pub fn shown_rows(&self) -> impl Iterator<Item = Vec<String>> {
+        let show = |(cell, format): (&Cell, &Format)| match *cell {
+            Cell::Text(ref text) => text.clone(),
+            Cell::Integer(count) => count.to_string(),
+            Cell::Number(value) if !value.is_nan() => format.show(value),
+            Cell::Formatted(value, own) if !value.is_nan() => own.show(value),
+            _ => String::new(),
+        };
+        self.rows.iter().map(move |row| row.iter().zip(&self.formats).map(show).collect())
+    }
+
     /// The table as CSV. Text that a spreadsheet would run gets a leading apostrophe, and control
     /// characters are spelled out; this crate's readers undo both.
     pub fn to_csv(&self) -> String {
