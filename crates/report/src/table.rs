@@ -12,14 +12,22 @@ const MOST_OPEN_ROWS: usize = 30;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Table {
+    title: String,
     header: Vec<String>,
     rows: Vec<Vec<String>>,
 }
 
 impl Table {
-    /// An empty table with these column heads.
+    /// An empty table with these column heads. If all are empty, it has no head.
     pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+        let header = header.into_iter().map(Into::into).collect();
+        Self { title: String::new(), header, rows: Vec::new() }
+    }
+
+    /// A line above the table.
+    pub fn title(mut self, title: impl Into<String>) -> Self {
+        self.title = title.into();
+        self
     }
 
     /// Adds a row. Its first cell names it.
@@ -42,11 +50,11 @@ impl Table {
         let table = html! {
             div.scroll tabindex="0" {
                 table {
-                    thead { tr {
+                    @if self.header.iter().any(|head| !head.is_empty()) { thead { tr {
                         @for (head, class) in self.header.iter().zip(&classes) {
                             th scope="col" class=[class] { (clean(head)) }
                         }
-                    } }
+                    } } }
                     tbody {
                         @for row in &self.rows { tr {
                             @for (cell, class) in row.iter().zip(&classes) {
@@ -57,9 +65,13 @@ impl Table {
                 }
             }
         };
-        if self.rows.len() <= MOST_OPEN_ROWS {
-            return table;
+        html! {
+            @if !self.title.is_empty() { p.title { (clean(&self.title)) } }
+            @if self.rows.len() <= MOST_OPEN_ROWS {
+                (table)
+            } @else {
+                details { summary { "Table of " (self.rows.len()) " rows" } (table) }
+            }
         }
-        html! { details { summary { "Table of " (self.rows.len()) " rows" } (table) } }
     }
 }

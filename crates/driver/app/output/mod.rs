@@ -1,6 +1,7 @@
 //! Results, and the formats that they are written in.
 
 mod destinations;
+pub(super) mod page;
 mod sheet;
 mod subject;
 mod tree;
@@ -114,9 +115,10 @@ impl Outcome {
 
     /// The report, as one HTML file.
     pub fn html(&self) -> String {
-        let title = format!("robfolio {}", self.command.name());
+        let title = page::title(self.command);
         let page = Page::new(title).subtitle(self.findings.subject()).warnings(&self.warnings);
         let mut page = self.findings.finding().into_iter().fold(page, Page::finding);
+        page = page.setting("command", format!("robfolio {}", self.command.name()));
         for (name, value) in &self.settings {
             page = page.setting(name, words(value).join(", "));
         }

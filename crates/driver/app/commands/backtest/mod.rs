@@ -1,6 +1,7 @@
 //! Strategies walked through history.
 
 mod output;
+mod page;
 
 use crate::app::Error;
 use crate::app::error::Result;

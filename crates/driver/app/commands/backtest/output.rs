@@ -9,14 +9,15 @@ use crate::app::Tree;
 use crate::app::options::Choice;
 use crate::app::output::{Findings, Sheet, note, object};
 use crate::io::{Format, Table};
+use crate::report::Page;
 use crate::simulate::{Metrics, Summary};
 
 impl Judged {
-    fn name(&self) -> &str {
+    pub(super) fn name(&self) -> &str {
         &self.performance.name
     }
 
-    fn metric(&self, figure: impl Fn(Metrics) -> f64) -> Option<f64> {
+    pub(super) fn metric(&self, figure: impl Fn(Metrics) -> f64) -> Option<f64> {
         self.performance.metrics.map(figure)
     }
 
@@ -25,7 +26,7 @@ impl Judged {
     }
 
     /// The compound return after costs over `periods` periods.
-    fn net_return(&self, periods: f64) -> Option<f64> {
+    pub(super) fn net_return(&self, periods: f64) -> Option<f64> {
         let share = periods / self.performance.returns.len() as f64;
         self.metric(|metrics| metrics.net_growth.powf(share) - 1.0)
     }
@@ -36,7 +37,7 @@ impl Backtested {
         Sheet::of(&self.strategies).column("strategy", Judged::name)
     }
 
-    fn comparison(&self) -> Table {
+    pub(super) fn comparison(&self) -> Table {
         let (period, per_year) = (self.subject.period(), self.subject.per_year);
         let (periods, span) = per_year.map_or((1.0, period), |periods| (periods, "yr"));
         let has_failures = self.strategies.iter().any(|one| !one.performance.failures.is_empty());
@@ -70,7 +71,7 @@ impl Backtested {
         )
     }
 
-    fn ex_post(&self) -> Option<Table> {
+    pub(super) fn ex_post(&self) -> Option<Table> {
         let rows = self.strategies.iter().flat_map(|one| one.ex_post.iter().map(move |x| (one, x)));
         let table = Sheet::of(rows)
             .column("strategy", |(one, _)| one.name())
@@ -85,7 +86,7 @@ impl Backtested {
             .then(|| table.title("Ex post, open to close: means over the days"))
     }
 
-    fn excess(&self) -> Option<Table> {
+    pub(super) fn excess(&self) -> Option<Table> {
         let baseline = self.strategies[self.baseline?].name();
         let rows = self.strategies.iter().filter_map(|one| Some((one, one.excess.as_ref()?)));
         type Figure = fn(&Summary) -> f64;
@@ -201,6 +202,10 @@ impl Findings for Backtested {
              of the final value.",
         ]);
         [self.comparison(), legend].into_iter().chain(self.ex_post()).chain(self.excess()).collect()
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

@@ -1,5 +1,7 @@
 //! One estimate, with its diagnostics.
 
+mod page;
+
 use std::io::{self, Write};
 
 use robfolio_core::internal::{summary, text};
@@ -11,6 +13,7 @@ use crate::app::estimators::EstimatorName;
 use crate::app::job::Run;
 use crate::app::output::{Facts, Findings, Sheet, Subject, object, percent};
 use crate::io::{Format, Table};
+use crate::report::Page;
 use crate::scatter::{Fit, Outlier};
 
 /// The most assets whose correlations the terminal shows, and the most outliers.
@@ -127,6 +130,10 @@ impl Findings for Estimated {
         );
         tables.extend((!fit.outliers.is_empty()).then(|| self.outliers(SHOWN)));
         tables
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

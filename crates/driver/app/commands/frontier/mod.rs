@@ -1,5 +1,7 @@
 //! The efficient frontier under each of several estimators.
 
+mod page;
+
 use std::io::{self, Write};
 
 use robfolio_core::internal::text;
@@ -13,6 +15,7 @@ use crate::app::output::{Findings, Sheet, Subject, object};
 use crate::app::{Error, Tree};
 use crate::io::{Format, Table};
 use crate::optimize::{Frontier, Portfolio, Problem};
+use crate::report::Page;
 use crate::{Carry, Moments};
 
 pub(in crate::app) struct Frontiers {
@@ -116,6 +119,10 @@ impl Findings for Frontiers {
 
     fn tables(&self) -> Vec<Table> {
         self.curves.iter().map(|curve| self.table(curve)).collect()
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

@@ -1,5 +1,7 @@
 //! What was read, and how.
 
+mod page;
+
 use std::io::{self, Write};
 
 use robfolio_core::internal::text;
@@ -10,6 +12,7 @@ use crate::app::job::Run;
 use crate::app::options::Choice;
 use crate::app::output::{Findings, Sheet, note, object};
 use crate::io::{Dataset, FileInfo, Input, Table};
+use crate::report::Page;
 
 pub(in crate::app) struct Inspected {
     data: Dataset,
@@ -101,6 +104,10 @@ impl Findings for Inspected {
 
     fn tables(&self) -> Vec<Table> {
         vec![note(self.dialects()), self.assets()]
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

@@ -1,5 +1,7 @@
 //! One portfolio.
 
+mod page;
+
 use std::io::{self, Write};
 
 use robfolio_core::internal::text;
@@ -14,6 +16,7 @@ use crate::app::strategies::entries;
 use crate::io::Table;
 use crate::optimize::{Guarantee, Portfolio};
 use crate::pipeline::Solution;
+use crate::report::Page;
 use crate::{Carry, Decision, Panel, Returns};
 
 /// A smaller weight shows as 0.00%, and counts as not held.
@@ -154,6 +157,10 @@ impl Findings for Optimized {
 
     fn tables(&self) -> Vec<Table> {
         vec![self.weights(), self.facts()]
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

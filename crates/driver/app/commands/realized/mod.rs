@@ -1,5 +1,7 @@
 //! A covariance for each day of intraday data.
 
+mod page;
+
 use std::io::{self, Write};
 
 use robfolio_core::internal::text;
@@ -11,6 +13,7 @@ use crate::app::options::{Choice, duration_text};
 use crate::app::output::{Findings, Sheet, object, percent};
 use crate::io::{Cell, Format, Table};
 use crate::realized::{Day, Grid, Jump, Measure, Measured, Treatment};
+use crate::report::Page;
 
 /// The most jumps that the terminal shows.
 const SHOWN: usize = 10;
@@ -138,6 +141,10 @@ impl Findings for Measures {
     fn tables(&self) -> Vec<Table> {
         let jumps = (!self.jumps().is_empty()).then(|| self.largest_jumps(SHOWN));
         [self.assets()].into_iter().chain(jumps).collect()
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

@@ -15,6 +15,7 @@ use crate::app::output::{Findings, Sheet, Subject, object};
 use crate::app::{Command, Options, Tree};
 use crate::faer::Mat;
 use crate::io::{Format, Table};
+use crate::report::Page;
 use crate::simulate::{Contamination, ContaminationResult, Market, OutlierShape, Record};
 use crate::{Estimator, Moments};
 
@@ -131,6 +132,10 @@ impl Findings for Contaminated {
         let title =
             "Shape bias, ln(λ max / λ min) against the true covariance, ± one standard error";
         vec![sheet.table().title(title)]
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

@@ -14,6 +14,7 @@ use crate::app::methods::{Level, MethodName};
 use crate::app::output::{Findings, Sheet, object};
 use crate::app::{Command, Error, Options, Tree};
 use crate::io::{Format, Table};
+use crate::report::Page;
 use crate::simulate::{Arm, Exceedance, ExceedanceResult, ExceedanceRow, Limit, Record};
 
 pub(super) struct Exceeded {
@@ -142,6 +143,10 @@ impl Findings for Exceeded {
             .column("infeasible %", |(row, _)| shown(row.infeasible, 100.0, 1));
         let period = self.design.subject.period();
         vec![sheet.table().title(format!("Limits and returns per {period}, ± one standard error"))]
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

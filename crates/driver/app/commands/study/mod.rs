@@ -3,6 +3,7 @@
 pub(in crate::app) mod contamination;
 pub(in crate::app) mod exceedance;
 mod figures;
+mod page;
 mod part;
 pub(in crate::app) mod portfolios;
 pub(in crate::app) mod utility;

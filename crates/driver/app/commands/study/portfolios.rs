@@ -15,6 +15,7 @@ use crate::app::output::{Findings, Sheet, Subject, object};
 use crate::app::strategies::{as_strategies, backtest, entries};
 use crate::app::{Command, Options, Tree};
 use crate::io::Table;
+use crate::report::Page;
 use crate::simulate::{RandomPortfolios, RandomPortfoliosResult, Record};
 
 pub(super) struct Ranked {
@@ -114,6 +115,10 @@ impl Findings for Ranked {
             .column("turnover %", |row| shown(row.mean_turnover, 100.0, 1))
             .column("failed windows", |row| format!("{} of {}", row.failed_windows, row.windows));
         vec![sheet.table().title("Means per holding period, before costs, ± one standard error")]
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

@@ -14,6 +14,7 @@ use crate::app::methods::{Level, MethodName};
 use crate::app::output::{Findings, Sheet, object};
 use crate::app::{Command, Error, Options, Tree};
 use crate::io::Table;
+use crate::report::Page;
 use crate::simulate::{Arm, Record, Utility, UtilityResult};
 
 pub(super) struct Scored {
@@ -147,6 +148,10 @@ impl Findings for Scored {
                 .table()
                 .title(format!("True figures in percent per {period}, ± one standard error")),
         ]
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.draw(page)
     }
 
     fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {

@@ -1,0 +1,177 @@
+//! A backtest's report.
+
+use robfolio_core::internal::{summary, text};
+
+use super::{Backtested, Judged};
+use crate::app::options::Choice;
+use crate::app::output::page::{Timeline, Yearly, growth_axis, tabulate};
+use crate::app::output::{Sheet, percent};
+use crate::report::{Areas, Axis, Bars, Page, Plot, Section, Series};
+
+/// The most strategies whose weights are drawn.
+const MOST_STACKS: usize = 8;
+
+impl Backtested {
+    pub(super) fn draw(&self, page: Page) -> Page {
+        let comparison = tabulate(Section::new("Comparison"), self.comparison()).text(
+            "Return and drawdown are after costs, volatility and the Sharpe ratio before. Turnover \
+             is per rebalancing, and costs are a share of the final value.",
+        );
+        let comparison = self.excess().into_iter().fold(comparison, tabulate);
+        let performance = Section::new("Performance").chart(self.growth()).chart(self.drawdown());
+        let sections = [comparison, performance, self.risk(), self.trading()];
+        sections.into_iter().chain(self.failures()).fold(self.key_figures(page), Page::section)
+    }
+
+    fn key_figures(&self, page: Page) -> Page {
+        let Some(least) = self.least.map(|place| &self.strategies[place]) else { return page };
+        let yearly = Yearly::of(&self.subject);
+        let volatility = |one: &Judged| one.metric(|m| yearly.volatility(m.volatility));
+        let equal = self.strategies.last().filter(|equal| equal.name() != least.name());
+        let figures = [
+            (format!("{}, {}", yearly.label("Volatility"), least.name()), volatility(least)),
+            (yearly.label("Its return") + ", after costs", least.net_return(yearly.periods())),
+            ("Its deepest drawdown".into(), least.metric(|m| m.max_drawdown)),
+            (yearly.label("Volatility") + ", equal weights", equal.and_then(volatility)),
+        ];
+        let known = figures.into_iter().filter_map(|(label, value)| Some((label, value?)));
+        known.fold(page, |page, (label, value)| page.key_figure(label, percent(value)))
+    }
+
+    fn timeline(&self) -> Timeline<'_> {
+        Timeline(self.panel.index())
+    }
+
+    /// The strategies that solved some window. The others held only cash, and are not drawn.
+    fn traded(&self) -> impl Iterator<Item = &Judged> {
+        self.strategies.iter().filter(|one| one.performance.metrics.is_some())
+    }
+
+    fn is_benchmark(&self, one: &Judged) -> bool {
+        self.strategies.last().is_some_and(|last| std::ptr::eq(last, one))
+    }
+
+    /// A line for each strategy, with equal weights in grey.
+    fn lines(&self, title: &str, y: Axis, points: impl Fn(&Judged) -> Vec<(f64, f64)>) -> Plot {
+        self.traded().fold(Plot::new(title, self.timeline().axis(), y), |plot, one| {
+            let line = Series::line(one.name(), points(one));
+            plot.series(if self.is_benchmark(one) { line.muted() } else { line })
+        })
+    }
+
+    /// A strategy's `values`, after `initial` on the eve of its first period.
+    fn path(&self, one: &Judged, initial: f64, values: &[f64]) -> Vec<(f64, f64)> {
+        let eve = one.performance.rows.start.checked_sub(1);
+        let values = eve.map(|_| initial).into_iter().chain(values.iter().copied());
+        self.timeline().points(eve.unwrap_or(0), values)
+    }
+
+    fn growth(&self) -> Plot {
+        let values = self.traded().flat_map(|one| one.performance.growth.iter().copied());
+        let axis = growth_axis("Value of 1 invested", values);
+        self.lines("Growth after costs", axis, |one| self.path(one, 1.0, &one.performance.growth))
+    }
+
+    fn drawdown(&self) -> Plot {
+        self.lines("Drawdown after costs", Axis::percent("Fall from the last peak"), |one| {
+            let falls: Vec<f64> = one.performance.drawdowns().iter().map(|fall| -fall).collect();
+            self.path(one, 0.0, &falls)
+        })
+    }
+
+    fn risk(&self) -> Section {
+        let section = self.rolling().into_iter().fold(Section::new("Risk"), Section::chart);
+        let section = match self.gaps() {
+            Some(gaps) => section.chart(gaps),
+            None => {
+                section.text("There is too little here to tell differences in risk from noise.")
+            }
+        };
+        let Some(table) = self.ex_post() else { return section };
+        let mut judged = self.traded().filter_map(|one| one.ex_post.first());
+        let measure = judged.next().map_or("", |(measure, _)| measure.name());
+        let axis = Axis::percent("Volatility from open to close").including(0.0);
+        let plot = self.lines(&format!("Each day's risk, by {measure}"), axis, |one| {
+            let days = one.ex_post.iter().take(1).flat_map(|(_, days)| &days.volatility);
+            self.timeline().points(one.performance.rows.start, days.copied())
+        });
+        tabulate(section.chart(plot), table)
+    }
+
+    /// Volatility over a quarter of a year, or less if the history is short.
+    fn rolling(&self) -> Option<Plot> {
+        let rows = &self.strategies[0].performance.rows;
+        let quarter = self.subject.per_year.map_or(60, |periods| (periods / 4.0) as usize);
+        let span = Some(quarter.max(12).min(rows.len() / 3)).filter(|&span| span >= 3)?;
+        let yearly = Yearly::of(&self.subject);
+        let title =
+            format!("Volatility over the last {}", text::count(span, self.subject.period()));
+        Some(self.lines(&title, yearly.axis("Volatility").including(0.0), |one| {
+            let windows = one.performance.returns.windows(span).map(summary::standard_deviation);
+            self.timeline().points(rows.start + span - 1, windows.map(|v| yearly.volatility(v)))
+        }))
+    }
+
+    fn gaps(&self) -> Option<Bars> {
+        let least = self.strategies[self.least?].name();
+        let (names, gaps): (Vec<&str>, Vec<_>) =
+            self.traded().filter_map(|one| Some((one.name(), one.above_least?))).unzip();
+        let yearly = Yearly::of(&self.subject);
+        let scaled = |gap| yearly.volatility(gap);
+        let title = format!("Is it more than noise? Volatility above that of {least}");
+        let bars = Bars::new(title, yearly.axis("Difference in volatility"), names)
+            .series("", gaps.iter().map(|gap| scaled(gap.estimate)))
+            .intervals(gaps.iter().map(|gap| (scaled(gap.low), scaled(gap.high))))
+            .note(
+                "Whiskers are 95% intervals from a paired block bootstrap; one that reaches zero is \
+                 within noise. They do not allow for the winner having been picked afterwards.",
+            );
+        (!gaps.is_empty()).then_some(bars)
+    }
+
+    fn trading(&self) -> Section {
+        let axis = Axis::percent("Bought plus sold, of the portfolio's value").including(0.0);
+        let turnover = self.lines("Turnover at each rebalancing", axis, |one| {
+            let trades = one.performance.rebalancings.iter().skip(1);
+            trades.map(|trade| (self.timeline().at(trade.row), trade.turnover)).collect()
+        });
+        let mut section = Section::new("Trading and weights");
+        if self.traded().any(|one| one.performance.rebalancings.len() > 1) {
+            section = section.chart(turnover.note("Without the first purchase."));
+        }
+        let chosen: Vec<&Judged> = self.traded().filter(|one| !self.is_benchmark(one)).collect();
+        let stacks = chosen.iter().take(MOST_STACKS).filter_map(|one| self.weights(one));
+        let section = stacks.fold(section, Section::chart);
+        match chosen.len().saturating_sub(MOST_STACKS) {
+            0 => section,
+            more => section.text(format!("--format json has the weights of the other {more}.")),
+        }
+    }
+
+    fn weights(&self, one: &Judged) -> Option<Areas> {
+        let held = one.performance.held_weights(&self.panel).ok()?;
+        let (time, title) = (self.timeline(), format!("Weights held by {}", one.name()));
+        let rows = one.performance.rows.clone().map(|row| time.at(row));
+        let stack = Areas::new(title, time.axis(), Axis::percent("Weight"), rows).stepped();
+        let assets = self.panel.assets().iter().enumerate();
+        Some(assets.fold(stack, |stack, (j, asset)| stack.layer(asset, held.iter().map(|w| w[j]))))
+    }
+
+    fn failures(&self) -> Option<Section> {
+        let firsts = self.strategies.iter().filter_map(|one| {
+            Some((one.name(), &one.performance, one.performance.failures.first()?))
+        });
+        let table = Sheet::of(firsts)
+            .column("strategy", |(name, ..)| name)
+            .column("failed", |(_, all, _)| {
+                format!("{} of {}", all.failures.len(), all.failures.len() + all.rebalancings.len())
+            })
+            .column("first", |(.., first)| &first.date)
+            .column("because", |(.., first)| &first.reason)
+            .table();
+        let section = Section::new("Windows that could not be solved").text(
+            "Holdings then stay as they are. A strategy that solved no window is in no chart.",
+        );
+        (!table.rows().is_empty()).then(|| tabulate(section, table))
+    }
+}

@@ -1,0 +1,71 @@
+//! The studies' reports. They use only what a merge of parts knows too.
+
+mod contamination;
+mod exceedance;
+mod portfolios;
+mod utility;
+
+use crate::app::output::Findings;
+use crate::app::output::page::tabulate;
+use crate::report::{Axis, Bars, Plot, Section, Series};
+use crate::simulate::Measured;
+
+const WHISKERS: &str = "Whiskers span two Monte Carlo standard errors on either side.";
+
+/// An entrant's name, a setting, and the entrant's figure at that setting if it has one.
+type Reading<'a> = (&'a str, f64, Option<Measured>);
+
+fn interval(figure: Measured) -> (f64, f64) {
+    let reach = figure.error.map_or(f64::NAN, |error| 2.0 * error);
+    (figure.value - reach, figure.value + reach)
+}
+
+fn share_interval(share: Measured) -> (f64, f64) {
+    let (low, high) = interval(share);
+    (low.clamp(0.0, 1.0), high.clamp(0.0, 1.0))
+}
+
+/// Each item once, in the order of first appearance.
+fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
+    seen
+}
+
+/// Adds a curve with whiskers for each entrant.
+fn curves<'a>(
+    plot: Plot,
+    readings: impl IntoIterator<Item = Reading<'a>>,
+    whiskers: fn(Measured) -> (f64, f64),
+) -> Plot {
+    let mut readings: Vec<Reading> = readings.into_iter().collect();
+    let names = distinct(readings.iter().map(|reading| reading.0));
+    readings.sort_by(|a, b| a.1.total_cmp(&b.1));
+    names.into_iter().fold(plot, |plot, name| {
+        let own = || readings.iter().filter(|reading| reading.0 == name);
+        let points = own().map(|&(_, x, y)| (x, y.map_or(f64::NAN, |y| y.value)));
+        let intervals = own().map(|reading| reading.2.map_or((f64::NAN, f64::NAN), whiskers));
+        plot.series(Series::line(name, points).markers().intervals(intervals))
+    })
+}
+
+/// A bar with whiskers for each entrant.
+fn bars<'a>(
+    title: &str,
+    axis: Axis,
+    figures: impl IntoIterator<Item = (&'a str, Option<Measured>)>,
+    whiskers: fn(Measured) -> (f64, f64),
+) -> Bars {
+    let (names, figures): (Vec<&str>, Vec<_>) = figures.into_iter().unzip();
+    Bars::new(title, axis, names)
+        .series("", figures.iter().map(|figure| figure.map_or(f64::NAN, |figure| figure.value)))
+        .intervals(figures.iter().map(|figure| figure.map_or((f64::NAN, f64::NAN), whiskers)))
+}
+
+fn figures(study: &impl Findings) -> Section {
+    study.tables().into_iter().fold(Section::new("Figures"), tabulate)
+}

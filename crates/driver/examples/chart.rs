@@ -1,0 +1,36 @@
+//! Backtests three estimators and prints the README's chart:
+//! `cargo run --example chart > docs/backtest.svg`.
+
+use robfolio::prelude::*;
+use robfolio::report::{Axis, Plot, Series};
+
+fn main() -> Result<(), Failure> {
+    let panel = Reader::new().read(&[example::fx()])?.returns()?;
+    let sample = Pipeline::new(Sample::new(), MinVariance::new()).named("sample");
+    let shrinkage = Pipeline::new(Shrinkage::new(), MinVariance::new()).named("shrinkage");
+    let mcd = Pipeline::new(Mcd::new(), MinVariance::new()).named("mcd");
+    let backtest = Backtest::new().window(120).every(20).cost(0.002);
+    let result = backtest.run(&panel, &[&sample, &shrinkage, &mcd, &EqualWeights], &Silent)?;
+
+    let (dates, year) = panel.index().zip(panel.periods_per_year()).ok_or("the data lack dates")?;
+    let title = "Minimum variance in ten currencies, out of sample and after costs";
+    let mut plot = Plot::new(title, Axis::date(), Axis::number("Value of 1 invested")).note(
+        "Estimated on 120 days, rebalanced every 20, at a cost of 0.2% of what is traded. \
+         Volatility is a year's, and turnover is per rebalancing.",
+    );
+    for strategy in &result.strategies {
+        let metrics = strategy.metrics.ok_or("no window was solved")?;
+        let (volatility, turnover) = (metrics.volatility * year.sqrt(), metrics.turnover);
+        let name = &strategy.name;
+        let label = format!(
+            "{name}: volatility {:.2}%, turnover {:.0}%",
+            100.0 * volatility,
+            100.0 * turnover
+        );
+        let days = dates[strategy.rows.clone()].iter().copied();
+        let line = Series::line(label, days.zip(strategy.growth.iter().copied()));
+        plot = plot.series(if *name == EqualWeights.name() { line.muted() } else { line });
+    }
+    print!("{}", plot.to_svg());
+    Ok(())
+}
