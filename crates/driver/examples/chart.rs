@@ -1,6 +1,7 @@
 //! Backtests three estimators and prints the README's chart:
 //! `cargo run --example chart > docs/backtest.svg`.
 
+use robfolio::Stamp;
 use robfolio::prelude::*;
 use robfolio::report::{Axis, Plot, Series};
 
@@ -18,6 +19,7 @@ fn main() -> Result<(), Failure> {
         "Estimated on 120 days, rebalanced every 20, at a cost of 0.2% of what is traded. \
          Volatility is a year's, and turnover is per rebalancing.",
     );
+    plot = plot.vertical("2015-01-15".parse::<Stamp>()?, "the Swiss franc jumps");
     for strategy in &result.strategies {
         let metrics = strategy.metrics.ok_or("no window was solved")?;
         let (volatility, turnover) = (metrics.volatility * year.sqrt(), metrics.turnover);
@@ -29,6 +31,8 @@ fn main() -> Result<(), Failure> {
         );
         let days = dates[strategy.rows.clone()].iter().copied();
         let line = Series::line(label, days.zip(strategy.growth.iter().copied()));
+        // It lies almost on the sample's line, which shows through the gaps.
+        let line = if name == "shrinkage" { line.dashed() } else { line };
         plot = plot.series(if *name == EqualWeights.name() { line.muted() } else { line });
     }
     print!("{}", plot.to_svg());

@@ -4,7 +4,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::Section;
 use crate::draw::palette::Palette;
-use crate::draw::text::clean;
+use crate::draw::text::{clean, prose};
 
 /// Browsers are told to run no script and fetch nothing, whatever the page holds.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -107,10 +107,10 @@ impl Page {
         html! {
             header {
                 h1 { (clean(&self.title)) }
-                @if !self.subtitle.is_empty() { p.subtitle { (clean(&self.subtitle)) } }
+                @if !self.subtitle.is_empty() { p.subtitle { (prose(&self.subtitle)) } }
             }
             @if !self.findings.is_empty() {
-                div.finding { @for text in &self.findings { p { (clean(text)) } } }
+                div.finding { @for text in &self.findings { p { (prose(text)) } } }
             }
             (definitions("figures", &self.figures))
             (definitions("settings", &self.settings))

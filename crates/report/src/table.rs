@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::draw::text::clean;
+use crate::draw::text::{clean, prose};
 
 /// Rows beyond this many are folded away until the reader asks for them.
 const MOST_OPEN_ROWS: usize = 30;
@@ -44,9 +44,16 @@ impl Table {
         column > 0 && self.rows.iter().filter_map(|row| row.get(column)).all(is_number)
     }
 
+    /// Sentences need a least width, or a phone would set them one word to a line.
+    fn class(&self, column: usize) -> Option<&'static str> {
+        let mut cells = self.rows.iter().filter_map(|row| row.get(column));
+        let is_prose = column > 0 && cells.any(|cell| cell.len() > 24);
+        self.is_numeric(column).then_some("n").or(is_prose.then_some("prose"))
+    }
+
     pub(crate) fn markup(&self) -> Markup {
         let columns = self.rows.iter().map(Vec::len).fold(self.header.len(), usize::max);
-        let classes: Vec<_> = (0..columns).map(|c| self.is_numeric(c).then_some("n")).collect();
+        let classes: Vec<_> = (0..columns).map(|column| self.class(column)).collect();
         let table = html! {
             div.scroll tabindex="0" {
                 table {
@@ -66,7 +73,7 @@ impl Table {
             }
         };
         html! {
-            @if !self.title.is_empty() { p.title { (clean(&self.title)) } }
+            @if !self.title.is_empty() { p.title { (prose(&self.title)) } }
             @if self.rows.len() <= MOST_OPEN_ROWS {
                 (table)
             } @else {

@@ -25,20 +25,25 @@ pub(super) fn title(command: Command) -> &'static str {
     }
 }
 
+/// A written number with a true minus sign, as the charts have.
+pub(crate) fn signed(text: String) -> String {
+    match text.strip_prefix('-') {
+        Some(size) if size.starts_with(|c: char| c.is_ascii_digit()) => format!("−{size}"),
+        _ => text,
+    }
+}
+
 /// Adds one of the terminal's tables, with the same digits, unless it has no rows.
 pub(crate) fn tabulate(section: Section, table: io::Table) -> Section {
     let count = table.rows().len();
     if count == 0 {
         return section;
     }
-    let signed = |text: String| match text.strip_prefix('-') {
-        Some(size) if size.starts_with(|c: char| c.is_ascii_digit()) => format!("−{size}"),
-        _ => text,
-    };
     let mut shown = report::Table::new(table.headers());
-    for row in table.shown_rows().take(MOST_ROWS) {
-        let cells = row.into_iter().enumerate();
-        shown = shown.row(cells.map(|(place, text)| if place > 0 { signed(text) } else { text }));
+    for (row, cells) in table.shown_rows().zip(table.rows()).take(MOST_ROWS) {
+        let is_name = |place: usize| place == 0 && matches!(cells[0], io::Cell::Text(_));
+        let texts = row.into_iter().enumerate();
+        shown = shown.row(texts.map(|(k, text)| if is_name(k) { text } else { signed(text) }));
     }
     let section = section.table(table.heading().into_iter().fold(shown, report::Table::title));
     if count <= MOST_ROWS {

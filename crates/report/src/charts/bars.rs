@@ -166,7 +166,11 @@ impl Drawing for Bars {
         let lengths = self.lengths();
         let shown = rows::greatest(&lengths, rows::MOST);
         let longest = lengths.into_iter().fold(0.0, f64::max);
-        let write = |&value: &f64| self.axis.write(value, longest);
+        // Next to a very long bar, a short one would read as zero.
+        let is_short = |value: f64| value != 0.0 && value.abs() < longest / 100.0;
+        let write = |&value: &f64| {
+            self.axis.write(value, if is_short(value) { longest / 100.0 } else { longest })
+        };
         let values = self.groups.iter().flat_map(|group| &group.values);
         let margin = widest(values.map(write), FONT).max(24.0) + 12.0;
         let names: Vec<&str> = shown.iter().map(|&c| self.categories[c].as_str()).collect();

@@ -1,5 +1,7 @@
 //! Cleaning, measuring, shortening and wrapping text.
 
+use maud::{Markup, html};
+
 /// Spells out the characters that XML forbids or that would reorder the text around them.
 /// Escaping markup is left to maud.
 pub(crate) fn clean(text: &str) -> String {
@@ -13,6 +15,16 @@ pub(crate) fn clean(text: &str) -> String {
         }
     }
     cleaned
+}
+
+/// Running text for a page, in which no line ends at the hyphen of a date or a name.
+pub(crate) fn prose(text: &str) -> Markup {
+    html! {
+        @for (place, word) in clean(text).split(' ').enumerate() {
+            @if place > 0 { " " }
+            @if word.contains('-') && word.len() <= 24 { span { (word) } } @else { (word) }
+        }
+    }
 }
 
 /// A written number with a true minus sign, or with none if it was rounded to zero.

@@ -4,7 +4,7 @@ use robfolio_core::internal::{summary, text};
 
 use super::{Backtested, Judged};
 use crate::app::options::Choice;
-use crate::app::output::page::{Timeline, Yearly, growth_axis, tabulate};
+use crate::app::output::page::{Timeline, Yearly, growth_axis, signed, tabulate};
 use crate::app::output::{Sheet, percent};
 use crate::report::{Areas, Axis, Bars, Page, Plot, Section, Series};
 
@@ -35,7 +35,7 @@ impl Backtested {
             (yearly.label("Volatility") + ", equal weights", equal.and_then(volatility)),
         ];
         let known = figures.into_iter().filter_map(|(label, value)| Some((label, value?)));
-        known.fold(page, |page, (label, value)| page.key_figure(label, percent(value)))
+        known.fold(page, |page, (label, value)| page.key_figure(label, signed(percent(value))))
     }
 
     fn timeline(&self) -> Timeline<'_> {
@@ -106,10 +106,23 @@ impl Backtested {
         let yearly = Yearly::of(&self.subject);
         let title =
             format!("Volatility over the last {}", text::count(span, self.subject.period()));
-        Some(self.lines(&title, yearly.axis("Volatility").including(0.0), |one| {
+        let rolling = |one: &Judged| -> Vec<f64> {
             let windows = one.performance.returns.windows(span).map(summary::standard_deviation);
-            self.timeline().points(rows.start + span - 1, windows.map(|v| yearly.volatility(v)))
-        }))
+            windows.map(|volatility| yearly.volatility(volatility)).collect()
+        };
+        // One strategy that blows up would flatten all others.
+        let mut all: Vec<f64> = self.traded().flat_map(rolling).collect();
+        let (usual, most) = (summary::median(&mut all), summary::quantile(&mut all, 1.0));
+        let axis = if usual > 0.0 && most > 20.0 * usual {
+            Axis::percent(yearly.label("Volatility") + " (log scale)").log()
+        } else {
+            yearly.axis("Volatility").including(0.0)
+        };
+        Some(
+            self.lines(&title, axis, |one| {
+                self.timeline().points(rows.start + span - 1, rolling(one))
+            }),
+        )
     }
 
     fn gaps(&self) -> Option<Bars> {

@@ -11,8 +11,8 @@ use crate::app::output::percent;
 use crate::report::{Axis, HeatMap, Page, Plot, Section, Series};
 
 /// The outliers that are dated in a chart, and those listed.
-const LABELLED: usize = 8;
-const LISTED: usize = 15;
+const LABELLED: usize = 5;
+const LISTED: usize = 12;
 
 impl Estimated {
     pub(super) fn draw(&self, mut page: Page) -> Page {
@@ -71,9 +71,9 @@ impl Estimated {
             let plot = self.cloud("Distance against distance", axis, |r| classical[r], distances);
             section = section
                 .chart(plot.vertical(cutoff, "cutoff").diagonal("").tall().note(format!(
-                "In the upper left: {} that the sample covariance hides. On the diagonal the two \
-                 estimates agree.",
-                text::count(masked, "outlier")
+                "Outliers in the upper left are hidden by the sample covariance: {masked} of {}. On \
+                 the diagonal the two estimates agree.",
+                self.fit.outliers.len()
             )));
         }
         let time = Timeline(self.returns.index());

@@ -10,10 +10,11 @@ impl Frontiers {
         let yearly = Yearly::of(&self.subject);
         let page = page.section(Section::new("Risk and return").chart(self.plot(yearly)));
         self.curves.iter().fold(page, |page, curve| {
+            let table = self.table(curve).title("From the least risk to the highest return");
             let label = format!("{}, by {}", yearly.label("Least volatility"), curve.estimator);
             let section = Section::new(format!("Portfolios by {}", curve.estimator));
             page.key_figure(label, percent(yearly.volatility(curve.points[0].volatility)))
-                .section(tabulate(section.chart(curve.weights(yearly)), self.table(curve)))
+                .section(tabulate(section.chart(curve.weights(yearly)), table))
         })
     }
 

@@ -1,7 +1,7 @@
 //! A portfolio's report.
 
 use super::{HELD, Optimized};
-use crate::app::output::page::{Yearly, descending, tabulate};
+use crate::app::output::page::{Yearly, descending, signed, tabulate};
 use crate::app::output::percent;
 use crate::report::{Axis, Bars, Page, Plot, Section, Series};
 
@@ -12,7 +12,7 @@ impl Optimized {
             (yearly.mean(portfolio.expected_return), yearly.volatility(portfolio.volatility));
         let largest = portfolio.weights.iter().copied().fold(f64::MIN, f64::max);
         page = page
-            .key_figure(yearly.label("Expected return"), percent(mean))
+            .key_figure(yearly.label("Expected return"), signed(percent(mean)))
             .key_figure(yearly.label("Volatility"), percent(volatility))
             .key_figure("Assets held", self.held().count().to_string())
             .key_figure("Largest weight", percent(largest));
@@ -41,7 +41,7 @@ impl Optimized {
         Bars::new("Weights and risk contributions", Axis::percent("Share of the portfolio"), names)
             .series("weight", held.iter().map(|&j| portfolio.weights[j]))
             .series("share of risk", held.iter().map(|&j| portfolio.risk_contributions[j]))
-            .note("The shares of risk sum to 100%. At unconstrained minimum variance they equal the weights.")
+            .note("The shares of risk sum to 100%.")
     }
 
     fn trades(&self) -> Option<Bars> {

@@ -39,7 +39,8 @@ impl Contaminated {
     ) -> Vec<Plot> {
         let rows = &self.result.results;
         let tops = rows.iter().filter_map(figure).map(|one| whiskers(one).1.max(one.value));
-        let y = y.including(0.0).including(tops.fold(0.0, f64::max));
+        // Above the margin that the highest curve would add to its own chart.
+        let y = y.including(0.0).including(1.07 * tops.fold(0.0, f64::max));
         let chart = |(shape, distance)| {
             let own =
                 rows.iter().filter(|row| (row.shape.name(), row.distance) == (shape, distance));

@@ -22,7 +22,7 @@ impl Exceeded {
             let promising = promising.filter(|(_, promise)| **promise == Some(share));
             let methods = distinct(promising.filter_map(|(entrant, _)| entrant.method.as_ref()));
             format!(
-                "{}% promised by {}",
+                "{}% promised ({})",
                 text::number((1e6 * share).round() / 1e4),
                 text::list(methods)
             )

@@ -22,8 +22,11 @@ impl Scored {
             .chart(chart("True utility", "Utility", rows, |row| row.utility));
         if let Some(rivals) = rows.iter().position(|row| row.label != rows[0].label) {
             let (first, rivals) = (&rows[0].label, &rows[rivals..]);
-            let gains = chart(&format!("Gain over {first}"), "Utility", rivals, |r| r.advantage);
-            section = section.chart(gains.horizontal(0.0, first).note(
+            let gains =
+                chart(&format!("Gain over the first method, {first}"), "Utility", rivals, |r| {
+                    r.advantage
+                });
+            section = section.chart(gains.horizontal(0.0, "no gain").note(
                 "The samples are paired, so these whiskers are the ones to judge a difference by.",
             ));
         }
