@@ -6,6 +6,7 @@ mod docs;
 mod intraday;
 mod outputs;
 mod refusals;
+mod reports;
 mod stored;
 mod studies;
 mod support;
