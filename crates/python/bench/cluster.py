@@ -7,7 +7,7 @@ import os
 import sys
 import time
 
-from distributed import Client
+from distributed import Client, get_task_stream
 
 import robfolio
 
@@ -27,9 +27,13 @@ def main(samples):
     with Client(
         n_workers=cores, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as client:
-        workers, result = timed(prices, samples, client=client)
+        with get_task_stream(client) as stream:
+            workers, result = timed(prices, samples, client=client)
         assert result == expected
         print(f"{cores} workers: {workers:.1f} s, {workers / threads - 1:+.1%}")
+        spans = [span for task in stream.data for span in task["startstops"]]
+        busy = sum(span["stop"] - span["start"] for span in spans if span["action"] == "compute")
+        print(f"the workers computed for {busy / cores / workers:.1%} of that")
         # With next to no work in a range, what is left is the cost of having one.
         ranges, start, cpu = 16 * cores, time.perf_counter(), time.process_time()
         robfolio.study(

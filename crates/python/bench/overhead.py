@@ -29,7 +29,7 @@ COMMANDS = [
     ("optimize", "shrinkage"),
     ("backtest", "mcd"),
 ]
-ROUNDS, CALLS = 10, 10
+ROUNDS, CALLS = 30, 7
 
 
 def timed(call):
@@ -55,16 +55,16 @@ def main(reference, folder):
             function, frame, input="returns", estimator=name, **options
         )
 
-    print(f"{'call':20} {'data':6} {'Rust, ms':>9} {'Python, ms':>11} {'more':>6}")
+    print(f"{'call':20} {'data':6} {'Rust, ms':>9} {'Python':>7}")
     for (line, data), call in cases.items():
         # The two take turns, so that a busy machine slows both alike.
         theirs, ours = [], []
         for _ in range(ROUNDS):
             print("\n".join([line] * CALLS), file=rust.stdin, flush=True)
-            theirs += [float(rust.stdout.readline()) for _ in range(CALLS)]
-            ours += [timed(call) for _ in range(CALLS)]
-        base, full = 1000 * median(theirs), 1000 * median(ours)
-        print(f"{line:20} {data:6} {base:9.3f} {full:11.3f} {full / base - 1:6.0%}")
+            theirs.append(median(float(rust.stdout.readline()) for _ in range(CALLS)))
+            ours.append(median(timed(call) for _ in range(CALLS)))
+        more = median(one / other for one, other in zip(ours, theirs, strict=True)) - 1
+        print(f"{line:20} {data:6} {1000 * median(theirs):9.3f} {more:+7.0%}")
     rust.communicate()
 
 

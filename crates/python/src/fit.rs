@@ -14,9 +14,6 @@ use crate::arrays::{to_array, to_matrix};
 use crate::failure;
 use crate::threads::{self, Place};
 
-/// Up to so many rows × assets², an estimator without a search takes a few milliseconds.
-const BRIEF: usize = 10_000_000;
-
 /// Every estimator's options; each takes those that it has.
 #[derive(FromPyObject)]
 pub struct Settings {
@@ -127,9 +124,8 @@ pub fn fit<'py>(
     values: PyReadonlyArray2<'py, f64>,
 ) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
     let values = to_matrix(values.as_array());
-    let (rows, columns) = values.shape();
-    let searches = !matches!(&*name, "sample" | "shrinkage" | "ledoit-wolf" | "nonlinear");
-    let is_brief = !searches && rows.max(columns).saturating_mul(columns * columns) <= BRIEF;
+    let searches = !threads::DIRECT.contains(&&*name);
+    let is_brief = !searches && threads::is_small(values.nrows(), values.ncols());
     let place = if is_brief { Place::Here } else { Place::Shared };
     let fitted = threads::run(py, place, move |_| {
         let returns = match assets {

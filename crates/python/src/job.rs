@@ -22,6 +22,26 @@ fn command(name: &str) -> PyResult<Command> {
     Command::named(name).ok_or_else(|| failure(Error::usage(format!("there is no {name}"))))
 }
 
+/// The methods that solve one small problem, on one thread.
+const SIMPLE: [&str; 6] = ["equal", "erc", "min-variance", "max-return", "utility", "max-sharpe"];
+
+fn place(command: Command, options: &[(String, Vec<String>)], data: &[Given<'_>]) -> Place {
+    let given = |name: &str| options.iter().find(|option| option.0 == name).map(|option| &option.1);
+    let is_among = |name, known: &[&str]| {
+        given(name).map(|words| words.iter().all(|word| known.contains(&word.as_str())))
+    };
+    let is_brief = matches!(command, Command::Estimate | Command::Optimize)
+        && matches!(data, [table] if table.is_small_table())
+        && is_among("estimator", &threads::DIRECT).unwrap_or(command == Command::Optimize)
+        && is_among("method", &SIMPLE).unwrap_or(true)
+        && ["interval", "session", "timezone"].into_iter().all(|name| given(name).is_none());
+    match given("threads") {
+        Some(_) => Place::Apart,
+        None if is_brief => Place::Here,
+        None => Place::Shared,
+    }
+}
+
 #[pymethods]
 impl Job {
     #[new]
@@ -37,12 +57,11 @@ impl Job {
         for (name, words) in &options {
             job.options.set(job.command, name, words).map_err(failure)?;
         }
+        let place = place(job.command, &options, &data);
         job.memory.data = data.into_iter().map(Given::into_source).collect::<PyResult<_>>()?;
         job.memory.factors = factors.map(Given::into_source).transpose()?;
         job.memory.holdings = holdings.map(Given::into_source).transpose()?;
         job.memory.resamples = resamples.map(Given::into_source).transpose()?;
-        let has_pool = options.iter().any(|(name, _)| name == "threads");
-        let place = if has_pool { Place::Apart } else { Place::Shared };
         Ok(Self { replications: job.replications(), job: Some(job), place })
     }
 
@@ -64,13 +83,16 @@ pub fn merge(py: Python<'_>, parts: Vec<String>) -> PyResult<Outcome> {
     run(py, Place::Shared, job)
 }
 
-/// An option's name, its help, whether commas part its values, and its choices.
-type Spec = (String, &'static str, bool, Vec<&'static str>);
+/// An option's name, its help, whether it is a list, whether a switch, and its choices.
+type Spec = (String, &'static str, bool, bool, Vec<&'static str>);
 
 /// The options that a command takes.
 #[pyfunction]
 pub fn specs(name: &str) -> PyResult<Vec<Spec>> {
     let (command, options) = (command(name)?, Options::default());
     let specs = options.specs().filter(|spec| spec.fits(command)).cloned();
-    Ok(specs.map(|spec| (spec.name, spec.help, spec.form == Form::List, spec.choices)).collect())
+    let described = specs.map(|spec| {
+        (spec.name, spec.help, spec.form == Form::List, spec.form == Form::Switch, spec.choices)
+    });
+    Ok(described.collect())
 }

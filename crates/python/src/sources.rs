@@ -22,6 +22,12 @@ pub enum Given<'py> {
 }
 
 impl Given<'_> {
+    pub fn is_small_table(&self) -> bool {
+        let Self::Table(_, _, values) = self else { return false };
+        let (rows, assets) = values.as_array().dim();
+        crate::threads::is_small(rows, assets)
+    }
+
     pub fn into_source(self) -> PyResult<Source> {
         let file = |(name, bytes): (String, PyBackedBytes)| Source::bytes(name, &*bytes);
         Ok(match self {

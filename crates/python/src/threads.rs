@@ -23,6 +23,15 @@ pub enum Place {
     Apart,
 }
 
+/// The estimators that make no search, and so start no threads.
+pub const DIRECT: [&str; 4] = ["sample", "shrinkage", "ledoit-wolf", "nonlinear"];
+
+/// Whether such an estimator takes a few milliseconds at most. Handing work that brief to another
+/// thread would add much to its time.
+pub fn is_small(rows: usize, assets: usize) -> bool {
+    rows.max(assets).saturating_mul(assets.max(10).saturating_pow(2)) <= 10_000_000
+}
+
 #[derive(Default)]
 struct Interrupt(AtomicBool);
 

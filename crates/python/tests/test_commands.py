@@ -17,6 +17,7 @@ CASES = [
     ("estimate", {"estimator": "mcd", "seed": 2**64 - 1, "starts": 20, "coverage": 0.9}),
     ("estimate", {"estimator": "mve-trim", "log_returns": True, "frequency": "weekly"}),
     ("optimize", {"method": "erc", "assets": ["tin", "oil"], "threads": 2}),
+    ("optimize", {"method": "utility", "risk_aversion": 5.0, "assets": "tin,oil"}),
     ("optimize", {"method": "resampled", "max_risk": 0.05, "resamples": 20, "seed": 7}),
     ("optimize", {"method": "predictable", "allow_short": True}),
     ("frontier", {"estimator": ["sample", "ogk"], "points": 4, "max_weight": 0.5}),

@@ -20,6 +20,8 @@ from robfolio import DataError, InfeasibleError, RobfolioWarning
         ({"allow_short": "yes"}, ValueError, "^allow_short: "),
         ({"max_turnover": 0.1}, ValueError, "^max_turnover needs holdings,"),
         ({"holdings": [0.5, 0.5]}, TypeError, "by asset"),
+        ({"resample_file": [1, 2]}, TypeError, "for each resample"),
+        ({"max_weight": False}, ValueError, "^max_weight: 'false' is not a number"),
         ({"group": {"g": ["oil"]}}, ValueError, "least, most"),
         ({"max_risk": 0.1}, DataError, 'cannot honour max_risk; .* method="max-return"'),
         ({"method": "max-return", "max_risk": 1e-6}, InfeasibleError, "max_risk"),
@@ -66,6 +68,6 @@ def test_files_and_missing_arguments(file, prices):
 
 def test_warnings_point_at_the_caller_and_stay_with_the_result(prices):
     with pytest.warns(RobfolioWarning, match="^risk_free has no effect") as caught:
-        result = robfolio.optimize(prices, risk_free=0.01)
+        result = robfolio.optimize(prices, risk_free=0.01, exact=False, lag=None)
     assert [warning.filename for warning in caught] == [__file__]
     assert result.warnings == [str(caught[0].message)]

@@ -35,6 +35,7 @@ class Spec(NamedTuple):
     flag: str
     help: str
     is_list: bool
+    is_switch: bool
     choices: list[str]
 
     @property
@@ -70,7 +71,7 @@ def find(command: str, name: str) -> Spec:
 def words(spec: Spec, value: object) -> list[str]:
     """What the flag would be given."""
     if isinstance(value, str):
-        return value.split(",") if spec.is_list and spec.flag != "assets" else [value]
+        return value.split(",") if spec.is_list else [value]
     if isinstance(value, Mapping) and spec.flag == "group":
         return [_group(name, limits) for name, limits in value.items()]
     if isinstance(value, Iterable) and not isinstance(value, bytes) and np.iterable(value):

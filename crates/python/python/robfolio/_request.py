@@ -36,7 +36,7 @@ def request(
     options, sides = [], {}
     for name, value in keywords.items():
         spec = _options.find(command, name)
-        if value is None:
+        if value is None or (spec.is_switch and value is False):
             continue
         if spec.flag in _SIDES:
             sides[spec.flag] = _side(spec.flag, value)

@@ -153,7 +153,9 @@ def resamples(rows: "Iterable[Iterable[int]] | str | os.PathLike[str]") -> Sourc
     """The row indices of each resample, or a file of them."""
     if isinstance(rows, str | os.PathLike):
         return os.fsdecode(rows)
-    lines = rows.to_numpy() if isinstance(rows, pd.DataFrame) else rows
+    lines: Any = rows.to_numpy() if isinstance(rows, pd.DataFrame) else rows
+    if not np.iterable(lines) or not all(map(np.iterable, lines := list(lines))):
+        raise TypeError("resample_file must hold a list of row indices for each resample")
     return "resample_file", "\n".join(" ".join(map(str, line)) for line in lines).encode()
 
 
