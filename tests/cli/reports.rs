@@ -164,6 +164,8 @@ fn a_strategy_that_never_traded_is_explained_and_not_drawn() {
     assert!(failures.contains("mcd/min-variance"));
     let growth = chart(&page, "Growth");
     assert!(growth.contains("shrinkage/min-variance") && !growth.contains("mcd/"));
+    let grey = format!("fill=\"{}\"", colour(growth, "equal"));
+    assert!(chart(&page, "Is it more").contains(&grey), "the only bar is that of equal weights");
 }
 
 #[test]

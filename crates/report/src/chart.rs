@@ -21,6 +21,11 @@ pub(crate) trait Drawing: Debug + Send + Sync {
         Vec::new()
     }
 
+    /// The names that are drawn in grey.
+    fn muted_names(&self) -> Vec<&str> {
+        Vec::new()
+    }
+
     /// A sentence on what was folded or left out, if anything was.
     fn remark(&self) -> Option<String>;
 

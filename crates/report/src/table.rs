@@ -65,7 +65,7 @@ impl Table {
                     tbody {
                         @for row in &self.rows { tr {
                             @for (cell, class) in row.iter().zip(&classes) {
-                                td class=[class] { (clean(cell)) }
+                                td class=[class] { (prose(cell)) }
                             }
                         } }
                     }

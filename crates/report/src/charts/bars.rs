@@ -116,13 +116,12 @@ impl Bars {
     }
 
     fn style(&self, group: &Group, category: usize, palette: &Palette) -> Style {
-        let of_category = |name: &String| palette.style(name);
         if !self.is_plain() {
             palette.style(&group.name)
-        } else if self.categories.iter().all(|name| of_category(name) == Style::Muted) {
+        } else if self.categories.iter().all(|name| !palette.knows(name)) {
             Style::Numbered(0)
         } else {
-            of_category(&self.categories[category])
+            palette.style(&self.categories[category])
         }
     }
 

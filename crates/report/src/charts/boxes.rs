@@ -110,7 +110,7 @@ impl Drawing for Boxes {
             shown.map(|(name, summary)| (name.as_str(), summary.as_ref())).unzip();
         let values = summaries.iter().flatten().flat_map(|summary| summary.extremes());
         let rows = Rows::draw(canvas, Scale::new(&self.axis, values, 0.03), &names, HEIGHT, 8.0);
-        let has_colours = names.iter().any(|name| palette.style(name) != Style::Muted);
+        let has_colours = names.iter().any(|name| palette.knows(name));
         for ((name, summary), &top) in names.iter().zip(summaries).zip(&rows.tops) {
             let style = if has_colours { palette.style(name) } else { Style::Numbered(0) };
             if let Some(summary) = summary {

@@ -164,6 +164,10 @@ impl Drawing for Plot {
         self.series.iter().filter(|series| !series.is_muted).map(|s| s.name.as_str()).collect()
     }
 
+    fn muted_names(&self) -> Vec<&str> {
+        self.series.iter().filter(|series| series.is_muted).map(|s| s.name.as_str()).collect()
+    }
+
     fn remark(&self) -> Option<String> {
         let lost = self.points().filter(|point| !self.admits(point)).count();
         let points = count(lost, "point");

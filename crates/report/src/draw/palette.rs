@@ -43,13 +43,17 @@ impl Style {
 }
 
 /// The style of every series name on a page.
-pub(crate) struct Palette(HashMap<String, usize>);
+pub(crate) struct Palette {
+    numbers: HashMap<String, usize>,
+    muted: HashSet<String>,
+}
 
 impl Palette {
     /// Gives each name, in order of appearance, the first style that no name has with which it
     /// shares a chart. So a name looks the same everywhere, and unlike its neighbours anywhere.
     pub(crate) fn of<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Self {
-        let groups: Vec<_> = charts.into_iter().map(|chart| chart.drawing.series_names()).collect();
+        let charts: Vec<&Chart> = charts.into_iter().collect();
+        let groups: Vec<_> = charts.iter().map(|chart| chart.drawing.series_names()).collect();
         let mut numbers = HashMap::<String, usize>::new();
         for &name in groups.iter().flatten() {
             if !numbers.contains_key(name) {
@@ -59,11 +63,17 @@ impl Palette {
                 numbers.insert(name.into(), free.unwrap_or(taken.len()));
             }
         }
-        Self(numbers)
+        let muted = charts.iter().flat_map(|chart| chart.drawing.muted_names());
+        Self { numbers, muted: muted.map(String::from).collect() }
+    }
+
+    /// Whether `name` is a series of the page, in colour or in grey.
+    pub(crate) fn knows(&self, name: &str) -> bool {
+        self.numbers.contains_key(name) || self.muted.contains(name)
     }
 
     /// The style of `name`; grey if it is not a series.
     pub(crate) fn style(&self, name: &str) -> Style {
-        self.0.get(name).map_or(Style::Muted, |&number| Style::Numbered(number))
+        self.numbers.get(name).map_or(Style::Muted, |&number| Style::Numbered(number))
     }
 }
