@@ -106,10 +106,9 @@ pub(crate) fn is_unit(field: &str) -> bool {
 }
 
 fn without_currency(text: &str) -> &str {
-    let words = CURRENCY_WORDS.iter().filter(|_| text.contains(char::is_alphabetic));
-    let worded = words
-        .into_iter()
-        .find_map(|word| text.strip_prefix(word).or_else(|| text.strip_suffix(word)));
+    let words = if text.contains(char::is_alphabetic) { &CURRENCY_WORDS[..] } else { &[] };
+    let worded =
+        words.iter().find_map(|word| text.strip_prefix(word).or_else(|| text.strip_suffix(word)));
     worded
         .unwrap_or_else(|| {
             text.trim_matches(|c: char| !c.is_ascii_digit() && CURRENCY_SIGNS.contains(c))
@@ -199,6 +198,14 @@ pub(crate) struct Votes {
 
 impl Votes {
     pub fn add(&mut self, field: &str) {
+        // Prices with three decimals are all doubtful, so a whole file of them comes through here.
+        if let [b'1'..=b'9', rest @ .., b'.' | b',', a, b, c] = field.as_bytes()
+            && self.doubtful.is_some()
+            && rest.len() < 3
+            && rest.iter().chain([a, b, c]).all(u8::is_ascii_digit)
+        {
+            return;
+        }
         if !field.contains(['.', ',']) {
             self.hundreds |= field.len() == 3 && is_digits(field);
             return;
