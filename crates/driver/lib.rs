@@ -58,3 +58,8 @@ pub mod prelude {
         example,
     };
 }
+
+// The README's example is tested too.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

@@ -66,3 +66,12 @@ fn completions_know_commands_flags_and_values() {
         }
     }
 }
+
+#[test]
+fn the_readme_shows_what_its_first_command_prints() {
+    let readme = include_str!("../../README.md");
+    let line = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- "));
+    let printed = Folder::new().run(line.unwrap());
+    let table = printed.split("\n\n").nth(1).unwrap();
+    assert!(table.lines().all(|row| readme.contains(row)), "README.md should show\n{table}");
+}

@@ -52,6 +52,18 @@ fn bad_data_and_impossible_limits_exit_with_1() {
 }
 
 #[test]
+fn every_method_tells_a_conflict_of_constraints_alike() {
+    let said = |method: &str| {
+        let line = format!("optimize {FX} -m {method} --max-risk 0.01 --max-weight 0.1");
+        String::from_utf8(Folder::new().output(&line).stderr).unwrap()
+    };
+    assert!(said("max-return").contains("--max-weight"));
+    for method in ["resampled", "chance", "calibrated", "robust"] {
+        assert_eq!(said(method), said("max-return"), "{method}");
+    }
+}
+
+#[test]
 fn an_option_without_effect_is_warned_of() {
     let result = Folder::new().json(&format!("estimate {FX} -e sample --starts 10"));
     assert!(items(&result["warnings"]).contains(&"--starts has no effect on this run".into()));

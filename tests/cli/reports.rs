@@ -70,6 +70,14 @@ fn the_day_that_the_franc_was_freed_is_dated() {
 }
 
 #[test]
+fn a_page_names_its_files_but_not_their_folders() {
+    let folder = Folder::new();
+    folder.write("private/prices.csv", folder.run("simulate"));
+    let page = page(&folder, "optimize private/prices.csv");
+    assert!(page.contains("prices.csv") && !page.contains("private"));
+}
+
+#[test]
 fn strategies_keep_their_colours_and_gaps_are_annualised() {
     let (folder, line) = (Folder::new(), format!("backtest {FX} -e sample,ogk --window 60"));
     let (page, json) = (page(&folder, &line), folder.json(&line));
@@ -164,8 +172,14 @@ fn a_strategy_that_never_traded_is_explained_and_not_drawn() {
     assert!(failures.contains("mcd/min-variance"));
     let growth = chart(&page, "Growth");
     assert!(growth.contains("shrinkage/min-variance") && !growth.contains("mcd/"));
-    let grey = format!("fill=\"{}\"", colour(growth, "equal"));
-    assert!(chart(&page, "Is it more").contains(&grey), "the only bar is that of equal weights");
+}
+
+#[test]
+fn equal_weights_stay_grey_as_the_only_bar() {
+    let page = page(&Folder::new(), "backtest --example fx --from 2016");
+    assert!(page.contains("min-variance had the least"));
+    let grey = format!("fill=\"{}\"", colour(chart(&page, "Growth"), "equal"));
+    assert!(chart(&page, "Is it more").contains(&grey));
 }
 
 #[test]

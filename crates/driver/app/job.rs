@@ -93,6 +93,7 @@ impl Job {
             Command::Merge => return commands::study::merge(self),
         };
         let warnings = self.options.idle().chain(run.warnings.drain(..)).collect();
-        Ok(Outcome::new(self.command, self.options.seed(), self.options.used(), warnings, findings))
+        let (seed, settings) = (self.options.seed(), self.options.used());
+        Ok(Outcome::new(self.command, seed, settings, warnings, findings).of_files(&self.files))
     }
 }

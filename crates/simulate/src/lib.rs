@@ -28,6 +28,6 @@ pub use market::{
 pub use resample::{Resampler, Resamples, Resampling};
 pub use study::{
     Arm, Contamination, ContaminationResult, ContaminationRow, Exceedance, ExceedanceResult,
-    ExceedanceRow, Limit, Measured, PortfolioFigures, RandomPortfolios, RandomPortfoliosResult,
+    ExceedanceRow, Limit, MonteCarlo, PortfolioFigures, RandomPortfolios, RandomPortfoliosResult,
     RandomPortfoliosRow, RankedPortfolio, Record, Utility, UtilityResult, UtilityRow,
 };

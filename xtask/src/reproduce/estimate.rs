@@ -1,6 +1,6 @@
 //! A result of ours, with its uncertainty.
 
-use robfolio::simulate::{Interval, Measured, Summary};
+use robfolio::simulate::{Interval, MonteCarlo, Summary};
 
 /// A band reaches so many Monte Carlo errors to either side, and at least this share of its centre.
 pub const BAND_ERRORS: f64 = 4.0;
@@ -59,8 +59,8 @@ impl Estimate {
     }
 }
 
-impl From<Measured> for Estimate {
-    fn from(measured: Measured) -> Self {
+impl From<MonteCarlo> for Estimate {
+    fn from(measured: MonteCarlo) -> Self {
         Self::monte_carlo(measured.value, measured.error.unwrap_or(0.0))
     }
 }

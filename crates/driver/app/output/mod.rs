@@ -8,7 +8,9 @@ mod tree;
 
 use std::collections::HashSet;
 use std::io::{self, Write};
+use std::path::PathBuf;
 
+use robfolio_core::internal::text;
 use serde_json::{Map, Value};
 
 use super::{Command, FORMAT_VERSION, Format};
@@ -55,6 +57,8 @@ pub(super) trait Findings: Send + Sync {
 /// A command's result, with what made it.
 pub struct Outcome {
     command: Command,
+    /// The names of the data files, without their folders, since a report gets forwarded.
+    files: Vec<String>,
     seed: u64,
     settings: Map<String, Value>,
     warnings: Vec<String>,
@@ -72,7 +76,12 @@ impl Outcome {
         warnings.extend_from_slice(findings.warnings());
         let mut seen = HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
-        Self { command, seed, settings, warnings, findings }
+        Self { command, files: Vec::new(), seed, settings, warnings, findings }
+    }
+
+    pub(super) fn of_files(self, paths: &[PathBuf]) -> Self {
+        let names = paths.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()));
+        Self { files: names.map(|name| name.display().to_string()).collect(), ..self }
     }
 
     /// What the user should know, each once.
@@ -119,6 +128,9 @@ impl Outcome {
         let page = Page::new(title).subtitle(self.findings.subject()).warnings(&self.warnings);
         let mut page = self.findings.finding().into_iter().fold(page, Page::finding);
         page = page.setting("command", format!("robfolio {}", self.command.name()));
+        if !self.files.is_empty() {
+            page = page.setting("data", text::list(&self.files));
+        }
         for (name, value) in &self.settings {
             page = page.setting(name, words(value).join(", "));
         }

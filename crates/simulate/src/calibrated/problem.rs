@@ -48,11 +48,14 @@ impl<'a> Problem<'a> {
         estimator: &'a dyn Estimator,
         solver: &'a dyn CappedSolver,
     ) -> Result<Self, Failure> {
+        let moments = estimator.moments(sample)?;
+        // Constraints in conflict are told as they are, and not as a failure of every resample.
+        solver.min_variance(&moments)?;
         Ok(Self {
             sample,
             estimator,
             solver,
-            moments: estimator.moments(sample)?,
+            moments,
             max_risk,
             breach: settings.breach,
             seed: settings.seed,

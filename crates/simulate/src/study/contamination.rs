@@ -7,7 +7,7 @@ use robfolio_core::{DEFAULT_SEED, Estimator, Progress};
 use super::losses::{LOSSES, Truth};
 use super::record::{Job, Summarizer, merge, replication_seed};
 use super::tally::{Mean, Notes};
-use super::{Measured, Record};
+use super::{MonteCarlo, Record};
 use crate::error::{at_least, go_on};
 use crate::{Error, Market, OutlierShape, Outliers};
 
@@ -57,16 +57,16 @@ pub struct ContaminationRow {
     /// Their distance.
     pub distance: f64,
     /// ln(λ_max / λ_min), which ignores the scale of S.
-    pub shape_bias: Option<Measured>,
+    pub shape_bias: Option<MonteCarlo>,
     /// Stein's loss Σ(λ − ln λ − 1), which does not.
-    pub divergence: Option<Measured>,
+    pub divergence: Option<MonteCarlo>,
     /// The Mahalanobis distance of m from μ.
-    pub location_error: Option<Measured>,
+    pub location_error: Option<MonteCarlo>,
     /// The share by which the true volatility of S's minimum-variance portfolio (with short sales)
     /// exceeds the least possible.
-    pub excess_risk: Option<Measured>,
+    pub excess_risk: Option<MonteCarlo>,
     /// The share of samples with no estimate, or a singular one.
-    pub failed: Measured,
+    pub failed: MonteCarlo,
 }
 
 impl Default for Contamination {
@@ -263,7 +263,7 @@ impl Summarizer for Grid {
                 divergence,
                 location_error,
                 excess_risk,
-                failed: Measured::share(self.total - means[0].count, self.total),
+                failed: MonteCarlo::share(self.total - means[0].count, self.total),
             }
         });
         let warnings = self.notes.warnings(self.total, "sample");

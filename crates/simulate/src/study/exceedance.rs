@@ -8,7 +8,7 @@ use robfolio_core::{Progress, Returns};
 use super::record::{Summarizer, merge};
 use super::sampling::{Sampling, Trial, sampling_settings};
 use super::tally::{Mean, Notes};
-use super::{Arm, Measured, Record};
+use super::{Arm, MonteCarlo, Record};
 use crate::Error;
 use crate::error::{positive, probability};
 
@@ -92,15 +92,15 @@ pub struct ExceedanceRow {
     /// The number of samples that it solved.
     pub solved: usize,
     /// The share of solved samples whose true risk breaks the limit.
-    pub exceedance: Option<Measured>,
+    pub exceedance: Option<MonteCarlo>,
     /// The true mean return, over solved samples.
-    pub mean_return: Option<Measured>,
+    pub mean_return: Option<MonteCarlo>,
     /// The true volatility or value at risk, over solved samples.
-    pub mean_risk: Option<Measured>,
+    pub mean_risk: Option<MonteCarlo>,
     /// The share of all samples in which the limit could not be met.
-    pub infeasible: Measured,
+    pub infeasible: MonteCarlo,
     /// The share of all samples that failed for another reason.
-    pub failed: Measured,
+    pub failed: MonteCarlo,
 }
 
 impl Exceedance {
@@ -199,11 +199,11 @@ impl Summarizer for Counts {
                 label,
                 limit,
                 solved,
-                exceedance: (solved > 0).then(|| Measured::share(count.breaches, solved)),
+                exceedance: (solved > 0).then(|| MonteCarlo::share(count.breaches, solved)),
                 mean_return: count.mean.measured(),
                 mean_risk: count.risk.measured(),
-                infeasible: Measured::share(count.infeasible, self.total),
-                failed: Measured::share(count.failed, self.total),
+                infeasible: MonteCarlo::share(count.infeasible, self.total),
+                failed: MonteCarlo::share(count.failed, self.total),
             }
         };
         let results = self.keys.into_iter().zip(self.arms).map(row).collect();

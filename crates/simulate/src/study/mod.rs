@@ -19,5 +19,5 @@ pub use random_portfolios::RandomPortfolios;
 pub use ranking::{PortfolioFigures, RandomPortfoliosResult, RandomPortfoliosRow, RankedPortfolio};
 pub use record::Record;
 pub use sampling::Arm;
-pub use tally::Measured;
+pub use tally::MonteCarlo;
 pub use utility::{Utility, UtilityResult, UtilityRow};

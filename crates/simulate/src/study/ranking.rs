@@ -2,7 +2,7 @@
 
 use super::record::Summarizer;
 use super::tally::{Mean, Notes};
-use super::{Measured, Record};
+use super::{MonteCarlo, Record};
 use crate::error::{degenerate, fits};
 use crate::hypothesis::ranks;
 use crate::{Error, TestResult, friedman};
@@ -33,13 +33,13 @@ pub struct RandomPortfoliosRow {
     /// The strategy's name.
     pub name: String,
     /// Its rank by volatility, where 1 is the least.
-    pub mean_rank: Measured,
+    pub mean_rank: MonteCarlo,
     /// The standard deviation of its holding-period returns, before costs.
-    pub mean_volatility: Measured,
+    pub mean_volatility: MonteCarlo,
     /// The mean of those returns.
-    pub mean_return: Measured,
+    pub mean_return: MonteCarlo,
     /// Its turnover per rebalancing.
-    pub mean_turnover: Measured,
+    pub mean_turnover: MonteCarlo,
     /// The number of windows in all.
     pub windows: usize,
     /// The number that it could not solve.

@@ -7,7 +7,7 @@ use crate::digest::Digest;
 /// A mean or a share over replications.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
-pub struct Measured {
+pub struct MonteCarlo {
     /// The mean or share.
     pub value: f64,
     /// Its Monte Carlo standard error. For a mean it is s/√n, and `None` for a single replication.
@@ -16,7 +16,7 @@ pub struct Measured {
     pub error: Option<f64>,
 }
 
-impl Measured {
+impl MonteCarlo {
     pub(super) fn share(hits: usize, count: usize) -> Self {
         let n = count.max(1) as f64;
         let value = hits as f64 / n;
@@ -40,10 +40,10 @@ impl Mean {
         self.squares += step * (value - self.mean);
     }
 
-    pub fn measured(&self) -> Option<Measured> {
+    pub fn measured(&self) -> Option<MonteCarlo> {
         let n = self.count as f64;
         let error = (self.count > 1).then(|| (self.squares / (n - 1.0) / n).sqrt());
-        (self.count > 0).then_some(Measured { value: self.mean, error })
+        (self.count > 0).then_some(MonteCarlo { value: self.mean, error })
     }
 }
 

@@ -8,7 +8,7 @@ use robfolio_core::{Progress, Returns};
 use super::record::{Summarizer, merge};
 use super::sampling::{Sampling, Trial, sampling_settings};
 use super::tally::{Mean, Notes};
-use super::{Arm, Measured, Record};
+use super::{Arm, MonteCarlo, Record};
 use crate::Error;
 use crate::error::require;
 
@@ -52,18 +52,18 @@ pub struct UtilityRow {
     /// The number of samples that it solved.
     pub solved: usize,
     /// The true μ'w − ½ψσ². Add 1 for the utility of gross returns.
-    pub utility: Option<Measured>,
+    pub utility: Option<MonteCarlo>,
     /// Its utility less that of the first arm with the same ψ, over the samples that both solved.
     /// The pairing makes this error the one to judge a difference by. `None` for that first arm.
-    pub advantage: Option<Measured>,
+    pub advantage: Option<MonteCarlo>,
     /// The true mean return.
-    pub mean_return: Option<Measured>,
+    pub mean_return: Option<MonteCarlo>,
     /// The true volatility.
-    pub mean_volatility: Option<Measured>,
+    pub mean_volatility: Option<MonteCarlo>,
     /// The share of all samples in which the constraints could not be met.
-    pub infeasible: Measured,
+    pub infeasible: MonteCarlo,
     /// The share of all samples that failed for another reason.
-    pub failed: Measured,
+    pub failed: MonteCarlo,
 }
 
 fn volatility(_: f64, returns: &mut [f64]) -> f64 {
@@ -172,8 +172,8 @@ impl Summarizer for Scores {
             advantage: score.advantage.measured(),
             mean_return: score.mean.measured(),
             mean_volatility: score.risk.measured(),
-            infeasible: Measured::share(score.infeasible, self.total),
-            failed: Measured::share(
+            infeasible: MonteCarlo::share(score.infeasible, self.total),
+            failed: MonteCarlo::share(
                 self.total - score.utility.count - score.infeasible,
                 self.total,
             ),

@@ -1,7 +1,7 @@
 //! Records are stored, so their layout is fixed. These are written out in it, and must never change.
 
 use robfolio_simulate::{
-    Contamination, Exceedance, Limit, Measured, OutlierShape, RandomPortfolios, Record, Utility,
+    Contamination, Exceedance, Limit, MonteCarlo, OutlierShape, RandomPortfolios, Record, Utility,
 };
 
 use crate::common::says;
@@ -13,7 +13,7 @@ fn records<const WIDTH: usize>(rows: &[[f64; WIDTH]]) -> Vec<Record> {
     rows.iter().enumerate().map(|(index, row)| Record::new(index, values(row), vec![])).collect()
 }
 
-fn value(measured: impl Into<Option<Measured>>) -> f64 {
+fn value(measured: impl Into<Option<MonteCarlo>>) -> f64 {
     measured.into().unwrap().value
 }
 

@@ -48,13 +48,14 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let (market, design) = if run.has_data() {
         let returns = run.returns()?;
         let subject = format!("a synthetic market with the moments of {}", Subject::from(&returns));
-        let design = Design::new(Subject::undated(subject), returns.values(), entrants);
+        let design =
+            Design::new(Subject::undated(subject), returns.assets(), returns.values(), entrants);
         (Market::new().moments(Moments::sample(&returns)), design)
     } else {
         let count = options.asset_count.or(5);
         let subject =
             Subject::undated(format!("a synthetic market of {}", text::count(count, "asset")));
-        (Market::new().asset_count(count), Design::new(subject, Mat::new().as_ref(), entrants))
+        (Market::new().asset_count(count), Design::new(subject, &[], Mat::new().as_ref(), entrants))
     };
     let study = study(options).market(options.degrees.apply(market, Market::student_t));
     Ok(match options.range.get() {

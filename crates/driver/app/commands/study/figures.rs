@@ -7,10 +7,10 @@ use serde_json::Value;
 use crate::app::Tree;
 use crate::app::output::object;
 use crate::io::{Cell, Table};
-use crate::simulate::Measured;
+use crate::simulate::MonteCarlo;
 
 /// `12.3 ±0.4`, after scaling.
-pub(super) fn shown(figure: impl Into<Option<Measured>>, scale: f64, decimals: usize) -> Cell {
+pub(super) fn shown(figure: impl Into<Option<MonteCarlo>>, scale: f64, decimals: usize) -> Cell {
     let Some(figure) = figure.into() else { return Cell::Empty };
     let error =
         figure.error.map_or(String::new(), |error| format!(" ±{:.decimals$}", scale * error));
@@ -18,7 +18,7 @@ pub(super) fn shown(figure: impl Into<Option<Measured>>, scale: f64, decimals: u
 }
 
 /// `key` and `key_error`.
-pub(super) fn keyed<'a>(key: &str, figure: impl Into<Option<Measured>>) -> Tree<'a> {
+pub(super) fn keyed<'a>(key: &str, figure: impl Into<Option<MonteCarlo>>) -> Tree<'a> {
     let figure = figure.into();
     object! {
         key => figure.map(|figure| figure.value),

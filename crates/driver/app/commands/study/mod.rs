@@ -27,6 +27,7 @@ pub(in crate::app) use part::merge;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Design {
     subject: Subject,
+    assets: Vec<String>,
     /// Tells parts of different data apart.
     fingerprint: String,
     entrants: Vec<Entrant>,
@@ -43,13 +44,18 @@ struct Entrant {
 }
 
 impl Design {
-    fn new(subject: Subject, values: MatRef<'_, f64>, entrants: Vec<Entrant>) -> Self {
+    fn new(
+        subject: Subject,
+        assets: &[String],
+        values: MatRef<'_, f64>,
+        entrants: Vec<Entrant>,
+    ) -> Self {
         // Single precision, since a logarithm's last bit may differ between machines.
         let cells = values.col_iter().flat_map(|column| column.iter());
         let bits = cells.map(|&x| if x.is_nan() { u32::MAX } else { (x as f32).to_bits() });
         let fnv = |hash: u64, bits| (hash ^ u64::from(bits)).wrapping_mul(0x0100_0000_01B3);
         let fingerprint = format!("{:016x}", bits.fold(0xCBF2_9CE4_8422_2325, fnv));
-        Self { subject, fingerprint, entrants }
+        Self { subject, assets: assets.to_vec(), fingerprint, entrants }
     }
 
     fn names(&self) -> Vec<String> {
@@ -101,8 +107,12 @@ fn sampled(
     let methods = options.method.or(vec![classical, MethodName::CHANCE]);
     let entries = entries(options, &estimators, &methods, &levels.map(Some).collect::<Vec<_>>())?;
     let population = run.returns()?;
-    let design =
-        Design::new(Subject::from(&population), population.values(), entrants(&entries, true));
+    let design = Design::new(
+        Subject::from(&population),
+        population.assets(),
+        population.values(),
+        entrants(&entries, true),
+    );
     let history = History { panel: population.clone().into(), grid: None, measures: Vec::new() };
     let pipelines = run.pipelines(entries, &history, sample_size(options))?;
     Ok((design, population, pipelines))

@@ -20,6 +20,7 @@ use crate::simulate::{RandomPortfolios, RandomPortfoliosResult, Record};
 
 pub(super) struct Ranked {
     pub subject: String,
+    assets: Vec<String>,
     pub result: RandomPortfoliosResult,
 }
 
@@ -40,7 +41,12 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let entries = entries(options, &estimators, &methods, &[None])?;
     let history = run.history(&estimators)?;
     let panel = &history.panel;
-    let design = Design::new(Subject::from(panel), panel.values(), entrants(&entries, false));
+    let design = Design::new(
+        Subject::from(panel),
+        panel.assets(),
+        panel.values(),
+        entrants(&entries, false),
+    );
     let pipelines = run.pipelines(entries, &history, backtest(options).1)?;
     let named =
         pipelines.into_iter().zip(design.names()).map(|(pipeline, name)| pipeline.named(name));
@@ -51,7 +57,11 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
             records: study.run_range(panel, &strategies, range, run.progress)?,
             design,
         }),
-        None => Box::new(Ranked { subject, result: study.run(panel, &strategies, run.progress)? }),
+        None => Box::new(Ranked {
+            subject,
+            result: study.run(panel, &strategies, run.progress)?,
+            assets: design.assets,
+        }),
     })
 }
 
@@ -61,7 +71,11 @@ pub(super) fn summarize(
     records: &[Record],
 ) -> Result<Box<dyn Findings>> {
     let (study, subject) = study(options, &design);
-    Ok(Box::new(Ranked { subject, result: study.summarize(&design.names(), records)? }))
+    Ok(Box::new(Ranked {
+        subject,
+        result: study.summarize(&design.names(), records)?,
+        assets: design.assets,
+    }))
 }
 
 impl Ranked {
@@ -127,6 +141,7 @@ impl Findings for Ranked {
 
     fn json(&self) -> Tree<'_> {
         object! {
+            "assets" => &self.assets[..],
             "estimators" => Tree::List(self.rows()),
             "friedman" => self.result.friedman.as_ref().map(|test| object! {
                 "statistic" => test.statistic,

@@ -7,7 +7,7 @@ use robfolio::io::{Cell, Table};
 use robfolio::optimize::{self, MaxReturn};
 use robfolio::report::{Axis, Bars};
 use robfolio::scatter::Sample;
-use robfolio::simulate::{Arm, Calibrated, Exceedance, ExceedanceRow, Limit, Measured};
+use robfolio::simulate::{Arm, Calibrated, Exceedance, ExceedanceRow, Limit, MonteCarlo};
 use robfolio::{Carry, Decision, Failure, Pipeline, Returns, Silent, Strategy, Stream, Target};
 
 use crate::reproduce::data::Setup;
@@ -58,7 +58,8 @@ impl Score {
     fn new(classical: &ExceedanceRow, calibrated: &ExceedanceRow) -> Option<Self> {
         let unsolved = Estimate::from(calibrated.infeasible);
         let solved = 1.0 - unsolved.value - calibrated.failed.value;
-        let (own, whole): (Measured, Measured) = (calibrated.mean_return?, classical.mean_return?);
+        let (own, whole): (MonteCarlo, MonteCarlo) =
+            (calibrated.mean_return?, classical.mean_return?);
         Some(Self {
             classical: classical.exceedance?.into(),
             breaches: calibrated.exceedance?.into(),

@@ -2,7 +2,7 @@
 
 use robfolio::io::{Cell, Format, Table};
 use robfolio::report::{Axis, Plot, Series};
-use robfolio::simulate::{Measured, UtilityResult};
+use robfolio::simulate::{MonteCarlo, UtilityResult};
 
 use super::Figure;
 use super::trials::Trials;
@@ -34,11 +34,11 @@ pub fn plot(figure: &Figure, trials: &Trials) -> Plot {
     plot
 }
 
-fn value(measured: Option<Measured>) -> Cell {
+fn value(measured: Option<MonteCarlo>) -> Cell {
     measured.map(|measured| measured.value).into()
 }
 
-fn error(measured: Option<Measured>) -> Cell {
+fn error(measured: Option<MonteCarlo>) -> Cell {
     measured.and_then(|measured| measured.error).into()
 }
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use robfolio::simulate::{
-    Arm, Exceedance, ExceedanceResult, ExceedanceRow, Limit, Measured, Record, Utility,
+    Arm, Exceedance, ExceedanceResult, ExceedanceRow, Limit, MonteCarlo, Record, Utility,
     UtilityResult,
 };
 use robfolio::{Pipeline, Returns, Silent};
@@ -57,7 +57,7 @@ impl Trials {
     /// One arm's figure less another's, over the samples that both solved.
     pub fn difference(
         &self,
-        figure: fn(&ExceedanceRow) -> Option<Measured>,
+        figure: fn(&ExceedanceRow) -> Option<MonteCarlo>,
         keys: [Key; 2],
     ) -> Option<Estimate> {
         let places = keys.map(|key| self.place(key));

@@ -6,7 +6,7 @@ use super::super::contamination::Contaminated;
 use super::{WHISKERS, curves, distinct, figures, interval, share_interval};
 use crate::app::options::Choice;
 use crate::report::{Axis, Page, Plot, Section};
-use crate::simulate::{ContaminationRow, Measured};
+use crate::simulate::{ContaminationRow, MonteCarlo};
 
 impl Contaminated {
     pub(in super::super) fn draw(&self, page: Page) -> Page {
@@ -34,8 +34,8 @@ impl Contaminated {
     fn cases(
         &self,
         y: Axis,
-        figure: fn(&ContaminationRow) -> Option<Measured>,
-        whiskers: fn(Measured) -> (f64, f64),
+        figure: fn(&ContaminationRow) -> Option<MonteCarlo>,
+        whiskers: fn(MonteCarlo) -> (f64, f64),
     ) -> Vec<Plot> {
         let rows = &self.result.results;
         let tops = rows.iter().filter_map(figure).map(|one| whiskers(one).1.max(one.value));

@@ -6,7 +6,7 @@ use super::super::exceedance::{Exceeded, risk_name};
 use super::{WHISKERS, bars, curves, distinct, figures, interval, share_interval};
 use crate::app::output::percent;
 use crate::report::{Axis, Chart, Page, Plot, Section};
-use crate::simulate::{ExceedanceRow, Measured};
+use crate::simulate::{ExceedanceRow, MonteCarlo};
 
 impl Exceeded {
     pub(in super::super) fn draw(&self, page: Page) -> Page {
@@ -36,7 +36,7 @@ impl Exceeded {
         let rows: Vec<&ExceedanceRow> = rows.collect();
         let limits = distinct(rows.iter().map(|row| row.limit.value()));
         let period = self.design.subject.period();
-        type Figure = fn(&ExceedanceRow) -> Option<Measured>;
+        type Figure = fn(&ExceedanceRow) -> Option<MonteCarlo>;
         let chart = |title: &str, y: Axis, figure: Figure, whiskers, marks: Vec<(f64, String)>| {
             // One limit makes no curve, and bars have room for one promise.
             if limits.len() == 1 && marks.len() <= 1 {

@@ -8,19 +8,19 @@ mod utility;
 use crate::app::output::Findings;
 use crate::app::output::page::tabulate;
 use crate::report::{Axis, Bars, Plot, Section, Series};
-use crate::simulate::Measured;
+use crate::simulate::MonteCarlo;
 
 const WHISKERS: &str = "Whiskers span two Monte Carlo standard errors on either side.";
 
 /// An entrant's name, a setting, and the entrant's figure at that setting if it has one.
-type Reading<'a> = (&'a str, f64, Option<Measured>);
+type Reading<'a> = (&'a str, f64, Option<MonteCarlo>);
 
-fn interval(figure: Measured) -> (f64, f64) {
+fn interval(figure: MonteCarlo) -> (f64, f64) {
     let reach = figure.error.map_or(f64::NAN, |error| 2.0 * error);
     (figure.value - reach, figure.value + reach)
 }
 
-fn share_interval(share: Measured) -> (f64, f64) {
+fn share_interval(share: MonteCarlo) -> (f64, f64) {
     let (low, high) = interval(share);
     (low.clamp(0.0, 1.0), high.clamp(0.0, 1.0))
 }
@@ -40,7 +40,7 @@ fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 fn curves<'a>(
     plot: Plot,
     readings: impl IntoIterator<Item = Reading<'a>>,
-    whiskers: fn(Measured) -> (f64, f64),
+    whiskers: fn(MonteCarlo) -> (f64, f64),
 ) -> Plot {
     let mut readings: Vec<Reading> = readings.into_iter().collect();
     let names = distinct(readings.iter().map(|reading| reading.0));
@@ -57,8 +57,8 @@ fn curves<'a>(
 fn bars<'a>(
     title: &str,
     axis: Axis,
-    figures: impl IntoIterator<Item = (&'a str, Option<Measured>)>,
-    whiskers: fn(Measured) -> (f64, f64),
+    figures: impl IntoIterator<Item = (&'a str, Option<MonteCarlo>)>,
+    whiskers: fn(MonteCarlo) -> (f64, f64),
 ) -> Bars {
     let (names, figures): (Vec<&str>, Vec<_>) = figures.into_iter().unzip();
     Bars::new(title, axis, names)

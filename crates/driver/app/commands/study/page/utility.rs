@@ -3,7 +3,7 @@
 use super::super::utility::Scored;
 use super::{WHISKERS, curves, figures, interval};
 use crate::report::{Axis, Page, Plot, Section};
-use crate::simulate::{Measured, UtilityRow};
+use crate::simulate::{MonteCarlo, UtilityRow};
 
 impl Scored {
     pub(in super::super) fn draw(&self, page: Page) -> Page {
@@ -13,7 +13,7 @@ impl Scored {
             let plot = Plot::new(title, Axis::number("Risk aversion (log scale)").log(), y);
             curves(plot, from.iter().map(|r| (&*r.label, r.risk_aversion, figure(r))), interval)
         };
-        type Figure = fn(&UtilityRow) -> Option<Measured>;
+        type Figure = fn(&UtilityRow) -> Option<MonteCarlo>;
         let mut section = Section::new("Utility")
             .text(format!(
                 "Each method picks a portfolio from a sample, and is judged on all the data by its \
