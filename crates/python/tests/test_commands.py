@@ -118,7 +118,7 @@ def test_simulate(market, cli):
         cli("simulate", market=market, seed=4),
     )
     assert_array_equal(result.values, expected["values"])
-    assert result.values.index.equals(pd.to_datetime(expected["index"]))
+    assert result.values.index.tolist() == pd.to_datetime(expected["index"]).tolist()
     assert_array_equal(result.truth["scatter"], expected["truth"]["scatter"])
 
 
