@@ -12,8 +12,9 @@ pip install --quiet --disable-pip-version-check --requirement requirements-dev.t
 
 cargo clippy --version || rustup component add clippy
 cargo clippy --locked --package robfolio-python --all-targets --no-deps -- -D warnings
-ruff check
-ruff format --check
+scripts=(../../xtask/peers ../io/tests/fixtures)
+ruff check --config pyproject.toml . "${scripts[@]}"
+ruff format --config pyproject.toml --check . "${scripts[@]}"
 mypy
 
 rm -rf "$work/wheels"

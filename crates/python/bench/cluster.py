@@ -7,21 +7,22 @@ import os
 import sys
 import time
 
+import pandas as pd
 from distributed import Client, get_task_stream
 
 import robfolio
 
 
-def timed(prices, samples, **options):
+def timed(prices: pd.DataFrame, samples: int, client: Client | None = None) -> tuple[float, str]:
     start = time.perf_counter()
     result = robfolio.study(
-        "exceedance", prices, estimator="mcd", max_risk=0.005, samples=samples, **options
+        "exceedance", prices, estimator="mcd", max_risk=0.005, samples=samples, client=client
     )
     return time.perf_counter() - start, result.to_json()
 
 
-def main(samples):
-    prices, cores = robfolio.read(example="fx"), os.cpu_count()
+def main(samples: int) -> None:
+    prices, cores = robfolio.read(example="fx"), os.cpu_count() or 1
     threads, expected = timed(prices, samples)
     print(f"{cores} threads: {threads:.1f} s")
     with Client(

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -32,19 +33,20 @@ COMMANDS = [
 ROUNDS, CALLS = 30, 7
 
 
-def timed(call):
+def timed(call: Callable[[], object]) -> float:
     start = time.perf_counter()
     call()
     return time.perf_counter() - start
 
 
-def main(reference, folder):
+def main(reference: str, folder: Path) -> None:
     frame = robfolio.simulate(asset_count=20, periods=250).values.pct_change().dropna()
     frame.to_csv(folder / "returns.csv", index_label="date")
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    rust = subprocess.Popen([reference, folder / "returns.csv"], **pipes)
+    pipe = subprocess.PIPE
+    rust = subprocess.Popen([reference, folder / "returns.csv"], stdin=pipe, stdout=pipe, text=True)
+    assert rust.stdout is not None
 
-    cases = {}
+    cases: dict[tuple[str, str], Callable[[], object]] = {}
     for name, kind in CLASSES.items():
         cases[f"fit {name}", "array"] = partial(kind().fit, frame.to_numpy().copy())
         cases[f"fit {name}", "frame"] = partial(kind().fit, frame)

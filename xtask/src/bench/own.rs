@@ -8,7 +8,7 @@ use robfolio::prelude::*;
 use robfolio::scatter::internal::Concentration;
 
 use super::rows::{ChanceProblem, random_portfolios};
-use super::timing::{seconds, shown};
+use super::timing::{in_turns, seconds, shown};
 use super::{data, memory};
 
 type Measurement = (&'static str, fn() -> Result<()>);
@@ -22,7 +22,7 @@ pub const ALL: [Measurement; 6] = [
     ("memory: the peak of a process (target: 5× the numbers + 50 MB)", memory::measure),
 ];
 
-fn print_ratio(name: &str, first: f64, second: f64) {
+fn print_ratio(name: &str, [first, second]: [f64; 2]) {
     println!("  {name:<40} {:>8} {:>8} {:>7.2}×", shown(first), shown(second), second / first);
 }
 
@@ -30,25 +30,30 @@ fn step() -> Result<()> {
     let (rows, assets, size) = (2500, 50, 1887);
     let returns = data::contaminated(rows, assets)?;
     let (concentration, subset) = (Concentration::new(&returns, size)?, Vec::from_iter(0..size));
-    let operations = ((rows + size) * assets * assets) as f64;
-    let step = operations / seconds(1, || Ok(concentration.step(&subset)?))? / 1e9;
-    let (square, mut product) = (data::clean(512, 512)?, Mat::zeros(512, 512));
-    let multiply = || {
-        matmul(&mut product, Accum::Replace, square.values(), square.values(), 1.0, Par::Seq);
-        Ok(())
-    };
-    let peak = 2.0 * 512_f64.powi(3) / seconds(1, multiply)? / 1e9;
+    let square = data::clean(512, 512)?;
+    let [step, product] = in_turns([true, false], |is_step| {
+        let (square, mut product) = (square.values(), Mat::zeros(512, 512));
+        seconds(1, || {
+            match is_step {
+                true => drop(concentration.step(&subset)?),
+                false => matmul(&mut product, Accum::Replace, square, square, 1.0, Par::Seq),
+            }
+            Ok(())
+        })
+    })?;
+    let step = ((rows + size) * assets * assets) as f64 / step / 1e9;
+    let peak = 2.0 * 512_f64.powi(3) / product / 1e9;
     println!("  2500x50: {step:.1} of {peak:.1} GFLOP/s, {:.0}%", 100.0 * step / peak);
     Ok(())
 }
 
 fn lazy() -> Result<()> {
     let problem = ChanceProblem::new()?;
-    print_ratio("chance 200x20", problem.time(false)?.seconds, problem.time(true)?.seconds);
+    print_ratio("chance 200x20", in_turns([false, true], |all| Ok(problem.time(all)?.seconds))?);
     Ok(())
 }
 
-fn backtest(panel: &Panel, window: usize, mcd: Mcd) -> Result<()> {
+fn backtest(panel: &Panel, window: usize, mcd: impl Estimator + 'static) -> Result<()> {
     let pipeline = Pipeline::new(mcd, MinVariance::new());
     Backtest::new().window(window).every(1).run(panel, &[&pipeline], &Silent)?;
     Ok(())
@@ -81,16 +86,15 @@ fn warm() -> Result<()> {
     const WINDOWS: usize = 256;
     for (window, assets) in [(40, 5), (120, 10), (250, 20)] {
         let panel = data::contaminated(window + WINDOWS, assets)?.into();
-        let mut figures = Vec::new();
-        for mcd in [Mcd::new().warm_start(true), Mcd::new()] {
+        let objective = |warm| -> Result<f64> {
             let (sender, objectives) = std::sync::mpsc::channel();
-            let pipeline = Pipeline::new(Logged(mcd.clone(), sender), MinVariance::new());
-            Backtest::new().window(window).every(1).run(&panel, &[&pipeline], &Silent)?;
-            let objective = objectives.try_iter().sum::<f64>() / WINDOWS as f64;
-            figures.push((seconds(1, || backtest(&panel, window, mcd.clone()))?, objective));
-        }
-        let name = format!("{window}x{assets}, ln det {:.4} for {:.4}", figures[0].1, figures[1].1);
-        print_ratio(&name, figures[0].0, figures[1].0);
+            backtest(&panel, window, Logged(Mcd::new().warm_start(warm), sender))?;
+            Ok(objectives.try_iter().sum::<f64>() / WINDOWS as f64)
+        };
+        let (warm, cold) = (objective(true)?, objective(false)?);
+        let timing = |warm| seconds(1, || backtest(&panel, window, Mcd::new().warm_start(warm)));
+        let name = format!("{window}x{assets}, ln det {warm:.4} for {cold:.4}");
+        print_ratio(&name, in_turns([true, false], timing)?);
     }
     Ok(())
 }
@@ -98,34 +102,34 @@ fn warm() -> Result<()> {
 fn threads() -> Result<()> {
     let (daily, wide) = (data::contaminated(1000, 10)?.into(), data::clean(2030, 23)?.into());
     let walk = |threads| seconds(threads, || backtest(&daily, 120, Mcd::new()));
-    print_ratio("backtest, mcd", walk(2)?, walk(1)?);
+    print_ratio("backtest, mcd", in_turns([2, 1], walk)?);
     let study = |threads| seconds(threads, || random_portfolios(&wide, 20));
-    print_ratio("random-portfolios study", study(2)?, study(1)?);
+    print_ratio("random-portfolios study", in_turns([2, 1], study)?);
     Ok(())
 }
 
 fn growth() -> Result<()> {
-    let fit = |rows, assets| {
+    let fit = |(rows, assets)| {
         let returns = data::contaminated(rows, assets)?;
         seconds(1, || Ok(Mcd::new().fit(&returns)?))
     };
-    print_ratio("rows: mcd, 10000x10", fit(10_000, 10)?, fit(100_000, 10)?);
+    print_ratio("rows: mcd, 10000x10", in_turns([(10_000, 10), (100_000, 10)], fit)?);
+    print_ratio("rows: mcd, 100000x10", in_turns([(100_000, 10), (1_000_000, 10)], fit)?);
     let walk = |rows: usize| {
         let panel = data::contaminated(40 + rows, 5)?.into();
         seconds(1, || backtest(&panel, 40, Mcd::new()))
     };
-    print_ratio("rows: backtest, 300 windows", walk(300)?, walk(3000)?);
-    let read = |rows, assets| {
+    print_ratio("rows: backtest, 300 windows", in_turns([300, 3000], walk)?);
+    let read = |(rows, assets)| {
         let file = tempfile::NamedTempFile::new()?;
         data::write_prices(file.path(), rows, assets)?;
         seconds(1, || Ok(Reader::new().read(&[Source::path(file.path())])?))
     };
-    let usual = read(1440, 471)?;
-    print_ratio("rows: reading, 1440x471", usual, read(14_400, 471)?);
-    print_ratio("assets: reading, 1440x471", usual, read(1440, 4710)?);
-    print_ratio("assets: mcd, 2500x5", fit(2500, 5)?, fit(2500, 50)?);
+    print_ratio("rows: reading, 1440x471", in_turns([(1440, 471), (14_400, 471)], read)?);
+    print_ratio("assets: reading, 1440x471", in_turns([(1440, 471), (1440, 4710)], read)?);
+    print_ratio("assets: mcd, 2500x5", in_turns([(2500, 5), (2500, 50)], fit)?);
     let panel = data::clean(2030, 23)?.into();
     let study = |portfolios| seconds(1, || random_portfolios(&panel, portfolios));
-    print_ratio("replications: study, 2 portfolios", study(2)?, study(20)?);
+    print_ratio("replications: study, 2 portfolios", in_turns([2, 20], study)?);
     Ok(())
 }

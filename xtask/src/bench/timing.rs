@@ -47,10 +47,19 @@ pub fn time(
     })
 }
 
-/// The median seconds of at least three calls.
+/// The median seconds of a call.
 pub fn seconds<T>(threads: usize, mut work: impl FnMut() -> Result<T> + Send) -> Result<f64> {
     let run = |_| work().map(std::hint::black_box).map(|_| f64::NAN);
-    Ok(time(threads, 3, run)?.seconds)
+    Ok(time(threads, 1, run)?.seconds)
+}
+
+/// The least of four timings of each case. They take turns, since a shared machine's speed drifts.
+pub fn in_turns<C: Copy>(cases: [C; 2], timing: impl Fn(C) -> Result<f64>) -> Result<[f64; 2]> {
+    let mut least = [f64::INFINITY; 2];
+    for side in [0, 1].repeat(4) {
+        least[side] = least[side].min(timing(cases[side])?);
+    }
+    Ok(least)
 }
 
 /// Three digits and a unit.

@@ -198,7 +198,7 @@ pub(crate) struct Votes {
 
 impl Votes {
     pub fn add(&mut self, field: &str) {
-        // Prices with three decimals are all doubtful, so a whole file of them comes through here.
+        // Prices with three decimals are all doubtful, so a whole file of them may come through here.
         if let [b'1'..=b'9', rest @ .., b'.' | b',', a, b, c] = field.as_bytes()
             && self.doubtful.is_some()
             && rest.len() < 3

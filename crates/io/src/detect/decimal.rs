@@ -14,6 +14,7 @@ const QUORUM: usize = 25;
 
 pub(super) fn settle(document: &Document, body: &Body, plan: &Plan) -> Result<DecimalMark, Error> {
     let (mut votes, mut doubtful_line) = (Votes::default(), None);
+    let last_sampled = body.rows[body.rows.len() - 1].line;
     let mut add = |record: &Record| {
         for series in &plan.series {
             [Some(series.value), series.open]
@@ -22,11 +23,15 @@ pub(super) fn settle(document: &Document, body: &Body, plan: &Plan) -> Result<De
                 .for_each(|column| votes.add(record.get(column)));
         }
         doubtful_line = doubtful_line.or(votes.doubtful.as_ref().map(|_| record.line));
-        votes.count() < QUORUM
+        // Between commas, 1.234 has a decimal point. Should a later number deny that, it is refused.
+        let is_plain = |field: &String| plan.dialect.separator == b',' && !field.contains(',');
+        let is_sampled = record.line >= last_sampled;
+        let is_settled =
+            is_sampled && votes.count() == 0 && votes.doubtful.as_ref().is_some_and(is_plain);
+        votes.count() < QUORUM && !is_settled
     };
     if body.rows.iter().all(|row| add(row)) {
-        let after = body.rows[body.rows.len() - 1].line + 1;
-        look_ahead(document, plan.dialect, after, add)?;
+        look_ahead(document, plan.dialect, last_sampled + 1, add)?;
     }
     let (None, Some(field)) = (votes.winner(), &votes.doubtful) else {
         return Ok(votes.winner().unwrap_or(DecimalMark::Point));

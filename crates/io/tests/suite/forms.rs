@@ -147,4 +147,7 @@ fn thousands_or_decimals_are_settled_or_asked() {
     assert_eq!([first(DecimalMark::Point), first(DecimalMark::Comma)], [1234.0, 1.234]);
     let late = daily([1.234; 400].into_iter().chain([1.24])).replace(',', "\t").replace('.', ",");
     assert_eq!(read(late).values[(0, 0)], 1.234);
+    let between_commas = daily([1.234; 4000]);
+    assert_eq!(read(&between_commas).values[(0, 0)], 1.234);
+    refused(format!("{between_commas}2040-01-13,\"1.234,5\"\n"), &["line 4002", "decimal"]);
 }
