@@ -75,7 +75,12 @@ pub(super) fn is_one_asset(fields: &[Field], columns: usize) -> bool {
 }
 
 /// Each asset with its fields, if a second header row or compound names group the columns.
-pub(super) fn grouped(header: &Header, columns: &[usize]) -> Option<Vec<(String, Vec<Field>)>> {
+pub(super) fn grouped(
+    body: &Body,
+    header: &Header,
+    columns: &[usize],
+    input: Input,
+) -> Option<Vec<(String, Vec<Field>)>> {
     let split = |column: usize| match &header.assets {
         Some(assets) => Some((assets.get(column)?.as_str(), header.role(column)?)),
         None => compound(header.name(column)),
@@ -94,22 +99,30 @@ pub(super) fn grouped(header: &Header, columns: &[usize]) -> Option<Vec<(String,
         }
         groups[place].1.push((column, role));
     }
+    let has_value = |(_, fields): &(String, Vec<Field>)| fields.iter().any(|f| f.1.is_value());
     let is_bars = |(_, fields): &(String, Vec<Field>)| {
-        let is_other = |&(_, role): &Field| {
-            matches!(role, Role::Adjusted | Role::Close | Role::Open | Role::Volume)
+        let has = |wanted: Role| fields.iter().any(|&(_, role)| role == wanted);
+        let is_telling = |&(column, role): &Field| match role {
+            Role::Adjusted | Role::Close | Role::Open => true,
+            Role::Bid => has(Role::Ask),
+            // `US Value` and `US Size` are two factors.
+            Role::Volume => {
+                has(Role::Return) || (input == Input::Prices && is_volume(body, column))
+            }
+            _ => false,
         };
-        fields.len() > 1
-            && fields.iter().any(|(_, role)| role.is_value())
-            && fields.iter().any(is_other)
+        fields.len() > 1 && fields.iter().any(is_telling)
     };
     let known: usize = groups.iter().map(|(_, fields)| fields.len()).sum();
-    let is_grouped =
-        header.assets.is_some() || (4 * known >= 3 * columns.len() && groups.iter().all(is_bars));
+    let is_grouped = header.assets.is_some()
+        || (4 * known >= 3 * columns.len()
+            && groups.iter().all(has_value)
+            && groups.iter().any(is_bars));
     is_grouped.then_some(groups)
 }
 
 /// The asset and field of `AAPL.Close`, `Adj Close_AAPL`, `Close (AAPL)` or `('Close', 'AAPL')`.
-fn compound(name: &str) -> Option<(&str, Role)> {
+pub(super) fn compound(name: &str) -> Option<(&str, Role)> {
     let is_joint = |c: char| " ._-:,|()[]'".contains(c);
     let field = |part: &str| role(part.trim_matches(is_joint)).filter(|role| role.is_field());
     let is_bracketed = name.trim_start_matches('(').contains(['(', '[']);

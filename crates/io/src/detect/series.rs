@@ -108,7 +108,9 @@ fn from_fields(
     numeric: &[usize],
     input: Input,
 ) -> Option<Vec<usize>> {
-    if let Some(groups) = fields::grouped(header, numeric).filter(|_| plan.asset.is_none()) {
+    if let Some(groups) =
+        fields::grouped(body, header, numeric, input).filter(|_| plan.asset.is_none())
+    {
         let chosen = groups.iter().filter_map(|(name, fields)| {
             let (series, role) = fields::choose(name, fields, body, input)?;
             // A second column of the same field is kept, to be refused as a duplicate.
@@ -121,7 +123,11 @@ fn from_fields(
         });
         plan.series = chosen.flatten().collect();
         plan.column = Some(header.label(plan.series.first()?.value));
-        return Some(Vec::new());
+        // Under a row of assets, a column of no known field is still one of an asset's figures.
+        let is_apart = |&column: &usize| {
+            header.assets.is_none() && fields::compound(header.name(column)).is_none()
+        };
+        return Some(numeric.iter().copied().filter(is_apart).collect());
     }
     let field =
         |&column: &usize| Some((column, header.role(column).filter(|role| role.is_field())?));
@@ -168,8 +174,10 @@ fn wide(
     let is_other = |&column: &usize| {
         let role =
             header.role(column).filter(|_| numeric.len() > 1 && header.name(column).len() > 4);
-        (role == Some(Role::Volume) && input == Input::Prices && is_volume(body, column))
-            || (role == Some(Role::Return) && input == Input::Prices)
+        input == Input::Prices
+            && (role == Some(Role::Return)
+                || (role == Some(Role::Volume) && is_volume(body, column))
+                || is_volume_of_another(body, header, numeric, column))
     };
     let (others, assets): (Vec<usize>, Vec<usize>) = numeric.iter().copied().partition(is_other);
     let name = |number: usize, column: usize| match header.name(column) {
@@ -184,4 +192,21 @@ fn wide(
         .collect();
     plan.may_be_trades = assets.len() == 1 && header.names.is_empty();
     others
+}
+
+/// Whether a column is a `SPY Volume` that stands beside a `SPY` or a `SPY Close`.
+fn is_volume_of_another(body: &Body, header: &Header, numeric: &[usize], column: usize) -> bool {
+    let name = header.name(column);
+    // Splitting a name is slow for thousands of columns, and their values rule most of them out.
+    if name.len() <= 4 || !is_volume(body, column) {
+        return false;
+    }
+    let Some((asset, Role::Volume)) = fields::compound(name) else { return false };
+    let is_its_price = |&other: &usize| {
+        let name = header.name(other);
+        name == asset
+            || (name.contains(asset)
+                && fields::compound(name).is_some_and(|(of, role)| of == asset && role.is_value()))
+    };
+    numeric.iter().any(is_its_price)
 }

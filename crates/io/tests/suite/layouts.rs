@@ -56,10 +56,54 @@ fn several_fields_for_each_asset() {
             ",A,,B,\nDate,Open,Close,Open,Close\n",
             "Date,A.Close,A.Adjusted,B.Close,B.Adjusted\n",
             "Date,Open_A,Close_A,Open_B,Close_B\n",
+            "Date,A Ask,A Bid,B Ask,B Bid\n",
             "Date,\"('Open', 'A')\",\"('Close', 'A')\",\"('Open', 'B')\",\"('Close', 'B')\"\n",
         ]
         .map(|header| format!("{header}{rows}")),
     );
+}
+
+#[test]
+fn a_volume_beside_its_price_is_no_asset() {
+    let rows = "2021-01-13,10.5,1000000,20.5\n2021-01-14,11.5,3700000,21.5\n";
+    for (names, assets, volume) in [
+        ("A,A Volume,B", ["A", "B"], "A Volume"),
+        ("A,Volume_A,B", ["A", "B"], "Volume_A"),
+        ("A Close,A Volume,B", ["A Close", "B"], "A Volume"),
+    ] {
+        let data = read(format!("date,{names}\n{rows}"));
+        assert_eq!(data.assets, assets);
+        warned(&data, &["not read", volume]);
+    }
+    assert_eq!(read(format!("date,A,Low Vol,B\n{rows}")).assets, ["A", "Low Vol", "B"]);
+}
+
+#[test]
+fn a_column_beside_grouped_fields_is_not_dropped_in_silence() {
+    let data = read(
+        "date,A.Open,A.Close,B.Open,B.Close,SPX\n\
+         2021-01-13,1.5,10.5,2.5,20.5,3800.5\n2021-01-14,1.5,11.5,2.5,21.5,3810.5\n",
+    );
+    assert_eq!(csv(&data), CLEAN);
+    warned(&data, &["not read", "SPX"]);
+}
+
+#[test]
+fn assets_need_not_have_the_same_fields() {
+    let rows = "2021-01-13,12,10.5,20.5\n2021-01-14,13,11.5,21.5\n";
+    let headers = ["date,A Close,A Adj Close,B Close\n", "date,A Volume,A Close,B Close\n"];
+    all_read_as(CLEAN, headers.map(|header| format!("{header}{rows}")));
+}
+
+#[test]
+fn factors_of_several_regions_stay_assets() {
+    let header = "date,US Value,US Size,EU Value,EU Size\n";
+    let prices =
+        format!("{header}2021-01-13,10.5,20.5,30.5,40.5\n2021-01-14,11.5,21.5,31.5,41.5\n");
+    all_read_as(&prices, [&prices]);
+    let returns =
+        format!("{header}2021-01-13,0.01,-0.02,0.03,0.01\n2021-01-14,-0.01,0.01,0,0.04\n");
+    assert_eq!(csv(&read_with(Reader::new().input(Input::Returns), &returns)), returns);
 }
 
 #[test]
