@@ -25,7 +25,13 @@ pub fn all(seeds: u64) -> Vec<Contest> {
     let mut all = searches(seeds);
     all.extend(other_estimators());
     all.extend(allocators());
-    all.extend([study(1, 10.0), study(2, 18.0), rowcov(), reading()]);
+    all.extend([
+        study(1, 10.0),
+        study(2, 18.0),
+        rowcov(),
+        reading(5, Some(1.0)),
+        reading(50, None),
+    ]);
     all
 }
 
@@ -214,13 +220,14 @@ fn rowcov() -> Contest {
     Contest::new("rowcov 341x32x3", ours).against([Rival::new(ROBUSTBASE, "rowcov", 10.0)])
 }
 
-fn reading() -> Contest {
-    let ours = |folder: &Path| {
+fn reading(megabytes: usize, target: Option<f64>) -> Contest {
+    let ours = move |folder: &Path| {
         let path = folder.join("prices.csv");
-        data::write_prices(&path, 1440, 471)?;
+        data::write_prices(&path, 288 * megabytes, 471)?;
         time(1, 3, |_| {
             Reader::new().read(&[Source::path(&path)]).map(|_| f64::NAN).context("reading")
         })
     };
-    Contest::new("read 5 MB", ours).against([Rival::new(&[Python("pandas")], "read", 1.0)])
+    let rival = Rival::new(&[Python("pandas")], "read", target);
+    Contest::new(format!("read {megabytes} MB"), ours).against([rival])
 }
