@@ -53,6 +53,7 @@ fn a_backtest_keeps_the_accounts_of_a_hand_calculation() {
     assert_close(&equal["returns"], &[-0.15], 1e-12);
     assert_close(&equal["net_growth"], &[0.99 * 0.85], 1e-12);
     assert_eq!(result["index"][0], "2024-01-19");
+    assert!(result["warnings"].to_string().contains("only one period"));
 }
 
 #[test]

@@ -151,7 +151,10 @@ def test_a_result_prints_shows_saves_and_pickles(prices, file, program, tmp_path
     result = robfolio.optimize(prices)
     assert f"{result}\n" == program("optimize", file, "--report", tmp_path / "cli.html")
     page = result.to_html(tmp_path / "ours.html")
-    assert (tmp_path / "ours.html").read_bytes() == (tmp_path / "cli.html").read_bytes()
+    # A frame has no file name to show.
+    before, after = (tmp_path / "cli.html").read_bytes().split(b"<dt>data</dt><dd>prices.csv</dd>")
+    ours = before.removesuffix(b"<div>") + after.removeprefix(b"</div>")
+    assert (tmp_path / "ours.html").read_bytes() == ours
     shown = re.fullmatch(r'<iframe [^<>]*srcdoc="([^"<>]*)"></iframe>', result._repr_html_())
     assert html.unescape(shown[1]) == page
     copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(result))))

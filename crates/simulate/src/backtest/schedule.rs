@@ -7,6 +7,9 @@ use robfolio_core::{Compounding, Panel};
 
 use crate::Error;
 
+const ONE_PERIOD: &str =
+    "only one period is held, which shows no volatility; shorten --window or give more data";
+
 /// One rebalancing date.
 pub(super) struct Slot {
     /// The rows that its weights are held for.
@@ -85,7 +88,8 @@ impl<'a> Schedule<'a> {
         Ok(Self { panel, rows, slots })
     }
 
-    /// Names the assets that join late, never join, or stop being quoted while they can be held.
+    /// Names the assets that join late, never join, or stop being quoted while they can be held, and
+    /// says if the history is too short to judge.
     pub fn warnings(&self) -> Vec<String> {
         let (mut late, mut never, mut ended) = (Vec::new(), Vec::new(), Vec::new());
         for (column, asset) in self.panel.assets().iter().enumerate() {
@@ -106,6 +110,7 @@ impl<'a> Schedule<'a> {
         .into_iter()
         .filter(|(assets, _)| !assets.is_empty())
         .map(|(assets, what)| format!("{what}: {}", text::list(assets)))
+        .chain((self.rows.len() == 1).then(|| ONE_PERIOD.into()))
         .collect()
     }
 }
