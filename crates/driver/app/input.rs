@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use robfolio_core::internal::text;
+
 use super::Error;
 use super::error::Result;
 use super::estimators::{EstimatorName, set};
 use super::job::Run;
-use super::options::{Choice, duration_text};
+use super::options::Choice;
 use crate::io::{Dataset, Holdings, Input, Reader, Source};
 use crate::realized::{self, Grid, Measure, Measured, Realized, Rejection, Sampling};
 use crate::scatter::Consistency;
@@ -111,7 +113,7 @@ impl Run<'_> {
         self.warnings.push(format!(
             "{asset} holds trades, not regular bars, so prices are sampled every {}; --interval \
              sets another step",
-            duration_text(interval)
+            text::duration(interval)
         ));
         Ok(self.sampled(&sampling.interval(interval), sources)?)
     }

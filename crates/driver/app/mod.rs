@@ -7,6 +7,7 @@ mod estimators;
 mod files;
 mod input;
 mod job;
+mod lists;
 mod methods;
 mod options;
 mod output;

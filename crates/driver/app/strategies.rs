@@ -7,6 +7,7 @@ use super::error::Result;
 use super::estimators::EstimatorName;
 use super::input::{History, side_source};
 use super::job::Run;
+use super::lists::distinct;
 use super::methods::{Level, MethodName};
 use super::options::Options;
 use crate::io::{nearest, read_resamples};
@@ -44,13 +45,7 @@ pub(super) fn entries(
 }
 
 pub(super) fn estimators_of(entries: &[Entry]) -> Vec<EstimatorName> {
-    let mut names = Vec::new();
-    for entry in entries {
-        if !names.contains(&entry.estimator) {
-            names.push(entry.estimator);
-        }
-    }
-    names
+    distinct(entries.iter().map(|entry| entry.estimator))
 }
 
 pub(super) fn as_strategies(pipelines: &[Pipeline]) -> Vec<&dyn Strategy> {

@@ -1,5 +1,7 @@
 //! Numbers and lists as messages write them.
 
+use std::time::Duration;
+
 /// Four significant digits or more, without an exponent in the range that returns have.
 pub fn number(value: f64) -> String {
     if value == 0.0 {
@@ -23,6 +25,15 @@ pub fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
         more => format!("{more} more"),
     };
     if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) }
+}
+
+/// `15m`, in the largest unit that divides the length.
+pub fn duration(length: Duration) -> String {
+    let micros = length.as_micros();
+    let units = [(3_600_000_000, "h"), (60_000_000, "m"), (1_000_000, "s"), (1000, "ms")];
+    let (size, unit) =
+        units.into_iter().find(|unit| micros.is_multiple_of(unit.0)).unwrap_or((1, "us"));
+    format!("{}{unit}", micros / size)
 }
 
 /// `1 day`, `2 days`.

@@ -7,7 +7,7 @@ use robfolio_core::internal::text;
 use crate::app::Tree;
 use crate::app::error::Result;
 use crate::app::job::Run;
-use crate::app::options::{MarketKind, duration_text};
+use crate::app::options::MarketKind;
 use crate::app::output::{Findings, Sheet, Subject, object};
 use crate::faer::Mat;
 use crate::io::{Cell, Table};
@@ -153,7 +153,7 @@ impl Findings for Intraday {
             "Synthetic: {}, {} of {} bars",
             text::count(self.closes.ncols(), "asset"),
             text::count(self.simulation.days.len(), "day"),
-            duration_text(self.simulation.interval)
+            text::duration(self.simulation.interval)
         )
     }
 

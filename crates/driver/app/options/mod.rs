@@ -19,7 +19,7 @@ pub(super) use choice::{Choice, MarketKind};
 pub use setting::Spec;
 pub use table::Options;
 pub use value::Form;
-pub(super) use value::{duration_text, unknown};
+pub(super) use value::unknown;
 
 /// Options that do not change the figures, or that results state on their own.
 const UNRECORDED: [&str; 7] = ["format", "output", "report", "truth", "seed", "threads", "range"];

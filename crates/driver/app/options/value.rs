@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use robfolio_core::internal::text;
 use serde_json::{Value as Json, json};
 
 use crate::io::nearest;
@@ -102,7 +103,7 @@ impl Value for f64 {
             |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
         finite(word).ok_or_else(|| match word.strip_suffix('%').and_then(finite) {
             Some(percent) => {
-                let fraction = robfolio_core::internal::text::number(percent / 100.0);
+                let fraction = text::number(percent / 100.0);
                 format!("write {word} as a fraction, {fraction}")
             }
             None => format!("'{word}' is not a number; write it like 0.04"),
@@ -156,7 +157,7 @@ impl Value for PathBuf {
     }
 }
 
-/// Units of time with their milliseconds, the longest first.
+/// Units of time with their milliseconds.
 const UNITS: [(&str, u64); 5] =
     [("h", 3_600_000), ("m", 60_000), ("min", 60_000), ("s", 1000), ("ms", 1)];
 
@@ -173,16 +174,8 @@ impl Value for Duration {
     }
 
     fn to_json(&self) -> Json {
-        json!(duration_text(*self))
+        json!(text::duration(*self))
     }
-}
-
-/// `15m`, as `--interval` takes it.
-pub(crate) fn duration_text(duration: Duration) -> String {
-    let millis = duration.as_millis() as u64;
-    let (name, size) =
-        UNITS.into_iter().find(|unit| millis.is_multiple_of(unit.1)).unwrap_or(("ms", 1));
-    format!("{}{name}", millis / size)
 }
 
 impl Value for Session {

@@ -5,6 +5,7 @@ use std::fmt;
 use robfolio_core::internal::text;
 use serde::{Deserialize, Serialize};
 
+use super::page::Yearly;
 use super::percent;
 use crate::{Compounding, Panel, Returns, Stamp};
 
@@ -60,18 +61,14 @@ impl Subject {
 
     /// A volatility per period, as a sentence gives it: annualised if that can be done.
     pub fn volatility(&self, per_period: f64) -> String {
-        match self.per_year {
-            Some(periods) => format!("{} a year", percent(per_period * periods.sqrt())),
-            None => format!("{} a period", percent(per_period)),
-        }
+        let yearly = Yearly::of(self);
+        yearly.label(&percent(yearly.volatility(per_period)))
     }
 
     /// The same for a mean return.
     pub fn mean(&self, per_period: f64) -> String {
-        match self.per_year {
-            Some(periods) => format!("{} a year", percent(per_period * periods)),
-            None => format!("{} a period", percent(per_period)),
-        }
+        let yearly = Yearly::of(self);
+        yearly.label(&percent(yearly.mean(per_period)))
     }
 }
 

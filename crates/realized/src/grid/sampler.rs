@@ -9,7 +9,7 @@ use robfolio_core::{Quote, Stamp};
 use super::align::{Alignment, Paths, Point, stamp};
 use super::bars::{Bar, BarStamp, Bars, keep_a_beat};
 use super::clock::{Clock, Moment};
-use super::session::{Session, length_text};
+use super::session::Session;
 use super::trades::Trades;
 use super::{Grid, MOST_NUMBERS};
 use crate::Error;
@@ -154,7 +154,7 @@ impl Sampler {
         if let Some((asset, length)) = lengths.iter().find(|(_, length)| interval % length != 0) {
             return Err(Error::IntervalWithinBar {
                 asset: asset.clone(),
-                bar: length_text(*length),
+                bar: text::duration(Duration::from_micros(length.unsigned_abs())),
             });
         }
         let warnings = self.warnings(&chosen, &lengths, interval);
@@ -187,7 +187,7 @@ impl Sampler {
     fn warnings(&self, assets: &[Asset], lengths: &[(String, i64)], interval: i64) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.interval.is_none() && lengths.iter().any(|&(_, length)| length != interval) {
-            let longest = length_text(interval);
+            let longest = text::duration(Duration::from_micros(interval.unsigned_abs()));
             warnings.push(format!("the bars differ in length, so all are sampled every {longest}"));
         }
         let Some(session) = self.session else { return warnings };
@@ -205,7 +205,7 @@ impl Sampler {
         if rest > 0 {
             warnings.push(format!(
                 "the interval does not divide the session {session}, whose last {} count as overnight",
-                length_text(rest)
+                text::duration(Duration::from_micros(rest.unsigned_abs()))
             ));
         }
         warnings

@@ -75,10 +75,3 @@ pub(crate) fn clock_text(micros: i64) -> String {
     let minutes = format!("{:02}:{:02}", seconds / 3600, seconds / 60 % 60);
     if seconds % 60 == 0 { minutes } else { format!("{minutes}:{:02}", seconds % 60) }
 }
-
-/// `15m`, in the largest unit that divides the length.
-pub(crate) fn length_text(micros: i64) -> String {
-    let units = [(60 * MINUTE, "h"), (MINUTE, "m"), (SECOND, "s"), (1000, "ms")];
-    let (size, unit) = units.into_iter().find(|(size, _)| micros % size == 0).unwrap_or((1, "us"));
-    format!("{}{unit}", micros / size)
-}

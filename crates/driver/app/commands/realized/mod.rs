@@ -9,7 +9,7 @@ use robfolio_core::internal::text;
 use crate::app::Tree;
 use crate::app::error::Result;
 use crate::app::job::Run;
-use crate::app::options::{Choice, duration_text};
+use crate::app::options::Choice;
 use crate::app::output::{Findings, Sheet, object, percent};
 use crate::io::{Cell, Format, Table};
 use crate::realized::{Day, Grid, Jump, Measure, Measured, Treatment};
@@ -111,7 +111,7 @@ impl Findings for Measures {
             days[0].date(),
             days[days.len() - 1].date(),
             text::count(grid.returns_per_day(), "return"),
-            duration_text(grid.interval()),
+            text::duration(grid.interval()),
         )
     }
 
@@ -172,7 +172,7 @@ impl Findings for Measures {
     fn json(&self) -> Tree<'_> {
         object! {
             "measure" => self.measure.name(),
-            "interval" => duration_text(self.grid.interval()),
+            "interval" => text::duration(self.grid.interval()),
             "assets" => self.grid.assets(),
             "days" => Tree::list(self.measured.days.iter().map(|day| object! {
                 "date" => day.date,

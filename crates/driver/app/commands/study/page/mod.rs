@@ -5,6 +5,7 @@ mod exceedance;
 mod portfolios;
 mod utility;
 
+use crate::app::lists::distinct;
 use crate::app::output::Findings;
 use crate::app::output::page::tabulate;
 use crate::report::{Axis, Bars, Plot, Section, Series};
@@ -23,17 +24,6 @@ fn interval(figure: MonteCarlo) -> (f64, f64) {
 fn share_interval(share: MonteCarlo) -> (f64, f64) {
     let (low, high) = interval(share);
     (low.clamp(0.0, 1.0), high.clamp(0.0, 1.0))
-}
-
-/// Each item once, in the order of first appearance.
-fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut seen = Vec::new();
-    for item in items {
-        if !seen.contains(&item) {
-            seen.push(item);
-        }
-    }
-    seen
 }
 
 /// Adds a curve with whiskers for each entrant.
