@@ -29,13 +29,6 @@ impl<'a> Decision<'a> {
         (self.period, self.columns) = (period, Some(columns));
         self
     }
-
-    /// Sets what is held.
-    #[must_use]
-    pub fn holding(mut self, holdings: &'a [f64]) -> Self {
-        self.holdings = Some(holdings);
-        self
-    }
 }
 
 /// The weights that a strategy wants to hold. What they leave of 1 is cash.

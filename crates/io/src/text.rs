@@ -38,6 +38,7 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 /// assert_eq!(robfolio_io::nearest("kghn", ["KETY", "KGHM"]), Some("KGHM"));
 /// assert_eq!(robfolio_io::nearest("gold", ["KETY", "KGHM"]), None);
 /// ```
+#[doc(hidden)]
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
     let word = lower(word);

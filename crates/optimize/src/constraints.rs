@@ -91,6 +91,7 @@ impl Constraints {
     }
 
     /// Whether a problem must give its holdings: it must under a limit on turnover.
+    #[doc(hidden)]
     pub fn needs_holdings(&self) -> bool {
         self.max_turnover.is_some()
     }

@@ -157,11 +157,13 @@ impl Table {
     }
 
     /// The line given to [`title`](Self::title).
+    #[doc(hidden)]
     pub fn heading(&self) -> Option<&str> {
         self.title.as_deref()
     }
 
     /// The rows with numbers in their formats, and text as it was added: not shortened or escaped.
+    #[doc(hidden)]
     pub fn shown_rows(&self) -> impl Iterator<Item = Vec<String>> {
         let show = |(cell, format): (&Cell, &Format)| match *cell {
             Cell::Text(ref text) => text.clone(),
