@@ -72,7 +72,8 @@ fn unlimited_short_sales_have_no_single_answer() {
 #[test]
 fn one_row_and_an_indefinite_scatter_are_refused() {
     refusal(MinVariance::new().allocate(&Case::long_only(0, 1, 3).problem()), &["observations"]);
-    let scatter = mat![[1.0, 2.0], [2.0, 1.0]];
-    let moments = Moments::new(["a", "b"], vec![0.0; 2], scatter, 9).unwrap();
+    // Each pair is a valid covariance, but equal weights have a variance of −0.2.
+    let scatter = mat![[1.0, -0.8, -0.8], [-0.8, 1.0, -0.8], [-0.8, -0.8, 1.0]];
+    let moments = Moments::new(["a", "b", "c"], vec![0.0; 3], scatter, 9).unwrap();
     assert_eq!(MinVariance::new().allocate(&Problem::new(&moments)), Err(Error::Indefinite));
 }
