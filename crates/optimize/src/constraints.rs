@@ -1,9 +1,7 @@
 //! What the weights may be.
 
-use robfolio_core::internal::text::number;
-
 use crate::Error;
-use crate::error::{finite, require};
+use crate::error::{require, require_finite};
 
 /// Limits on the weights, which always sum to 1. The default is long only.
 ///
@@ -29,12 +27,6 @@ pub(crate) struct Group {
     pub assets: Vec<String>,
     pub min: f64,
     pub max: f64,
-}
-
-impl Group {
-    pub fn label(&self) -> String {
-        format!("--group {} ({} to {})", self.name, number(self.min), number(self.max))
-    }
 }
 
 impl Constraints {
@@ -99,19 +91,19 @@ impl Constraints {
     /// Checks what can be checked without the data, as every allocator does first.
     pub fn check(&self) -> Result<(), Error> {
         if let Some(weight) = self.min_weight {
-            finite("--min-weight", weight)?;
+            require_finite("--min-weight", weight)?;
             let valid = weight >= 0.0 || self.allow_short;
             require("--min-weight", weight, valid, "at least 0 without --allow-short")?;
         }
         if let Some(weight) = self.max_weight {
-            finite("--max-weight", weight)?;
+            require_finite("--max-weight", weight)?;
         }
         if let Some(turnover) = self.max_turnover {
             require("--max-turnover", turnover, turnover >= 0.0, "a number of at least 0")?;
         }
         for Group { name, min, max, .. } in &self.groups {
             if *max != f64::INFINITY {
-                finite(&format!("the maximum of --group {name}"), *max)?;
+                require_finite(&format!("the maximum of --group {name}"), *max)?;
             }
             if *min != f64::NEG_INFINITY {
                 let flag = format!("the minimum of --group {name}");
@@ -119,19 +111,5 @@ impl Constraints {
             }
         }
         Ok(())
-    }
-
-    /// Refuses every limit that was set, for a method whose weights do not sum to 1.
-    pub(crate) fn refuse_all(&self, method: String) -> Result<(), Error> {
-        let set = [
-            (self.min_weight.is_some(), "--min-weight"),
-            (self.max_weight.is_some(), "--max-weight"),
-            (!self.groups.is_empty(), "--group"),
-            (self.max_turnover.is_some(), "--max-turnover"),
-        ];
-        match set.iter().find(|(is_set, _)| *is_set) {
-            Some((_, flag)) => Err(Error::Unsupported { method, constraint: flag.to_string() }),
-            None => Ok(()),
-        }
     }
 }

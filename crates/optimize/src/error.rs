@@ -175,24 +175,24 @@ pub(crate) fn require(
     Err(Error::Setting { flag: flag.into(), value, expected })
 }
 
-pub(crate) fn finite(flag: &str, value: f64) -> Result<(), Error> {
+pub(crate) fn require_finite(flag: &str, value: f64) -> Result<(), Error> {
     require(flag, value, true, "a finite number")
 }
 
-pub(crate) fn positive(flag: &str, value: f64) -> Result<(), Error> {
+pub(crate) fn require_positive(flag: &str, value: f64) -> Result<(), Error> {
     require(flag, value, value > 0.0, "a positive number")
 }
 
-pub(crate) fn share(flag: &str, value: f64) -> Result<(), Error> {
+pub(crate) fn require_share(flag: &str, value: f64) -> Result<(), Error> {
     require(flag, value, (0.0..1.0).contains(&value), "at least 0 and below 1")
 }
 
-pub(crate) fn probability(flag: &str, value: f64) -> Result<(), Error> {
+pub(crate) fn require_probability(flag: &str, value: f64) -> Result<(), Error> {
     require(flag, value, value > 0.0 && value < 1.0, "above 0 and below 1")
 }
 
 /// The share of the rows in a tail. It catches a confidence such as 0.95 given in its place.
-pub(crate) fn tail_share(level: f64) -> Result<(), Error> {
+pub(crate) fn require_tail_share(level: f64) -> Result<(), Error> {
     require(
         "--var-level",
         level,

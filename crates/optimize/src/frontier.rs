@@ -6,8 +6,9 @@ use robfolio_core::internal::text::number;
 
 use crate::error::require;
 use crate::region::Region;
-use crate::solve::efficient::{Efficient, Outcome, Target};
-use crate::solve::vector::average;
+use crate::solve::efficient::FrontierSolver;
+use crate::solve::target::{Attainment, FrontierTarget};
+use crate::vector::average;
 use crate::{Error, Portfolio, Problem};
 
 const MOST_POINTS: usize = 10_000;
@@ -85,7 +86,7 @@ impl Frontier {
     /// of the best asset.
     pub fn run(&self, problem: &Problem<'_>) -> Result<EfficientFrontier, Error> {
         self.check()?;
-        let region = problem.region()?;
+        let region = problem.region_for_scatter()?;
         let estimates = match self.resampled {
             true => problem.resampled("a resampled frontier".into())?,
             false => std::slice::from_ref(problem.moments),
@@ -94,7 +95,7 @@ impl Frontier {
         let traces = traces.into_iter().collect::<Result<Vec<Trace>, Error>>()?;
         let point = |k: usize| {
             let weights = average(traces.iter().map(|trace| &trace.weights[k][..]));
-            region.solved(problem.moments, region.clip(weights))
+            problem.solved(&region, region.clip_to_bounds(weights))
         };
         let points = (0..self.points).map(point).collect::<Result<Vec<_>, _>>()?;
         let mut warnings = Vec::new();
@@ -115,21 +116,21 @@ impl Frontier {
     }
 
     fn trace(&self, moments: &Moments, region: &Region<'_>) -> Result<Trace, Error> {
-        let mut ends = Efficient::new(moments, region);
-        let first = ends.reach(Target::LeastVariance)?.nearest()?;
+        let mut ends = FrontierSolver::new(moments, region);
+        let first = ends.reach(FrontierTarget::LeastVariance)?.nearest()?;
         let lowest = moments.expected_return(&first);
-        let (highest, last) = match ends.reach(Target::Highest)? {
-            Outcome::Unbounded => (open_end(moments, lowest), None),
+        let (highest, last) = match ends.reach(FrontierTarget::Highest)? {
+            Attainment::Unbounded => (open_end(moments, lowest), None),
             outcome => {
                 outcome.nearest().map(|last| (moments.expected_return(&last), Some(last)))?
             }
         };
         let cut_at = last.is_none().then_some(highest);
-        let mut between = Efficient::new(moments, region);
+        let mut between = FrontierSolver::new(moments, region);
         let mut weights = vec![first];
         for k in 1..self.points - usize::from(last.is_some()) {
             let target = lowest + (highest - lowest) * k as f64 / (self.points - 1) as f64;
-            weights.push(between.reach(Target::Return(target))?.nearest()?);
+            weights.push(between.reach(FrontierTarget::Return(target))?.nearest()?);
         }
         weights.extend(last);
         Ok(Trace { weights, cut_at })

@@ -1,7 +1,7 @@
 //! What a number of resamples and discards guarantees (Campi, Garatti 2011).
 
 use crate::Error;
-use crate::error::{probability, require};
+use crate::error::{require, require_probability};
 
 /// The most assets and discards for which the bound is summed.
 const MOST_TERMS: usize = 1_000_000;
@@ -100,8 +100,8 @@ impl SampleSize {
         let valid = (1..=MOST_TERMS).contains(&assets);
         require("--asset-count", assets as f64, valid, "from 1 to a million")?;
         require("--discards", discards as f64, discards <= MOST_TERMS, "at most a million")?;
-        probability("--breach", breach)?;
-        probability("--beta", beta)?;
+        require_probability("--breach", breach)?;
+        require_probability("--beta", beta)?;
         let with = |resamples| Guarantee { resamples, ..self.0 };
         let (mut too_few, mut enough) = (0, usize::MAX >> 12);
         let valid = with(enough).holds();

@@ -11,7 +11,9 @@ mod methods;
 mod portfolio;
 mod problem;
 mod region;
+mod risk;
 mod solve;
+mod vector;
 
 pub use allocator::Allocator;
 pub use constraints::Constraints;

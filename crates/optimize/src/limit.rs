@@ -4,8 +4,8 @@ use robfolio_core::Moments;
 use robfolio_core::internal::distributions::normal_quantile;
 
 use crate::Error;
-use crate::error::{finite, positive, require};
-use crate::solve::risk::Risk;
+use crate::error::{require, require_finite, require_positive};
+use crate::risk::Risk;
 
 /// A cap on risk, as a fraction per period.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,9 +31,9 @@ impl Limit {
 
     pub(crate) fn check(self) -> Result<(), Error> {
         match self {
-            Self::Volatility(cap) => positive(self.flag(), cap),
+            Self::Volatility(cap) => require_positive(self.flag(), cap),
             Self::ValueAtRisk { loss, level } => {
-                finite(self.flag(), loss)?;
+                require_finite(self.flag(), loss)?;
                 let valid = 1.0 - level < 1.0 && level < 0.5;
                 require("--var-level", level, valid, "above 0 and below 0.5, such as 0.05")
             }

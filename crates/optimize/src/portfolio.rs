@@ -2,7 +2,7 @@
 
 use robfolio_core::Moments;
 
-use crate::solve::risk::typical_volatility;
+use crate::risk::typical_volatility;
 use crate::{FactorModel, Guarantee};
 
 /// A volatility below this share of the assets' own is rounding.

@@ -4,8 +4,9 @@ use robfolio_core::internal::{linalg, text};
 use robfolio_core::{Moments, Returns};
 
 use crate::region::Region;
-use crate::solve::risk::typical_volatility;
-use crate::{Constraints, Error};
+use crate::risk::typical_volatility;
+use crate::solve::conflict;
+use crate::{Constraints, Error, Portfolio};
 
 static LONG_ONLY: Constraints = Constraints::new();
 
@@ -69,11 +70,87 @@ impl<'a> Problem<'a> {
         self
     }
 
-    /// The feasible weights, for a method that goes on to use the scatter.
+    /// The feasible weights, which are known not to be an empty set.
     pub(crate) fn region(&self) -> Result<Region<'a>, Error> {
-        let region = Region::new(self)?;
+        self.constraints.check()?;
+        let holdings = self.checked_holdings()?;
+        let region = Region::new(self.moments.assets(), self.constraints, holdings);
+        conflict::check_feasible(&region)?;
+        Ok(region)
+    }
+
+    /// The feasible weights, for a method that goes on to use the scatter.
+    pub(crate) fn region_for_scatter(&self) -> Result<Region<'a>, Error> {
+        let region = self.region()?;
         check_scatter(self.moments)?;
         Ok(region)
+    }
+
+    /// Refuses every constraint that was set, for a method whose weights do not sum to 1.
+    pub(crate) fn refuse_constraints(&self, method: String) -> Result<(), Error> {
+        let region = Region::new(self.moments.assets(), self.constraints, &[]);
+        match region.first_flag() {
+            Some(flag) => Err(Error::Unsupported { method, constraint: flag.into() }),
+            None => Ok(()),
+        }
+    }
+
+    /// The portfolio of a solver's `weights`. A broken constraint is the solver's fault.
+    pub(crate) fn solved(
+        &self,
+        region: &Region<'_>,
+        weights: Vec<f64>,
+    ) -> Result<Portfolio, Error> {
+        match region.breach(&weights) {
+            Some(breach) => Err(Error::solver(format!("its answer breaks {breach}"))),
+            None => self.describe(region, weights),
+        }
+    }
+
+    /// The portfolio of a method that cannot adapt its `weights`, if they happen to be allowed.
+    pub(crate) fn fixed(
+        &self,
+        region: &Region<'_>,
+        method: &str,
+        weights: Vec<f64>,
+    ) -> Result<Portfolio, Error> {
+        match region.breach(&weights) {
+            Some(breach) => Err(Error::Breach { method: method.into(), breach }),
+            None => self.describe(region, weights),
+        }
+    }
+
+    fn describe(&self, region: &Region<'_>, weights: Vec<f64>) -> Result<Portfolio, Error> {
+        let mut portfolio = Portfolio::new(self.moments, weights);
+        portfolio.warnings.extend_from_slice(&region.warnings);
+        Ok(portfolio)
+    }
+
+    /// The holdings if the constraints need them, and otherwise none.
+    fn checked_holdings(&self) -> Result<&'a [f64], Error> {
+        if !self.constraints.needs_holdings() {
+            return Ok(&[]);
+        }
+        let Some(holdings) = self.holdings else {
+            let need = "the weights held now; give them with --holdings";
+            return Err(Error::Missing { user: "--max-turnover".into(), need });
+        };
+        self.check_one_per_asset("holdings", holdings)?;
+        Ok(holdings)
+    }
+
+    fn check_one_per_asset(&self, what: &'static str, values: &[f64]) -> Result<(), Error> {
+        let assets = self.moments.assets();
+        if values.len() != assets.len() {
+            let reason =
+                format!("expected {} (one per asset), but got {}", assets.len(), values.len());
+            return Err(Error::Mismatch { what, reason });
+        }
+        if let Some(i) = values.iter().position(|value| !value.is_finite()) {
+            let reason = format!("that of {} is not a finite number", assets[i]);
+            return Err(Error::Mismatch { what, reason });
+        }
+        Ok(())
     }
 
     pub(crate) fn scenarios(&self, user: String) -> Result<&'a Returns, Error> {

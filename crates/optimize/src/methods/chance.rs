@@ -2,14 +2,15 @@
 
 use robfolio_core::Moments;
 
-use crate::error::{positive, probability, share};
+use crate::error::{require_positive, require_probability, require_share};
 use crate::region::Region;
-use crate::solve::cones::{self, Goal, Optimum};
-use crate::solve::discarding::{Phase, Plan, Scenarios, allowance, discard};
-use crate::solve::efficient::{Target, reach};
-use crate::solve::risk::{Risk, check_cap, typical_volatility};
+use crate::risk::{Risk, check_cap, typical_volatility};
+use crate::solve::cones::{self, ConeObjective, PrimalDual};
+use crate::solve::discarding::{DiscardPlan, Phase, Scenarios, allowed_discards, discard};
+use crate::solve::efficient::solve_target;
 use crate::solve::sqp;
-use crate::solve::vector::average;
+use crate::solve::target::FrontierTarget;
+use crate::vector::average;
 use crate::{Allocator, Error, Guarantee, Limit, Portfolio, Problem};
 
 /// How many violated cones are added at a time.
@@ -76,11 +77,11 @@ impl Allocator for Chance {
     }
 
     fn check(&self) -> Result<(), Error> {
-        share("--discard", self.discard)?;
-        probability("--beta", self.beta)?;
+        require_share("--discard", self.discard)?;
+        require_probability("--beta", self.beta)?;
         match self.form {
             Form::Limit(limit) => limit.check(),
-            Form::Utility(aversion) => positive("--risk-aversion", aversion),
+            Form::Utility(aversion) => require_positive("--risk-aversion", aversion),
         }
     }
 
@@ -90,21 +91,21 @@ impl Allocator for Chance {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region()?, problem.moments);
+        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let resamples = problem.resampled(self.name())?;
         let reward = average(resamples.iter().map(Moments::location));
         let (goal, limit) = match self.form {
-            Form::Limit(limit) => (Goal::capped(&reward, limit.cap()), Some(limit)),
-            Form::Utility(aversion) => (Goal::utility(&reward, aversion), None),
+            Form::Limit(limit) => (ConeObjective::capped(&reward, limit.cap()), Some(limit)),
+            Form::Utility(aversion) => (ConeObjective::utility(&reward, aversion), None),
         };
         let quantile = limit.and_then(Limit::quantile);
         let risks = resamples.iter().map(|moments| Risk { moments, quantile }).collect();
         let cones = Cones { region: &region, risks, goal, is_plain: self.all_cones };
         let (count, scale) = (resamples.len(), typical_volatility(&resamples[0]));
-        let discards = allowance(self.discard, count);
+        let discards = allowed_discards(self.discard, count);
         let batch = if self.all_cones { count } else { BATCH };
-        let plan = Plan { cap: limit.map(Limit::cap), discards, batch, scale };
-        let start = reach(moments, &region, Target::LeastVariance)?.nearest()?;
+        let plan = DiscardPlan { cap: limit.map(Limit::cap), discards, batch, scale };
+        let start = solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest()?;
         let found = discard(&cones, plan, start)?;
         if let Some(limit) = limit {
             if !found.meets_cap {
@@ -117,7 +118,7 @@ impl Allocator for Chance {
             value_at_risk: limit.and_then(|limit| limit.loss(moments, &found.weights)),
             discarded: Some(found.dropped),
             guarantee: Guarantee::of(count, discards, region.count(), self.beta),
-            ..region.solved(moments, found.weights)?
+            ..problem.solved(&region, found.weights)?
         })
     }
 }
@@ -125,7 +126,7 @@ impl Allocator for Chance {
 struct Cones<'a> {
     region: &'a Region<'a>,
     risks: Vec<Risk<'a>>,
-    goal: Goal<'a>,
+    goal: ConeObjective<'a>,
     is_plain: bool,
 }
 
@@ -134,8 +135,13 @@ impl Scenarios for Cones<'_> {
         self.risks.iter().map(|risk| risk.of(weights)).collect()
     }
 
-    fn solve(&self, phase: Phase, working: &[usize], from: Optimum) -> Result<Optimum, Error> {
-        let goal = if phase == Phase::Minimax { Goal::MINIMAX } else { self.goal };
+    fn solve(
+        &self,
+        phase: Phase,
+        working: &[usize],
+        from: PrimalDual,
+    ) -> Result<PrimalDual, Error> {
+        let goal = if phase == Phase::Minimax { ConeObjective::MINIMAX } else { self.goal };
         let risks: Vec<Risk<'_>> = working.iter().map(|&j| self.risks[j]).collect();
         let fast = if self.is_plain { None } else { sqp::solve(self.region, &risks, goal, from) };
         fast.map_or_else(|| cones::solve(self.region, &risks, goal), Ok)

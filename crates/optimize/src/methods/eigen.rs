@@ -3,7 +3,7 @@
 use robfolio_core::faer::Mat;
 
 use crate::problem::check_scatter;
-use crate::solve::pencil::Range;
+use crate::solve::pencil::ScatterRange;
 use crate::{Algorithm, Allocator, Error, Portfolio, Problem};
 
 /// An eigenvector of Σ, scaled to Σ|wᵢ| = 1 with Σwᵢ ≥ 0 (Steele 1995).
@@ -48,10 +48,10 @@ impl Allocator for Eigen {
     }
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
-        problem.constraints.refuse_all(self.name())?;
+        problem.refuse_constraints(self.name())?;
         let (moments, count) = (problem.moments, problem.moments.assets().len());
         check_scatter(moments)?;
-        let range = Range::of(moments.scatter())?;
+        let range = ScatterRange::of(moments.scatter())?;
         let weights = match self.rank {
             0 => range.maximise(Mat::identity(count, count).as_ref(), self.algorithm)?,
             rank if rank < range.rank() => range.eigenportfolio(rank)?,

@@ -1,6 +1,5 @@
 //! Equal weights.
 
-use crate::region::Region;
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// 1/p in each asset. It refuses a constraint that those weights break.
@@ -22,7 +21,7 @@ impl Allocator for Equal {
     }
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
-        let region = Region::new(problem)?;
-        region.fixed(self.name(), problem.moments, region.equal_weights())
+        let region = problem.region()?;
+        problem.fixed(&region, &self.name(), region.equal_weights())
     }
 }

@@ -4,8 +4,8 @@ use robfolio_core::Moments;
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg::{self, dot};
 
-use crate::solve::risk::typical_volatility;
-use crate::solve::vector::{add_scaled, column};
+use crate::risk::typical_volatility;
+use crate::vector::{add_scaled, column};
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// How far each yᵢ(Σy)ᵢ may be from 1: as sought, and where rounding allows no better.
@@ -37,14 +37,14 @@ impl Allocator for Erc {
     }
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
-        let (region, moments) = (problem.region()?, problem.moments);
+        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let mut y = inverse_volatilities(moments)?;
         if !descend(moments.scatter(), &mut y) && !newton(moments.scatter(), &mut y) {
             let reason = "a long portfolio has no variance, so risk cannot be shared equally";
             return Err(Error::Singular { reason: reason.into() });
         }
         let total: f64 = y.iter().sum();
-        region.fixed(self.name(), moments, y.iter().map(|y| y / total).collect())
+        problem.fixed(&region, &self.name(), y.iter().map(|y| y / total).collect())
     }
 }
 

@@ -2,11 +2,11 @@
 
 use robfolio_core::internal::text::number;
 
-use crate::error::{finite, positive, tail_share};
-use crate::region::Region;
-use crate::solve::discarding::{Discarded, allowance};
-use crate::solve::risk::check_cap;
-use crate::solve::scenarios::{Capped, Exact, Losses};
+use super::tail::describe_tail;
+use crate::error::{require_finite, require_positive, require_tail_share};
+use crate::risk::check_cap;
+use crate::solve::discarding::{Discarded, allowed_discards};
+use crate::solve::scenarios::{Exact, RowLosses, VarProgram};
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// Longer time limits are as good as none.
@@ -56,7 +56,7 @@ impl HistoricalVar {
 
     fn search(
         &self,
-        program: &Capped<'_>,
+        program: &VarProgram<'_>,
         known: &Discarded,
     ) -> Result<(Vec<f64>, Option<f64>), Error> {
         match program.exactly(known, self.time_limit.min(LONGEST_SECONDS))? {
@@ -88,9 +88,9 @@ impl Allocator for HistoricalVar {
     }
 
     fn check(&self) -> Result<(), Error> {
-        finite("--max-var", self.max_var)?;
-        tail_share(self.level)?;
-        positive("--time-limit", self.time_limit)
+        require_finite("--max-var", self.max_var)?;
+        require_tail_share(self.level)?;
+        require_positive("--time-limit", self.time_limit)
     }
 
     fn needs_returns(&self) -> bool {
@@ -99,29 +99,28 @@ impl Allocator for HistoricalVar {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, returns) = (Region::new(problem)?, problem.scenarios(self.name())?);
+        let (region, returns) = (problem.region()?, problem.scenarios(self.name())?);
         if self.exact && !region.is_bounded() {
             return Err(Error::Unbounded { reason: "--exact cannot take unlimited short sales" });
         }
-        let (losses, cap) = (Losses::new(&region, returns), self.max_var);
-        let allowed = allowance(self.level, returns.observations());
-        let program = Capped { losses, reward: problem.moments.location(), cap, allowed };
+        let (losses, cap) = (RowLosses::new(&region, returns), self.max_var);
+        let allowed = allowed_discards(self.level, returns.observations());
+        let program = VarProgram { losses, reward: problem.moments.location(), cap, allowed };
         let found = program.by_discarding()?;
         let mut portfolio = if self.exact {
             let (weights, gap) = self.search(&program, &found)?;
             let discarded = Some(program.beyond(&weights));
-            let mut portfolio =
-                Portfolio { discarded, gap, ..region.solved(problem.moments, weights)? };
+            let mut portfolio = Portfolio { discarded, gap, ..problem.solved(&region, weights)? };
             portfolio.warnings.extend((gap != Some(0.0)).then(|| self.unfinished(gap)));
             portfolio
         } else if found.meets_cap {
             let discarded = Some(found.dropped);
-            Portfolio { discarded, ..region.solved(problem.moments, found.weights)? }
+            Portfolio { discarded, ..problem.solved(&region, found.weights)? }
         } else {
             return Err(self.missed(found.worst, " by discarding (--exact may find one)".into()));
         };
         check_cap(losses.tail(&portfolio.weights, self.level).0, cap, losses.scale)?;
-        losses.describe(&mut portfolio, self.level);
+        describe_tail(&mut portfolio, losses, self.level);
         Ok(portfolio)
     }
 }

@@ -1,6 +1,7 @@
 //! The highest return within a cap on risk.
 
-use crate::solve::efficient::{Target, reach};
+use crate::solve::efficient::solve_target;
+use crate::solve::target::FrontierTarget;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// max μ'w with the volatility or the Gaussian value at risk within a [`Limit`].
@@ -28,10 +29,10 @@ impl Allocator for MaxReturn {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region()?, problem.moments);
-        let outcome = reach(moments, &region, Target::within(self.limit))?;
+        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
+        let outcome = solve_target(moments, &region, FrontierTarget::within(self.limit))?;
         let weights = outcome.met(|nearest| self.limit.missed(nearest, ""))?;
         let value_at_risk = self.limit.loss(moments, &weights);
-        Ok(Portfolio { value_at_risk, ..region.solved(moments, weights)? })
+        Ok(Portfolio { value_at_risk, ..problem.solved(&region, weights)? })
     }
 }

@@ -1,8 +1,9 @@
 //! The tangency portfolio.
 
-use crate::error::finite;
+use crate::error::require_finite;
 use crate::portfolio::is_riskless;
-use crate::solve::efficient::{Outcome, Target, reach};
+use crate::solve::efficient::solve_target;
+use crate::solve::target::{Attainment, FrontierTarget};
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// max (μ'w − r)/σ(w), for a risk-free rate r. Some asset must be expected to earn more than r.
@@ -31,18 +32,19 @@ impl Allocator for MaxSharpe {
     }
 
     fn check(&self) -> Result<(), Error> {
-        finite("--risk-free", self.risk_free)
+        require_finite("--risk-free", self.risk_free)
     }
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments, rate) = (problem.region()?, problem.moments, self.risk_free);
+        let (region, moments, rate) =
+            (problem.region_for_scatter()?, problem.moments, self.risk_free);
         let highest = moments.location().iter().copied().fold(f64::MIN, f64::max);
         if highest <= rate {
             return Err(Error::RiskFree { rate, highest });
         }
-        let outcome = reach(moments, &region, Target::Sharpe { rate })?;
-        if outcome == Outcome::Unbounded {
+        let outcome = solve_target(moments, &region, FrontierTarget::Sharpe { rate })?;
+        if outcome == Attainment::Unbounded {
             let reason = "minimum variance earns no more than the risk-free rate, so ever larger \
                           short sales keep raising the Sharpe ratio";
             return Err(Error::Unbounded { reason });
@@ -53,6 +55,6 @@ impl Allocator for MaxSharpe {
                           ratio has no maximum";
             return Err(Error::Singular { reason: reason.into() });
         }
-        region.solved(moments, weights)
+        problem.solved(&region, weights)
     }
 }

@@ -1,8 +1,8 @@
 //! Minimum conditional value at risk.
 
-use crate::error::tail_share;
-use crate::region::Region;
-use crate::solve::scenarios::Losses;
+use super::tail::describe_tail;
+use crate::error::require_tail_share;
+use crate::solve::scenarios::RowLosses;
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// The least mean loss over the worst share α of the rows: min a + Σ(−rₜ'w − a)⁺/(αn)
@@ -38,7 +38,7 @@ impl Allocator for MinCvar {
     }
 
     fn check(&self) -> Result<(), Error> {
-        tail_share(self.level)
+        require_tail_share(self.level)
     }
 
     fn needs_returns(&self) -> bool {
@@ -47,10 +47,10 @@ impl Allocator for MinCvar {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let region = Region::new(problem)?;
-        let losses = Losses::new(&region, problem.scenarios(self.name())?);
-        let mut portfolio = region.solved(problem.moments, losses.least_cvar(self.level)?)?;
-        losses.describe(&mut portfolio, self.level);
+        let region = problem.region()?;
+        let losses = RowLosses::new(&region, problem.scenarios(self.name())?);
+        let mut portfolio = problem.solved(&region, losses.least_cvar(self.level)?)?;
+        describe_tail(&mut portfolio, losses, self.level);
         Ok(portfolio)
     }
 }

@@ -1,7 +1,8 @@
 //! Minimum variance.
 
-use crate::error::finite;
-use crate::solve::efficient::{Target, reach};
+use crate::error::require_finite;
+use crate::solve::efficient::solve_target;
+use crate::solve::target::FrontierTarget;
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// min w'Σw, if wanted with μ'w at least a given return (Markowitz 1952).
@@ -40,18 +41,20 @@ impl Allocator for MinVariance {
     }
 
     fn check(&self) -> Result<(), Error> {
-        self.min_return.map_or(Ok(()), |least| finite("--min-return", least))
+        self.min_return.map_or(Ok(()), |least| require_finite("--min-return", least))
     }
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region()?, problem.moments);
+        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let weights = match self.min_return {
-            None => reach(moments, &region, Target::LeastVariance)?.nearest()?,
-            Some(limit) => reach(moments, &region, Target::Return(limit))?.met(|nearest| {
-                Error::Limit { flag: "--min-return", limit, nearest, scope: String::new() }
-            })?,
+            None => solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest()?,
+            Some(limit) => {
+                solve_target(moments, &region, FrontierTarget::Return(limit))?.met(|nearest| {
+                    Error::Limit { flag: "--min-return", limit, nearest, scope: String::new() }
+                })?
+            }
         };
-        region.solved(moments, weights)
+        problem.solved(&region, weights)
     }
 }

@@ -12,6 +12,7 @@ mod min_variance;
 mod predictable;
 mod resampled;
 mod robust;
+mod tail;
 mod utility;
 
 pub use chance::Chance;

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 use robfolio_core::internal::text::number;
 
-use crate::solve::efficient::{Outcome, Target, reach};
-use crate::solve::vector::average;
+use crate::solve::efficient::solve_target;
+use crate::solve::target::{Attainment, FrontierTarget};
+use crate::vector::average;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// The mean of the resamples' [`MaxReturn`](crate::MaxReturn) weights (Michaud 1998).
@@ -39,15 +40,18 @@ impl Allocator for Resampled {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments, limit) = (problem.region()?, problem.moments, self.limit);
-        let (resamples, target) = (problem.resampled(self.name())?, Target::within(limit));
-        let outcomes: Vec<_> =
-            resamples.par_iter().with_min_len(8).map(|one| reach(one, &region, target)).collect();
+        let (region, moments, limit) = (problem.region_for_scatter()?, problem.moments, self.limit);
+        let (resamples, target) = (problem.resampled(self.name())?, FrontierTarget::within(limit));
+        let outcomes: Vec<_> = resamples
+            .par_iter()
+            .with_min_len(8)
+            .map(|one| solve_target(one, &region, target))
+            .collect();
         let missed =
-            outcomes.iter().filter(|one| matches!(one, Ok(Outcome::Missed { .. }))).count();
+            outcomes.iter().filter(|one| matches!(one, Ok(Attainment::Missed { .. }))).count();
         let all = outcomes.into_iter().map(|one| one?.nearest()).collect::<Result<Vec<_>, _>>()?;
-        let weights = region.clip(average(all.iter().map(Vec::as_slice)));
-        let mut portfolio = region.solved(moments, weights)?;
+        let weights = region.clip_to_bounds(average(all.iter().map(Vec::as_slice)));
+        let mut portfolio = problem.solved(&region, weights)?;
         portfolio.value_at_risk = limit.loss(moments, &portfolio.weights);
         let (flag, cap, risk) = (limit.flag(), number(limit.cap()), limit.risk(moments));
         if missed > 0 {

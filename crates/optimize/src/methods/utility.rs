@@ -1,7 +1,8 @@
 //! Mean-variance utility.
 
-use crate::error::positive;
-use crate::solve::efficient::{Target, reach};
+use crate::error::require_positive;
+use crate::solve::efficient::solve_target;
+use crate::solve::target::FrontierTarget;
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// max μ'w − ½ψ·w'Σw.
@@ -36,13 +37,13 @@ impl Allocator for Utility {
     }
 
     fn check(&self) -> Result<(), Error> {
-        positive("--risk-aversion", self.risk_aversion)
+        require_positive("--risk-aversion", self.risk_aversion)
     }
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region()?, problem.moments);
-        let target = Target::Utility { aversion: self.risk_aversion };
-        region.solved(moments, reach(moments, &region, target)?.nearest()?)
+        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
+        let target = FrontierTarget::Utility { aversion: self.risk_aversion };
+        problem.solved(&region, solve_target(moments, &region, target)?.nearest()?)
     }
 }

@@ -2,22 +2,22 @@
 
 use robfolio_core::faer::mat;
 
-use super::conic::{Affine, Program};
-use super::risk::{Risk, typical_volatility};
-use super::vector::{largest, or_one};
+use super::conic::{Affine, ConicProgram};
 use crate::Error;
 use crate::region::Region;
+use crate::risk::{Risk, typical_volatility};
+use crate::vector::{max_abs, positive_or_one};
 
 /// min slope·t + ½·curvature·t² − reward'w, with every risk at most t and t at most `cap`.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Goal<'a> {
+pub(crate) struct ConeObjective<'a> {
     pub reward: &'a [f64],
     pub slope: f64,
     pub curvature: f64,
     pub cap: f64,
 }
 
-impl<'a> Goal<'a> {
+impl<'a> ConeObjective<'a> {
     /// The least worst risk.
     pub const MINIMAX: Self = Self { reward: &[], slope: 1.0, curvature: 0.0, cap: f64::INFINITY };
 
@@ -36,13 +36,15 @@ impl<'a> Goal<'a> {
 
     /// The size of the objective, for risks of about `scale`.
     pub fn size(&self, scale: f64) -> f64 {
-        or_one(largest(self.reward).max(self.slope * scale).max(self.curvature * scale * scale))
+        positive_or_one(
+            max_abs(self.reward).max(self.slope * scale).max(self.curvature * scale * scale),
+        )
     }
 }
 
 /// Weights, and each constraint's multiplier in the scaled problem.
 #[derive(Debug, Clone)]
-pub(crate) struct Optimum {
+pub(crate) struct PrimalDual {
     pub weights: Vec<f64>,
     pub multipliers: Vec<f64>,
 }
@@ -54,17 +56,17 @@ const DISTANT: f64 = 1e3;
 pub(crate) fn solve(
     region: &Region<'_>,
     risks: &[Risk<'_>],
-    goal: Goal<'_>,
-) -> Result<Optimum, Error> {
+    goal: ConeObjective<'_>,
+) -> Result<PrimalDual, Error> {
     let scale = typical_volatility(risks[0].moments);
     if goal.cap.is_finite() && goal.cap > DISTANT * scale && region.is_bounded() {
-        let nearer = solve(region, risks, Goal { cap: DISTANT * scale, ..goal })?;
+        let nearer = solve(region, risks, ConeObjective { cap: DISTANT * scale, ..goal })?;
         if risks.iter().all(|risk| risk.of(&nearer.weights) < 0.5 * DISTANT * scale) {
             return Ok(nearer);
         }
     }
     let size = goal.size(scale);
-    let mut program = Program::over(region);
+    let mut program = ConicProgram::over(region);
     program.add_cost(0, goal.reward, -1.0 / size);
     let mut level = Affine::constant(goal.cap / scale);
     if goal.has_level() {
@@ -82,8 +84,8 @@ pub(crate) fn solve(
         places.push(program.cone(level.clone().plus(0, risk.offset(), 1.0 / scale), body));
     }
     let solution = program.solve()?;
-    Ok(Optimum {
-        weights: region.tidy(solution.x[..region.count()].to_vec()),
+    Ok(PrimalDual {
+        weights: region.snap_to_bounds(solution.x[..region.count()].to_vec()),
         multipliers: places.iter().map(|&place| solution.z[place]).collect(),
     })
 }

@@ -7,9 +7,9 @@ use clarabel::solver::{
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg;
 
-use super::vector::{add_scaled, largest};
 use crate::Error;
-use crate::region::Region;
+use crate::region::{LinearRange, Region};
+use crate::vector::{add_scaled, max_abs};
 
 /// Σ coefficient·variable + constant.
 #[derive(Debug, Clone, Default)]
@@ -40,7 +40,7 @@ impl Affine {
         // A singular matrix leaves columns of rounding, which only unsettle the solver.
         let noise = 1e-7 * root.norm_max();
         let columns = (0..root.ncols()).map(|j| root.col_as_slice(j));
-        let columns = columns.filter(|column| largest(column) >= noise);
+        let columns = columns.filter(|column| max_abs(column) >= noise);
         Ok(columns.map(|column| Self::default().plus(first, column, factor)).collect())
     }
 }
@@ -65,7 +65,7 @@ impl Triplets {
 
 /// min ½x'Px + c'x. The weights are the first variables. The caller scales all to about 1.
 #[derive(Default)]
-pub(crate) struct Program {
+pub(crate) struct ConicProgram {
     cost: Vec<f64>,
     quadratic: Triplets,
     rows: Triplets,
@@ -73,7 +73,7 @@ pub(crate) struct Program {
     cones: Vec<SupportedConeT<f64>>,
 }
 
-impl Program {
+impl ConicProgram {
     /// Weights within `region`.
     pub fn over(region: &Region<'_>) -> Self {
         let mut program = Self::default();
@@ -93,10 +93,7 @@ impl Program {
 
     fn confine(&mut self, region: &Region<'_>, amount: impl Fn(f64) -> Affine) {
         let ones = vec![1.0; region.count()];
-        self.zero(amount(-1.0).plus(0, &ones, 1.0));
-        let bounds = (0..region.count()).map(|i| (i, &ones[..1], region.lower, region.upper));
-        let groups = region.groups.iter().map(|(_, g)| (0, &g.coefficients[..], g.min, g.max));
-        for (first, coefficients, min, max) in bounds.chain(groups) {
+        for LinearRange { first, coefficients, min, max } in region.linear_ranges() {
             if min == max {
                 self.zero(amount(-min).plus(first, coefficients, 1.0));
                 continue;
@@ -176,7 +173,7 @@ impl Program {
         let size = self.cost.len();
         let quadratic = self.quadratic.matrix(size, size);
         let rows = self.rows.matrix(self.constants.len(), size);
-        persist(|attempt| {
+        with_retries(|attempt| {
             let mut settings = DefaultSettingsBuilder::default();
             attempt.configure(&mut settings);
             let settings = settings.build().map_err(Error::solver)?;
@@ -213,7 +210,9 @@ impl Attempt {
 }
 
 /// Runs `solve` with ever more cautious settings while it has numerical trouble.
-pub(super) fn persist<T>(mut solve: impl FnMut(Attempt) -> Result<T, Error>) -> Result<T, Error> {
+pub(super) fn with_retries<T>(
+    mut solve: impl FnMut(Attempt) -> Result<T, Error>,
+) -> Result<T, Error> {
     let mut result = solve(Attempt { aim: 1e-11, step: 0.99, equilibrate: true });
     for (aim, step, equilibrate) in [(1e-9, 0.9, false), (1e-8, 0.7, true)] {
         if matches!(result, Err(Error::Solver { .. })) {

@@ -7,10 +7,10 @@ use robfolio_core::Moments;
 use robfolio_core::internal::linalg::dot;
 
 use super::active_set::{ActiveSet, Stall};
-use super::efficient::{Outcome, Target};
-use super::risk::Risk;
-use super::vector::{largest, top};
+use super::target::{Attainment, FrontierTarget};
 use crate::region::Region;
+use crate::risk::Risk;
+use crate::vector::{indices_of_largest, max_abs};
 
 /// A target missed by this share of its size is met.
 const ROUNDING: f64 = 1e-10;
@@ -75,7 +75,7 @@ pub(super) struct CriticalLine<'a> {
 
 impl<'a> CriticalLine<'a> {
     /// Starts at minimum variance.
-    pub fn new(moments: &'a Moments, region: &Region<'a>) -> Result<Self, Stall> {
+    pub fn new(moments: &'a Moments, region: &'a Region<'a>) -> Result<Self, Stall> {
         let zero = vec![0.0; region.count()];
         let start = start(moments, region);
         let set = ActiveSet::solve(moments.scatter(), &zero, region, Vec::new(), start)?;
@@ -89,24 +89,24 @@ impl<'a> CriticalLine<'a> {
     }
 
     /// Walks on to `target`, which must not lie below the last one.
-    pub fn reach(&mut self, target: Target) -> Result<Outcome, Stall> {
-        let noise = ROUNDING * largest(self.moments.location());
+    pub fn reach(&mut self, target: FrontierTarget) -> Result<Attainment, Stall> {
+        let noise = ROUNDING * max_abs(self.moments.location());
         let mut nearest = None;
         let end = match target {
-            Target::LeastVariance => End::Stopped,
-            Target::Highest => self.walk(|_| NEVER)?,
-            Target::Utility { aversion } => self.walk(|_| aversion.recip())?,
-            Target::Return(least) => {
+            FrontierTarget::LeastVariance => End::Stopped,
+            FrontierTarget::Highest => self.walk(|_| NEVER)?,
+            FrontierTarget::Utility { aversion } => self.walk(|_| aversion.recip())?,
+            FrontierTarget::Return(least) => {
                 let end = self.walk(|piece| piece.at_return(least))?;
                 nearest = Some(self.expected_return()).filter(|&best| best < least - noise);
                 end
             }
-            Target::Sharpe { rate } => {
+            FrontierTarget::Sharpe { rate } => {
                 let end = self.walk(|piece| piece.at_tangent(rate, noise))?;
                 nearest = (end == End::Highest).then(|| self.expected_return());
                 end
             }
-            Target::Volatility { cap, penalty } => {
+            FrontierTarget::Volatility { cap, penalty } => {
                 nearest = self.above(Risk::volatility(self.moments), cap);
                 match nearest {
                     Some(_) => End::Stopped,
@@ -115,9 +115,9 @@ impl<'a> CriticalLine<'a> {
                     }
                 }
             }
-            Target::ValueAtRisk { loss, quantile } => {
+            FrontierTarget::ValueAtRisk { loss, quantile } => {
                 if self.walk(|piece| piece.at_peak(quantile))? == End::Unbounded {
-                    return Ok(Outcome::Unbounded);
+                    return Ok(Attainment::Unbounded);
                 }
                 nearest =
                     self.above(Risk { moments: self.moments, quantile: Some(quantile) }, loss);
@@ -129,9 +129,9 @@ impl<'a> CriticalLine<'a> {
         };
         self.set.verify()?;
         Ok(match (end, nearest) {
-            (End::Unbounded, _) => Outcome::Unbounded,
-            (_, Some(nearest)) => Outcome::Missed { weights: self.weights().to_vec(), nearest },
-            (_, None) => Outcome::Met(self.weights().to_vec()),
+            (End::Unbounded, _) => Attainment::Unbounded,
+            (_, Some(nearest)) => Attainment::Missed { weights: self.weights().to_vec(), nearest },
+            (_, None) => Attainment::Met(self.weights().to_vec()),
         })
     }
 
@@ -170,19 +170,25 @@ impl<'a> CriticalLine<'a> {
     }
 }
 
-/// Equal weights where short sales leave most assets free; else the calmest assets, filled in turn.
+/// Weights within the bounds and the budget that should have about the optimum's active set.
+///
+/// Short sales leave most assets free, so the start is then near equal weights. A long portfolio
+/// holds few, so the calmest assets are filled in turn.
 fn start(moments: &Moments, region: &Region<'_>) -> Vec<f64> {
-    if region.lower < 0.0 {
-        return region.equal_weights();
+    if region.allows_short_sales() {
+        return region.even_weights();
     }
     let count = region.count();
-    let mut weights = vec![region.lower; count];
-    let mut left = 1.0 - region.lower * count as f64;
+    let mut weights = region.lower.clone();
+    let mut unspent = 1.0 - weights.iter().sum::<f64>();
     let calmness: Vec<f64> = (0..count).map(|i| -moments.scatter()[(i, i)]).collect();
-    let needed = (left / (region.upper - region.lower)) as usize;
-    for i in top(&calmness, 0..count, needed.saturating_add(1)) {
-        weights[i] = (region.lower + left.max(0.0)).min(region.upper);
-        left -= weights[i] - region.lower;
+    // Only as many assets are ranked as the narrowest range could call for.
+    let narrowest =
+        (0..count).map(|i| region.upper[i] - region.lower[i]).fold(f64::INFINITY, f64::min);
+    let needed = ((unspent / narrowest) as usize).saturating_add(1);
+    for i in indices_of_largest(&calmness, 0..count, needed) {
+        weights[i] = (region.lower[i] + unspent.max(0.0)).min(region.upper[i]);
+        unspent -= weights[i] - region.lower[i];
     }
     weights
 }

@@ -2,9 +2,9 @@
 //!
 //! Few scenarios bind, so each solve sees only a working set, which grows by those it violates.
 
-use super::cones::Optimum;
-use super::vector::{largest, top};
+use super::cones::PrimalDual;
 use crate::Error;
+use crate::vector::{indices_of_largest, max_abs};
 
 /// A least worst risk this near the cap, as a share of the scale, leaves one portfolio.
 pub(crate) const EDGE: f64 = 2e-8;
@@ -32,11 +32,12 @@ pub(crate) trait Scenarios {
     fn risks(&self, weights: &[f64]) -> Vec<f64>;
 
     /// The optimum under the `working` scenarios alone; `from` has a multiplier for each.
-    fn solve(&self, phase: Phase, working: &[usize], from: Optimum) -> Result<Optimum, Error>;
+    fn solve(&self, phase: Phase, working: &[usize], from: PrimalDual)
+    -> Result<PrimalDual, Error>;
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Plan {
+pub(crate) struct DiscardPlan {
     /// The cap on every kept scenario's risk; without one the objective sets the level.
     pub cap: Option<f64>,
     pub discards: usize,
@@ -57,13 +58,13 @@ pub(crate) struct Discarded {
 }
 
 /// ⌊share·count⌋, where 0.29 of 100 is 29, and one is always kept.
-pub(crate) fn allowance(share: f64, count: usize) -> usize {
+pub(crate) fn allowed_discards(share: f64, count: usize) -> usize {
     ((share * count as f64 + 1e-9) as usize).min(count.saturating_sub(1))
 }
 
 struct Run<'a> {
     scenarios: &'a dyn Scenarios,
-    plan: Plan,
+    plan: DiscardPlan,
     kept: Vec<usize>,
     dropped: Vec<usize>,
     weights: Vec<f64>,
@@ -73,7 +74,7 @@ struct Run<'a> {
 
 pub(crate) fn discard(
     scenarios: &dyn Scenarios,
-    plan: Plan,
+    plan: DiscardPlan,
     start: Vec<f64>,
 ) -> Result<Discarded, Error> {
     let risks = scenarios.risks(&start);
@@ -119,7 +120,7 @@ impl Run<'_> {
     /// Solves under all kept scenarios. A minimax solve stops as soon as it is below the cap.
     fn solve(&mut self, phase: Phase) -> Result<(), Error> {
         let (plan, level) = (self.plan, self.worst());
-        let mut working = top(&self.risks, self.kept.iter().copied(), plan.batch);
+        let mut working = indices_of_largest(&self.risks, self.kept.iter().copied(), plan.batch);
         working.extend(self.kept.iter().filter(|&&j| self.binds(j, level)));
         loop {
             working.sort_unstable();
@@ -137,7 +138,11 @@ impl Run<'_> {
                 _ => self.worst_of(&working) + VIOLATED * plan.scale,
             };
             let is_new = |j: &usize| self.risks[*j] > level && working.binary_search(j).is_err();
-            let violated = top(&self.risks, self.kept.iter().copied().filter(is_new), plan.batch);
+            let violated = indices_of_largest(
+                &self.risks,
+                self.kept.iter().copied().filter(is_new),
+                plan.batch,
+            );
             if violated.is_empty() {
                 return Ok(());
             }
@@ -147,7 +152,7 @@ impl Run<'_> {
 
     fn solve_under(&mut self, phase: Phase, working: &[usize]) -> Result<(), Error> {
         let multipliers = working.iter().map(|&j| self.multipliers[j]).collect();
-        let from = Optimum { weights: self.weights.clone(), multipliers };
+        let from = PrimalDual { weights: self.weights.clone(), multipliers };
         let optimum = self.scenarios.solve(phase, working, from)?;
         self.multipliers.fill(0.0);
         working.iter().zip(optimum.multipliers).for_each(|(&j, value)| self.multipliers[j] = value);
@@ -159,7 +164,7 @@ impl Run<'_> {
     /// Drops the binding scenario with the largest multiplier, if one binds and one may go.
     fn drop_one(&mut self) -> bool {
         let level = self.worst().max(self.plan.cap.unwrap_or(f64::NEG_INFINITY));
-        let most = largest(&self.multipliers);
+        let most = max_abs(&self.multipliers);
         if self.dropped.len() == self.plan.discards || most <= 1e-8 {
             return false;
         }

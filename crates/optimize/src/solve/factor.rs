@@ -2,14 +2,14 @@
 
 use robfolio_core::internal::linalg::dot;
 
-use super::vector::add_scaled;
+use crate::vector::add_scaled;
 
 /// A pivot below this share of its diagonal entry makes the matrix singular.
 const SINGULAR: f64 = 1e-11;
 
 /// The rows of lower triangular L, packed.
 #[derive(Debug, Default)]
-pub(super) struct Factor {
+pub(super) struct UpdatableCholesky {
     packed: Vec<f64>,
     reciprocals: Vec<f64>,
     rotations: Vec<(f64, f64)>,
@@ -20,7 +20,7 @@ fn start(row: usize) -> usize {
     row * (row + 1) / 2
 }
 
-impl Factor {
+impl UpdatableCholesky {
     /// Borders the matrix with `column` (overwritten) and `diagonal`; false if that is singular.
     pub fn push(&mut self, column: &mut [f64], diagonal: f64) -> bool {
         self.forward(column, 0);

@@ -9,14 +9,14 @@ use good_lp::{
 };
 use robfolio_core::internal::linalg::dot;
 
-use super::cones::Optimum;
+use super::cones::PrimalDual;
 use super::conic::{Attempt, accept};
-use super::vector::{largest, or_one};
 use crate::Error;
 use crate::region::Region;
+use crate::vector::{max_abs, positive_or_one};
 
 /// A minimisation whose first variables are weights within a region.
-pub(crate) struct Linear {
+pub(crate) struct LinearProgram {
     pub weights: Vec<Variable>,
     variables: ProblemVariables,
     constraints: Vec<Constraint>,
@@ -43,27 +43,31 @@ pub(crate) fn values(solution: &impl Solution, variables: &[Variable]) -> Vec<f6
 
 /// The greatest reward'w within `region`.
 pub(crate) fn highest(region: &Region<'_>, reward: &[f64]) -> Result<f64, Error> {
-    let program = Linear::new(region);
+    let program = LinearProgram::new(region);
     let weights = program.weights.clone();
-    let objective = combine(&weights, reward.iter().copied(), -1.0 / or_one(largest(reward)));
-    let solution = program.simplex(objective)?.ok_or_else(Linear::infeasible)?;
+    let objective =
+        combine(&weights, reward.iter().copied(), -1.0 / positive_or_one(max_abs(reward)));
+    let solution = program.simplex(objective)?.ok_or_else(LinearProgram::infeasible)?;
     Ok(dot(&values(&solution, &weights), reward))
 }
 
-impl Linear {
+impl LinearProgram {
     pub fn new(region: &Region<'_>) -> Self {
         let mut variables = ProblemVariables::new();
         let weight = |i: usize| {
             // Well clear of what turnover allows, so that a bounded region has no free variable.
-            let reach = region.turnover.map(|t| t.holdings[i].min(region.upper) - t.limit - 1.0);
-            let lower = reach.filter(|_| region.lower.is_infinite()).unwrap_or(region.lower);
-            variables.add(variable().min(lower).max(region.upper))
+            let reach = region.turnover.map(|t| t.holdings[i].min(region.upper[i]) - t.limit - 1.0);
+            let lower = reach.filter(|_| region.lower[i].is_infinite()).unwrap_or(region.lower[i]);
+            variables.add(variable().min(lower).max(region.upper[i]))
         };
         let weights: Vec<Variable> = (0..region.count()).map(weight).collect();
-        let budget = weights.iter().sum::<Expression>().eq(1.0);
-        let mut program = Self { weights, variables, constraints: vec![budget] };
-        for (_, row) in &region.groups {
+        let mut program = Self { weights, variables, constraints: Vec::new() };
+        for row in region.rows() {
             let sum = combine(&program.weights, row.coefficients.iter().copied(), 1.0);
+            if row.min == row.max {
+                program.require(sum.eq(row.min));
+                continue;
+            }
             if row.min.is_finite() {
                 program.require(sum.clone().geq(row.min));
             }
@@ -160,7 +164,7 @@ impl Linear {
         objective: Expression,
         count: usize,
         attempt: Attempt,
-    ) -> Result<Optimum, Error> {
+    ) -> Result<PrimalDual, Error> {
         let unsolved = self.variables.minimise(objective);
         let mut model = unsolved.using(good_lp::clarabel).with_all(self.constraints);
         attempt.configure(model.settings());
@@ -169,6 +173,6 @@ impl Linear {
         accept(solution.inner().status)?;
         let duals = &solution.inner().z;
         let multipliers = duals[duals.len() - count..].to_vec();
-        Ok(Optimum { weights: values(&solution, &self.weights), multipliers })
+        Ok(PrimalDual { weights: values(&solution, &self.weights), multipliers })
     }
 }

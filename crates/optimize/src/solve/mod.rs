@@ -4,6 +4,7 @@
 
 mod active_set;
 pub(crate) mod cones;
+pub(crate) mod conflict;
 pub(crate) mod conic;
 mod critical_line;
 pub(crate) mod discarding;
@@ -11,7 +12,6 @@ pub(crate) mod efficient;
 mod factor;
 pub(crate) mod linear;
 pub(crate) mod pencil;
-pub(crate) mod risk;
 pub(crate) mod scenarios;
 pub(crate) mod sqp;
-pub(crate) mod vector;
+pub(crate) mod target;

@@ -3,8 +3,8 @@
 use robfolio_core::faer::{Mat, MatRef};
 use robfolio_core::internal::linalg::{self, apply, dot, multiply};
 
-use super::vector::{add_scaled, largest};
 use crate::Error;
+use crate::vector::{add_scaled, max_abs};
 
 /// A pivot of V's QR below this share of the first is 0.
 const RANK: f64 = 1e-13;
@@ -32,7 +32,7 @@ pub enum Algorithm {
 }
 
 /// V on its range.
-pub(crate) struct Range {
+pub(crate) struct ScatterRange {
     /// An orthonormal basis; `None` if V is regular.
     basis: Option<Mat<f64>>,
     reduced: Mat<f64>,
@@ -44,10 +44,10 @@ pub(crate) fn rank(triangle: MatRef<'_, f64>, share: f64) -> usize {
     pivots.iter().take_while(|pivot| pivot.abs() > share * triangle[(0, 0)].abs()).count()
 }
 
-impl Range {
+impl ScatterRange {
     /// Refuses a V that is zero.
     pub fn of(scatter: MatRef<'_, f64>) -> Result<Self, Error> {
-        let unit = super::vector::or_one(scatter.norm_max());
+        let unit = crate::vector::positive_or_one(scatter.norm_max());
         let scaled = Mat::from_fn(scatter.nrows(), scatter.ncols(), |i, j| scatter[(i, j)] / unit);
         let (q, r, _) = linalg::pivoted_qr(scaled.as_ref());
         let rank = rank(r.as_ref(), RANK);
@@ -81,7 +81,7 @@ impl Range {
             || matrix.to_owned(),
             |basis| multiply(basis.transpose(), multiply(matrix, basis.as_ref()).as_ref()),
         );
-        let (size, unit) = (reduced.nrows(), super::vector::or_one(reduced.norm_max()));
+        let (size, unit) = (reduced.nrows(), crate::vector::positive_or_one(reduced.norm_max()));
         Mat::from_fn(size, size, |i, j| reduced[(i.max(j), i.min(j))] / unit)
     }
 
@@ -91,7 +91,7 @@ impl Range {
         let (gross, net) =
             (weights.iter().map(|w| w.abs()).sum::<f64>(), weights.iter().sum::<f64>());
         // A sum that is 0 but for rounding has no sign: then the first sizeable weight is long.
-        let leading = weights.iter().find(|weight| weight.abs() > 0.1 * largest(&weights));
+        let leading = weights.iter().find(|weight| weight.abs() > 0.1 * max_abs(&weights));
         let sign = if net.abs() > 1e-12 * gross { net } else { *leading.unwrap_or(&1.0) };
         weights.iter().map(|weight| weight / gross.copysign(sign) + 0.0).collect()
     }
@@ -190,7 +190,7 @@ impl Pencil<'_> {
             }
             (least_residual, best_ratio) = (residual.min(least_residual), ratio.max(best_ratio));
             x = step(&x);
-            let size = Some(largest(&x)).filter(|size| size.is_normal())?;
+            let size = Some(max_abs(&x)).filter(|size| size.is_normal())?;
             x.iter_mut().for_each(|value| *value /= size);
         }
         None
@@ -198,9 +198,9 @@ impl Pencil<'_> {
 
     fn ratio_and_residual(&self, x: &[f64]) -> (f64, f64) {
         let (mut top, bottom) = (apply(self.a, x), apply(self.v, x));
-        let (ratio, size) = (dot(&top, x) / dot(&bottom, x), largest(&top));
+        let (ratio, size) = (dot(&top, x) / dot(&bottom, x), max_abs(&top));
         add_scaled(&mut top, -ratio, &bottom);
-        (ratio, if size > 0.0 { largest(&top) / size } else { 0.0 })
+        (ratio, if size > 0.0 { max_abs(&top) / size } else { 0.0 })
     }
 
     /// The second-order condition: A − λV is negative semidefinite, up to rounding.

@@ -7,10 +7,10 @@ use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg::dot;
 
 use super::active_set::{ActiveSet, Stall};
-use super::cones::{Goal, Optimum};
-use super::risk::{Risk, typical_volatility};
-use super::vector::{add_product, add_scaled, column, largest};
+use super::cones::{ConeObjective, PrimalDual};
 use crate::region::{Region, Row};
+use crate::risk::{Risk, typical_volatility};
+use crate::vector::{add_product, add_scaled, column, max_abs};
 
 /// A step this short ends the search: the next would be about its square.
 const CONVERGED: f64 = 1e-7;
@@ -41,7 +41,7 @@ struct Tangent {
 struct Search<'a> {
     region: &'a Region<'a>,
     risks: &'a [Risk<'a>],
-    goal: Goal<'a>,
+    goal: ConeObjective<'a>,
     scale: f64,
 }
 
@@ -50,14 +50,14 @@ struct Search<'a> {
 pub(crate) fn solve(
     region: &Region<'_>,
     risks: &[Risk<'_>],
-    goal: Goal<'_>,
-    from: Optimum,
-) -> Option<Optimum> {
+    goal: ConeObjective<'_>,
+    from: PrimalDual,
+) -> Option<PrimalDual> {
     let search = Search { region, risks, goal, scale: typical_volatility(risks[0].moments) };
     let (mut point, mut guess) = (from, 1.0);
     for count in 0..MOST_STEPS {
         let tangents = search.tangents(&point.weights).ok()?;
-        if largest(&point.multipliers) == 0.0 {
+        if max_abs(&point.multipliers) == 0.0 {
             // With nothing binding the Lagrangian is flat, so borrow ever less curvature.
             let worst =
                 (0..risks.len()).max_by(|&a, &b| tangents[a].value.total_cmp(&tangents[b].value));
@@ -66,7 +66,7 @@ pub(crate) fn solve(
         }
         let (mut next, is_balanced) = search.step(&point, tangents).ok()?;
         let moves = next.weights.iter().zip(&point.weights).map(|(new, old)| (new - old).abs());
-        if is_balanced && moves.fold(0.0, f64::max) <= CONVERGED * largest(&next.weights) {
+        if is_balanced && moves.fold(0.0, f64::max) <= CONVERGED * max_abs(&next.weights) {
             return region.breach(&next.weights).is_none().then_some(next);
         }
         if count >= FULL_STEPS && count % 4 != 3 {
@@ -102,7 +102,7 @@ impl Search<'_> {
     }
 
     /// Σ multiplier·∇²risk, where ∇²σ = (Σ − ∇σ∇σ')/σ, in a matrix of `size` variables.
-    fn hessian(&self, point: &Optimum, tangents: &[Tangent], size: usize) -> Mat<f64> {
+    fn hessian(&self, point: &PrimalDual, tangents: &[Tangent], size: usize) -> Mat<f64> {
         let (count, multipliers) = (self.region.count(), &point.multipliers);
         let mut hessian = Mat::zeros(size, size);
         let mut total = 0.0;
@@ -117,13 +117,17 @@ impl Search<'_> {
                 total += factor * tangent.volatility.powi(2);
             }
         }
-        let ridge = RIDGE * total / largest(&point.weights).max(1.0).powi(2);
+        let ridge = RIDGE * total / max_abs(&point.weights).max(1.0).powi(2);
         (0..count).for_each(|i| hessian[(i, i)] += ridge);
         hessian
     }
 
     /// The next point, and whether its multipliers balance the gradients at this one.
-    fn step(&self, point: &Optimum, tangents: Vec<Tangent>) -> Result<(Optimum, bool), Stall> {
+    fn step(
+        &self,
+        point: &PrimalDual,
+        tangents: Vec<Tangent>,
+    ) -> Result<(PrimalDual, bool), Stall> {
         let (count, goal, size) = (self.region.count(), self.goal, self.goal.size(self.scale));
         let mut start = point.weights.clone();
         let variables = count + usize::from(goal.has_level());
@@ -147,13 +151,13 @@ impl Search<'_> {
         let cuts = tangents.into_iter().map(cut).collect();
         let set = ActiveSet::solve(hessian.as_ref(), &linear, self.region, cuts, start)?;
         set.verify()?;
-        let weights = self.region.clip(set.x()[..count].to_vec());
+        let weights = self.region.clip_to_bounds(set.x()[..count].to_vec());
         let multipliers = set.multipliers(self.risks.len());
         let moves: Vec<f64> =
             set.x().iter().zip(&point.weights).map(|(new, old)| new - old).collect();
         let mut imbalance = vec![0.0; count];
         add_product(&mut imbalance, hessian.as_ref(), &moves);
-        let is_balanced = largest(&imbalance) <= UNBALANCED * largest(&multipliers).max(1.0);
-        Ok((Optimum { weights, multipliers }, is_balanced))
+        let is_balanced = max_abs(&imbalance) <= UNBALANCED * max_abs(&multipliers).max(1.0);
+        Ok((PrimalDual { weights, multipliers }, is_balanced))
     }
 }

@@ -10,11 +10,12 @@ use robfolio_core::internal::summary::quantile;
 
 use super::{Guarded, Robust, derived};
 use crate::region::Region;
-use crate::solve::conic::{Affine, Program};
+use crate::risk::{check_cap, typical_volatility};
+use crate::solve::conic::{Affine, ConicProgram};
 use crate::solve::discarding::EDGE;
-use crate::solve::efficient::{Target, reach};
-use crate::solve::risk::{check_cap, typical_volatility};
-use crate::solve::vector::{largest, or_one};
+use crate::solve::efficient::solve_target;
+use crate::solve::target::FrontierTarget;
+use crate::vector::{max_abs, positive_or_one};
 use crate::{Error, Problem};
 
 struct Intervals {
@@ -88,14 +89,14 @@ impl Intervals {
         cap: Option<f64>,
         scale: f64,
     ) -> Result<(Vec<f64>, f64), Error> {
-        let mut program = Program::over(region);
+        let mut program = ConicProgram::over(region);
         let sizes = program.distances((0..region.count()).map(|_| Affine::default()));
         let level = program.variables(1);
         let mut body = Affine::root(0, self.scatter.as_ref(), 1.0 / scale)?;
         body.extend(Affine::root(sizes, self.scatter_width.as_ref(), 1.0 / scale)?);
         program.cone(Affine::variable(level), body);
         if let Some(cap) = cap {
-            let size = or_one(largest(&self.mean) + largest(&self.mean_width));
+            let size = positive_or_one(max_abs(&self.mean) + max_abs(&self.mean_width));
             program.add_cost(0, &self.mean, -1.0 / size);
             program.add_cost(sizes, &self.mean_width, 1.0 / size);
             program.nonnegative(Affine::constant(1.0).plus(level, &[scale / cap], -1.0));
@@ -103,7 +104,7 @@ impl Intervals {
             program.add_cost(level, &[1.0], 1.0);
         }
         let x = program.solve()?.x;
-        Ok((region.tidy(x[..region.count()].to_vec()), x[level] * scale))
+        Ok((region.snap_to_bounds(x[..region.count()].to_vec()), x[level] * scale))
     }
 }
 
@@ -116,9 +117,10 @@ impl Robust {
         let (moments, cap) = (problem.moments, self.max_risk);
         let intervals = Intervals::new(self, moments, problem.resampled("a box".into())?);
         let scale = typical_volatility(moments);
-        let (weights, bound) = if region.lower >= 0.0 {
+        let (weights, bound) = if !region.allows_short_sales() {
             let corner = intervals.corner(moments)?;
-            let outcome = reach(&corner, region, Target::Volatility { cap, penalty: 0.0 })?;
+            let outcome =
+                solve_target(&corner, region, FrontierTarget::Volatility { cap, penalty: 0.0 })?;
             let weights = outcome.met(|least| self.missed(least))?;
             let bound = corner.volatility(&weights);
             (weights, bound)

@@ -6,10 +6,11 @@ mod posterior;
 use robfolio_core::Moments;
 use robfolio_core::internal::distributions::chi_square_quantile;
 
-use crate::error::{require, share};
+use crate::error::{require, require_share};
 use crate::problem::check_scatter;
 use crate::region::Region;
-use crate::solve::efficient::{Target, reach};
+use crate::solve::efficient::solve_target;
+use crate::solve::target::FrontierTarget;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// The shape of the set in which the true μ and Σ are taken to lie.
@@ -104,8 +105,9 @@ impl Robust {
         let penalty = (chi_square_quantile(count, self.mean_confidence) / rows).sqrt();
         let radius = chi_square_quantile(count * (count + 1.0) / 2.0, self.scatter_confidence);
         let inflation = (1.0 + (2.0 * radius / rows).sqrt()).sqrt();
-        let target = Target::Volatility { cap: self.max_risk / inflation, penalty };
-        let weights = reach(centre, region, target)?.met(|least| self.missed(least * inflation))?;
+        let target = FrontierTarget::Volatility { cap: self.max_risk / inflation, penalty };
+        let weights =
+            solve_target(centre, region, target)?.met(|least| self.missed(least * inflation))?;
         let volatility = centre.volatility(&weights);
         Ok(Guarded {
             worst_return: centre.expected_return(&weights) - penalty * volatility,
@@ -153,8 +155,8 @@ impl Allocator for Robust {
 
     fn check(&self) -> Result<(), Error> {
         Limit::Volatility(self.max_risk).check()?;
-        share("--mean-confidence", self.mean_confidence)?;
-        share("--scatter-confidence", self.scatter_confidence)?;
+        require_share("--mean-confidence", self.mean_confidence)?;
+        require_share("--scatter-confidence", self.scatter_confidence)?;
         let worth = self.prior_observations.unwrap_or(0.0);
         require("the prior's observations", worth, worth >= 0.0, "a number of at least 0")
     }
@@ -165,7 +167,7 @@ impl Allocator for Robust {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region()?, problem.moments);
+        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let found = moments.observations();
         let guarded = match self.uncertainty {
             Uncertainty::Box => self.within_box(problem, &region)?,
@@ -176,7 +178,7 @@ impl Allocator for Robust {
             Uncertainty::Ellipsoid => self.within_ellipsoids(moments, found as f64, &region)?,
             Uncertainty::Bayes => self.within_posterior(problem, &region)?,
         };
-        let mut portfolio = region.solved(moments, guarded.weights)?;
+        let mut portfolio = problem.solved(&region, guarded.weights)?;
         portfolio.worst_return = Some(guarded.worst_return);
         portfolio.worst_volatility = Some(guarded.worst_volatility);
         portfolio.warnings.extend(guarded.warning);

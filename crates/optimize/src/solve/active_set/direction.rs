@@ -3,7 +3,7 @@
 use robfolio_core::internal::linalg::dot;
 
 use super::{ActiveSet, Side, Stall};
-use crate::solve::vector::{add_product, add_scaled, column, largest};
+use crate::vector::{add_product, add_scaled, column, max_abs};
 
 /// A rate below this share of its natural size is rounding.
 pub(super) const NEGLIGIBLE: f64 = 1e-11;
@@ -93,7 +93,7 @@ impl ActiveSet<'_> {
         self.factor.backward(residual);
         x.clear();
         x.resize(push.len(), 0.0);
-        if largest(residual) * self.curvature > NEGLIGIBLE * largest(push) {
+        if max_abs(residual) * self.curvature > NEGLIGIBLE * max_abs(push) {
             self.free.iter().zip(residual).for_each(|(&i, rate)| x[i] = -*rate);
         }
     }

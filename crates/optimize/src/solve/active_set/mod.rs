@@ -16,9 +16,9 @@ use robfolio_core::internal::linalg::dot;
 
 use self::direction::Direction;
 use self::trades::Trades;
-use super::factor::Factor;
-use super::vector::{add_product, add_scaled, largest, or_one};
+use super::factor::UpdatableCholesky;
 use crate::region::{Region, Row};
+use crate::vector::{add_product, add_scaled, max_abs, positive_or_one};
 
 /// A row this near its bound, relative to its coefficients, is on it.
 const ON_BOUND: f64 = 1e-12;
@@ -71,7 +71,8 @@ pub(super) struct ActiveSet<'a> {
     /// ρ in H + ρ11', which is H on the budget plane but stays regular with a riskless asset.
     shift: f64,
     weights: usize,
-    bounds: (f64, f64),
+    lower: &'a [f64],
+    upper: &'a [f64],
     trades: Option<Trades<'a>>,
     /// The budget comes first.
     constraints: Vec<Constraint>,
@@ -82,7 +83,7 @@ pub(super) struct ActiveSet<'a> {
     reduced: Vec<f64>,
     sides: Vec<Side>,
     free: Vec<usize>,
-    factor: Factor,
+    factor: UpdatableCholesky,
     direction: Direction,
     pivots_left: usize,
 }
@@ -92,7 +93,7 @@ impl<'a> ActiveSet<'a> {
     pub fn solve(
         hessian: MatRef<'a, f64>,
         linear: &[f64],
-        region: &Region<'a>,
+        region: &'a Region<'a>,
         cuts: Vec<Row>,
         start: Vec<f64>,
     ) -> Result<Self, Stall> {
@@ -115,33 +116,32 @@ impl<'a> ActiveSet<'a> {
 
     fn at(
         hessian: MatRef<'a, f64>,
-        region: &Region<'a>,
+        region: &'a Region<'a>,
         cuts: Vec<Row>,
         x: Vec<f64>,
     ) -> Result<Self, Stall> {
         let (count, weights) = (x.len(), region.count());
-        let budget = Row { coefficients: vec![1.0; weights], min: 1.0, max: 1.0 };
-        let groups = region.groups.iter().map(|(_, row)| row.clone());
         let turnover = region.turnover.map(|turnover| trades::row(region, turnover, &x));
         let trades = (region.turnover)
-            .map(|turnover| Trades { holdings: turnover.holdings, row: 1 + region.groups.len() });
-        let rows = std::iter::once(budget).chain(groups).chain(turnover).chain(cuts);
+            .map(|turnover| Trades { holdings: turnover.holdings, row: region.rows().len() });
+        let rows = region.rows().cloned().chain(turnover).chain(cuts);
         let constraints: Vec<Constraint> = rows
             .map(|mut row| {
                 row.coefficients.resize(count, 0.0);
-                let (size, value) = (largest(&row.coefficients), dot(&row.coefficients, &x));
+                let (size, value) = (max_abs(&row.coefficients), dot(&row.coefficients, &x));
                 let enabled = (row.min - value).max(value - row.max) <= ON_BOUND * size;
                 Constraint { row, size, side: Side::Inside, multiplier: 0.0, enabled }
             })
             .collect();
         let diagonal = (0..weights).map(|i| hessian[(i, i)]);
-        let curvature = or_one(diagonal.clone().fold(0.0, f64::max));
+        let curvature = positive_or_one(diagonal.clone().fold(0.0, f64::max));
         let mut set = Self {
             hessian,
             curvature,
             shift: diagonal.fold(curvature, f64::min).max(1e-4 * curvature),
             weights,
-            bounds: (region.lower, region.upper),
+            lower: &region.lower,
+            upper: &region.upper,
             trades,
             enforcing: None,
             pivots_left: 100 + 20 * (count + constraints.len()),
@@ -151,12 +151,12 @@ impl<'a> ActiveSet<'a> {
             reduced: vec![0.0; count],
             sides: vec![Side::Inside; count],
             free: Vec::with_capacity(count),
-            factor: Factor::default(),
+            factor: UpdatableCholesky::default(),
             direction: Direction::default(),
         };
         set.constraints[0].side = Side::Upper;
         for i in 0..count {
-            let (lower, upper) = if i < weights { set.bounds } else { UNBOUNDED };
+            let (lower, upper) = if i < weights { (set.lower[i], set.upper[i]) } else { UNBOUNDED };
             // The budget needs one free weight, even at a vertex.
             let is_needed = i + 1 == weights && set.free.is_empty();
             match set.x[i] {
@@ -176,7 +176,7 @@ impl<'a> ActiveSet<'a> {
         budget.multiplier = -push[self.free[0]];
         add_scaled(&mut push, budget.multiplier, &budget.row.coefficients);
         // With one margin for all, the variable that gains most is the first to be freed.
-        let margin = largest(&push);
+        let margin = max_abs(&push);
         for i in 0..push.len() {
             self.reduced[i] = -self.sides[i].outward() * margin;
             push[i] -= self.reduced[i];
@@ -190,7 +190,7 @@ impl<'a> ActiveSet<'a> {
         match self.trades {
             _ if variable >= self.weights => UNBOUNDED,
             Some(trades) => self.side_of_holding(trades, variable),
-            None => self.bounds,
+            None => (self.lower[variable], self.upper[variable]),
         }
     }
 

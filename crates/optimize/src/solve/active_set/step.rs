@@ -4,7 +4,7 @@ use robfolio_core::internal::linalg::dot;
 
 use super::direction::NEGLIGIBLE;
 use super::{ActiveSet, Side, Stall};
-use crate::solve::vector::{add_scaled, column, largest};
+use crate::vector::{add_scaled, column, max_abs};
 
 #[derive(Debug, Clone, Copy)]
 enum Event {
@@ -45,8 +45,8 @@ impl ActiveSet<'_> {
     pub fn aim(&mut self, push: &[f64]) -> Result<Step, Stall> {
         self.find_direction(push)?;
         let direction = &self.direction;
-        let primal_noise = 10.0 * NEGLIGIBLE * largest(&direction.x);
-        let dual_noise = NEGLIGIBLE * largest(push);
+        let primal_noise = 10.0 * NEGLIGIBLE * max_abs(&direction.x);
+        let dual_noise = NEGLIGIBLE * max_abs(push);
         let mut step = Step { length: f64::INFINITY, event: None };
         for (i, &side) in self.sides.iter().enumerate() {
             if side == Side::Inside {

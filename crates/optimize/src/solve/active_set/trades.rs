@@ -18,11 +18,12 @@ pub(super) struct Trades<'a> {
 
 /// The row for the trades that lead to `weights`.
 pub(super) fn row(region: &Region<'_>, turnover: Turnover<'_>, weights: &[f64]) -> Row {
-    let sign = |(&held, &weight): (&f64, &f64)| {
-        let buys = held < region.upper && (weight > held || held <= region.lower);
+    let sign = |i: usize| {
+        let held = turnover.holdings[i];
+        let buys = held < region.upper[i] && (weights[i] > held || held <= region.lower[i]);
         if buys { 1.0 } else { -1.0 }
     };
-    let coefficients: Vec<f64> = turnover.holdings.iter().zip(weights).map(sign).collect();
+    let coefficients: Vec<f64> = (0..region.count()).map(sign).collect();
     let max = turnover.limit + dot(&coefficients, turnover.holdings);
     Row { coefficients, min: f64::NEG_INFINITY, max }
 }
@@ -30,17 +31,20 @@ pub(super) fn row(region: &Region<'_>, turnover: Turnover<'_>, weights: &[f64]) 
 impl ActiveSet<'_> {
     /// The bounds of a weight, narrowed to its side of the holding.
     pub(super) fn side_of_holding(&self, trades: Trades<'_>, weight: usize) -> (f64, f64) {
-        let ((lower, upper), held) = (self.bounds, trades.holdings[weight]);
+        let (lower, upper) = (self.lower[weight], self.upper[weight]);
+        let held = trades.holdings[weight];
         let buys = self.constraints[trades.row].row.coefficients[weight] > 0.0;
         if buys { (lower.max(held), upper) } else { (lower, upper.min(held)) }
     }
 
     /// The weights that rest at their holdings, and have room on the other side.
     pub(super) fn resting(&self, trades: Trades<'_>) -> impl Iterator<Item = usize> {
-        let (lower, upper) = self.bounds;
         (0..self.weights).filter(move |&i| {
             let held = trades.holdings[i];
-            self.sides[i] != Side::Inside && self.x[i] == held && lower < held && held < upper
+            self.sides[i] != Side::Inside
+                && self.x[i] == held
+                && self.lower[i] < held
+                && held < self.upper[i]
         })
     }
 

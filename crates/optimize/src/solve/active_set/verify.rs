@@ -1,7 +1,7 @@
 //! The check that decides whether an answer stands or goes to Clarabel.
 
 use super::{ActiveSet, Side, Stall};
-use crate::solve::vector::{add_product, add_scaled, largest};
+use crate::vector::{add_product, add_scaled, max_abs};
 
 /// The residual that an answer's optimality conditions may have, relative to their terms.
 const RESIDUAL: f64 = 1e-9;
@@ -11,7 +11,7 @@ impl ActiveSet<'_> {
     pub fn verify(&self) -> Result<(), Stall> {
         let mut gradient = self.linear.clone();
         add_product(&mut gradient, self.hessian, &self.x);
-        let slack = RESIDUAL * (largest(&self.linear) + self.curvature * largest(&self.x));
+        let slack = RESIDUAL * (max_abs(&self.linear) + self.curvature * max_abs(&self.x));
         for constraint in &self.constraints {
             add_scaled(&mut gradient, constraint.multiplier, &constraint.row.coefficients);
         }

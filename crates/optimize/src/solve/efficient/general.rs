@@ -2,14 +2,14 @@
 
 use robfolio_core::Moments;
 
-use super::{Outcome, Target};
 use crate::Error;
 use crate::region::Region;
-use crate::solve::cones::{self, Goal};
-use crate::solve::conic::{Affine, Program};
+use crate::risk::{Risk, typical_volatility};
+use crate::solve::cones::{self, ConeObjective};
+use crate::solve::conic::{Affine, ConicProgram};
 use crate::solve::linear;
-use crate::solve::risk::{Risk, typical_volatility};
-use crate::solve::vector::{largest, or_one};
+use crate::solve::target::{Attainment, FrontierTarget};
+use crate::vector::{max_abs, positive_or_one};
 
 /// A limit this near the best that can be had, as a share of its scale, leaves one portfolio.
 const EDGE: f64 = 1e-8;
@@ -27,32 +27,35 @@ struct General<'a> {
 pub(super) fn solve(
     moments: &Moments,
     region: &Region<'_>,
-    target: Target,
-) -> Result<Outcome, Error> {
-    let (volatility, mean) = (typical_volatility(moments), or_one(largest(moments.location())));
+    target: FrontierTarget,
+) -> Result<Attainment, Error> {
+    let (volatility, mean) =
+        (typical_volatility(moments), positive_or_one(max_abs(moments.location())));
     let general = General { moments, region, volatility, mean };
     let outcome = match target {
-        Target::LeastVariance => general.least_variance(None).map(Outcome::Met),
-        Target::Return(least) => general.with_return(least),
-        Target::Highest => general.highest().and_then(|best| general.top(best)).map(Outcome::Met),
-        Target::Utility { aversion } => general.utility(aversion).map(Outcome::Met),
-        Target::Sharpe { rate } => general.sharpe(rate),
-        Target::Volatility { cap, penalty } => general.capped(None, cap, penalty),
-        Target::ValueAtRisk { loss, quantile } => general.capped(Some(quantile), loss, 0.0),
+        FrontierTarget::LeastVariance => general.least_variance(None).map(Attainment::Met),
+        FrontierTarget::Return(least) => general.with_return(least),
+        FrontierTarget::Highest => {
+            general.highest().and_then(|best| general.calmest_at_highest(best)).map(Attainment::Met)
+        }
+        FrontierTarget::Utility { aversion } => general.utility(aversion).map(Attainment::Met),
+        FrontierTarget::Sharpe { rate } => general.sharpe(rate),
+        FrontierTarget::Volatility { cap, penalty } => general.capped(None, cap, penalty),
+        FrontierTarget::ValueAtRisk { loss, quantile } => general.capped(Some(quantile), loss, 0.0),
     };
     match outcome {
-        Err(Error::Unbounded { .. }) => Ok(Outcome::Unbounded),
+        Err(Error::Unbounded { .. }) => Ok(Attainment::Unbounded),
         other => other,
     }
 }
 
 impl General<'_> {
-    fn weights(&self, program: Program) -> Result<Vec<f64>, Error> {
-        Ok(self.region.tidy(program.solve()?.x[..self.region.count()].to_vec()))
+    fn weights(&self, program: ConicProgram) -> Result<Vec<f64>, Error> {
+        Ok(self.region.snap_to_bounds(program.solve()?.x[..self.region.count()].to_vec()))
     }
 
     fn least_variance(&self, least_return: Option<f64>) -> Result<Vec<f64>, Error> {
-        let mut program = Program::over(self.region);
+        let mut program = ConicProgram::over(self.region);
         program.add_quadratic(0, self.moments.scatter(), self.volatility.powi(-2));
         if let Some(least) = least_return {
             let shortfall = Affine::constant(-least / self.mean);
@@ -72,64 +75,71 @@ impl General<'_> {
         }
     }
 
-    fn top(&self, highest: f64) -> Result<Vec<f64>, Error> {
+    fn calmest_at_highest(&self, highest: f64) -> Result<Vec<f64>, Error> {
         self.least_variance(Some(highest - EDGE * self.mean))
     }
 
-    fn with_return(&self, least: f64) -> Result<Outcome, Error> {
+    fn with_return(&self, least: f64) -> Result<Attainment, Error> {
         let calmest = self.least_variance(None)?;
         if self.moments.expected_return(&calmest) >= least {
-            return Ok(Outcome::Met(calmest));
+            return Ok(Attainment::Met(calmest));
         }
         let (highest, edge) = (self.highest_or_infinite()?, EDGE * self.mean);
         if least > highest + edge {
-            return Ok(Outcome::Missed { weights: self.top(highest)?, nearest: highest });
+            return Ok(Attainment::Missed {
+                weights: self.calmest_at_highest(highest)?,
+                nearest: highest,
+            });
         }
-        self.least_variance(Some(least.min(highest - edge))).map(Outcome::Met)
+        self.least_variance(Some(least.min(highest - edge))).map(Attainment::Met)
     }
 
     fn utility(&self, aversion: f64) -> Result<Vec<f64>, Error> {
-        let size = Goal::utility(self.moments.location(), aversion).size(self.volatility);
-        let mut program = Program::over(self.region);
+        let size = ConeObjective::utility(self.moments.location(), aversion).size(self.volatility);
+        let mut program = ConicProgram::over(self.region);
         program.add_quadratic(0, self.moments.scatter(), aversion / size);
         program.add_cost(0, self.moments.location(), -1.0 / size);
         self.weights(program)
     }
 
     /// min y'Σy with a fixed excess return of y = kw (Cornuéjols, Tütüncü 2007).
-    fn sharpe(&self, rate: f64) -> Result<Outcome, Error> {
+    fn sharpe(&self, rate: f64) -> Result<Attainment, Error> {
         let highest = self.highest_or_infinite()?;
         if highest <= rate + EDGE * self.mean {
-            return Ok(Outcome::Missed { weights: self.top(highest)?, nearest: highest });
+            return Ok(Attainment::Missed {
+                weights: self.calmest_at_highest(highest)?,
+                nearest: highest,
+            });
         }
         let excess: Vec<f64> = self.moments.location().iter().map(|mean| mean - rate).collect();
-        let (mut program, k) = Program::homogeneous(self.region);
+        let (mut program, k) = ConicProgram::homogeneous(self.region);
         program.add_quadratic(0, self.moments.scatter(), self.volatility.powi(-2));
-        let unit = (highest - rate).min(largest(&excess));
+        let unit = (highest - rate).min(max_abs(&excess));
         program.zero(Affine::constant(-1.0).plus(0, &excess, 1.0 / unit));
         let x = program.solve()?.x;
         let scaled = &x[..self.region.count()];
         if x[k] * RUNAWAY <= scaled.iter().map(|y| y.abs()).sum() {
-            return Ok(Outcome::Unbounded);
+            return Ok(Attainment::Unbounded);
         }
-        Ok(Outcome::Met(self.region.tidy(scaled.iter().map(|y| y / x[k]).collect())))
+        Ok(Attainment::Met(self.region.snap_to_bounds(scaled.iter().map(|y| y / x[k]).collect())))
     }
 
-    fn capped(&self, quantile: Option<f64>, cap: f64, penalty: f64) -> Result<Outcome, Error> {
+    fn capped(&self, quantile: Option<f64>, cap: f64, penalty: f64) -> Result<Attainment, Error> {
         let risk = Risk { moments: self.moments, quantile };
         let weights = match quantile {
             // As a cone program this may end at the cone's tip, where Clarabel stalls.
             None => self.least_variance(None)?,
-            Some(_) => cones::solve(self.region, &[risk], Goal::MINIMAX)?.weights,
+            Some(_) => cones::solve(self.region, &[risk], ConeObjective::MINIMAX)?.weights,
         };
         let (nearest, edge) = (risk.of(&weights), EDGE * self.volatility);
         if nearest > cap + edge {
-            return Ok(Outcome::Missed { weights, nearest });
+            return Ok(Attainment::Missed { weights, nearest });
         }
         if nearest > cap - edge {
-            return Ok(Outcome::Met(weights));
+            return Ok(Attainment::Met(weights));
         }
-        let goal = Goal { slope: penalty, ..Goal::capped(self.moments.location(), cap) };
-        Ok(Outcome::Met(cones::solve(self.region, &[risk], goal)?.weights))
+        let goal =
+            ConeObjective { slope: penalty, ..ConeObjective::capped(self.moments.location(), cap) };
+        Ok(Attainment::Met(cones::solve(self.region, &[risk], goal)?.weights))
     }
 }

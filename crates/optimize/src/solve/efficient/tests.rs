@@ -5,9 +5,9 @@ use proptest::test_runner::{Config, RngSeed};
 use robfolio_core::faer::Mat;
 use robfolio_core::{Moments, Returns, Stream};
 
-use super::{CriticalLine, Outcome, Target, general};
-use crate::solve::cones::{self, Goal, Optimum};
-use crate::solve::risk::Risk;
+use super::{Attainment, CriticalLine, FrontierTarget, general};
+use crate::risk::Risk;
+use crate::solve::cones::{self, ConeObjective, PrimalDual};
 use crate::solve::sqp;
 use crate::{Constraints, Problem};
 
@@ -56,19 +56,19 @@ proptest! {
         let held = holdings(assets);
         let region = Problem::new(&moments).constraints(&constraints).holdings(&held).region().unwrap();
         for target in [
-            Target::LeastVariance,
-            Target::Highest,
-            Target::Return(0.4 * size),
-            Target::Utility { aversion: 0.5 / size },
-            Target::Sharpe { rate: 0.1 * size },
-            Target::Volatility { cap: size, penalty: 0.0 },
-            Target::Volatility { cap: size, penalty: 0.6 },
-            Target::ValueAtRisk { loss: 1.5 * size, quantile: 2.0 },
+            FrontierTarget::LeastVariance,
+            FrontierTarget::Highest,
+            FrontierTarget::Return(0.4 * size),
+            FrontierTarget::Utility { aversion: 0.5 / size },
+            FrontierTarget::Sharpe { rate: 0.1 * size },
+            FrontierTarget::Volatility { cap: size, penalty: 0.0 },
+            FrontierTarget::Volatility { cap: size, penalty: 0.6 },
+            FrontierTarget::ValueAtRisk { loss: 1.5 * size, quantile: 2.0 },
         ] {
             let ours = CriticalLine::new(&moments, &region).unwrap().reach(target).unwrap();
             match (ours, general::solve(&moments, &region, target).unwrap()) {
-                (Outcome::Met(a), Outcome::Met(b)) => prop_assert!(apart(&a, &b) < 1e-3, "{target:?}"),
-                (Outcome::Missed { nearest: a, .. }, Outcome::Missed { nearest: b, .. }) => {
+                (Attainment::Met(a), Attainment::Met(b)) => prop_assert!(apart(&a, &b) < 1e-3, "{target:?}"),
+                (Attainment::Missed { nearest: a, .. }, Attainment::Missed { nearest: b, .. }) => {
                     prop_assert!((a - b).abs() < 1e-8, "{target:?}");
                 }
                 (ours, theirs) => prop_assert_eq!(ours, theirs),
@@ -84,11 +84,11 @@ proptest! {
         let region = Problem::new(&samples[0]).constraints(&constraints).holdings(&held).region().unwrap();
         let quantile = is_loss.then_some(2.0);
         let risks: Vec<Risk<'_>> = samples.iter().map(|moments| Risk { moments, quantile }).collect();
-        let start = cones::solve(&region, &risks[..1], Goal::MINIMAX).unwrap().weights;
+        let start = cones::solve(&region, &risks[..1], ConeObjective::MINIMAX).unwrap().weights;
         let cap = 1.1 * risks.iter().map(|risk| risk.of(&start)).fold(0.0, f64::max);
         let reward = samples[0].location();
-        for goal in [Goal::MINIMAX, Goal::capped(reward, cap), Goal::utility(reward, 20.0)] {
-            let from = Optimum { weights: start.clone(), multipliers: vec![0.0; 4] };
+        for goal in [ConeObjective::MINIMAX, ConeObjective::capped(reward, cap), ConeObjective::utility(reward, 20.0)] {
+            let from = PrimalDual { weights: start.clone(), multipliers: vec![0.0; 4] };
             let ours = sqp::solve(&region, &risks, goal, from).unwrap();
             let theirs = cones::solve(&region, &risks, goal).unwrap();
             prop_assert!(apart(&ours.weights, &theirs.weights) < 1e-3, "{goal:?}");

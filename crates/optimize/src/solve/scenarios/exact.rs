@@ -8,11 +8,11 @@ use good_lp::{
 };
 use robfolio_core::internal::linalg::dot;
 
-use super::{Capped, Losses};
+use super::{RowLosses, VarProgram};
 use crate::Error;
 use crate::solve::discarding::{Discarded, EDGE, Phase};
-use crate::solve::linear::{Linear, highest, values};
-use crate::solve::vector::top;
+use crate::solve::linear::{LinearProgram, highest, values};
+use crate::vector::indices_of_largest;
 
 /// The most seconds spent on the nearest limit, once the one asked for is known to be out of reach.
 const SECONDS_FOR_NEAREST: f64 = 1.0;
@@ -26,17 +26,13 @@ pub(crate) enum Exact {
     Unknown,
 }
 
-impl Losses<'_> {
+impl RowLosses<'_> {
     /// A bound on a row's loss over the region, which must be bounded: the row's big M.
     fn greatest(&self, row: usize) -> f64 {
         let (region, count) = (self.region, self.region.count());
         let losses: Vec<f64> = self.returns.values().row(row).iter().map(|gain| -gain).collect();
-        let range = |i: usize| {
-            let (held, reach) =
-                region.turnover.map_or((0.0, f64::INFINITY), |t| (t.holdings[i], t.limit));
-            let implied = if count == 1 { 1.0 } else { 1.0 - (count - 1) as f64 * region.upper };
-            (region.lower.max(implied).max(held - reach), region.upper.min(held + reach))
-        };
+        let ranges = region.weight_ranges();
+        let range = |i: usize| ranges[i];
         let mut left = 1.0 - (0..count).map(|i| range(i).0).sum::<f64>();
         let fill = |i: usize| {
             let (lower, upper) = range(i);
@@ -44,11 +40,11 @@ impl Losses<'_> {
             left -= extra;
             (lower + extra) * losses[i]
         };
-        top(&losses, 0..count, count).into_iter().map(fill).sum()
+        indices_of_largest(&losses, 0..count, count).into_iter().map(fill).sum()
     }
 }
 
-impl Capped<'_> {
+impl VarProgram<'_> {
     /// Searches for `seconds`, starting from the answer of discarding.
     pub fn exactly(&self, known: &Discarded, seconds: f64) -> Result<Exact, Error> {
         let began = Instant::now();
@@ -93,7 +89,7 @@ impl Capped<'_> {
     /// The rows but for the `allowed` worst, worst first.
     fn kept(&self, weights: &[f64]) -> Vec<usize> {
         let losses = self.losses.of(weights);
-        top(&losses, 0..losses.len(), losses.len()).split_off(self.allowed)
+        indices_of_largest(&losses, 0..losses.len(), losses.len()).split_off(self.allowed)
     }
 
     fn worst_kept(&self, weights: &[f64]) -> f64 {
@@ -102,7 +98,7 @@ impl Capped<'_> {
 
     fn search(&self, phase: Phase, known: &Discarded, seconds: f64) -> Result<Exact, Error> {
         let (losses, scale) = (self.losses, self.losses.scale);
-        let mut program = Linear::new(losses.region);
+        let mut program = LinearProgram::new(losses.region);
         let weights = program.weights.clone();
         let cap = self.cap / scale;
         let (level, objective) = match phase {
@@ -130,7 +126,7 @@ impl Capped<'_> {
         }
         match model.solve() {
             Ok(solution) => {
-                let weights = losses.region.clip(values(&solution, &weights));
+                let weights = losses.region.clip_to_bounds(values(&solution, &weights));
                 let is_proven = matches!(solution.status(), SolutionStatus::Optimal);
                 let gap = if is_proven { Some(0.0) } else { solution.into_inner().gap() };
                 Ok(Exact::Found { weights, gap: gap.filter(|gap| gap.is_finite()) })
@@ -146,13 +142,15 @@ impl Capped<'_> {
 
     /// Solves again with the choice of rows fixed, free of the integer tolerance times big M.
     fn polish(&self, rough: Vec<f64>) -> Result<Vec<f64>, Error> {
-        let mut program = Linear::new(self.losses.region);
+        let mut program = LinearProgram::new(self.losses.region);
         let weights = program.weights.clone();
         for row in self.kept(&rough) {
             program.require(self.losses.expression(&weights, row).leq(self.inner_cap()));
         }
         let solution = program.simplex(self.objective(&weights))?;
         // Where the cap leaves no room for the hair, the search's own weights stand.
-        Ok(solution.map_or(rough, |solution| self.losses.region.clip(values(&solution, &weights))))
+        Ok(solution.map_or(rough, |solution| {
+            self.losses.region.clip_to_bounds(values(&solution, &weights))
+        }))
     }
 }

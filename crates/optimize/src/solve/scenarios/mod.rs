@@ -7,31 +7,35 @@ use good_lp::{Expression, Variable, variable};
 use robfolio_core::Returns;
 use robfolio_core::internal::linalg;
 
-use super::cones::Optimum;
-use super::conic::persist;
-use super::discarding::{self, Discarded, EDGE, Phase, Plan, Scenarios};
-use super::linear::{Linear, combine};
-use super::vector::{largest, or_one};
+use super::cones::PrimalDual;
+use super::conic::with_retries;
+use super::discarding::{self, DiscardPlan, Discarded, EDGE, Phase, Scenarios};
+use super::linear::{LinearProgram, combine};
+use crate::Error;
 use crate::region::Region;
-use crate::{Error, Portfolio};
+use crate::vector::{max_abs, positive_or_one};
 
 pub(crate) use self::exact::Exact;
 
 /// The rows of returns as equally likely outcomes.
 #[derive(Clone, Copy)]
-pub(crate) struct Losses<'a> {
+pub(crate) struct RowLosses<'a> {
     region: &'a Region<'a>,
     returns: &'a Returns,
     /// The root mean square return: the unit in which solvers see losses.
     pub scale: f64,
 }
 
-impl<'a> Losses<'a> {
+impl<'a> RowLosses<'a> {
     pub fn new(region: &'a Region<'a>, returns: &'a Returns) -> Self {
         let columns = (0..region.count()).map(|j| returns.column(j));
         let squares: f64 = columns.map(|column| linalg::dot(column, column)).sum();
         let cells = (returns.observations() * region.count()) as f64;
-        Self { region, returns, scale: or_one((squares / cells).sqrt()) }
+        Self { region, returns, scale: positive_or_one((squares / cells).sqrt()) }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.returns.observations()
     }
 
     /// Each row's loss.
@@ -47,51 +51,38 @@ impl<'a> Losses<'a> {
     /// The least loss that at most ⌊level·n⌋ rows pass, and the mean loss of the worst `level`.
     pub fn tail(&self, weights: &[f64], level: f64) -> (f64, f64) {
         let mut losses = self.of(weights);
-        let (count, beyond) = (losses.len(), discarding::allowance(level, losses.len()));
+        let (count, beyond) = (losses.len(), discarding::allowed_discards(level, losses.len()));
         let (worse, &mut at_risk, _) = losses.select_nth_unstable_by(beyond, |a, b| b.total_cmp(a));
         let excess: f64 = worse.iter().map(|loss| loss - at_risk).sum();
         (at_risk, at_risk + excess / (level * count as f64))
-    }
-
-    /// Adds the figures of [`tail`](Self::tail) to `portfolio`.
-    pub fn describe(&self, portfolio: &mut Portfolio, level: f64) {
-        let (at_risk, conditional) = self.tail(&portfolio.weights, level);
-        portfolio.value_at_risk = Some(at_risk);
-        portfolio.conditional_value_at_risk = Some(conditional);
-        if level * (self.returns.observations() as f64) < 1.0 - 1e-9 {
-            portfolio.warnings.push(
-                "--var-level covers less than one of the observations, so the worst one decides"
-                    .into(),
-            );
-        }
     }
 }
 
 /// max reward'w with at most `allowed` rows losing more than `cap`.
 #[derive(Clone, Copy)]
-pub(crate) struct Capped<'a> {
-    pub losses: Losses<'a>,
+pub(crate) struct VarProgram<'a> {
+    pub losses: RowLosses<'a>,
     pub reward: &'a [f64],
     pub cap: f64,
     pub allowed: usize,
 }
 
-impl Capped<'_> {
+impl VarProgram<'_> {
     pub fn by_discarding(&self) -> Result<Discarded, Error> {
-        let Losses { region, scale, .. } = self.losses;
+        let RowLosses { region, scale, .. } = self.losses;
         let batch = region.count().clamp(10, 50);
-        let plan = Plan { cap: Some(self.cap), discards: self.allowed, batch, scale };
+        let plan = DiscardPlan { cap: Some(self.cap), discards: self.allowed, batch, scale };
         // Where equal weights are not allowed, their risks say nothing about feasibility.
         let mut start = region.equal_weights();
         if region.breach(&start).is_some() {
-            let from = Optimum { weights: start, multipliers: Vec::new() };
+            let from = PrimalDual { weights: start, multipliers: Vec::new() };
             start = self.solve(Phase::Minimax, &[], from)?.weights;
         }
         discarding::discard(self, plan, start)
     }
 
     fn objective(&self, weights: &[Variable]) -> Expression {
-        combine(weights, self.reward.iter().copied(), -1.0 / or_one(largest(self.reward)))
+        combine(weights, self.reward.iter().copied(), -1.0 / positive_or_one(max_abs(self.reward)))
     }
 
     /// The scaled cap, less a hair, so that rounding takes no binding row beyond the true one.
@@ -100,14 +91,14 @@ impl Capped<'_> {
     }
 }
 
-impl Scenarios for Capped<'_> {
+impl Scenarios for VarProgram<'_> {
     fn risks(&self, weights: &[f64]) -> Vec<f64> {
         self.losses.of(weights)
     }
 
-    fn solve(&self, phase: Phase, working: &[usize], _: Optimum) -> Result<Optimum, Error> {
-        let mut optimum = persist(|attempt| {
-            let mut program = Linear::new(self.losses.region);
+    fn solve(&self, phase: Phase, working: &[usize], _: PrimalDual) -> Result<PrimalDual, Error> {
+        let mut optimum = with_retries(|attempt| {
+            let mut program = LinearProgram::new(self.losses.region);
             let (level, objective) = match phase {
                 Phase::Objective => (self.inner_cap().into(), self.objective(&program.weights)),
                 Phase::Minimax => {
@@ -122,7 +113,7 @@ impl Scenarios for Capped<'_> {
             }
             program.with_multipliers(objective, working.len(), attempt)
         })?;
-        optimum.weights = self.losses.region.tidy(optimum.weights);
+        optimum.weights = self.losses.region.snap_to_bounds(optimum.weights);
         Ok(optimum)
     }
 }

@@ -2,8 +2,8 @@
 
 use robfolio_core::Moments;
 
-use super::vector::or_one;
 use crate::Error;
+use crate::vector::positive_or_one;
 use robfolio_core::internal::text::number;
 
 /// By how much an answer may pass a limit, as a share of the limit and the typical volatility.
@@ -53,5 +53,5 @@ pub(crate) fn check_cap(risk: f64, cap: f64, scale: f64) -> Result<(), Error> {
 /// The root of the mean variance, or 1 if that is 0: the unit in which solvers see risk.
 pub(crate) fn typical_volatility(moments: &Moments) -> f64 {
     let variances = moments.scatter().diagonal().column_vector();
-    or_one((variances.iter().sum::<f64>() / variances.nrows() as f64).sqrt())
+    positive_or_one((variances.iter().sum::<f64>() / variances.nrows() as f64).sqrt())
 }

@@ -1,13 +1,15 @@
 //! The maximally predictable portfolio.
 
+mod regression;
+
 use robfolio_core::Returns;
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg::{apply, dot};
 use robfolio_core::internal::text::count;
 
-use crate::error::{require, share};
-use crate::factor_model::Regression;
-use crate::solve::pencil::Range;
+use self::regression::Regression;
+use crate::error::{require, require_share};
+use crate::solve::pencil::ScatterRange;
 use crate::{Algorithm, Allocator, Error, Portfolio, Problem};
 
 /// max w'V̂w / w'Vw, with V̂ the covariance of the returns fitted on lagged factors and V that of
@@ -94,9 +96,9 @@ impl Predictable {
         Err(Error::Mismatch { what: "factors", reason })
     }
 
-    fn fit(&self, pairs: Pairs<'_>) -> Result<(Vec<f64>, Regression, Range), Error> {
+    fn fit(&self, pairs: Pairs<'_>) -> Result<(Vec<f64>, Regression, ScatterRange), Error> {
         let regression = Regression::fit(pairs.returns, pairs.factors);
-        let range = Range::of(regression.total.as_ref())?;
+        let range = ScatterRange::of(regression.total.as_ref())?;
         if regression.rank == 0 {
             return Err(Error::Mismatch { what: "factors", reason: "none of them varies".into() });
         }
@@ -142,7 +144,7 @@ impl Allocator for Predictable {
     }
 
     fn check(&self) -> Result<(), Error> {
-        share("the holdout", self.holdout)
+        require_share("the holdout", self.holdout)
     }
 
     fn needs_returns(&self) -> bool {
@@ -151,7 +153,7 @@ impl Allocator for Predictable {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        problem.constraints.refuse_all(self.name())?;
+        problem.refuse_constraints(self.name())?;
         let returns = problem.scenarios(self.name())?;
         let valid = self.lag > 0 || problem.factors.is_some();
         require("--lag", self.lag as f64, valid, "at least 1 without --factors")?;

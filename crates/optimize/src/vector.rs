@@ -10,12 +10,12 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
 
 /// max |xᵢ|.
 #[inline]
-pub(crate) fn largest(values: &[f64]) -> f64 {
+pub(crate) fn max_abs(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
 }
 
 /// `value` if it can be divided by, else 1.
-pub(crate) fn or_one(value: f64) -> f64 {
+pub(crate) fn positive_or_one(value: f64) -> f64 {
     if value > 0.0 { value } else { 1.0 }
 }
 
@@ -45,7 +45,7 @@ pub(crate) fn average<'a>(vectors: impl ExactSizeIterator<Item = &'a [f64]>) -> 
 }
 
 /// The `count` candidates with the largest values, largest first; ties go to the lower index.
-pub(crate) fn top(
+pub(crate) fn indices_of_largest(
     values: &[f64],
     candidates: impl Iterator<Item = usize>,
     count: usize,

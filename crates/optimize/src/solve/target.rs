@@ -1,0 +1,87 @@
+//! What can be asked of an efficient frontier, and how far it was attained.
+
+use robfolio_core::Moments;
+
+use crate::risk::{Risk, check_cap};
+use crate::vector::max_abs;
+use crate::{Error, Limit};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum FrontierTarget {
+    LeastVariance,
+    /// The least variance with at least this expected return.
+    Return(f64),
+    /// The least variance among the portfolios of highest expected return.
+    Highest,
+    /// max μ'w − ½·aversion·σ².
+    Utility {
+        aversion: f64,
+    },
+    /// max (μ'w − rate)/σ.
+    Sharpe {
+        rate: f64,
+    },
+    /// max μ'w − penalty·σ with σ ≤ cap.
+    Volatility {
+        cap: f64,
+        penalty: f64,
+    },
+    /// max μ'w with quantile·σ − μ'w ≤ loss.
+    ValueAtRisk {
+        loss: f64,
+        quantile: f64,
+    },
+}
+
+impl FrontierTarget {
+    /// The highest expected return within `limit`.
+    pub fn within(limit: Limit) -> Self {
+        match limit.quantile() {
+            None => Self::Volatility { cap: limit.cap(), penalty: 0.0 },
+            Some(quantile) => Self::ValueAtRisk { loss: limit.cap(), quantile },
+        }
+    }
+
+    pub fn check(self, moments: &Moments, outcome: &Attainment) -> Result<(), Error> {
+        let Attainment::Met(weights) = outcome else { return Ok(()) };
+        match self {
+            Self::Return(least) => {
+                check_cap(-moments.expected_return(weights), -least, max_abs(moments.location()))
+            }
+            Self::Volatility { cap, .. } => Risk::volatility(moments).check(weights, cap),
+            Self::ValueAtRisk { loss, quantile } => {
+                Risk { moments, quantile: Some(quantile) }.check(weights, loss)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Attainment {
+    Met(Vec<f64>),
+    /// The weights that come nearest, and their risk or expected return.
+    Missed {
+        weights: Vec<f64>,
+        nearest: f64,
+    },
+    Unbounded,
+}
+
+impl Attainment {
+    /// The weights that meet the target; else the error that `missed` makes of the nearest value.
+    pub fn met(self, missed: impl FnOnce(f64) -> Error) -> Result<Vec<f64>, Error> {
+        match self {
+            Self::Missed { nearest, .. } => Err(missed(nearest)),
+            other => other.nearest(),
+        }
+    }
+
+    /// The weights that meet the target or come nearest.
+    pub fn nearest(self) -> Result<Vec<f64>, Error> {
+        match self {
+            Self::Met(weights) | Self::Missed { weights, .. } => Ok(weights),
+            Self::Unbounded => Err(Error::unbounded()),
+        }
+    }
+}
