@@ -20,4 +20,4 @@ pub use estimators::{
     DetMcd, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample, Shrinkage,
 };
 pub use fit::{Driver, Fit, Outlier, RawFit, VolumeStep};
-pub use settings::{Consistency, MAX_STARTS};
+pub use settings::{Consistency, DEFAULT_COVERAGE, MAX_STARTS};

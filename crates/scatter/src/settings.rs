@@ -9,6 +9,9 @@ use crate::factors::Shape;
 /// The most random starts that any search makes. Asking for more gives this many and a warning.
 pub const MAX_STARTS: usize = 1_000_000;
 
+/// The share of the rows that a subset covers unless the caller says otherwise.
+#[doc(hidden)]
+pub const DEFAULT_COVERAGE: f64 = 0.75;
 /// How the raw scatter is scaled to estimate the covariance of normal data.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -29,7 +32,7 @@ pub enum Size {
 
 impl Default for Size {
     fn default() -> Self {
-        Self::Coverage(0.75)
+        Self::Coverage(DEFAULT_COVERAGE)
     }
 }
 
@@ -126,57 +129,3 @@ impl Starts {
         Ok(count)
     }
 }
-
-/// Writes the named builder methods, for a struct with the fields that they set.
-macro_rules! options {
-    (size) => {
-        /// The share γ of the rows to cover, from 0.5 (the most robust) to 1. The default is 0.75.
-        #[must_use]
-        pub fn coverage(mut self, coverage: f64) -> Self {
-            self.size = $crate::settings::Size::Coverage(coverage);
-            self
-        }
-
-        /// The number h of rows to cover, in place of a [`coverage`](Self::coverage).
-        #[must_use]
-        pub fn subset_size(mut self, rows: usize) -> Self {
-            self.size = $crate::settings::Size::Rows(rows);
-            self
-        }
-    };
-    (starts) => {
-        /// The number of random starts, from 1 to [`MAX_STARTS`](crate::MAX_STARTS).
-        #[must_use]
-        pub fn starts(mut self, starts: usize) -> Self {
-            self.starts.count = Some(starts);
-            self
-        }
-
-        /// The seed of the random starts. The same seed gives the same fit on any number of threads.
-        #[must_use]
-        pub fn seed(mut self, seed: u64) -> Self {
-            self.starts.seed = seed;
-            self
-        }
-    };
-    (consistency) => {
-        /// How the raw scatter is scaled.
-        #[must_use]
-        pub fn consistency(mut self, consistency: $crate::Consistency) -> Self {
-            self.consistency = consistency;
-            self
-        }
-    };
-    (assume_centered) => {
-        /// Holds the location at zero, and measures the scatter around zero. Off by default.
-        #[must_use]
-        pub fn assume_centered(mut self, assume_centered: bool) -> Self {
-            self.assume_centered = assume_centered;
-            self
-        }
-    };
-    ($($option:ident),+) => {
-        $($crate::settings::options!($option);)+
-    };
-}
-pub(crate) use options;

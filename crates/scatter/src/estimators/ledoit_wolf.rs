@@ -1,26 +1,76 @@
 //! The covariance shrunk towards a multiple of the identity.
 
 use robfolio_core::internal::linalg;
-use robfolio_core::{Moments, Returns};
+use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::estimator;
 use super::sample::{centre, riskless};
-use crate::Error;
+use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
-use crate::settings::options;
+use crate::{Error, Fit};
 
-/// (1 − λ)S + λμI, with S the covariance with divisor n and μ its mean variance (Ledoit and Wolf 2004).
+/// The covariance shrunk towards a multiple of the identity.
 ///
-/// λ = Σₖ‖xₖxₖ' − S‖² / (n²‖S − μI‖²), at most 1. The numbers are scikit-learn's.
+/// The scatter is (1 − λ)S + λμI, with S the covariance with divisor n and μ its mean variance. The
+/// intensity is λ = Σₖ‖xₖxₖ' − S‖² / (n²‖S − μI‖²), at most 1, over the centred rows xₖ and in the
+/// Frobenius norm. It serves more assets than observations, and its numbers are scikit-learn's.
+///
+/// Source: Ledoit and Wolf (2004), "A well-conditioned estimator for large-dimensional covariance
+/// matrices".
+///
+/// # Settings
+///
+/// | method | default | range |
+/// |---|---|---|
+/// | [`assume_centered`](Self::assume_centered) | off | |
+///
+/// # Errors
+///
+/// - [`Error::TooFewObservations`] with fewer than 2 rows.
+/// - [`Error::Moments`] if the estimate overflows.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::{Returns, Stream, faer::Mat};
+/// use robfolio_scatter::LedoitWolf;
+///
+/// // More assets than observations: the sample covariance would be singular.
+/// let mut stream = Stream::new(1, 0);
+/// let values = Mat::from_fn(20, 30, |_, _| 0.02 * (stream.uniform() - 0.5));
+/// let fit = LedoitWolf::new().fit(&Returns::unnamed(values)?)?;
+/// assert!(fit.condition_number.is_some());
+/// assert!(fit.shrinkage.is_some_and(|intensity| intensity > 0.5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct LedoitWolf {
     assume_centered: bool,
 }
 
-estimator!(LedoitWolf, "ledoit-wolf");
-
 impl LedoitWolf {
-    options!(assume_centered);
+    const NAME: &str = "ledoit-wolf";
+
+    /// The default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Holds the location at zero, and measures the scatter around zero. Off by default.
+    #[must_use]
+    pub fn assume_centered(mut self, assume_centered: bool) -> Self {
+        self.assume_centered = assume_centered;
+        self
+    }
+
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// See [`LedoitWolf`](Self#errors).
+    pub fn fit(&self, returns: &Returns) -> Result<Fit, Error> {
+        Ok(diagnose(returns, self.estimate(returns)?))
+    }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 2)?;
@@ -48,5 +98,15 @@ impl LedoitWolf {
         }
         let moments = Moments::of(returns, location, scatter)?.with_warnings(warning);
         Ok(Estimate { shrinkage: Some(intensity), ..Estimate::new(moments) })
+    }
+}
+
+impl Estimator for LedoitWolf {
+    fn name(&self) -> String {
+        Self::NAME.into()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        Ok(self.estimate(returns)?.moments)
     }
 }

@@ -2,16 +2,16 @@
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::{linalg, summary};
-use robfolio_core::{Moments, Returns};
+use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::estimator;
+use crate::diagnostics::diagnose;
 use crate::factors::consistency;
 use crate::fit::Estimate;
 use crate::kernels::scale::Scale;
 use crate::search::deterministic::{self, nearest};
 use crate::search::{Candidate, Standard, Subset, Table, fast_mcd};
-use crate::settings::{Size, options};
-use crate::{Error, RawFit};
+use crate::settings::Size;
+use crate::{Error, Fit, RawFit};
 
 /// The condition number to which the standardised scatter of a start is regularised.
 const CONDITION: f64 = 50.0;
@@ -19,20 +19,80 @@ const CONDITION: f64 = 50.0;
 /// Up to this intensity, every start gets what the neediest asks for.
 const MILD: f64 = 0.1;
 
-/// The h = ⌈γn⌉ rows for which ρI + (1 − ρ)cS has the least determinant (Boudt, Rousseeuw,
-/// Vanduffel and Verdonck 2020).
+/// The minimum regularised covariance determinant (MRCD): robust, for any number of assets.
 ///
-/// S is the subset's covariance in units of each asset's Qn scale, and ρ is just enough for a
-/// condition number of 50. It is robust, serves more assets than observations, and is not reweighted.
+/// It seeks the h = ⌈γn⌉ rows for which ρI + (1 − ρ)cS has the least determinant, and that matrix
+/// is its scatter. S is the subset's covariance in units of each asset's Qn scale, c is the
+/// consistency factor for normal data, and ρ is just enough for a condition number of 50. The
+/// starts are those of [`DetMcd`](crate::DetMcd). It is not reweighted.
+///
+/// Source: Boudt, Rousseeuw, Vanduffel and Verdonck (2020), "The minimum regularized covariance
+/// determinant estimator".
+///
+/// # Settings
+///
+/// | method | default | range |
+/// |---|---|---|
+/// | [`coverage`](Self::coverage) | 0.75 | 0.5 to 1 |
+/// | [`subset_size`](Self::subset_size) | from the coverage | 2 to n |
+///
+/// # Errors
+///
+/// - [`Error::TooFewObservations`] with fewer than 4 rows.
+/// - [`Error::Setting`] if a setting is out of its range.
+/// - [`Error::ExactFit`] if an asset has one and the same return in h rows.
+/// - [`Error::NoEigenvalues`] if an eigendecomposition does not converge.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::{Returns, Stream, faer::Mat};
+/// use robfolio_scatter::Mrcd;
+///
+/// let mut stream = Stream::new(1, 0);
+/// let mut values = Mat::from_fn(20, 30, |_, _| 0.02 * (stream.uniform() - 0.5));
+/// values[(10, 2)] = 0.5; // a bad price
+/// let fit = Mrcd::new().fit(&Returns::unnamed(values)?)?;
+/// assert!(fit.outlier_rows().contains(&10));
+/// assert!(fit.condition_number.is_some()); // with 30 assets and only 20 rows
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Mrcd {
     size: Size,
 }
 
-estimator!(Mrcd, "mrcd");
-
 impl Mrcd {
-    options!(size);
+    const NAME: &str = "mrcd";
+
+    /// The default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The share γ of the rows to cover, from 0.5 (the most robust) to 1. The default is 0.75.
+    #[must_use]
+    pub fn coverage(mut self, coverage: f64) -> Self {
+        self.size = Size::Coverage(coverage);
+        self
+    }
+
+    /// The number h of rows to cover, in place of a [`coverage`](Self::coverage).
+    #[must_use]
+    pub fn subset_size(mut self, rows: usize) -> Self {
+        self.size = Size::Rows(rows);
+        self
+    }
+
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// See [`Mrcd`](Self#errors).
+    pub fn fit(&self, returns: &Returns) -> Result<Fit, Error> {
+        Ok(diagnose(returns, self.estimate(returns)?))
+    }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 4)?;
@@ -73,6 +133,16 @@ impl Mrcd {
             raw: Some(RawFit { subset: rows, location, scatter, log_det, log_volume: None }),
             ..Estimate::new(moments)
         })
+    }
+}
+
+impl Estimator for Mrcd {
+    fn name(&self) -> String {
+        Self::NAME.into()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        Ok(self.estimate(returns)?.moments)
     }
 }
 

@@ -1,34 +1,104 @@
 //! The ellipsoid around the rows that survive trimming.
 
-use robfolio_core::Returns;
+use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::estimator;
+use crate::diagnostics::diagnose;
 use crate::ellipsoid::Ellipsoid;
 use crate::fit::Estimate;
 use crate::reweight::Problem;
 use crate::search::{Subset, Table, share};
-use crate::settings::{Size, options};
-use crate::{Consistency, Error, VolumeStep};
+use crate::settings::Size;
+use crate::{Consistency, Error, Fit, VolumeStep};
 
 /// A longer volume path is thinned to about this many evenly spaced points.
 const MOST_STEPS: usize = 100;
 
-/// Drops the farthest row until h are left, and fits an ellipsoid around those (after Meucci 2005).
+/// Drops the farthest row until h are left, and fits an ellipsoid around those.
 ///
-/// It is scaled and reweighted as [`Mve`](crate::Mve) is. [`Fit::volume_path`](crate::Fit::volume_path)
-/// runs from all the rows down to half of them; a jump in it shows where the outliers end.
+/// From weights wᵢ = 1/h, it takes m = Σwx/Σw and S = Σw(x − m)(x − m)', and multiplies wᵢ by
+/// max(1, d²ᵢ) until no row is outside. The ellipsoid is scaled and reweighted as that of
+/// [`Mve`](crate::Mve) is. [`Fit::volume_path`] runs from all the rows down to half of them; a jump
+/// in it shows where the outliers end.
+///
 /// A tight cluster of 1/(p + 1) of the rows masks itself and is never dropped; depending on the
 /// other rows a smaller one can, too. Its breakdown point is thus only an upper bound.
+///
+/// Source: after Meucci (2005), "Risk and Asset Allocation".
+///
+/// # Settings
+///
+/// | method | default | range |
+/// |---|---|---|
+/// | [`coverage`](Self::coverage) | 0.75 | 0.5 to 1 |
+/// | [`subset_size`](Self::subset_size) | from the coverage | p + 1 to n |
+/// | [`consistency`](Self::consistency) | `Quantile` | see [`Consistency`] |
+///
+/// # Errors
+///
+/// - [`Error::TooFewObservations`] with fewer than p + 2 rows.
+/// - [`Error::Setting`] if a setting is out of its range.
+/// - [`Error::ExactFit`] if the rows chosen lie on a hyperplane, as with stale prices or twin
+///   assets.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::{Returns, Stream, faer::Mat};
+/// use robfolio_scatter::MveTrim;
+///
+/// let mut stream = Stream::new(1, 0);
+/// let mut values = Mat::from_fn(100, 3, |_, _| 0.02 * (stream.uniform() - 0.5));
+/// values[(10, 2)] = 0.5; // a bad price
+/// let fit = MveTrim::new().fit(&Returns::unnamed(values)?)?;
+/// assert!(fit.outlier_rows().contains(&10));
+/// // Dropping the bad row shrinks the ellipsoid by a factor of more than e.
+/// assert!(fit.volume_path[0].log_volume - fit.volume_path[1].log_volume > 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct MveTrim {
     size: Size,
     consistency: Consistency,
 }
 
-estimator!(MveTrim, "mve-trim", fit with estimate_with_path);
-
 impl MveTrim {
-    options!(size, consistency);
+    const NAME: &str = "mve-trim";
+
+    /// The default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The share γ of the rows to cover, from 0.5 (the most robust) to 1. The default is 0.75.
+    #[must_use]
+    pub fn coverage(mut self, coverage: f64) -> Self {
+        self.size = Size::Coverage(coverage);
+        self
+    }
+
+    /// The number h of rows to cover, in place of a [`coverage`](Self::coverage).
+    #[must_use]
+    pub fn subset_size(mut self, rows: usize) -> Self {
+        self.size = Size::Rows(rows);
+        self
+    }
+
+    /// How the raw scatter is scaled. The default is [`Consistency::Quantile`].
+    #[must_use]
+    pub fn consistency(mut self, consistency: Consistency) -> Self {
+        self.consistency = consistency;
+        self
+    }
+
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// See [`MveTrim`](Self#errors).
+    pub fn fit(&self, returns: &Returns) -> Result<Fit, Error> {
+        Ok(diagnose(returns, self.estimate_with_path(returns)?))
+    }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         let problem = Problem::new(Self::NAME, returns, self.size)?;
@@ -49,6 +119,16 @@ impl MveTrim {
         let estimate = ellipsoid.finish(problem, rows, self.consistency)?;
         let breakdown_point = estimate.breakdown_point.min(1.0 / (shape.assets + 1) as f64);
         Ok(Estimate { breakdown_point, ..estimate })
+    }
+}
+
+impl Estimator for MveTrim {
+    fn name(&self) -> String {
+        Self::NAME.into()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        Ok(self.estimate(returns)?.moments)
     }
 }
 

@@ -4,28 +4,69 @@ use std::collections::HashSet;
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg;
-use robfolio_core::{Moments, Returns};
+use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::estimator;
 use super::sample::riskless;
-use crate::Error;
-use crate::diagnostics::dependent_assets;
+use crate::diagnostics::{dependent_assets, diagnose};
 use crate::fit::Estimate;
+use crate::{Error, Fit};
 
 /// An eigenvalue below this share of the largest is zero.
 const NULL: f64 = 1e-14;
 
-/// Quadratic-inverse shrinkage (Ledoit and Wolf 2022).
+/// Quadratic-inverse shrinkage: each eigenvalue is shrunk by its own amount.
 ///
-/// It keeps the sample covariance's eigenvectors and trace, and pulls each eigenvalue towards its
-/// neighbours. It serves more assets than observations.
+/// It keeps the sample covariance's eigenvectors. With c = min(1, p/(n − 1)), a positive eigenvalue
+/// λ becomes λ / ((1 − c + cθ)² + (cθ\*)²). Here θ and θ\* are the means of g/(g² + b²) and b/(g² +
+/// b²) over the positive eigenvalues λⱼ, with g = 1 − λⱼ/λ and a bandwidth b that follows from n
+/// and p. Zero eigenvalues get one common positive value, so it serves more assets than
+/// observations. The result is scaled to keep the trace.
+///
+/// Source: Ledoit and Wolf (2022), "Quadratic shrinkage for large covariance matrices".
+///
+/// It has no settings.
+///
+/// # Errors
+///
+/// - [`Error::TooFewObservations`] with fewer than 3 rows.
+/// - [`Error::ExactFit`] if assets are constant or linearly dependent.
+/// - [`Error::NoEigenvalues`] if an eigendecomposition does not converge.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::{Returns, Stream, faer::Mat};
+/// use robfolio_scatter::Nonlinear;
+///
+/// // More assets than observations: the sample covariance would be singular.
+/// let mut stream = Stream::new(1, 0);
+/// let values = Mat::from_fn(20, 30, |_, _| 0.02 * (stream.uniform() - 0.5));
+/// let fit = Nonlinear::new().fit(&Returns::unnamed(values)?)?;
+/// assert!(fit.condition_number.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Nonlinear {}
 
-estimator!(Nonlinear, "nonlinear");
-
 impl Nonlinear {
+    const NAME: &str = "nonlinear";
+
+    /// The default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// See [`Nonlinear`](Self#errors).
+    pub fn fit(&self, returns: &Returns) -> Result<Fit, Error> {
+        Ok(diagnose(returns, self.estimate(returns)?))
+    }
+
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 3)?;
         let (location, centred) = linalg::centre(returns.values());
@@ -56,6 +97,16 @@ impl Nonlinear {
         let squares = |j| linalg::dot(centred.col_as_slice(j), centred.col_as_slice(j));
         let warning = riskless(returns, &location, |j| squares(j) / degrees as f64);
         Ok(Estimate::new(Moments::of(returns, location, scatter)?.with_warnings(warning)))
+    }
+}
+
+impl Estimator for Nonlinear {
+    fn name(&self) -> String {
+        Self::NAME.into()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        Ok(self.estimate(returns)?.moments)
     }
 }
 

@@ -3,15 +3,15 @@
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::distributions::chi_square_quantile;
 use robfolio_core::internal::linalg;
-use robfolio_core::{Moments, Returns};
+use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::estimator;
+use crate::diagnostics::diagnose;
 use crate::factors::consistency;
 use crate::fit::Estimate;
 use crate::kernels::scale::{Scale, Scales};
 use crate::kernels::select::median;
 use crate::search::{Standard, Subset, Table, deterministic};
-use crate::{Error, RawFit, pairwise};
+use crate::{Error, Fit, RawFit, pairwise};
 
 /// The share of normal data that the reweighting keeps.
 const KEPT: f64 = 0.9;
@@ -21,18 +21,62 @@ const ITERATIONS: usize = 2;
 /// A standardised direction with less spread than this is flat, and counts as having this much.
 const LEAST_SCALE: f64 = 1e-9;
 
-/// Pairwise robust covariances, made positive definite and reweighted (Maronna and Zamar 2002).
+/// The orthogonalised Gnanadesikan–Kettenring estimator (OGK), reweighted.
 ///
-/// It uses the τ scale and two iterations, and keeps the rows with
-/// d² ≤ χ²(p, 0.9) · median(d²) / χ²(p, 0.5); those are also its [`RawFit::subset`].
-/// Their covariance is scaled to be consistent at the normal distribution.
+/// With σ the robust τ scale, the covariance of two standardised assets is (σ(x + y)² − σ(x −
+/// y)²)/4. The matrix of these need not be positive definite, so only its eigenvectors are kept,
+/// and the variances along them are estimated again by σ². That is done twice.
+///
+/// The final estimate is the mean and covariance of the rows with d² ≤ χ²(p, 0.9) · median(d²) /
+/// χ²(p, 0.5), scaled to be consistent for normal data. Those rows are also its [`RawFit::subset`].
+///
+/// Source: Maronna and Zamar (2002), "Robust estimates of location and dispersion for
+/// high-dimensional datasets".
+///
+/// It has no settings.
+///
+/// # Errors
+///
+/// - [`Error::TooFewObservations`] with fewer than p + 2 rows.
+/// - [`Error::ExactFit`] if the rows chosen lie on a hyperplane, as with stale prices or twin
+///   assets.
+/// - [`Error::NoEigenvalues`] if an eigendecomposition does not converge.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::{Returns, Stream, faer::Mat};
+/// use robfolio_scatter::Ogk;
+///
+/// let mut stream = Stream::new(1, 0);
+/// let mut values = Mat::from_fn(100, 3, |_, _| 0.02 * (stream.uniform() - 0.5));
+/// values[(10, 2)] = 0.5; // a bad price
+/// let fit = Ogk::new().fit(&Returns::unnamed(values)?)?;
+/// assert!(fit.outlier_rows().contains(&10));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Ogk {}
 
-estimator!(Ogk, "ogk");
-
 impl Ogk {
+    const NAME: &str = "ogk";
+
+    /// The default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// See [`Ogk`](Self#errors).
+    pub fn fit(&self, returns: &Returns) -> Result<Fit, Error> {
+        Ok(diagnose(returns, self.estimate(returns)?))
+    }
+
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         let (observations, assets) = (returns.observations(), returns.assets().len());
         Error::require_rows(Self::NAME, returns, assets + 2)?;
@@ -57,6 +101,16 @@ impl Ogk {
             raw: Some(raw),
             ..Estimate::new(Moments::of(returns, location, scatter)?)
         })
+    }
+}
+
+impl Estimator for Ogk {
+    fn name(&self) -> String {
+        Self::NAME.into()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        Ok(self.estimate(returns)?.moments)
     }
 }
 

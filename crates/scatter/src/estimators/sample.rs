@@ -2,31 +2,77 @@
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::{linalg, text};
-use robfolio_core::{Moments, Returns};
+use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::estimator;
-use crate::Error;
+use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
 use crate::search::Standard;
-use crate::settings::options;
+use crate::{Error, Fit};
 
-/// The mean, and the covariance Σ(x − m)(x − m)' / (n − 1).
+/// The sample mean m, and the sample covariance Σ(x − m)(x − m)' / (n − 1).
+///
+/// One row can ruin it. With no more rows than assets it is singular, and comes with a warning.
+///
+/// # Settings
+///
+/// | method | default | range |
+/// |---|---|---|
+/// | [`assume_centered`](Self::assume_centered) | off | |
+/// | [`maximum_likelihood`](Self::maximum_likelihood) | off | |
+///
+/// # Errors
+///
+/// - [`Error::TooFewObservations`] with fewer than 2 rows.
+/// - [`Error::Moments`] if the estimate overflows.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::Returns;
+/// use robfolio_scatter::Sample;
+///
+/// let returns = Returns::from_rows(["oil"], &[[0.01], [0.02], [0.03]])?;
+/// let fit = Sample::new().fit(&returns)?;
+/// assert!((fit.moments.location()[0] - 0.02).abs() < 1e-15);
+/// assert!((fit.moments.volatility(&[1.0]) - 0.01).abs() < 1e-15);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Sample {
     maximum_likelihood: bool,
     assume_centered: bool,
 }
 
-estimator!(Sample, "sample");
-
 impl Sample {
-    options!(assume_centered);
+    const NAME: &str = "sample";
+
+    /// The default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Holds the location at zero, and measures the scatter around zero. Off by default.
+    #[must_use]
+    pub fn assume_centered(mut self, assume_centered: bool) -> Self {
+        self.assume_centered = assume_centered;
+        self
+    }
 
     /// Divides by n, not n − 1. Off by default; around a location held at zero it is always n.
     #[must_use]
     pub fn maximum_likelihood(mut self, maximum_likelihood: bool) -> Self {
         self.maximum_likelihood = maximum_likelihood;
         self
+    }
+
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// See [`Sample`](Self#errors).
+    pub fn fit(&self, returns: &Returns) -> Result<Fit, Error> {
+        Ok(diagnose(returns, self.estimate(returns)?))
     }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
@@ -44,6 +90,16 @@ impl Sample {
         let riskless = riskless(returns, &location, |j| scatter[(j, j)]);
         let moments = Moments::of(returns, location, scatter)?;
         Ok(Estimate::new(moments.with_warnings(singular.into_iter().chain(riskless))))
+    }
+}
+
+impl Estimator for Sample {
+    fn name(&self) -> String {
+        Self::NAME.into()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        Ok(self.estimate(returns)?.moments)
     }
 }
 

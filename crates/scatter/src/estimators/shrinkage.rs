@@ -2,24 +2,67 @@
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg;
-use robfolio_core::{Moments, Returns};
+use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::estimator;
 use super::sample::riskless;
-use crate::Error;
+use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
 use crate::search::Standard;
+use crate::{Error, Fit};
 
-/// The sample variances, with the correlations multiplied by 1 − λ (Schäfer and Strimmer 2005).
+/// The sample variances, with the correlations multiplied by 1 − λ.
 ///
-/// λ = Σ Var(rᵢⱼ) / Σ rᵢⱼ² over the pairs i ≠ j, clipped to \[0, 1\].
+/// The intensity is λ = Σ Var(rᵢⱼ) / Σ rᵢⱼ² over the pairs i ≠ j, clipped to \[0, 1\]: the noisier
+/// the sample correlations rᵢⱼ are for their size, the more they shrink. It serves more assets than
+/// observations.
+///
+/// Source: Schäfer and Strimmer (2005), "A shrinkage approach to large-scale covariance matrix
+/// estimation and implications for functional genomics".
+///
+/// It has no settings.
+///
+/// # Errors
+///
+/// - [`Error::TooFewObservations`] with fewer than 3 rows.
+/// - [`Error::Moments`] if the estimate overflows.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::{Returns, Stream, faer::Mat};
+/// use robfolio_scatter::Shrinkage;
+///
+/// // More assets than observations: the sample covariance would be singular.
+/// let mut stream = Stream::new(1, 0);
+/// let values = Mat::from_fn(20, 30, |_, _| 0.02 * (stream.uniform() - 0.5));
+/// let fit = Shrinkage::new().fit(&Returns::unnamed(values)?)?;
+/// assert!(fit.condition_number.is_some());
+/// // These assets are independent, so their sample correlations are mostly noise.
+/// assert!(fit.shrinkage.is_some_and(|intensity| intensity > 0.5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Shrinkage {}
 
-estimator!(Shrinkage, "shrinkage");
-
 impl Shrinkage {
+    const NAME: &str = "shrinkage";
+
+    /// The default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// See [`Shrinkage`](Self#errors).
+    pub fn fit(&self, returns: &Returns) -> Result<Fit, Error> {
+        Ok(diagnose(returns, self.estimate(returns)?))
+    }
+
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 3)?;
         let (location, centred) = linalg::centre(returns.values());
@@ -34,6 +77,16 @@ impl Shrinkage {
         let warning = riskless(returns, &location, |j| scatter[(j, j)]);
         let moments = Moments::of(returns, location, scatter)?.with_warnings(warning);
         Ok(Estimate { shrinkage: Some(intensity), ..Estimate::new(moments) })
+    }
+}
+
+impl Estimator for Shrinkage {
+    fn name(&self) -> String {
+        Self::NAME.into()
+    }
+
+    fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+        Ok(self.estimate(returns)?.moments)
     }
 }
 
