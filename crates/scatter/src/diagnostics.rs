@@ -8,7 +8,7 @@ use crate::error::relation;
 use crate::factors::outlier_limit;
 use crate::fit::Estimate;
 use crate::kernels::FLAT;
-use crate::search::{Standard, Subset, Table};
+use crate::search::{Standardiser, Subset, Table};
 use crate::{Driver, Fit, Outlier};
 
 /// Drivers are listed until they explain this share of the squared distance.
@@ -69,11 +69,11 @@ fn condition_number(moments: &Moments) -> Option<f64> {
 pub fn dependent_assets(returns: &Returns) -> (Vec<usize>, bool) {
     let sample = Moments::sample(returns);
     let scale = |(j, &mean): (usize, &f64)| match sample.scatter()[(j, j)].sqrt() {
-        spread if spread > Standard::rounding(mean) => spread,
+        spread if spread > Standardiser::rounding(mean) => spread,
         _ => f64::INFINITY,
     };
     let scale = sample.location().iter().enumerate().map(scale).collect();
-    let table = Table::new(returns, &Standard { centre: sample.location().to_vec(), scale });
+    let table = Table::new(returns, &Standardiser { centre: sample.location().to_vec(), scale });
     let mut all = Subset::new(&table);
     all.fit_weighted((0..table.observations).map(|row| (row, 1.0)));
     (all.flat_assets(), all.is_flat_by_constants())
@@ -103,7 +103,8 @@ impl Whitened {
     fn new(returns: &Returns, moments: &Moments) -> Option<Self> {
         let (assets, centre) = (moments.assets().len(), moments.location().to_vec());
         let scale: Vec<f64> = (0..assets).map(|j| moments.scatter()[(j, j)].sqrt()).collect();
-        if scale.iter().zip(&centre).any(|(&scale, &level)| scale <= Standard::rounding(level)) {
+        if scale.iter().zip(&centre).any(|(&scale, &level)| scale <= Standardiser::rounding(level))
+        {
             return None;
         }
         let factor = linalg::cholesky(moments.correlation().as_ref())?;
@@ -111,7 +112,7 @@ impl Whitened {
             return None;
         }
         let (standard, mut rows) =
-            (Standard { centre, scale }, Mat::zeros(assets, returns.observations()));
+            (Standardiser { centre, scale }, Mat::zeros(assets, returns.observations()));
         for j in 0..assets {
             standard.column(returns, j).enumerate().for_each(|(row, value)| rows[(j, row)] = value);
         }

@@ -10,7 +10,7 @@ const REGULAR: f64 = 0.975;
 /// The fitted curves reach zero and below; the small-sample factors stop here.
 const LEAST_FACTOR: f64 = 0.1;
 
-/// χ²(p, 0.975).
+/// The squared distance from which a row is an outlier: χ²(p, 0.975).
 pub fn outlier_limit(assets: usize) -> f64 {
     chi_square_quantile(assets as f64, REGULAR)
 }
@@ -26,9 +26,9 @@ pub fn consistency(assets: usize, share: f64) -> f64 {
 pub struct Shape {
     pub observations: usize,
     pub assets: usize,
-    /// h.
+    /// The number h of rows in the subset.
     pub size: usize,
-    /// γ, as given or as h implies.
+    /// The coverage γ, as given or as h implies.
     pub coverage: f64,
 }
 
@@ -38,21 +38,22 @@ impl Shape {
         (self.observations + self.assets).div_ceil(2)
     }
 
-    /// min(n − h + 1, h − p)/n.
+    /// The least share of the rows that can ruin the estimate: min(n − h + 1, h − p)/n.
     pub fn breakdown_point(&self) -> f64 {
         let rows = (self.observations - self.size + 1).min(self.size - self.assets);
         rows as f64 / self.observations as f64
     }
 }
 
-/// Everything that scaling and reweighting need to know of a shape.
+/// The constants that scale and reweight a subset's covariance. Each factor is the asymptotic
+/// [`consistency`] factor c over a small-sample factor f.
 #[derive(Debug, Clone, Copy)]
-pub struct Factors {
-    /// c(h/n) / f_raw.
+pub struct Corrections {
+    /// For the raw scatter: c(h/n) / f_raw.
     pub raw: f64,
-    /// χ²(p, 0.975).
+    /// The squared distance up to which reweighting keeps a row: χ²(p, 0.975).
     pub limit: f64,
-    /// c(0.975) / f_rew.
+    /// For the final scatter: c(0.975) / f_rew.
     pub reweighted: f64,
     /// Whether the small-sample curves are outside the range in which they hold.
     pub are_doubtful: bool,
@@ -60,15 +61,16 @@ pub struct Factors {
 
 thread_local! {
     /// Rolling windows ask for one shape again and again, and the quantiles cost as much as a fit.
-    static LAST: Cell<Option<(Shape, Factors)>> = const { Cell::new(None) };
+    static CACHE: Cell<Option<(Shape, Corrections)>> = const { Cell::new(None) };
 }
 
-impl Factors {
+impl Corrections {
     pub fn of(shape: Shape) -> Self {
-        if let Some((_, factors)) = LAST.get().filter(|(last, _)| *last == shape) {
+        if let Some((_, factors)) = CACHE.get().filter(|(last, _)| *last == shape) {
             return factors;
         }
-        let (raw, reweighted) = (small_sample(&RAW, shape), small_sample(&REWEIGHTED, shape));
+        let raw = small_sample(&RAW, shape);
+        let reweighted = small_sample(&REWEIGHTED, shape);
         let share = shape.size as f64 / shape.observations as f64;
         let factors = Self {
             raw: consistency(shape.assets, share) / raw.max(LEAST_FACTOR),
@@ -76,7 +78,7 @@ impl Factors {
             reweighted: consistency(shape.assets, REGULAR) / reweighted.max(LEAST_FACTOR),
             are_doubtful: shape.observations <= 2 * shape.assets || raw.min(reweighted) < 0.25,
         };
-        LAST.set(Some((shape, factors)));
+        CACHE.set(Some((shape, factors)));
         factors
     }
 }
@@ -113,6 +115,8 @@ const REWEIGHTED: [Curve; 2] = [
 ];
 
 impl Curve {
+    /// The small-sample factor f. For p > 2 the shortfall 1 − f is the power of n that passes
+    /// through the two fitted points.
     fn at(&self, shape: Shape) -> f64 {
         let (n, p) = (shape.observations as f64, shape.assets as f64);
         if let Some((s, t)) = self.few.get(shape.assets - 1) {
@@ -125,7 +129,8 @@ impl Curve {
 
 /// f, linear in the coverage between the two curves and 1 at full coverage.
 fn small_sample([half, most]: &[Curve; 2], shape: Shape) -> f64 {
-    let (half, most) = (half.at(shape), most.at(shape));
+    let half = half.at(shape);
+    let most = most.at(shape);
     if shape.coverage <= 0.875 {
         half + (most - half) * (shape.coverage - 0.5) / 0.375
     } else {

@@ -4,18 +4,18 @@
 use robfolio_core::Returns;
 
 use crate::Error;
-use crate::reweight::Problem;
+use crate::reweight::SubsetProblem;
 use crate::search::Subset;
 use crate::settings::Size;
 
 /// Returns that are ready for concentration steps.
 #[derive(Debug)]
-pub struct Concentration<'a>(Problem<'a>);
+pub struct Concentration<'a>(SubsetProblem<'a>);
 
 impl<'a> Concentration<'a> {
     /// For subsets of `size` rows.
     pub fn new(returns: &'a Returns, size: usize) -> Result<Self, Error> {
-        Problem::new("mcd", returns, Size::Rows(size)).map(Self)
+        SubsetProblem::new("mcd", returns, Size::Rows(size)).map(Self)
     }
 
     /// ln det of the covariance of `rows`, and the rows nearest to them.

@@ -8,6 +8,7 @@ mod factors;
 mod fit;
 mod kernels;
 mod pairwise;
+mod parallel;
 mod reweight;
 mod search;
 mod settings;

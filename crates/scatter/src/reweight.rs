@@ -3,30 +3,33 @@
 use robfolio_core::internal::distributions::chi_square_quantile;
 use robfolio_core::{Moments, Returns};
 
-use crate::factors::{Factors, Shape};
+use crate::factors::{Corrections, Shape};
 use crate::fit::Estimate;
 use crate::kernels::select::median;
-use crate::search::{Standard, Subset, Table};
+use crate::search::{Standardiser, Subset, Table};
 use crate::settings::Size;
 use crate::{Consistency, Error, RawFit};
 
 /// Returns that have been checked and standardised for a subset estimator.
 #[derive(Debug)]
-pub struct Problem<'a> {
+pub struct SubsetProblem<'a> {
+    /// The estimator's name, for messages.
     pub name: &'static str,
     pub returns: &'a Returns,
     pub shape: Shape,
-    pub standard: Standard,
+    pub standard: Standardiser,
     pub table: Table,
     pub warnings: Vec<String>,
+    /// Whether the location is held at zero.
     is_centred: bool,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> SubsetProblem<'a> {
     pub fn new(name: &'static str, returns: &'a Returns, size: Size) -> Result<Self, Error> {
         let shape = size.shape(name, returns)?;
-        let standard = Standard::robust(returns, shape.size, name)?;
-        let (table, mut warnings) = (Table::new(returns, &standard), Vec::new());
+        let standard = Standardiser::robust(returns, shape.size, name)?;
+        let table = Table::new(returns, &standard);
+        let mut warnings = Vec::new();
         if 2 * shape.size < shape.observations {
             warnings.push(format!(
                 "--subset-size {} is under half of the {} observations, so the fit may describe a \
@@ -61,15 +64,22 @@ impl<'a> Problem<'a> {
     pub fn finish(&self, rows: Vec<usize>, consistency: Consistency) -> Result<Estimate, Error> {
         let mut subset = Subset::new(&self.table);
         let divisor = self.fit(&mut subset, &rows)?;
-        let factor = self.factor(&mut subset, consistency, Factors::of(self.shape).raw / divisor);
+        let factor =
+            self.raw_factor(&mut subset, consistency, Corrections::of(self.shape).raw / divisor);
         let (location, scatter) = subset.moments(&self.standard, factor);
         let log_det = self.log_det(&subset, divisor);
         let raw = RawFit { subset: rows, location, scatter, log_det, log_volume: None };
         self.reweight(&mut subset, factor, raw)
     }
 
-    /// What turns the subset's S into the raw scatter, given what does so by the quantile rule.
-    pub fn factor(&self, subset: &mut Subset, consistency: Consistency, by_quantile: f64) -> f64 {
+    /// The factor that turns the subset's sums of squares and products S into the raw scatter.
+    /// `by_quantile` is its value under [`Consistency::Quantile`].
+    pub fn raw_factor(
+        &self,
+        subset: &mut Subset,
+        consistency: Consistency,
+        by_quantile: f64,
+    ) -> f64 {
         match consistency {
             Consistency::Quantile => by_quantile,
             Consistency::Median => {
@@ -87,19 +97,21 @@ impl<'a> Problem<'a> {
         raw: RawFit,
     ) -> Result<Estimate, Error> {
         let Shape { observations, assets, .. } = self.shape;
-        let (factors, distances) = (Factors::of(self.shape), subset.distances());
+        let corrections = Corrections::of(self.shape);
+        let distances = subset.distances();
         let mut kept = Vec::with_capacity(observations);
-        kept.extend((0..observations).filter(|&row| distances[row] <= factors.limit * factor));
+        kept.extend((0..observations).filter(|&row| distances[row] <= corrections.limit * factor));
         let divisor = self.fit(subset, &kept)?;
-        let factor = if kept.len() < observations { factors.reweighted } else { 1.0 };
+        // If no row was dropped, there is no truncation to correct for.
+        let factor = if kept.len() < observations { corrections.reweighted } else { 1.0 };
         let (location, scatter) = subset.moments(&self.standard, factor / divisor);
-        let doubt = factors.are_doubtful.then(|| {
-            format!(
+        let mut warnings = self.warnings.clone();
+        if corrections.are_doubtful {
+            warnings.push(format!(
                 "{observations} observations are too few for the small-sample factors of {assets} \
                  assets, so the size of the scatter is unreliable; give more rows, or use -e mrcd"
-            )
-        });
-        let warnings = self.warnings.iter().cloned().chain(doubt);
+            ));
+        }
         Ok(Estimate {
             breakdown_point: self.shape.breakdown_point(),
             kept: Some(kept),

@@ -56,11 +56,13 @@ impl Size {
 
     /// h = ⌊2m − n + 2(n − m)γ⌋ with m = ⌊(n + p + 1)/2⌋, for an estimator that needs n > p + 1.
     pub fn shape(self, estimator: &str, returns: &Returns) -> Result<Shape, Error> {
-        let (observations, assets) = (returns.observations(), returns.assets().len());
+        let observations = returns.observations();
+        let assets = returns.assets().len();
         Error::require_rows(estimator, returns, assets + 2)?;
         self.check(assets + 1, observations)?;
         let half = (observations + assets).div_ceil(2);
-        let (base, span) = ((2 * half - observations) as f64, 2.0 * (observations - half) as f64);
+        let base = (2 * half - observations) as f64;
+        let span = 2.0 * (observations - half) as f64;
         let (size, coverage) = match self {
             Self::Coverage(coverage) => ((base + span * coverage) as usize, coverage),
             Self::Rows(size) => (size, ((size as f64 - base) / span).clamp(0.5, 1.0)),
@@ -84,22 +86,24 @@ impl Default for Starts {
 
 impl Starts {
     /// The usual number of starts for MCD and MVE.
-    pub const USUAL: usize = 500;
+    pub const DEFAULT_COUNT: usize = 500;
 
     /// The starts that give a 99% chance of p + 1 clean rows when a share 1 − γ are outliers.
     pub fn needed(shape: Shape) -> f64 {
-        (0.01_f64.ln() / Self::log_miss(shape)).ceil()
+        (0.01_f64.ln() / Self::log_chance_of_outlier(shape)).ceil()
     }
 
-    fn log_miss(shape: Shape) -> f64 {
+    /// ln of the chance that a start of p + 1 rows holds an outlier: ln(1 − γᵖ⁺¹).
+    fn log_chance_of_outlier(shape: Shape) -> f64 {
         (-shape.coverage.powi(shape.assets as i32 + 1)).ln_1p()
     }
 
-    /// The number to make. Warns if it was capped, or if a sure search needs more than `enough`.
+    /// The number of starts to make: the caller's, or else `default`. Warns if it was capped, or if
+    /// a 99% chance of a clean start needs more than both it and `warn_above`.
     pub fn resolve(
         self,
         default: usize,
-        enough: usize,
+        warn_above: usize,
         shape: Shape,
         warnings: &mut Vec<String>,
     ) -> Result<usize, Error> {
@@ -115,12 +119,12 @@ impl Starts {
                  is {}",
                 text::number((1e9 * (1.0 - shape.coverage)).round() / 1e9),
                 text::count(count, "start"),
-                text::number(-(count as f64 * Self::log_miss(shape)).exp_m1()),
+                text::number(-(count as f64 * Self::log_chance_of_outlier(shape)).exp_m1()),
             )
         };
         if asked > count {
             warnings.push(format!("--starts is capped at {MAX_STARTS}: {}", chance()));
-        } else if Self::needed(shape) > enough.max(count) as f64 {
+        } else if Self::needed(shape) > warn_above.max(count) as f64 {
             warnings.push(format!(
                 "the search is capped: {}; raise --coverage or --starts, or use -e det-mcd",
                 chance()

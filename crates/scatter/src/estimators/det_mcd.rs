@@ -4,7 +4,7 @@ use robfolio_core::{Estimator, Failure, Moments, Returns};
 
 use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
-use crate::reweight::Problem;
+use crate::reweight::SubsetProblem;
 use crate::search::deterministic::{self, nearest};
 use crate::search::{Candidate, fast_mcd};
 use crate::settings::Size;
@@ -95,20 +95,23 @@ impl DetMcd {
     }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
-        let problem = Problem::new(Self::NAME, returns, self.size)?;
-        let (shape, table) = (problem.shape, &problem.table);
+        let problem = SubsetProblem::new(Self::NAME, returns, self.size)?;
+        let shape = problem.shape;
+        let table = &problem.table;
+        // Nothing to search: one asset is solved exactly, and full coverage takes every row.
         if shape.assets == 1 || shape.size == shape.observations {
             return problem.finish(fast_mcd::univariate(table, shape.size), self.consistency);
         }
         let scale = deterministic::scale_for(shape.observations);
         let standard = deterministic::rescale(problem.standard.clone(), returns, scale);
-        // Each start is entered through its nearest h rows, and through its nearest half.
+        // Each start gives two candidates, its nearest h rows and its nearest half. They can
+        // converge to different local minima.
         let half = shape.observations.div_ceil(2).max(shape.assets + 1);
         let mut candidates = Vec::new();
         for distances in deterministic::distances(returns, &standard)? {
             for size in [shape.size, half] {
-                candidates
-                    .push(Candidate { rows: nearest(&distances, size), ..Candidate::default() });
+                let rows = nearest(&distances, size);
+                candidates.push(Candidate { rows, ..Candidate::default() });
             }
         }
         let mut best =

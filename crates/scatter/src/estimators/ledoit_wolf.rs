@@ -3,7 +3,7 @@
 use robfolio_core::internal::linalg;
 use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::sample::{centre, riskless};
+use super::sample::{centre, constant_asset_warning};
 use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
 use crate::{Error, Fit};
@@ -75,22 +75,27 @@ impl LedoitWolf {
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 2)?;
         let (location, centred) = centre(returns, self.assume_centered);
-        let (n, assets) = (centred.nrows() as f64, location.len());
+        let n = centred.nrows() as f64;
+        let assets = location.len();
         let mut scatter = linalg::gram(centred.as_ref(), 1.0 / n);
-        let warning = riskless(returns, &location, |j| scatter[(j, j)]);
+        let warning = constant_asset_warning(returns, &location, |j| scatter[(j, j)]);
         let target = (0..assets).map(|j| scatter[(j, j)]).sum::<f64>() / assets as f64;
         // In units of the target, so that fourth powers neither overflow nor vanish.
         let unit = target.max(f64::MIN_POSITIVE);
-        let (mut lengths, mut distance) = (vec![0.0; centred.nrows()], 0.0);
+        // `distance` is ‖S − μI‖², and `squared_lengths` holds each ‖xₖ‖².
+        let mut squared_lengths = vec![0.0; centred.nrows()];
+        let mut distance = 0.0;
         for j in 0..assets {
             let squares = centred.col_as_slice(j).iter().map(|value| value * value / unit);
-            lengths.iter_mut().zip(squares).for_each(|(length, square)| *length += square);
+            squared_lengths.iter_mut().zip(squares).for_each(|(length, square)| *length += square);
             let gap =
                 |(i, entry): (usize, &f64)| (entry - if i == j { target } else { 0.0 }) / unit;
             distance +=
                 scatter.col_as_slice(j).iter().enumerate().map(gap).map(|x| x * x).sum::<f64>();
         }
-        let noise = (linalg::dot(&lengths, &lengths) / n - distance - assets as f64) / n;
+        // Σₖ‖xₖxₖ' − S‖² = Σₖ‖xₖ‖⁴ − n‖S‖², and in these units ‖S‖² = `distance` + p.
+        let noise =
+            (linalg::dot(&squared_lengths, &squared_lengths) / n - distance - assets as f64) / n;
         let intensity = if distance > 0.0 { (noise / distance).clamp(0.0, 1.0) } else { 0.0 };
         for j in 0..assets {
             scatter.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry *= 1.0 - intensity);

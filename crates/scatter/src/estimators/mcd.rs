@@ -4,7 +4,7 @@ use robfolio_core::{Carry, Estimator, Failure, Moments, Returns};
 
 use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
-use crate::reweight::Problem;
+use crate::reweight::SubsetProblem;
 use crate::search::fast_mcd::{converge, explore, univariate};
 use crate::search::warm;
 use crate::settings::{Size, Starts};
@@ -153,10 +153,12 @@ impl Mcd {
         returns: &Returns,
         carry: Option<&mut Carry>,
     ) -> Result<Estimate, Error> {
-        let mut problem = Problem::new(Self::NAME, returns, self.size)?;
-        let (shape, table, seed) = (problem.shape, &problem.table, self.starts.seed);
+        let mut problem = SubsetProblem::new(Self::NAME, returns, self.size)?;
+        let shape = problem.shape;
+        let table = &problem.table;
+        let seed = self.starts.seed;
         let starts =
-            self.starts.resolve(Starts::USUAL, MAX_STARTS, shape, &mut problem.warnings)?;
+            self.starts.resolve(Starts::DEFAULT_COUNT, MAX_STARTS, shape, &mut problem.warnings)?;
         let rows = if shape.size == shape.observations {
             (0..shape.size).collect()
         } else if shape.assets == 1 {
@@ -164,10 +166,10 @@ impl Mcd {
         } else if let Some(carry) = carry {
             warm::search(returns, table, shape.size, starts, seed, carry)
         } else {
-            converge(table, shape.size, &explore(table, shape.size, starts, seed))
-                .swap_remove(0)
-                .rows
+            let candidates = explore(table, shape.size, starts, seed);
+            converge(table, shape.size, &candidates).swap_remove(0).rows
         };
+        // The rows are chosen around their own mean even then; only the final fits are around zero.
         if self.assume_centered {
             problem.centre_at_zero();
         }

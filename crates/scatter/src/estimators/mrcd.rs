@@ -9,14 +9,15 @@ use crate::factors::consistency;
 use crate::fit::Estimate;
 use crate::kernels::scale::Scale;
 use crate::search::deterministic::{self, nearest};
-use crate::search::{Candidate, Standard, Subset, Table, fast_mcd};
+use crate::search::{Candidate, Standardiser, Subset, Table, fast_mcd};
 use crate::settings::Size;
 use crate::{Error, Fit, RawFit};
 
 /// The condition number to which the standardised scatter of a start is regularised.
 const CONDITION: f64 = 50.0;
 
-/// Up to this intensity, every start gets what the neediest asks for.
+/// If no start needs more regularisation than this, all get the most that any needs. Otherwise they
+/// get the median, and those that need more are dropped.
 const MILD: f64 = 0.1;
 
 /// The minimum regularised covariance determinant (MRCD): robust, for any number of assets.
@@ -96,27 +97,33 @@ impl Mrcd {
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 4)?;
-        let (observations, assets) = (returns.observations(), returns.assets().len());
+        let observations = returns.observations();
+        let assets = returns.assets().len();
         self.size.check(2, observations)?;
         let size = match self.size {
+            // The margin keeps rounding from pushing a whole γn up to the next row.
             Size::Coverage(coverage) => (coverage * observations as f64 - 1e-9).ceil() as usize,
             Size::Rows(size) => size,
         };
-        let standard = Standard::robust(returns, size, Self::NAME)?;
+        let standard = Standardiser::robust(returns, size, Self::NAME)?;
         let standard = deterministic::rescale(standard, returns, Scale::Qn);
         let table = Table::new(returns, &standard);
         let factor = consistency(assets, size as f64 / observations as f64) / (size - 1) as f64;
+        // Until the search, a start's objective is the intensity ρ that it needs.
         let mut starts = Vec::new();
         for distances in deterministic::distances(returns, &standard)? {
             let rows = nearest(&distances, size);
-            starts.push(Candidate { objective: intensity(&table, &rows, factor)?, rows });
+            starts.push(Candidate { objective: least_intensity(&table, &rows, factor)?, rows });
         }
         let mut needs: Vec<f64> = starts.iter().map(|start| start.objective).collect();
         let most = needs.iter().copied().fold(0.0, f64::max);
         let intensity = if most <= MILD { most } else { summary::median(&mut needs).max(MILD) };
         starts.retain(|start| start.objective <= intensity);
 
-        let (factor, mut subset) = ((1.0 - intensity) * factor, Subset::new(&table));
+        // ρI + factor·S = factor·(S + ridge·I), so the usual concentration steps serve, with a
+        // ridge.
+        let factor = (1.0 - intensity) * factor;
+        let mut subset = Subset::new(&table);
         subset.ridge = intensity / factor;
         let ridge = subset.ridge;
         let mut best =
@@ -147,11 +154,14 @@ impl Estimator for Mrcd {
 }
 
 /// The least ρ that brings the condition number of the rows' scatter down to [`CONDITION`].
-fn intensity(table: &Table, rows: &[usize], factor: f64) -> Result<f64, Error> {
+fn least_intensity(table: &Table, rows: &[usize], factor: f64) -> Result<f64, Error> {
     let values = Mat::from_fn(rows.len(), table.assets, |i, j| table.row(rows[i])[j + 1]);
-    let (centred, is_wide) = (linalg::centre(values.as_ref()).1, rows.len() <= table.assets);
+    let centred = linalg::centre(values.as_ref()).1;
+    let is_wide = rows.len() <= table.assets;
+    // The smaller Gram matrix has the same largest eigenvalue, and the least is zero if wide.
     let gram = linalg::gram(if is_wide { centred.transpose() } else { centred.as_ref() }, factor);
     let eigenvalues = linalg::eigenvalues(gram.as_ref()).ok_or(Error::NoEigenvalues)?;
+    // Solves (ρ + (1 − ρ)λₘₐₓ) / (ρ + (1 − ρ)λₘᵢₙ) = CONDITION for ρ.
     let excess =
         (eigenvalues[eigenvalues.len() - 1] - CONDITION * eigenvalues[0].max(0.0)).max(0.0);
     Ok((excess / (excess + CONDITION - 1.0)).min(1.0 - 1e-12))

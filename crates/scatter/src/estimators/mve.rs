@@ -5,9 +5,10 @@ use robfolio_core::{Estimator, Failure, Moments, Returns};
 use crate::diagnostics::diagnose;
 use crate::ellipsoid::Ellipsoid;
 use crate::fit::Estimate;
-use crate::reweight::Problem;
+use crate::parallel::map_chunks;
+use crate::reweight::SubsetProblem;
+use crate::search::Subset;
 use crate::search::screen::{Objective, Screen};
-use crate::search::{Subset, share};
 use crate::settings::{Size, Starts};
 use crate::{Consistency, Error, Fit, MAX_STARTS};
 
@@ -115,16 +116,18 @@ impl Mve {
     }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
-        let mut problem = Problem::new(Self::NAME, returns, self.size)?;
-        let (shape, table) = (problem.shape, &problem.table);
+        let mut problem = SubsetProblem::new(Self::NAME, returns, self.size)?;
+        let shape = problem.shape;
+        let table = &problem.table;
         let starts =
-            self.starts.resolve(Starts::USUAL, MAX_STARTS, shape, &mut problem.warnings)?;
-        let (size, seed) = (shape.size, self.starts.seed);
+            self.starts.resolve(Starts::DEFAULT_COUNT, MAX_STARTS, shape, &mut problem.warnings)?;
+        let size = shape.size;
+        let seed = self.starts.seed;
         let candidates =
             Screen { table, size, seed, starts: 0..starts, objective: Objective::Volume }.run();
-        let refined = share(candidates.len(), 200 * table.cost(), &|places| {
+        let refined = map_chunks(candidates.len(), 200 * table.cost(), &|chunk| {
             let mut subset = Subset::new(table);
-            places.map(|place| refine(&mut subset, &candidates[place].rows)).collect::<Vec<_>>()
+            chunk.map(|index| refine(&mut subset, &candidates[index].rows)).collect::<Vec<_>>()
         });
         let mut refined: Vec<Refined> = refined.into_iter().flatten().collect();
         refined.sort_by(|a, b| a.log_volume.total_cmp(&b.log_volume));
@@ -143,30 +146,33 @@ impl Estimator for Mve {
     }
 }
 
+/// A candidate's ellipsoid, with the h rows that it covers.
 struct Refined {
     ellipsoid: Ellipsoid,
     log_volume: f64,
     covered: Vec<usize>,
 }
 
-fn refine(subset: &mut Subset, rows: &[usize]) -> Refined {
-    let size = rows.len();
-    let mut around = |rows: &[usize]| {
+impl Refined {
+    /// The smallest ellipsoid around `rows`, and the same number of rows nearest to its centre.
+    fn around(subset: &mut Subset, rows: &[usize]) -> Self {
         let ellipsoid = Ellipsoid::smallest(subset, rows);
-        let refined = Refined {
-            ellipsoid,
-            log_volume: subset.log_volume(size),
-            covered: subset.nearest(size),
-        };
-        (refined.covered != rows, refined)
-    };
-    let (mut has_moved, mut best) = around(rows);
+        let log_volume = subset.log_volume(rows.len());
+        Self { ellipsoid, log_volume, covered: subset.nearest(rows.len()) }
+    }
+}
+
+/// Alternates fitting an ellipsoid and choosing its rows, until they repeat or the volume stops
+/// falling.
+fn refine(subset: &mut Subset, rows: &[usize]) -> Refined {
+    let mut best = Refined::around(subset, rows);
+    let mut has_moved = best.covered != rows;
     while has_moved {
-        let next;
-        (has_moved, next) = around(&best.covered);
+        let next = Refined::around(subset, &best.covered);
         if next.log_volume >= best.log_volume {
             break;
         }
+        has_moved = next.covered != best.covered;
         best = next;
     }
     best

@@ -5,8 +5,9 @@ use robfolio_core::{Estimator, Failure, Moments, Returns};
 use crate::diagnostics::diagnose;
 use crate::ellipsoid::Ellipsoid;
 use crate::fit::Estimate;
-use crate::reweight::Problem;
-use crate::search::{Subset, Table, share};
+use crate::parallel::map_chunks;
+use crate::reweight::SubsetProblem;
+use crate::search::{Subset, Table};
 use crate::settings::Size;
 use crate::{Consistency, Error, Fit, VolumeStep};
 
@@ -101,18 +102,19 @@ impl MveTrim {
     }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
-        let problem = Problem::new(Self::NAME, returns, self.size)?;
+        let problem = SubsetProblem::new(Self::NAME, returns, self.size)?;
         self.finish(&problem, &trim(&problem.table, problem.shape.size))
     }
 
+    /// The path fits up to a hundred more ellipsoids, so only `fit` pays for it.
     fn estimate_with_path(&self, returns: &Returns) -> Result<Estimate, Error> {
-        let problem = Problem::new(Self::NAME, returns, self.size)?;
+        let problem = SubsetProblem::new(Self::NAME, returns, self.size)?;
         let dropped = trim(&problem.table, problem.shape.half().min(problem.shape.size));
         let estimate = self.finish(&problem, &dropped)?;
         Ok(Estimate { volume_path: volume_path(&problem, &dropped), ..estimate })
     }
 
-    fn finish(&self, problem: &Problem, dropped: &[usize]) -> Result<Estimate, Error> {
+    fn finish(&self, problem: &SubsetProblem, dropped: &[usize]) -> Result<Estimate, Error> {
         let shape = problem.shape;
         let rows = survivors(shape.observations, &dropped[..shape.observations - shape.size]);
         let ellipsoid = Ellipsoid::enclosing(&mut Subset::new(&problem.table), &rows);
@@ -136,16 +138,20 @@ impl Estimator for MveTrim {
 /// determinant most.
 fn trim(table: &Table, size: usize) -> Vec<usize> {
     let mut rows: Vec<usize> = (0..table.observations).collect();
-    let (mut subset, mut dropped) = (Subset::new(table), Vec::new());
+    let mut subset = Subset::new(table);
+    let mut dropped = Vec::new();
     subset.fit(&rows);
     while rows.len() > size {
-        let (distances, mut farthest) = (subset.distances(), (0, f64::NEG_INFINITY));
+        let distances = subset.distances();
+        let mut farthest = 0;
+        let mut largest = f64::NEG_INFINITY;
         for (place, &row) in rows.iter().enumerate() {
-            if distances[row] >= farthest.1 {
-                farthest = (place, distances[row]);
+            if distances[row] >= largest {
+                farthest = place;
+                largest = distances[row];
             }
         }
-        let row = rows.remove(farthest.0);
+        let row = rows.remove(farthest);
         subset.toggle(&[row]);
         dropped.push(row);
     }
@@ -159,14 +165,15 @@ fn survivors(observations: usize, dropped: &[usize]) -> Vec<usize> {
 }
 
 /// The path, less any points whose rows lie on a hyperplane and so have no volume.
-fn volume_path(problem: &Problem, dropped: &[usize]) -> Vec<VolumeStep> {
-    let (table, shape) = (&problem.table, problem.shape);
+fn volume_path(problem: &SubsetProblem, dropped: &[usize]) -> Vec<VolumeStep> {
+    let table = &problem.table;
+    let shape = problem.shape;
     let stride = dropped.len().div_ceil(MOST_STEPS).max(1);
     let is_shown = |&count: &usize| {
         count % stride == 0 || count == dropped.len() || count == shape.observations - shape.size
     };
     let counts: Vec<usize> = (0..=dropped.len()).filter(is_shown).collect();
-    let steps = share(counts.len(), 200 * table.cost(), &|places| {
+    let steps = map_chunks(counts.len(), 200 * table.cost(), &|chunk| {
         let mut subset = Subset::new(table);
         let step = |&count: &usize| {
             let rows = survivors(shape.observations, &dropped[..count]);
@@ -174,7 +181,7 @@ fn volume_path(problem: &Problem, dropped: &[usize]) -> Vec<VolumeStep> {
             let log_volume = subset.log_volume(rows.len()) + 0.5 * problem.standard.log_det();
             subset.flat_assets().is_empty().then_some(VolumeStep { rows: rows.len(), log_volume })
         };
-        counts[places].iter().filter_map(step).collect::<Vec<_>>()
+        counts[chunk].iter().filter_map(step).collect::<Vec<_>>()
     });
     steps.concat()
 }

@@ -6,13 +6,13 @@ use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg;
 use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::sample::riskless;
+use super::sample::constant_asset_warning;
 use crate::diagnostics::{dependent_assets, diagnose};
 use crate::fit::Estimate;
 use crate::{Error, Fit};
 
 /// An eigenvalue below this share of the largest is zero.
-const NULL: f64 = 1e-14;
+const RANK_TOLERANCE: f64 = 1e-14;
 
 /// Quadratic-inverse shrinkage: each eigenvalue is shrunk by its own amount.
 ///
@@ -70,7 +70,8 @@ impl Nonlinear {
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 3)?;
         let (location, centred) = linalg::centre(returns.values());
-        let (mut degrees, assets) = (centred.nrows() - 1, location.len());
+        let mut degrees = centred.nrows() - 1;
+        let assets = location.len();
         let (values, vectors) = spectrum(&centred)?;
         let rank = values.len();
         if rank < assets.min(degrees) {
@@ -91,11 +92,12 @@ impl Nonlinear {
             degrees = rank;
         }
         let (shrunk, null) = shrink(&values, assets, degrees);
+        // V·diag(shrunk)·V' + null·(I − VV'), which needs no basis of the null space.
         let excess = Mat::from_fn(assets, rank, |i, k| vectors[(i, k)] * (shrunk[k] - null));
         let mut scatter = linalg::multiply(excess.as_ref(), vectors.transpose());
         (0..assets).for_each(|j| scatter[(j, j)] += null);
         let squares = |j| linalg::dot(centred.col_as_slice(j), centred.col_as_slice(j));
-        let warning = riskless(returns, &location, |j| squares(j) / degrees as f64);
+        let warning = constant_asset_warning(returns, &location, |j| squares(j) / degrees as f64);
         Ok(Estimate::new(Moments::of(returns, location, scatter)?.with_warnings(warning)))
     }
 }
@@ -112,18 +114,21 @@ impl Estimator for Nonlinear {
 
 /// The sample covariance's positive eigenvalues and their vectors, from the smaller Gram matrix.
 fn spectrum(centred: &Mat<f64>) -> Result<(Vec<f64>, Mat<f64>), Error> {
-    let (degrees, is_wide) = ((centred.nrows() - 1) as f64, centred.ncols() > centred.nrows());
+    let degrees = (centred.nrows() - 1) as f64;
+    let is_wide = centred.ncols() > centred.nrows();
     let side = if is_wide { centred.transpose() } else { centred.as_ref() };
     let gram = linalg::gram(side, 1.0 / degrees);
     let (mut values, vectors) = linalg::eigen(gram.as_ref()).ok_or(Error::NoEigenvalues)?;
-    let floor = NULL * values[values.len() - 1];
+    let floor = RANK_TOLERANCE * values[values.len() - 1];
     let null = values.partition_point(|&value| value <= floor);
+    // Centred rows have rank n − 1 at most, whatever rounding suggests.
     let null = null.max(values.len().saturating_sub(centred.nrows() - 1));
     values.drain(..null);
     let vectors = vectors.subcols(null, values.len());
     if !is_wide {
         return Ok((values, vectors.to_owned()));
     }
+    // For an eigenvector u of XX', X'u is one of X'X, of length √(value · degrees).
     let mut vectors = linalg::multiply(side, vectors);
     for (k, value) in values.iter().enumerate() {
         let length = (value * degrees).sqrt();
@@ -137,13 +142,15 @@ fn distinct_rows(values: &Mat<f64>) -> usize {
     (0..values.nrows()).map(bits).collect::<HashSet<_>>().len()
 }
 
-/// What the positive eigenvalues become, and what the zero ones do.
+/// The shrunk positive eigenvalues, and the value that every zero eigenvalue takes.
 fn shrink(values: &[f64], assets: usize, degrees: usize) -> (Vec<f64>, f64) {
-    let (ratio, count) = (assets as f64 / degrees as f64, values.len() as f64);
+    let ratio = assets as f64 / degrees as f64;
+    let count = values.len() as f64;
     let bandwidth = (ratio.min(1.0 / ratio).powi(2) / assets as f64).powf(0.35);
     let shrink_one = |&value: &f64| {
         // The smoothed Stein shrinker θ and its conjugate, at the inverse eigenvalue.
-        let (mut shrinker, mut conjugate) = (0.0, 0.0);
+        let mut shrinker = 0.0;
+        let mut conjugate = 0.0;
         for other in values {
             let gap = 1.0 - other / value;
             let weight = 1.0 / (count * (gap * gap + bandwidth * bandwidth));

@@ -8,14 +8,15 @@ use robfolio_core::{Estimator, Failure, Moments, Returns};
 use crate::diagnostics::diagnose;
 use crate::factors::consistency;
 use crate::fit::Estimate;
-use crate::kernels::scale::{Scale, Scales};
+use crate::kernels::scale::{Scale, ScaleWorkspace};
 use crate::kernels::select::median;
-use crate::search::{Standard, Subset, Table, deterministic};
+use crate::search::{Standardiser, Subset, Table, deterministic};
 use crate::{Error, Fit, RawFit, pairwise};
 
 /// The share of normal data that the reweighting keeps.
 const KEPT: f64 = 0.9;
 
+/// The rounds of orthogonalisation.
 const ITERATIONS: usize = 2;
 
 /// A standardised direction with less spread than this is flat, and counts as having this much.
@@ -78,17 +79,20 @@ impl Ogk {
     }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
-        let (observations, assets) = (returns.observations(), returns.assets().len());
+        let observations = returns.observations();
+        let assets = returns.assets().len();
         Error::require_rows(Self::NAME, returns, assets + 2)?;
-        let standard = Standard::robust(returns, observations / 2 + 1, Self::NAME)?;
+        let standard = Standardiser::robust(returns, observations / 2 + 1, Self::NAME)?;
         let standard = deterministic::rescale(standard, returns, Scale::Tau);
-        let Raw { location, scatter, distances } = raw(&standard, standard.matrix(returns))?;
+        let RawEstimate { location, scatter, distances } =
+            orthogonalise(&standard, standard.matrix(returns))?;
         let quantile = |share| chi_square_quantile(assets as f64, share);
         let limit = median(&distances, &mut Vec::new()) * quantile(KEPT) / quantile(0.5);
         let kept: Vec<usize> = (0..observations).filter(|&row| distances[row] <= limit).collect();
 
         let table = Table::new(returns, &standard);
-        let (mut subset, divisor) = (Subset::new(&table), (kept.len() - 1) as f64);
+        let mut subset = Subset::new(&table);
+        let divisor = (kept.len() - 1) as f64;
         subset.fit(&kept);
         subset.require_regular(Self::NAME, returns)?;
         let log_det = subset.log_det() - assets as f64 * divisor.ln() + standard.log_det();
@@ -115,25 +119,28 @@ impl Estimator for Ogk {
 }
 
 /// The raw location and scatter, and the rows' squared distances under them.
-struct Raw {
+struct RawEstimate {
     location: Vec<f64>,
     scatter: Mat<f64>,
     distances: Vec<f64>,
 }
 
-fn raw(standard: &Standard, mut values: Mat<f64>) -> Result<Raw, Error> {
+/// Rotates the standardised `values` to the eigenvectors of their pairwise correlations, and scales
+/// each new column robustly. The columns then count as uncorrelated, with unit variance.
+fn orthogonalise(standard: &Standardiser, mut values: Mat<f64>) -> Result<RawEstimate, Error> {
     let assets = values.ncols();
     // Throughout, a row of returns is centre + basis · its row of `values`.
     let mut basis =
         Mat::from_fn(assets, assets, |i, j| if i == j { standard.scale[j] } else { 0.0 });
-    let (mut scales, mut centres) = (Scales::default(), vec![0.0; assets]);
+    let mut workspace = ScaleWorkspace::default();
+    let mut centres = vec![0.0; assets];
     for _ in 0..ITERATIONS {
         let correlations = pairwise::correlations(&values, Scale::Tau);
         let vectors = linalg::eigen(correlations.as_ref()).ok_or(Error::NoEigenvalues)?.1;
         values = linalg::multiply(values.as_ref(), vectors.as_ref());
         basis = linalg::multiply(basis.as_ref(), vectors.as_ref());
         for (k, centre) in centres.iter_mut().enumerate() {
-            let (location, scale) = scales.tau(values.col_as_slice(k));
+            let (location, scale) = workspace.tau(values.col_as_slice(k));
             let scale = scale.max(LEAST_SCALE);
             values.col_as_slice_mut(k).iter_mut().for_each(|value| *value /= scale);
             basis.col_as_slice_mut(k).iter_mut().for_each(|entry| *entry *= scale);
@@ -147,7 +154,7 @@ fn raw(standard: &Standard, mut values: Mat<f64>) -> Result<Raw, Error> {
     }
     let offsets = linalg::apply(basis.as_ref(), &centres);
     let location = standard.centre.iter().zip(offsets).map(|(centre, offset)| centre + offset);
-    Ok(Raw {
+    Ok(RawEstimate {
         location: location.collect(),
         scatter: linalg::gram(basis.transpose(), 1.0),
         distances,

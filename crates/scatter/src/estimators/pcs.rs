@@ -4,13 +4,14 @@ use robfolio_core::{Estimator, Failure, Moments, Returns};
 
 use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
-use crate::reweight::Problem;
+use crate::reweight::SubsetProblem;
 use crate::search::{Subset, congruence};
 use crate::settings::{Size, Starts};
 use crate::{Consistency, Error, Fit};
 
 /// The bounds on the default number of starts.
-const STARTS: (usize, usize) = (100, 10_000);
+const LEAST_DEFAULT_STARTS: usize = 100;
+const MOST_DEFAULT_STARTS: usize = 10_000;
 
 /// The projection congruent subset (PCS), reweighted.
 ///
@@ -113,13 +114,17 @@ impl Pcs {
     }
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
-        let mut problem = Problem::new(Self::NAME, returns, self.size)?;
-        let (shape, table) = (problem.shape, &problem.table);
-        let default = (Starts::needed(shape) as usize).clamp(STARTS.0, STARTS.1);
-        let starts = self.starts.resolve(default, STARTS.1, shape, &mut problem.warnings)?;
+        let mut problem = SubsetProblem::new(Self::NAME, returns, self.size)?;
+        let shape = problem.shape;
+        let table = &problem.table;
+        let default =
+            (Starts::needed(shape) as usize).clamp(LEAST_DEFAULT_STARTS, MOST_DEFAULT_STARTS);
+        let starts =
+            self.starts.resolve(default, MOST_DEFAULT_STARTS, shape, &mut problem.warnings)?;
         if shape.size == shape.observations {
             return problem.finish((0..shape.size).collect(), self.consistency);
         }
+        // Congruence chooses only the core; concentration steps then extend it to h rows.
         let core = shape.half().min(shape.size);
         let mut rows = congruence::search(table, core, starts, self.starts.seed);
         if shape.size > core {

@@ -6,7 +6,7 @@ use robfolio_core::{Estimator, Failure, Moments, Returns};
 
 use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
-use crate::search::Standard;
+use crate::search::Standardiser;
 use crate::{Error, Fit};
 
 /// The sample mean m, and the sample covariance Σ(x − m)(x − m)' / (n − 1).
@@ -77,19 +77,22 @@ impl Sample {
 
     fn estimate(&self, returns: &Returns) -> Result<Estimate, Error> {
         Error::require_rows(Self::NAME, returns, 2)?;
-        let (observations, assets) = (returns.observations(), returns.assets().len());
+        let observations = returns.observations();
+        let assets = returns.assets().len();
         let (location, centred) = centre(returns, self.assume_centered);
-        let divisor = observations - usize::from(!self.maximum_likelihood && !self.assume_centered);
+        let is_unbiased = !self.maximum_likelihood && !self.assume_centered;
+        let divisor = if is_unbiased { observations - 1 } else { observations };
         let scatter = linalg::gram(centred.as_ref(), 1.0 / divisor as f64);
-        let singular = (observations - usize::from(!self.assume_centered) < assets).then(|| {
-            format!(
+        let mut warnings = Vec::new();
+        let most_rank = observations - usize::from(!self.assume_centered);
+        if most_rank < assets {
+            warnings.push(format!(
                 "the sample covariance of {assets} assets from {observations} observations is \
                  singular; give more rows, or use -e ledoit-wolf"
-            )
-        });
-        let riskless = riskless(returns, &location, |j| scatter[(j, j)]);
-        let moments = Moments::of(returns, location, scatter)?;
-        Ok(Estimate::new(moments.with_warnings(singular.into_iter().chain(riskless))))
+            ));
+        }
+        warnings.extend(constant_asset_warning(returns, &location, |j| scatter[(j, j)]));
+        Ok(Estimate::new(Moments::of(returns, location, scatter)?.with_warnings(warnings)))
     }
 }
 
@@ -104,8 +107,8 @@ impl Estimator for Sample {
 }
 
 /// The location, and the returns less it.
-pub(super) fn centre(returns: &Returns, is_zero: bool) -> (Vec<f64>, Mat<f64>) {
-    if is_zero {
+pub(super) fn centre(returns: &Returns, assume_centered: bool) -> (Vec<f64>, Mat<f64>) {
+    if assume_centered {
         (vec![0.0; returns.assets().len()], returns.values().to_owned())
     } else {
         linalg::centre(returns.values())
@@ -113,12 +116,12 @@ pub(super) fn centre(returns: &Returns, is_zero: bool) -> (Vec<f64>, Mat<f64>) {
 }
 
 /// A warning that names the assets without variance.
-pub(super) fn riskless(
+pub(super) fn constant_asset_warning(
     returns: &Returns,
     location: &[f64],
     variance: impl Fn(usize) -> f64,
 ) -> Option<String> {
-    let is_constant = |&j: &usize| variance(j).sqrt() <= Standard::rounding(location[j]);
+    let is_constant = |&j: &usize| variance(j).sqrt() <= Standardiser::rounding(location[j]);
     let names: Vec<_> =
         (0..location.len()).filter(is_constant).map(|j| &returns.assets()[j]).collect();
     (!names.is_empty()).then(|| {

@@ -4,10 +4,10 @@ use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg;
 use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use super::sample::riskless;
+use super::sample::constant_asset_warning;
 use crate::diagnostics::diagnose;
 use crate::fit::Estimate;
-use crate::search::Standard;
+use crate::search::Standardiser;
 use crate::{Error, Fit};
 
 /// The sample variances, with the correlations multiplied by 1 − λ.
@@ -74,7 +74,7 @@ impl Shrinkage {
             column.iter_mut().for_each(|covariance| *covariance *= 1.0 - intensity);
             column[j] = variance;
         }
-        let warning = riskless(returns, &location, |j| scatter[(j, j)]);
+        let warning = constant_asset_warning(returns, &location, |j| scatter[(j, j)]);
         let moments = Moments::of(returns, location, scatter)?.with_warnings(warning);
         Ok(Estimate { shrinkage: Some(intensity), ..Estimate::new(moments) })
     }
@@ -90,21 +90,24 @@ impl Estimator for Shrinkage {
     }
 }
 
-/// Var(rᵢⱼ) = n/(n − 1)³ · Σₖ(wₖᵢⱼ − w̄ᵢⱼ)², with w the products of standardised values.
+/// The intensity λ. Var(rᵢⱼ) = n/(n − 1)³ · Σₖ(wₖᵢⱼ − w̄ᵢⱼ)², with w the products of standardised
+/// values. Constant assets have no correlations, and are left out.
 fn intensity(location: &[f64], centred: &Mat<f64>, covariance: &Mat<f64>) -> f64 {
     let precision = |(j, &mean): (usize, &f64)| match covariance[(j, j)] {
-        variance if variance.sqrt() > Standard::rounding(mean) => 1.0 / variance,
+        variance if variance.sqrt() > Standardiser::rounding(mean) => 1.0 / variance,
         _ => 0.0,
     };
     let precisions: Vec<f64> = location.iter().enumerate().map(precision).collect();
-    // Over the pairs i < j: Σr², and Σₖw² through each row's sum of squares so far.
-    let (mut correlations, mut products) = (0.0, 0.0);
-    let mut earlier = vec![0.0; centred.nrows()];
+    // Over the pairs i < j, `correlations` is Σr² and `products` is Σₖw². Keeping each row's
+    // running sum of squares makes the second cost np, not np².
+    let mut correlations = 0.0;
+    let mut products = 0.0;
+    let mut row_squares = vec![0.0; centred.nrows()];
     for (j, precision) in precisions.iter().enumerate() {
         let above = covariance.col_as_slice(j)[..j].iter().zip(&precisions);
         correlations +=
             above.map(|(entry, other)| entry * other * (entry * precision)).sum::<f64>();
-        for (sum, value) in earlier.iter_mut().zip(centred.col_as_slice(j)) {
+        for (sum, value) in row_squares.iter_mut().zip(centred.col_as_slice(j)) {
             let square = value * value * precision;
             products += square * *sum;
             *sum += square;

@@ -1,8 +1,20 @@
-//! The inner loops, compiled for each instruction set and chosen at run time.
+//! The SIMD inner loops, compiled for each instruction set and chosen at run time.
 //!
 //! Data comes in [`Lane`]s of eight numbers on every machine. A kernel walks a lane in as many
-//! parts as the machine's vectors need, so one register blocking serves AVX-512, AVX2 and NEON.
-//! Kernels avoid closures, which would be compiled without the vector instructions.
+//! *parts* as the machine's vector registers need (one for AVX-512, two for AVX2, four for NEON),
+//! so one register blocking serves them all.
+//!
+//! | module | the eight numbers of a lane are |
+//! |---|---|
+//! | [`batch`] | the same quantity of eight different subsets |
+//! | [`single`] | eight neighbouring rows or columns of one subset |
+//! | [`select`], [`scale`] | eight values of one series |
+//!
+//! A kernel is a plain function around a generic `run`, which `dispatch!` instantiates for each
+//! instruction set. Everything that `run` calls must be `#[inline(always)]`, and it should avoid
+//! closures: code that is not inlined is compiled without the target features, and is many times
+//! slower. Small arrays such as `sums` are meant to stay in registers. They hold independent
+//! accumulators, which hide the latency of a fused multiply-add.
 #![allow(clippy::needless_range_loop, reason = "register blocks are indexed in step")]
 
 pub mod batch;
@@ -62,6 +74,7 @@ thread_local! {
     pub static FORCED: std::cell::Cell<Option<pulp::Arch>> = const { std::cell::Cell::new(None) };
 }
 
+/// The best instruction set of this machine. pulp caches the detection.
 #[inline(always)]
 pub fn instruction_set() -> pulp::Arch {
     #[cfg(test)]
@@ -71,19 +84,21 @@ pub fn instruction_set() -> pulp::Arch {
     pulp::Arch::new()
 }
 
-/// The machine's vectors in a lane.
+/// The number of this machine's vectors that make up a lane.
 #[inline(always)]
 fn parts<S: Simd>() -> usize {
     LANES / S::F64_LANES
 }
 
+/// Vector number `part` of a lane.
 #[inline(always)]
-fn get<S: Simd>(lane: &Lane, part: usize) -> S::f64s {
+fn load<S: Simd>(lane: &Lane, part: usize) -> S::f64s {
     S::as_simd_f64s(lane).0[part]
 }
 
+/// Overwrites vector number `part` of a lane.
 #[inline(always)]
-fn set<S: Simd>(lane: &mut Lane, part: usize, value: S::f64s) {
+fn store<S: Simd>(lane: &mut Lane, part: usize, value: S::f64s) {
     S::as_mut_simd_f64s(lane).0[part] = value;
 }
 
@@ -97,7 +112,7 @@ fn outer_products<S: Simd, const F: usize>(
     mut sums: [S::f64s; F],
 ) -> [S::f64s; F] {
     for (vector, scalars) in vectors.iter().zip(scalars) {
-        let vector = get::<S>(vector, part);
+        let vector = load::<S>(vector, part);
         for f in 0..F {
             sums[f] = simd.mul_add_e_f64s(vector, simd.splat_f64s(scalars[f]), sums[f]);
         }
@@ -107,12 +122,13 @@ fn outer_products<S: Simd, const F: usize>(
 
 /// `count`, raised by 1 where value ≤ limit.
 #[inline(always)]
-fn tally<S: Simd>(simd: S, count: S::f64s, value: S::f64s, limit: S::f64s) -> S::f64s {
+fn count_if_within<S: Simd>(simd: S, count: S::f64s, value: S::f64s, limit: S::f64s) -> S::f64s {
     let is_within = simd.less_than_or_equal_f64s(value, limit);
     simd.add_f64s(count, simd.select_f64s(is_within, simd.splat_f64s(1.0), simd.splat_f64s(0.0)))
 }
 
-/// The lesser of the two, and `most` for a NaN on every instruction set.
+/// min(`value`, `most`), and `most` for a NaN. The hardware's own minimum treats NaN differently
+/// from one instruction set to the next.
 #[inline(always)]
 fn capped<S: Simd>(simd: S, value: S::f64s, most: f64) -> S::f64s {
     let most = simd.splat_f64s(most);
@@ -121,7 +137,8 @@ fn capped<S: Simd>(simd: S, value: S::f64s, most: f64) -> S::f64s {
 
 /// Σ ln xᵢ of positive numbers, with few logarithms and no overflow.
 pub fn log_product(values: impl Iterator<Item = f64>) -> f64 {
-    let (mut logarithm, mut product) = (0.0, 1.0_f64);
+    let mut logarithm = 0.0;
+    let mut product = 1.0_f64;
     for value in values {
         product *= value;
         if !(1e-100..1e100).contains(&product) {
@@ -132,7 +149,8 @@ pub fn log_product(values: impl Iterator<Item = f64>) -> f64 {
     logarithm + product.ln()
 }
 
-/// Zeroed lanes, each on one cache line.
+/// A buffer of lanes, aligned so that no load straddles two cache lines. It allocates a little
+/// extra and skips to the first aligned number, which needs no `unsafe`.
 #[derive(Debug)]
 pub struct Lanes {
     values: Vec<f64>,

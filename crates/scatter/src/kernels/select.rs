@@ -1,8 +1,12 @@
-//! Order statistics of one series, found by counting rather than by moving values about.
+//! Order statistics of one series, found by counting rather than by partitioning.
+//!
+//! Quickselect is dominated by branch mispredictions and data movement, while counting the values
+//! below a threshold vectorises well. So a few counting passes bracket the wanted rank, the handful
+//! of values in the bracket are copied out, and those are ranked directly. The cost is O(n).
 
 use pulp::Simd;
 
-use super::{dispatch, tally};
+use super::{count_if_within, dispatch};
 
 /// Up to this many values, each is ranked against all the others.
 const FEW: usize = 48;
@@ -13,8 +17,10 @@ const SAMPLE: usize = 16;
 /// Two values, with how many of a series lie at or below each, on either side of a wanted rank.
 #[derive(Debug, Clone, Copy)]
 pub struct Bracket {
+    /// Fewer values than the rank, `below` of them, are at most `low`.
     pub low: f64,
     pub below: usize,
+    /// At least as many as the rank, `within` of them, are at most `high`.
     pub high: f64,
     pub within: usize,
 }
@@ -37,7 +43,8 @@ impl Bracket {
         count >= rank
     }
 
-    /// Interpolates, aiming a little past the rank so that the farther end is the one to move.
+    /// The next threshold to try, by linear interpolation. Plain regula falsi would keep moving the
+    /// nearer end only, so this overshoots the rank by `slack` or more, towards the farther end.
     #[inline]
     pub fn guess(&self, rank: usize, slack: usize) -> f64 {
         let (under, over) = (rank - self.below, self.within - rank);
@@ -50,15 +57,16 @@ impl Bracket {
 /// The `rank`-th smallest value, counting from 1.
 pub fn nth_smallest(values: &[f64], rank: usize, scratch: &mut Vec<f64>) -> f64 {
     if values.len() <= FEW {
-        return dispatch!(rank_all(values, rank));
+        return dispatch!(nth_by_ranking(values, rank));
     }
     if scratch.len() <= values.len() {
         scratch.resize(values.len() + 1, 0.0);
     }
-    let bracket = dispatch!(isolate(values, rank, scratch));
-    let (inside, rank) = (&mut scratch[..bracket.len()], rank - bracket.below);
+    let bracket = dispatch!(bracket_and_copy(values, rank, scratch));
+    let inside = &mut scratch[..bracket.len()];
+    let rank = rank - bracket.below;
     if inside.len() <= FEW {
-        dispatch!(rank_all(inside, rank))
+        dispatch!(nth_by_ranking(inside, rank))
     } else {
         *inside.select_nth_unstable_by(rank - 1, f64::total_cmp).1
     }
@@ -68,17 +76,22 @@ pub fn nth_smallest(values: &[f64], rank: usize, scratch: &mut Vec<f64>) -> f64 
 pub fn median(values: &[f64], scratch: &mut Vec<f64>) -> f64 {
     let rank = values.len().div_ceil(2);
     let lower = nth_smallest(values, rank, scratch);
-    if values.len() % 2 == 1 { lower } else { 0.5 * (lower + dispatch!(next(values, lower, rank))) }
+    if values.len() % 2 == 1 {
+        lower
+    } else {
+        0.5 * (lower + dispatch!(next_larger(values, lower, rank)))
+    }
 }
 
 /// The value of rank `rank` + 1, given that of rank `rank`.
 #[inline(always)]
-fn next<S: Simd>(simd: S, values: &[f64], value: f64, rank: usize) -> f64 {
+fn next_larger<S: Simd>(simd: S, values: &[f64], value: f64, rank: usize) -> f64 {
     if count_up_to(simd, values, value) > rank {
         return value;
     }
     let (vectors, rest) = S::as_simd_f64s(values);
-    let (limit, none) = (simd.splat_f64s(value), simd.splat_f64s(f64::INFINITY));
+    let limit = simd.splat_f64s(value);
+    let none = simd.splat_f64s(f64::INFINITY);
     let mut least = none;
     for &x in vectors {
         least = simd.min_f64s(least, simd.select_f64s(simd.greater_than_f64s(x, limit), x, none));
@@ -90,19 +103,21 @@ fn next<S: Simd>(simd: S, values: &[f64], value: f64, rank: usize) -> f64 {
     least
 }
 
-/// The least value with `rank` or more at or below it.
+/// The `rank`-th smallest of at most [`FEW`] values: the least that has `rank` or more at or below
+/// it. It makes all n² comparisons, without a branch.
 #[inline(always)]
-fn rank_all<S: Simd>(simd: S, values: &[f64], rank: usize) -> f64 {
+fn nth_by_ranking<S: Simd>(simd: S, values: &[f64], rank: usize) -> f64 {
     let mut padded = [f64::INFINITY; FEW];
     padded[..values.len()].copy_from_slice(values);
     let candidates = S::as_simd_f64s(&padded[..values.len().next_multiple_of(16)]).0;
-    let (wanted, none) = (simd.splat_f64s(rank as f64), simd.splat_f64s(f64::INFINITY));
+    let wanted = simd.splat_f64s(rank as f64);
+    let none = simd.splat_f64s(f64::INFINITY);
     let mut least = none;
     for pair in candidates.as_chunks::<2>().0 {
         let mut counts = [simd.splat_f64s(0.0); 2];
         for &value in values {
             for r in 0..2 {
-                counts[r] = tally(simd, counts[r], simd.splat_f64s(value), pair[r]);
+                counts[r] = count_if_within(simd, counts[r], simd.splat_f64s(value), pair[r]);
             }
         }
         for r in 0..2 {
@@ -115,18 +130,19 @@ fn rank_all<S: Simd>(simd: S, values: &[f64], rank: usize) -> f64 {
 
 /// Brackets the rank closely, and copies the values in the bracket to `inside`.
 #[inline(always)]
-fn isolate<S: Simd>(simd: S, values: &[f64], rank: usize, inside: &mut [f64]) -> Bracket {
+fn bracket_and_copy<S: Simd>(simd: S, values: &[f64], rank: usize, inside: &mut [f64]) -> Bracket {
     let mut sample = [0.0; SAMPLE];
     for place in 0..SAMPLE {
-        // Multiples of the golden ratio spread evenly, and fall in step with no period of the data.
+        // A golden-ratio sequence spreads evenly, and cannot alias with a period in the data.
         let share = u64::from((place as u32 + 1).wrapping_mul(0x9E37_79B9));
         sample[place] = values[((share * values.len() as u64) >> 32) as usize];
     }
     let mut bracket =
         Bracket { low: f64::NEG_INFINITY, below: 0, high: f64::INFINITY, within: values.len() };
+    // First make both ends finite, by stepping through the sample's order statistics.
     let mut place = (rank * SAMPLE).div_ceil(values.len());
     while bracket.len() > 16 && (bracket.high - bracket.low).is_infinite() {
-        let value = rank_all(simd, &sample, place);
+        let value = nth_by_ranking(simd, &sample, place);
         let is_above = bracket.narrow(value, count_up_to(simd, values, value), rank);
         place = match (is_above, place) {
             (true, 1) | (false, SAMPLE) => break,
@@ -134,6 +150,7 @@ fn isolate<S: Simd>(simd: S, values: &[f64], rank: usize, inside: &mut [f64]) ->
             (false, _) => (place + 3).min(SAMPLE),
         };
     }
+    // Then interpolate. The passes are limited, as ties can keep the bracket from shrinking.
     for _ in 0..12 {
         if bracket.len() <= (values.len() / 256).max(16)
             || (bracket.high - bracket.low).is_infinite()
@@ -143,6 +160,8 @@ fn isolate<S: Simd>(simd: S, values: &[f64], rank: usize, inside: &mut [f64]) ->
         let value = bracket.guess(rank, 4);
         bracket.narrow(value, count_up_to(simd, values, value), rank);
     }
+    // Few vectors hold a value in the bracket, so each is tested whole before any copying. Values
+    // at or below the low end become NaN, which fails the second comparison.
     let (low, high) = (simd.splat_f64s(bracket.low), simd.splat_f64s(bracket.high));
     let (vectors, rest) = S::as_simd_f64s(values);
     let mut count = 0;
@@ -156,6 +175,8 @@ fn isolate<S: Simd>(simd: S, values: &[f64], rank: usize, inside: &mut [f64]) ->
     bracket
 }
 
+/// Appends the values in the bracket to `inside[..count]`, and gives the new count. It is
+/// branch-free: every value is written, and the count moves on only past those wanted.
 #[inline(always)]
 fn copy_inside(values: &[f64], bracket: &Bracket, inside: &mut [f64], mut count: usize) -> usize {
     for &value in values {
@@ -186,5 +207,7 @@ pub fn mark_smallest(values: &[f64], keep: usize, marks: &mut [u8], scratch: &mu
     let limit = nth_smallest(values, keep, scratch);
     let surplus = dispatch!(run(values, limit, marks)).saturating_sub(keep);
     let tied = (0..values.len()).rev().filter(|&row| values[row] == limit);
-    tied.take(surplus).for_each(|row| marks[row] = 0);
+    for row in tied.take(surplus) {
+        marks[row] = 0;
+    }
 }

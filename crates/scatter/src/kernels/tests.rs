@@ -3,7 +3,7 @@
 use robfolio_core::faer::Mat;
 use robfolio_core::{Estimator, Returns, Stream};
 
-use super::scale::{Scale, Scales};
+use super::scale::{Scale, ScaleWorkspace};
 use super::{FORCED, LANES, Lane, batch, select};
 use crate::{DetMcd, Mcd, Mve, Pcs};
 
@@ -49,7 +49,8 @@ fn selection_equals_sorting() {
                 let mut weights = vec![[0.5; LANES]; count];
                 batch::Selector::new(count).keep_smallest(&lanes, keep, &mut weights);
                 for (kind, values) in all.iter().enumerate() {
-                    let (order, mut marks) = (ranked(values), vec![2; count]);
+                    let order = ranked(values);
+                    let mut marks = vec![2; count];
                     select::mark_smallest(values, keep, &mut marks, &mut Vec::new());
                     for (rank, &row) in order.iter().enumerate() {
                         assert_eq!(marks[row], u8::from(rank < keep));
@@ -83,7 +84,7 @@ fn qn_is_proportional_to_the_quartile_of_all_distances() {
             let distances: Vec<f64> = pairs.collect();
             distances[ranked(&distances)[(count / 2 + 1) * (count / 2) / 2 - 1]]
         };
-        let qn = |values: &[f64]| Scales::default().of(Scale::Qn, values);
+        let qn = |values: &[f64]| ScaleWorkspace::default().of(Scale::Qn, values);
         let factor = qn(&series(count, 0)) / quartile(&series(count, 0));
         for values in (1..LANES).map(|kind| series(count, kind)) {
             let expected = factor * quartile(&values);

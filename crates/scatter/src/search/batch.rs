@@ -17,7 +17,8 @@ impl Products {
         if table.cost() > Self::MOST {
             return None;
         }
-        let (count, blocks) = (table.observations, triangle(table.assets + 1).div_ceil(PRODUCTS));
+        let count = table.observations;
+        let blocks = triangle(table.assets + 1).div_ceil(PRODUCTS);
         let mut products = vec![[0.0; PRODUCTS]; blocks * count];
         let mut line = vec![[0.0; PRODUCTS]; blocks];
         for row in 0..count {
@@ -38,9 +39,11 @@ impl Products {
 #[derive(Debug)]
 pub struct Batch<'a> {
     table: &'a Table,
+    /// The rows that [`fit_rows`](Self::fit_rows) has gathered.
     points: Lanes,
     /// The moments, then their Cholesky factor, then its inverse.
     matrix: Lanes,
+    /// After a fit, 1 for each pivot that was lost in rounding. Measuring reuses it as scratch.
     flat: Lanes,
     /// A number for each row, by which [`keep_nearest`](Self::keep_nearest) selects.
     pub distances: Lanes,
@@ -65,8 +68,8 @@ impl<'a> Batch<'a> {
     /// Fits a few rows for each subset.
     pub fn fit_rows(&mut self, rows: [&[usize]; LANES]) {
         let size = self.table.assets + 1;
-        let (count, groups) =
-            (rows.iter().map(|rows| rows.len()).max().unwrap_or(0), size.div_ceil(4));
+        let count = rows.iter().map(|rows| rows.len()).max().unwrap_or(0);
+        let groups = size.div_ceil(4);
         if self.points.len() < 4 * groups * count {
             self.points = Lanes::zeros(4 * groups * count);
         }
@@ -84,15 +87,22 @@ impl<'a> Batch<'a> {
 
     /// Which of the subsets just fitted lie on a hyperplane.
     pub fn are_flat(&self) -> [bool; LANES] {
-        self.flat.iter().fold([false; LANES], |any, flat| {
-            std::array::from_fn(|lane| any[lane] | (flat[lane] != 0.0))
-        })
+        let mut are_flat = [false; LANES];
+        for marks in self.flat.iter() {
+            for lane in 0..LANES {
+                are_flat[lane] |= marks[lane] != 0.0;
+            }
+        }
+        are_flat
     }
 
     /// 1/√det S of the subsets just fitted, with S as in [`Subset`](super::Subset).
     pub fn densities(&self) -> Magnitudes {
-        let (matrix, mut product) = (&self.matrix[..], Magnitudes::ONE);
-        (1..=self.table.assets).for_each(|j| product.multiply(&matrix[triangle(j) + j]));
+        let matrix = &self.matrix[..];
+        let mut product = Magnitudes::ONE;
+        for j in 1..=self.table.assets {
+            product.multiply(&matrix[triangle(j) + j]);
+        }
         product
     }
 
@@ -105,6 +115,8 @@ impl<'a> Batch<'a> {
     /// Measures every row's squared residual from a hyperplane through the p rows just fitted.
     /// Gives the squared lengths of the normals.
     pub fn measure_from_hyperplanes(&mut self) -> Lane {
+        // p rows make M singular, and L'⁻¹ applied to the marks of its lost pivots is a null vector
+        // of M: the hyperplane's coefficients, intercept included.
         let normal = &mut self.flat[..];
         normal[self.table.assets] = [1.0; LANES];
         // The pivot that was lost was raised to FLAT; this brings the normal back to a length near 1.
@@ -123,6 +135,8 @@ impl<'a> Batch<'a> {
     /// Lists one subset's members, ascending.
     pub fn members(&self, lane: usize, rows: &mut Vec<usize>) {
         rows.resize(self.table.observations, 0);
+        // Branch-free, as membership is unpredictable: write every row, and advance only past
+        // members.
         let mut count = 0;
         for (row, weight) in self.weights.iter().enumerate() {
             rows[count] = row;

@@ -1,18 +1,25 @@
-//! The search for the subset of least determinant (Rousseeuw and Van Driessen 1999).
+//! The search for the subset of least determinant (Rousseeuw and Van Driessen 1999, "A fast
+//! algorithm for the minimum covariance determinant estimator").
+//!
+//! [`explore`] gives every random start two concentration steps and keeps the ten best. On a large
+//! table it does so in groups of rows, so that its cost does not grow with n. [`converge`] then
+//! takes those few to local minima on all the rows. The result is not certain to be the global
+//! minimum.
 
 use std::ops::Range;
 
 use robfolio_core::Stream;
 
 use super::descent::descend;
-use super::screen::{Draw, Objective, SHORTLISTED, STEPS, Screen};
-use super::{Candidate, Subset, Table, share};
+use super::screen::{Objective, RowSampler, SHORTLISTED, STEPS, Screen};
+use super::{Candidate, Subset, Table};
+use crate::parallel::map_chunks;
 
 /// The rows of a group, unless the assets need more.
-const GROUP: usize = 300;
+const GROUP_ROWS: usize = 300;
 
 /// The most groups.
-const GROUPS: usize = 5;
+const MOST_GROUPS: usize = 5;
 
 /// The converged subsets that are also tried with exchanges.
 const POLISHED: usize = 3;
@@ -25,28 +32,41 @@ pub fn explore(table: &Table, size: usize, starts: usize, seed: u64) -> Vec<Cand
     let screen = |table: &Table, size: usize, starts: Range<usize>| {
         Screen { table, size, seed, starts, objective: Objective::Determinant }.run()
     };
-    let (observations, group) = (table.observations, GROUP.max(4 * table.assets));
-    let share_of = |rows: usize| (rows * size).div_ceil(observations);
-    if observations <= 2 * group || share_of(group) <= table.assets {
+    let observations = table.observations;
+    let group = GROUP_ROWS.max(4 * table.assets);
+    // The subset size that covers the same share of fewer rows.
+    let size_within = |rows: usize| (rows * size).div_ceil(observations);
+    if observations <= 2 * group || size_within(group) <= table.assets {
         return screen(table, size, 0..starts);
     }
-    let groups = (observations / group).min(GROUPS);
-    let (mut pooled, mut stream) = (Vec::new(), Stream::new(seed, u64::MAX));
-    Draw::new(observations).rows(&mut stream, observations.min(GROUPS * group), &mut pooled);
+    // Pool a random sample of the rows, shuffle it, and cut it into groups. The last stream of the
+    // seed is one that no start uses.
+    let groups = (observations / group).min(MOST_GROUPS);
+    let mut pooled = Vec::new();
+    let mut stream = Stream::new(seed, u64::MAX);
+    RowSampler::new(observations).rows(
+        &mut stream,
+        observations.min(MOST_GROUPS * group),
+        &mut pooled,
+    );
     stream.choose(&mut pooled, usize::MAX);
+
+    // Each group screens its share of the starts. Row numbers are then those of the pool.
     let mut candidates = Vec::new();
     for index in 0..groups {
         let part = |count: usize| index * count / groups..(index + 1) * count / groups;
         let rows = part(pooled.len());
         let group = table.select(&pooled[rows.clone()]);
-        for mut candidate in screen(&group, share_of(rows.len()), part(starts)) {
+        for mut candidate in screen(&group, size_within(rows.len()), part(starts)) {
             candidate.rows.iter_mut().for_each(|row| *row += rows.start);
             candidates.push(candidate);
         }
     }
+
+    // The groups' best take further steps on the whole pool, and get the table's row numbers.
     let mut best = improve(&table.select(&pooled), 0.0, &candidates, &|subset| {
         for _ in 0..STEPS {
-            subset.concentration_step(share_of(pooled.len()));
+            subset.concentration_step(size_within(pooled.len()));
         }
     });
     for candidate in &mut best {
@@ -66,9 +86,13 @@ pub fn converge(table: &Table, size: usize, candidates: &[Candidate]) -> Vec<Can
     ranked(best)
 }
 
-/// The candidates lead to nearly the same rows, so each is summed as a change to the one before.
+/// Gives each candidate one step on all the rows, and converges only the best.
+///
+/// The steps lead to nearly the same rows, so each subset's moments are an update of the previous
+/// one's.
 fn converge_leader(table: &Table, size: usize, candidates: &[Candidate]) -> Candidate {
-    let (mut start, mut subset) = (Subset::new(table), Subset::new(table));
+    let mut start = Subset::new(table);
+    let mut subset = Subset::new(table);
     let mut step = |subset: &mut _, place: usize| {
         start.fit(&candidates[place].rows);
         Subset::follow(subset, &mut start, size);
@@ -89,7 +113,7 @@ pub fn improve(
     candidates: &[Candidate],
     steps: &(dyn Fn(&mut Subset) + Sync),
 ) -> Vec<Candidate> {
-    let runs = share(candidates.len(), 6 * table.cost(), &|places| {
+    let chunks = map_chunks(candidates.len(), 6 * table.cost(), &|chunk| {
         let mut subset = Subset::new(table);
         subset.ridge = ridge;
         let improved = |candidate: &Candidate| {
@@ -97,9 +121,9 @@ pub fn improve(
             steps(&mut subset);
             Candidate { objective: subset.log_det(), rows: subset.members() }
         };
-        candidates[places].iter().map(improved).collect::<Vec<_>>()
+        candidates[chunk].iter().map(improved).collect::<Vec<_>>()
     });
-    ranked(runs.into_iter().flatten().collect())
+    ranked(chunks.into_iter().flatten().collect())
 }
 
 /// The best distinct candidates, best first.
@@ -115,9 +139,12 @@ pub fn univariate(table: &Table, size: usize) -> Vec<usize> {
     let mut sorted: Vec<(f64, usize)> =
         (0..table.observations).map(|row| (table.row(row)[1], row)).collect();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut least, mut best) = (f64::INFINITY, 0);
-    // Each run holds one anchor. Summing outwards from it keeps far values out of the run's sums.
+    let mut least = f64::INFINITY;
+    let mut best = 0;
+    // Every run holds exactly one anchor. Its sums are built outwards from there, because a sliding
+    // sum would lose its digits to cancellation once an outlier had passed through.
     for anchor in (size - 1..sorted.len()).step_by(size) {
+        // Running sums of the offsets from the anchor, and of their squares.
         let add = |sums: &mut (f64, f64), &(value, _): &(f64, usize)| {
             let offset = value - sorted[anchor].0;
             *sums = (sums.0 + offset, sums.1 + offset * offset);
@@ -129,7 +156,8 @@ pub fn univariate(table: &Table, size: usize) -> Vec<usize> {
         for (shift, (left, right)) in left.iter().rev().zip(right).enumerate() {
             let squares = left.1 + right.1 - (left.0 + right.0).powi(2) / size as f64;
             if squares < least {
-                (least, best) = (squares, anchor + 1 + shift - size);
+                least = squares;
+                best = anchor + 1 + shift - size;
             }
         }
     }

@@ -1,7 +1,17 @@
-//! What the subset estimators search with.
+//! The searches for a subset of rows, which MCD, MVE, PCS and MRCD share.
 //!
-//! A [`Table`] holds the standardised rows. A [`Batch`](batch::Batch) takes eight random starts
-//! through their first steps together; a [`Subset`] follows one candidate to the end.
+//! The basic move is the *concentration step* of Rousseeuw and Van Driessen (1999): fit a mean and
+//! covariance to a subset, and take the h rows nearest to that fit as the next subset. It never
+//! raises the determinant, and costs about (n + h)p² operations.
+//!
+//! | type | holds |
+//! |---|---|
+//! | [`Table`] | the standardised rows, laid out for the SIMD kernels |
+//! | [`Batch`](batch::Batch) | eight random starts, which take their first steps together |
+//! | [`Subset`] | one candidate, followed to the end by updates of its moments |
+//!
+//! Start i draws from stream i of the seed, and results are merged in the order of the starts. So
+//! no result depends on the number of threads.
 
 mod batch;
 pub mod congruence;
@@ -17,29 +27,4 @@ pub mod warm;
 pub use shortlist::Candidate;
 use shortlist::Shortlist;
 pub use subset::Subset;
-pub use table::{Standard, Table};
-
-use std::ops::Range;
-
-use rayon::prelude::*;
-
-/// Below this many multiplications, a job is done before another thread could help.
-const WORTH_SHARING: usize = 20_000_000;
-
-/// Cuts `0..count` into a run per thread if each item's `cost` in multiplications makes that pay,
-/// and gives what `work` makes of each run, in order.
-pub fn share<T: Send>(
-    count: usize,
-    cost: usize,
-    work: &(dyn Fn(Range<usize>) -> T + Sync),
-) -> Vec<T> {
-    let is_large = count.saturating_mul(cost) >= WORTH_SHARING;
-    let runs = if is_large { rayon::current_num_threads().min(count) } else { 1 };
-    if runs <= 1 {
-        return vec![work(0..count)];
-    }
-    (0..runs)
-        .into_par_iter()
-        .map(|run| work(run * count / runs..(run + 1) * count / runs))
-        .collect()
-}
+pub use table::{Standardiser, Table};

@@ -1,13 +1,19 @@
-//! Random starts of p + 1 rows, each taken through two concentration steps.
+//! The first stage of FastMCD and MVE: random starts of p + 1 rows, each taken through two
+//! concentration steps.
+//!
+//! Two steps are enough to tell promising starts from poor ones, and most of a fit's time goes
+//! here. Starts run eight at a time in a [`Batch`], unless the table is too large for its
+//! [`Products`].
 
 use std::ops::Range;
 
 use robfolio_core::Stream;
 
 use super::batch::{Batch, Products};
-use super::{Candidate, Shortlist, Subset, Table, share};
+use super::{Candidate, Shortlist, Subset, Table};
 use crate::kernels::LANES;
 use crate::kernels::batch::weighted_max;
+use crate::parallel::map_chunks;
 
 /// The concentration steps that every start takes.
 pub const STEPS: usize = 2;
@@ -26,27 +32,29 @@ pub enum Objective {
 
 /// Draws distinct rows without touching all of them.
 #[derive(Debug)]
-pub struct Draw {
-    /// The turn in which each row was last drawn.
+pub struct RowSampler {
+    /// The number of the draw in which each row was last taken, so that nothing has to be cleared.
     drawn: Vec<usize>,
-    turn: usize,
+    draw_number: usize,
 }
 
-impl Draw {
+impl RowSampler {
     pub fn new(observations: usize) -> Self {
-        Self { drawn: vec![0; observations], turn: 0 }
+        Self { drawn: vec![0; observations], draw_number: 0 }
     }
 
-    /// Fills `rows` with `count` distinct rows, in no random order (Floyd's algorithm).
+    /// Fills `rows` with `count` distinct rows, by Floyd's algorithm. The set is uniformly random,
+    /// but its order is not.
     #[inline]
     pub fn rows(&mut self, stream: &mut Stream, count: usize, rows: &mut Vec<usize>) {
-        self.turn += 1;
-        let (drawn, turn) = (&mut self.drawn[..], self.turn);
+        self.draw_number += 1;
+        let drawn = &mut self.drawn[..];
+        let draw_number = self.draw_number;
         rows.resize(count, 0);
         for (row, last) in rows.iter_mut().zip(drawn.len() - count..) {
             let any = stream.below(last + 1);
-            *row = std::hint::select_unpredictable(drawn[any] == turn, last, any);
-            drawn[*row] = turn;
+            *row = std::hint::select_unpredictable(drawn[any] == draw_number, last, any);
+            drawn[*row] = draw_number;
         }
     }
 }
@@ -66,7 +74,7 @@ impl Screen<'_> {
     pub fn run(&self) -> Vec<Candidate> {
         let products = Products::new(self.table);
         let cost = LANES * 2 * STEPS * self.table.cost();
-        Shortlist::merge(share(self.starts.len().div_ceil(LANES), cost, &|batches| {
+        Shortlist::merge(map_chunks(self.starts.len().div_ceil(LANES), cost, &|batches| {
             let start = |batch: usize| (self.starts.start + batch * LANES).min(self.starts.end);
             let starts = start(batches.start)..start(batches.end);
             match &products {
@@ -77,15 +85,17 @@ impl Screen<'_> {
     }
 
     /// The size to which a singular start of `count` rows grows: by 1, 2, 4, … rows, up to h.
-    fn grown(&self, count: usize) -> usize {
+    fn grown_size(&self, count: usize) -> usize {
         (2 * count - self.table.assets).min(self.size)
     }
 
     fn in_batches(&self, starts: Range<usize>, products: &Products) -> Shortlist {
-        let (mut batch, mut draw) = (Batch::new(self.table), Draw::new(self.table.observations));
-        let (mut best, mut rows) = (Shortlist::new(SHORTLISTED), Default::default());
+        let mut batch = Batch::new(self.table);
+        let mut sampler = RowSampler::new(self.table.observations);
+        let mut best = Shortlist::new(SHORTLISTED);
+        let mut rows = Default::default();
         for first in starts.clone().step_by(LANES) {
-            self.begin(&mut batch, first, &mut draw, &mut rows);
+            self.fit_starts(&mut batch, first, &mut sampler, &mut rows);
             for _ in 0..STEPS {
                 batch.measure();
                 batch.keep_nearest(self.size);
@@ -95,9 +105,12 @@ impl Screen<'_> {
             if self.objective == Objective::Volume {
                 batch.measure();
                 batch.keep_nearest(self.size);
+                // The volume is √det S · (d²)^(p/2), with d² that of the farthest row covered.
                 let radii = weighted_max(&batch.distances, &batch.weights);
                 let factors = radii.map(|radius| radius.max(1e-100).sqrt().recip());
-                (0..self.table.assets).for_each(|_| densities.multiply(&factors));
+                for _ in 0..self.table.assets {
+                    densities.multiply(&factors);
+                }
             }
             for (lane, density) in densities.order().iter().take(starts.end - first).enumerate() {
                 best.offer(-density, |rows| batch.members(lane, rows));
@@ -106,44 +119,49 @@ impl Screen<'_> {
         best
     }
 
-    /// Fits the eight starts from `first` on.
-    fn begin(
+    /// Draws and fits the eight starts from `first` on. A singular one is drawn again with more
+    /// rows.
+    fn fit_starts(
         &self,
         batch: &mut Batch,
         first: usize,
-        draw: &mut Draw,
+        sampler: &mut RowSampler,
         rows: &mut [Vec<usize>; LANES],
     ) {
-        let (mut count, mut are_wanted) = (self.table.assets + 1, [true; LANES]);
+        let mut count = self.table.assets + 1;
+        let mut need_rows = [true; LANES];
         loop {
-            for lane in (0..LANES).filter(|&lane| are_wanted[lane]) {
-                draw.rows(
+            for lane in (0..LANES).filter(|&lane| need_rows[lane]) {
+                sampler.rows(
                     &mut Stream::new(self.seed, (first + lane) as u64),
                     count,
                     &mut rows[lane],
                 );
             }
             batch.fit_rows(std::array::from_fn(|lane| &rows[lane][..]));
-            are_wanted = batch.are_flat();
-            if count == self.size || !are_wanted.contains(&true) {
+            need_rows = batch.are_flat();
+            if count == self.size || !need_rows.contains(&true) {
                 return;
             }
-            count = self.grown(count);
+            count = self.grown_size(count);
         }
     }
 
+    /// The same starts as [`in_batches`](Self::in_batches), each in a [`Subset`].
     fn one_by_one(&self, starts: Range<usize>) -> Shortlist {
-        let (mut subset, mut draw) = (Subset::new(self.table), Draw::new(self.table.observations));
-        let (mut best, mut rows) = (Shortlist::new(SHORTLISTED), Vec::new());
+        let mut subset = Subset::new(self.table);
+        let mut sampler = RowSampler::new(self.table.observations);
+        let mut best = Shortlist::new(SHORTLISTED);
+        let mut rows = Vec::new();
         for start in starts {
             let mut count = self.table.assets + 1;
             loop {
-                draw.rows(&mut Stream::new(self.seed, start as u64), count, &mut rows);
+                sampler.rows(&mut Stream::new(self.seed, start as u64), count, &mut rows);
                 subset.fit(&rows);
                 if count == self.size || subset.flat_assets().is_empty() {
                     break;
                 }
-                count = self.grown(count);
+                count = self.grown_size(count);
             }
             for _ in 0..STEPS {
                 subset.concentration_step(self.size);

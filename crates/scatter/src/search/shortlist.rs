@@ -14,6 +14,7 @@ pub struct Candidate {
 pub struct Shortlist {
     candidates: Vec<Candidate>,
     capacity: usize,
+    /// The buffer of the candidate last evicted, for the next one to reuse.
     spare: Vec<usize>,
 }
 
@@ -23,17 +24,18 @@ impl Shortlist {
     }
 
     /// The objective above which no subset is taken.
-    pub fn bar(&self) -> f64 {
+    pub fn cutoff(&self) -> f64 {
         self.candidates.get(self.capacity - 1).map_or(f64::INFINITY, |last| last.objective)
     }
 
     /// Considers a subset, and has `list` write out its rows only if it stands a chance.
     #[inline]
     pub fn offer(&mut self, objective: f64, list: impl FnOnce(&mut Vec<usize>)) {
-        // Whether a start fails, and for which reason, is too random to branch on more than once.
+        // No short circuits: which test rejects a start is unpredictable, and one branch on the
+        // combined result is mispredicted less often than several.
         let repeats =
             self.candidates.iter().fold(false, |any, old| any | (old.objective == objective));
-        if repeats | (objective > self.bar()) {
+        if repeats | (objective > self.cutoff()) {
             return;
         }
         let mut rows = std::mem::take(&mut self.spare);
@@ -48,12 +50,11 @@ impl Shortlist {
 
     /// The best of several lists, which are in the order of their starts.
     pub fn merge(lists: Vec<Self>) -> Vec<Candidate> {
-        let merged = lists.into_iter().reduce(|mut merged, list| {
-            for candidate in list.candidates {
-                merged.offer(candidate.objective, |rows| *rows = candidate.rows);
-            }
-            merged
-        });
-        merged.map(|list| list.candidates).unwrap_or_default()
+        let mut lists = lists.into_iter();
+        let Some(mut merged) = lists.next() else { return Vec::new() };
+        for candidate in lists.flat_map(|list| list.candidates) {
+            merged.offer(candidate.objective, |rows| *rows = candidate.rows);
+        }
+        merged.candidates
     }
 }

@@ -8,7 +8,7 @@ use crate::kernels::select::{median, nth_smallest};
 use crate::kernels::{LANES, Lanes, STRIP, Strip};
 
 /// A spread below this share of the level is rounding.
-const CONSTANT: f64 = 1e-11;
+const RELATIVE_ROUNDING: f64 = 1e-11;
 
 /// A spread below this cannot be squared.
 const LEAST_SPREAD: f64 = 1e-140;
@@ -17,20 +17,25 @@ const LEAST_SPREAD: f64 = 1e-140;
 const FARTHEST: f64 = 1e40;
 
 /// A centre and a positive scale for each asset.
+///
+/// The searches work on standardised values, so that their tolerances hold in any units and moments
+/// about zero lose few digits.
 #[derive(Debug, Clone, Default)]
-pub struct Standard {
+pub struct Standardiser {
     pub centre: Vec<f64>,
     pub scale: Vec<f64>,
 }
 
-impl Standard {
+impl Standardiser {
     /// Each median, and the distance from it that covers `covered` rows.
     ///
     /// An asset for which that is zero is an exact fit by itself, which `estimator` refuses.
     pub fn robust(returns: &Returns, covered: usize, estimator: &str) -> Result<Self, Error> {
-        let (mut standard, mut scratch) = (Self::default(), Vec::new());
+        let mut standard = Self::default();
+        let mut scratch = Vec::new();
         let mut deviations = Vec::with_capacity(returns.observations());
-        let (mut constant, mut rows) = (Vec::new(), usize::MAX);
+        let mut constant = Vec::new();
+        let mut rows = usize::MAX;
         for asset in 0..returns.assets().len() {
             let column = returns.column(asset);
             let centre = median(column, &mut scratch);
@@ -54,7 +59,7 @@ impl Standard {
 
     /// The largest spread around `level` that counts as none.
     pub fn rounding(level: f64) -> f64 {
-        CONSTANT * level.abs() + LEAST_SPREAD
+        RELATIVE_ROUNDING * level.abs() + LEAST_SPREAD
     }
 
     /// An asset's standardised returns.
@@ -63,7 +68,8 @@ impl Standard {
     }
 
     fn apply(&self, asset: usize, values: &[f64]) -> impl Iterator<Item = f64> {
-        let (centre, factor) = (self.centre[asset], 1.0 / self.scale[asset]);
+        let centre = self.centre[asset];
+        let factor = 1.0 / self.scale[asset];
         values.iter().map(move |x| ((x - centre) * factor).clamp(-FARTHEST, FARTHEST))
     }
 
@@ -83,7 +89,10 @@ impl Standard {
     }
 }
 
-/// The same rows twice: one after another behind a leading 1, and in strips down the columns.
+/// The standardised rows, stored in two layouts.
+///
+/// Summing a subset's moments gathers scattered rows, so each row is contiguous, behind a leading
+/// 1. Measuring distances sweeps all the rows, so they are also stored by column, in strips of 32.
 #[derive(Debug)]
 pub struct Table {
     pub observations: usize,
@@ -93,9 +102,10 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(returns: &Returns, standard: &Standard) -> Self {
+    pub fn new(returns: &Returns, standard: &Standardiser) -> Self {
         let mut table = Self::zeros(returns.observations(), returns.assets().len());
-        let (assets, strips) = (table.assets, table.strips.as_chunks_mut::<4>().0);
+        let assets = table.assets;
+        let strips = table.strips.as_chunks_mut::<4>().0;
         let rows = table.rows[..table.observations * (assets + 1)].chunks_mut(STRIP * (assets + 1));
         for (run, (strips, rows)) in strips.chunks_exact_mut(assets).zip(rows).enumerate() {
             rows.iter_mut().step_by(assets + 1).for_each(|cell| *cell = 1.0);

@@ -1,4 +1,7 @@
 //! The MCD search of a rolling window, begun from the previous window's best subsets.
+//!
+//! Windows that overlap have nearly the same best subset, so a short descent replaces most random
+//! starts. A few fresh starts are still made, or the search could never leave a local minimum.
 
 use robfolio_core::{Carry, Returns, Stream};
 
@@ -6,23 +9,25 @@ use super::descent::descend;
 use super::fast_mcd::{converge, explore, improve};
 use super::{Candidate, Table};
 
-/// The share of the usual starts that a window gets however little of it is new.
-const FRESH: f64 = 0.03;
+/// The share of the usual starts that a window gets, however little of it is new.
+const LEAST_FRESH_SHARE: f64 = 0.03;
 
 /// The best of the fresh starts that are followed to the end.
 const FOLLOWED: usize = 3;
 
-/// Below this cost of a table a cold search is all but exact, and to match it all are followed.
-const SMALL: usize = 2000;
+/// Below this [`Table::cost`] a cold search is all but exact. To match it, every fresh candidate is
+/// followed.
+const SMALL_TABLE_COST: usize = 2000;
 
 /// What a window leaves for the next.
-struct Memory {
+struct PreviousWindow {
     returns: Returns,
     best: Vec<Candidate>,
+    /// How many windows came before it in an unbroken run. It varies the seed of the fresh starts.
     windows: u64,
 }
 
-impl Memory {
+impl PreviousWindow {
     /// By how many rows the window has moved on, if it is of the same assets and overlaps.
     fn shift(&self, returns: &Returns) -> Option<usize> {
         if self.returns.assets() != returns.assets() {
@@ -45,27 +50,38 @@ pub fn search(
     seed: u64,
     carry: &mut Carry,
 ) -> Vec<usize> {
-    let memory = carry.take::<Memory>().and_then(|memory| Some((memory.shift(returns)?, memory)));
-    let windows = memory.as_ref().map_or(0, |(_, memory)| memory.windows + 1);
-    let best = match memory {
-        None => converge(table, size, &explore(table, size, starts, seed)),
-        Some((shift, Memory { returns: previous, mut best, .. })) => {
-            for candidate in &mut best {
-                candidate.rows.retain(|&row| row >= shift);
-                candidate.rows.iter_mut().for_each(|row| *row -= shift);
-            }
-            best.retain(|candidate| candidate.rows.len() > table.assets);
-            let old = (previous.observations() - shift) as f64 / table.observations as f64;
-            let share = (2.0 * (1.0 - old)).clamp(FRESH, 1.0);
-            let fresh = (starts as f64 * share).ceil() as usize;
-            let fresh = explore(table, size, fresh, Stream::derive(seed, windows));
-            let followed =
-                if table.cost() < SMALL || share == 1.0 { fresh.len() } else { FOLLOWED };
-            best.extend(fresh.into_iter().take(followed));
-            improve(table, 0.0, &best, &|subset| descend(subset, size))
+    let previous = carry.take::<PreviousWindow>();
+    let mut windows = 0;
+    let best = if let Some(previous) = previous
+        && let Some(shift) = previous.shift(returns)
+    {
+        windows = previous.windows + 1;
+        let old_share =
+            (previous.returns.observations() - shift) as f64 / table.observations as f64;
+        let fresh_share = (2.0 * (1.0 - old_share)).clamp(LEAST_FRESH_SHARE, 1.0);
+        let fresh_starts = (starts as f64 * fresh_share).ceil() as usize;
+        let mut fresh = explore(table, size, fresh_starts, Stream::derive(seed, windows));
+        if table.cost() >= SMALL_TABLE_COST && fresh_share < 1.0 {
+            fresh.truncate(FOLLOWED);
         }
+        let mut candidates = shifted(previous.best, shift, table.assets);
+        candidates.extend(fresh);
+        improve(table, 0.0, &candidates, &|subset| descend(subset, size))
+    } else {
+        converge(table, size, &explore(table, size, starts, seed))
     };
     let rows = best[0].rows.clone();
-    carry.store(Memory { returns: returns.clone(), best, windows });
+    carry.store(PreviousWindow { returns: returns.clone(), best, windows });
     rows
+}
+
+/// Renumbers the rows for a window that starts `shift` rows later, and drops the candidates that
+/// are left with too few rows to fit.
+fn shifted(mut candidates: Vec<Candidate>, shift: usize, assets: usize) -> Vec<Candidate> {
+    for candidate in &mut candidates {
+        candidate.rows.retain(|&row| row >= shift);
+        candidate.rows.iter_mut().for_each(|row| *row -= shift);
+    }
+    candidates.retain(|candidate| candidate.rows.len() > assets);
+    candidates
 }

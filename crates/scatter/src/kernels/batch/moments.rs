@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::triangle;
-use crate::kernels::{LANES, Lane, dispatch, get, outer_products, parts, set};
+use crate::kernels::{LANES, Lane, dispatch, load, outer_products, parts, store};
 
 /// The products of a row that [`moments`] sums at a time.
 pub const PRODUCTS: usize = 12;
@@ -18,7 +18,7 @@ pub fn moments(products: &[[f64; PRODUCTS]], weights: &[Lane], moments: &mut [La
                 let zeros = [simd.splat_f64s(0.0); PRODUCTS];
                 let sums = outer_products(simd, weights, part, products, zeros);
                 for f in 0..PRODUCTS {
-                    set::<S>(&mut block[f], part, sums[f]);
+                    store::<S>(&mut block[f], part, sums[f]);
                 }
             }
         }
@@ -56,13 +56,14 @@ pub fn gather(
             for group in 0..groups {
                 let point = &mut points[group * count + place];
                 for k in 0..4 {
-                    // Stored as whole vectors, which the next kernel can load without a stall.
+                    // Written as whole vectors: a vector load after scalar stores would stall
+                    // store-to-load forwarding in the next kernel.
                     let mut cells = [0.0; LANES];
                     for lane in 0..LANES {
                         cells[lane] = values[lane][group][k];
                     }
                     for part in 0..parts::<S>() {
-                        set::<S>(&mut point[k], part, get::<S>(&cells, part));
+                        store::<S>(&mut point[k], part, load::<S>(&cells, part));
                     }
                 }
             }
@@ -76,25 +77,28 @@ pub fn gram(points: &[[Lane; 4]], count: usize, size: usize, moments: &mut [Lane
     #[inline(always)]
     fn run<S: Simd>(simd: S, points: &[[Lane; 4]], count: usize, size: usize, out: &mut [Lane]) {
         for part in 0..parts::<S>() {
+            // M is computed in tiles of 2 × 4, whose eight sums stay in registers.
             for pair in 0..size.div_ceil(2) {
-                let (j, place) = (2 * pair, 2 * (pair % 2));
+                let j = 2 * pair;
+                let place = 2 * (pair % 2);
                 let left = &points[j / 4 * count..][..count];
                 for group in 0..=j / 4 {
                     let mut sums = [[simd.splat_f64s(0.0); 4]; 2];
                     for (left, right) in left.iter().zip(&points[group * count..][..count]) {
                         for a in 0..2 {
-                            let x = get::<S>(&left[place + a], part);
+                            let x = load::<S>(&left[place + a], part);
                             for b in 0..4 {
-                                let y = get::<S>(&right[b], part);
+                                let y = load::<S>(&right[b], part);
                                 sums[a][b] = simd.mul_add_e_f64s(x, y, sums[a][b]);
                             }
                         }
                     }
                     for a in 0..2 {
                         for b in 0..4 {
-                            let (row, column) = (j + a, 4 * group + b);
+                            let row = j + a;
+                            let column = 4 * group + b;
                             if column <= row && row < size {
-                                set::<S>(&mut out[triangle(row) + column], part, sums[a][b]);
+                                store::<S>(&mut out[triangle(row) + column], part, sums[a][b]);
                             }
                         }
                     }

@@ -2,30 +2,33 @@
 
 use pulp::Simd;
 
-use crate::kernels::{LANES, Lane, dispatch, get, parts, set};
+use crate::kernels::{LANES, Lane, dispatch, load, parts, store};
 
 /// Σ wᵢxᵢ of each series.
 pub fn weighted_sum(values: &[Lane], weights: &[Lane]) -> Lane {
     #[inline(always)]
     fn run<S: Simd>(simd: S, values: &[Lane], weights: &[Lane]) -> Lane {
         let count = values.len().min(weights.len());
-        let (values, weights) =
-            (values[..count].as_chunks::<4>(), weights[..count].as_chunks::<4>());
+        let (value_blocks, value_rest) = values[..count].as_chunks::<4>();
+        let (weight_blocks, weight_rest) = weights[..count].as_chunks::<4>();
         let mut result = [0.0; LANES];
         for part in 0..parts::<S>() {
             let mut sums = [simd.splat_f64s(0.0); 4];
-            for (x, w) in values.1.iter().zip(weights.1) {
-                sums[0] = simd.mul_add_e_f64s(get::<S>(x, part), get::<S>(w, part), sums[0]);
+            for (x, w) in value_rest.iter().zip(weight_rest) {
+                sums[0] = simd.mul_add_e_f64s(load::<S>(x, part), load::<S>(w, part), sums[0]);
             }
-            for (x, w) in values.0.iter().zip(weights.0) {
+            for (x, w) in value_blocks.iter().zip(weight_blocks) {
                 for r in 0..4 {
-                    sums[r] =
-                        simd.mul_add_e_f64s(get::<S>(&x[r], part), get::<S>(&w[r], part), sums[r]);
+                    sums[r] = simd.mul_add_e_f64s(
+                        load::<S>(&x[r], part),
+                        load::<S>(&w[r], part),
+                        sums[r],
+                    );
                 }
             }
             let sum =
                 simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
-            set::<S>(&mut result, part, sum);
+            store::<S>(&mut result, part, sum);
         }
         result
     }
@@ -41,9 +44,9 @@ pub fn weighted_max(values: &[Lane], weights: &[Lane]) -> Lane {
             let mut largest = simd.splat_f64s(0.0);
             for (x, w) in values.iter().zip(weights) {
                 largest =
-                    simd.max_f64s(largest, simd.mul_f64s(get::<S>(x, part), get::<S>(w, part)));
+                    simd.max_f64s(largest, simd.mul_f64s(load::<S>(x, part), load::<S>(w, part)));
             }
-            set::<S>(&mut result, part, largest);
+            store::<S>(&mut result, part, largest);
         }
         result
     }
@@ -55,10 +58,11 @@ pub fn add_ratios(totals: &mut [Lane], divisor: &Lane, values: &[Lane]) {
     #[inline(always)]
     fn run<S: Simd>(simd: S, totals: &mut [Lane], divisor: &Lane, values: &[Lane]) {
         for part in 0..parts::<S>() {
-            let factor = simd.div_f64s(simd.splat_f64s(1.0), get::<S>(divisor, part));
+            let factor = simd.div_f64s(simd.splat_f64s(1.0), load::<S>(divisor, part));
             for (total, value) in totals.iter_mut().zip(values) {
-                let sum = simd.mul_add_e_f64s(factor, get::<S>(value, part), get::<S>(total, part));
-                set::<S>(total, part, sum);
+                let sum =
+                    simd.mul_add_e_f64s(factor, load::<S>(value, part), load::<S>(total, part));
+                store::<S>(total, part, sum);
             }
         }
     }
@@ -75,6 +79,7 @@ pub struct Magnitudes {
 impl Magnitudes {
     pub const ONE: Self = Self { mantissas: [1.0; LANES], exponents: [0; LANES] };
 
+    /// Multiplies each product by its factor, and moves the new exponent out of the mantissa.
     #[inline]
     pub fn multiply(&mut self, factors: &Lane) {
         for lane in 0..LANES {
@@ -84,7 +89,8 @@ impl Magnitudes {
         }
     }
 
-    /// Numbers in the same order as the products: log₂, made linear between powers of two.
+    /// Numbers that sort as the products do, without the cost of a logarithm: log₂, interpolated
+    /// linearly between powers of two.
     #[inline]
     pub fn order(&self) -> Lane {
         std::array::from_fn(|lane| self.exponents[lane] as f64 + (self.mantissas[lane] - 1.0))

@@ -1,12 +1,16 @@
 //! One subset of a table's rows, with its ellipsoid.
+//!
+//! Invariant: between calls, `moments` and `cholesky` describe the rows in `marks`. Distances are
+//! computed only when asked for. When k members change, the moments are updated in O(kp²), not
+//! summed again in O(hp²), unless cancellation has cost them too many digits.
 
-mod reading;
+mod results;
 
 use robfolio_core::internal::linalg::dot;
 
 use super::Table;
 use crate::kernels::select::{mark_smallest, nth_smallest};
-use crate::kernels::single::{self, Factors, PACKED};
+use crate::kernels::single::{self, Cholesky, PACKED};
 use crate::kernels::{LANES, Lanes, STRIP, log_product};
 
 /// Once a sum of squares has been this many times its present size, updates have cost it too many
@@ -21,36 +25,43 @@ pub struct Subset<'a> {
     pub ridge: f64,
     /// Whether m is held at zero.
     pub is_centred: bool,
-    /// Whether the moments include rows that are not in the table, and so can only be updated.
-    is_part: bool,
-    /// 1 for each member, filled up with zeros to whole words.
+    /// Whether the moments include rows that are not in the table. They can then only be updated.
+    is_restricted: bool,
+    /// 1 for each member and 0 for the other rows, padded with zeros to whole strips.
     marks: Vec<u8>,
+    /// The rows last found to be nearest, marked in the same way.
     next_marks: Vec<u8>,
+    /// The rows, with weights, that are next added to the moments. A weight of −1 removes a row.
     terms: Vec<(usize, f64)>,
+    /// The upper triangle of M = Σ w·xx', over the rows with their leading 1.
     moments: Lanes,
+    /// The largest that each diagonal entry of M has been since it was last summed from scratch.
     peaks: Vec<f64>,
+    /// Scratch for [`single::accumulate`].
     packed: Lanes,
-    factors: Factors,
+    cholesky: Cholesky,
     distances: Lanes,
+    /// Whether `distances` belong to the present fit.
     is_measured: bool,
     scratch: Vec<f64>,
 }
 
 impl<'a> Subset<'a> {
     pub fn new(table: &'a Table) -> Self {
-        let (padded, width) = (table.observations.next_multiple_of(STRIP), table.width());
+        let padded = table.observations.next_multiple_of(STRIP);
+        let width = table.width();
         Self {
             table,
             ridge: 0.0,
             is_centred: false,
-            is_part: false,
+            is_restricted: false,
             marks: vec![0; padded],
             next_marks: vec![0; padded],
             terms: Vec::with_capacity(table.observations.min(1024)),
             moments: Lanes::zeros(LANES * width * width),
             peaks: vec![0.0; table.assets + 1],
             packed: Lanes::zeros(2 * PACKED * width),
-            factors: Factors::new(table.assets + 1),
+            cholesky: Cholesky::new(table.assets + 1),
             distances: Lanes::zeros(padded / LANES),
             is_measured: false,
             scratch: Vec::new(),
@@ -59,7 +70,7 @@ impl<'a> Subset<'a> {
 
     /// The same subset, with only `rows` free to come and go. `table` holds just those.
     pub fn restricted<'b>(&self, table: &'b Table, rows: &[usize]) -> Subset<'b> {
-        let mut part = Subset { ridge: self.ridge, is_part: true, ..Subset::new(table) };
+        let mut part = Subset { ridge: self.ridge, is_restricted: true, ..Subset::new(table) };
         part.marks.iter_mut().zip(rows).for_each(|(mark, &row)| *mark = self.marks[row]);
         part.moments.copy_from_slice(&self.moments);
         part.factor();
@@ -77,10 +88,10 @@ impl<'a> Subset<'a> {
         self.terms.extend(terms);
         self.marks.fill(0);
         self.terms.iter().for_each(|&(row, _)| self.marks[row] = 1);
-        self.sum_afresh();
+        self.recompute();
     }
 
-    fn sum_afresh(&mut self) {
+    fn recompute(&mut self) {
         self.moments.fill([0.0; LANES]);
         self.peaks.fill(0.0);
         self.add_terms();
@@ -89,7 +100,8 @@ impl<'a> Subset<'a> {
 
     /// Adds `terms` to the moments, and says whether they are still accurate.
     fn add_terms(&mut self) -> bool {
-        let (rows, width) = (self.table.rows(), self.table.width());
+        let rows = self.table.rows();
+        let width = self.table.width();
         single::accumulate(
             rows,
             self.peaks.len(),
@@ -98,29 +110,36 @@ impl<'a> Subset<'a> {
             &mut self.moments,
         );
         let diagonal = self.moments.as_flattened().iter().step_by(width * LANES + 1);
-        self.peaks.iter_mut().zip(diagonal).fold(true, |is_accurate, (peak, &entry)| {
+        let mut is_accurate = true;
+        for (peak, &entry) in self.peaks.iter_mut().zip(diagonal) {
             *peak = peak.max(entry);
-            is_accurate & (*peak <= CANCELLATION * entry)
-        })
+            is_accurate &= *peak <= CANCELLATION * entry;
+        }
+        is_accurate
     }
 
     fn factor(&mut self) {
         if self.is_centred {
+            // With the sums set to zero, the factorisation subtracts no mean.
             self.moments.as_flattened_mut()[1..=self.table.assets].fill(0.0);
         }
-        self.factors.update(&self.moments, self.ridge);
+        self.cholesky.update(&self.moments, self.ridge);
         self.is_measured = false;
     }
 
     /// Refits after the members have changed by `terms`.
     fn update(&mut self) {
-        let is_worth_it = self.is_part || self.terms.len() < self.weight() as usize;
-        if is_worth_it && (self.add_terms() || self.is_part) {
-            return self.factor();
+        let is_cheaper = self.terms.len() < self.weight() as usize;
+        if is_cheaper || self.is_restricted {
+            let is_accurate = self.add_terms();
+            if is_accurate || self.is_restricted {
+                self.factor();
+                return;
+            }
         }
         self.terms.clear();
         self.terms.extend(marked(&self.marks).into_iter().map(|row| (row, 1.0)));
-        self.sum_afresh();
+        self.recompute();
     }
 
     /// Takes out those of `rows` that are members, and takes in the others.
@@ -136,19 +155,20 @@ impl<'a> Subset<'a> {
     /// Keeps the `size` nearest rows and refits. False if they were the members already.
     pub fn concentration_step(&mut self, size: usize) -> bool {
         self.mark_nearest(size);
-        self.move_on()
+        self.adopt_next_marks()
     }
 
     /// Takes the `size` rows nearest to `other`, and refits by what changes.
     pub fn follow(&mut self, other: &mut Self, size: usize) {
         other.mark_nearest(size);
         std::mem::swap(&mut self.next_marks, &mut other.next_marks);
-        self.move_on();
+        self.adopt_next_marks();
     }
 
     /// Makes the rows of `next_marks` the members. False if they were already.
-    fn move_on(&mut self) -> bool {
+    fn adopt_next_marks(&mut self) -> bool {
         self.terms.clear();
+        // Few rows change, so the marks are compared eight at a time, as words.
         let words = self.marks.as_chunks::<8>().0.iter().zip(self.next_marks.as_chunks::<8>().0);
         for (word, (&old, &new)) in words.enumerate() {
             let mut changes = u64::from_le_bytes(old) ^ u64::from_le_bytes(new);
@@ -171,6 +191,7 @@ impl<'a> Subset<'a> {
         let mut least = f64::INFINITY;
         while self.concentration_step(size) {
             let log_det = self.log_det();
+            // In exact arithmetic it always falls, but rounding could make tied subsets cycle.
             if log_det >= least {
                 break;
             }
@@ -193,7 +214,7 @@ impl<'a> Subset<'a> {
     /// (x − m)'S⁻¹(x − m) for every row of the table.
     pub fn distances(&mut self) -> &[f64] {
         if !self.is_measured {
-            single::distances(&self.factors, self.table.strips(), &mut self.distances);
+            single::distances(&self.cholesky, self.table.strips(), &mut self.distances);
             self.is_measured = true;
         }
         &self.distances.as_flattened()[..self.table.observations]
@@ -219,7 +240,7 @@ impl<'a> Subset<'a> {
 
     /// ln det S.
     pub fn log_det(&self) -> f64 {
-        log_product(self.factors.pivots[1..].iter().copied())
+        log_product(self.cholesky.pivots[1..].iter().copied())
     }
 
     /// Σw: the number of members, if they are not weighted.
@@ -235,7 +256,7 @@ impl<'a> Subset<'a> {
     /// A row's coordinates in which S is the identity and m is zero.
     pub fn whitened(&self, row: usize) -> impl Iterator<Item = f64> {
         let values = self.table.row(row);
-        (1..values.len()).map(|j| dot(self.factors.whitener_row(j), values))
+        (1..values.len()).map(|j| dot(self.cholesky.whitener_row(j), values))
     }
 
     /// The members, ascending.
@@ -244,8 +265,10 @@ impl<'a> Subset<'a> {
     }
 }
 
+/// The rows marked 1. The loop is branch-free, as the marks are unpredictable.
 fn marked(marks: &[u8]) -> Vec<usize> {
-    let (mut rows, mut count) = (vec![0; marks.len()], 0);
+    let mut rows = vec![0; marks.len()];
+    let mut count = 0;
     for (row, &mark) in marks.iter().enumerate() {
         rows[count] = row;
         count += usize::from(mark);
