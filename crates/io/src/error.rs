@@ -54,7 +54,7 @@ pub enum Error {
         reason: String,
     },
     /// One line of a file is at fault.
-    #[error("{}, line {line}{}: {}", printable(file), of(asset), printable(reason))]
+    #[error("{}, line {line}{}: {}", printable(file), asset_suffix(asset), printable(reason))]
     #[non_exhaustive]
     Line {
         /// The file.
@@ -120,7 +120,7 @@ pub enum Error {
     Returns(#[from] robfolio_core::Error),
 }
 
-fn of(asset: &Option<String>) -> String {
+fn asset_suffix(asset: &Option<String>) -> String {
     asset.as_ref().map(|asset| format!(", {}", shown(asset))).unwrap_or_default()
 }
 
@@ -129,7 +129,8 @@ impl Error {
         Self::Setting { flag, reason: reason.into() }
     }
 
-    /// Unwraps an error of ours that had to travel through [`io::Read`].
+    /// Classifies a failure to read `file`. One of this crate's own errors that had to travel
+    /// through [`io::Read`] is unwrapped.
     pub(crate) fn read(file: &str, cause: io::Error) -> Self {
         use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
         cause.downcast().unwrap_or_else(|cause| match cause.kind() {

@@ -1,7 +1,8 @@
 #![doc = include_str!("../README.md")]
 
-// Reading runs through four layers: `bytes` turns a source into records, `cell` reads one field,
-// `detect` makes a plan from the first records, and `load` follows the plan and joins the files.
+// Reading runs through four layers, each of which uses only those before it: `bytes` turns a source
+// into records, `cell` reads one field, `detect` makes a plan from the first records, and `load`
+// follows the plan and joins the files. `reader` holds the settings, and `read` runs them.
 mod bytes;
 mod cell;
 mod dataset;
@@ -11,9 +12,11 @@ mod holdings;
 mod limits;
 mod load;
 mod output;
+mod read;
 mod reader;
 mod resamples;
 mod source;
+mod store;
 mod text;
 
 pub use cell::number::DecimalMark;
@@ -21,8 +24,9 @@ pub use dataset::{AssetInfo, Dataset, FileInfo, Layout, Streamed};
 pub use error::Error;
 pub use holdings::Holdings;
 
+pub use output::cell::{Cell, Format};
 pub use output::destination::Destination;
-pub use output::table::{Cell, Format, Table};
+pub use output::table::Table;
 pub use reader::{Frequency, Input, Reader};
 pub use resamples::read_resamples;
 pub use source::Source;

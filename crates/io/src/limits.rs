@@ -4,33 +4,37 @@ use crate::Error;
 
 /// A largest allowed count, and the words for what is counted.
 #[derive(Clone, Copy)]
-pub(crate) struct Limit {
+pub(crate) struct SizeLimit {
     pub most: u64,
     pub what: &'static str,
 }
 
-const fn limit(most: u64, what: &'static str) -> Limit {
-    Limit { most, what }
+const fn limit(most: u64, what: &'static str) -> SizeLimit {
+    SizeLimit { most, what }
 }
 
-pub(crate) const FILE_BYTES: Limit = limit(8_000_000_000, "bytes in a file, once unpacked");
-pub(crate) const LINE_BYTES: Limit = limit(4_000_000, "bytes in a line");
-pub(crate) const COLUMNS: Limit = limit(50_000, "columns");
-pub(crate) const ASSETS: Limit = limit(50_000, "assets");
-pub(crate) const IDLE_LINES: Limit = limit(2_000_000, "empty lines or notes in a row");
-pub(crate) const IDLE_BYTES: Limit = limit(20_000_000, "bytes of empty lines or notes in a row");
-pub(crate) const ROWS: Limit = limit(50_000_000, "dates in a table");
-pub(crate) const STREAMED_ROWS: Limit = limit(500_000_000, "rows in a file");
-pub(crate) const NAME_BYTES: Limit = limit(1000, "bytes in an asset's name");
-pub(crate) const CELLS: Limit = limit(200_000_000, "cells (dates times assets)");
-pub(crate) const WORKBOOK_BYTES: Limit = limit(500_000_000, "bytes in a workbook, once unpacked");
-pub(crate) const WORKBOOK_TEXT: Limit = limit(50_000_000, "bytes of text or styles in a workbook");
-pub(crate) const XLS_BYTES: Limit = limit(100_000_000, "bytes in an xls workbook");
-pub(crate) const SHEET_BYTES: Limit = limit(200_000_000, "bytes of values in a sheet");
-pub(crate) const RESAMPLE_INDICES: Limit = limit(50_000_000, "row indices");
+pub(crate) const FILE_BYTES: SizeLimit = limit(8_000_000_000, "bytes in a file, once unpacked");
+pub(crate) const LINE_BYTES: SizeLimit = limit(4_000_000, "bytes in a line");
+pub(crate) const COLUMNS: SizeLimit = limit(50_000, "columns");
+pub(crate) const ASSETS: SizeLimit = limit(50_000, "assets");
+pub(crate) const IDLE_LINES: SizeLimit = limit(2_000_000, "empty lines or notes in a row");
+pub(crate) const IDLE_BYTES: SizeLimit =
+    limit(20_000_000, "bytes of empty lines or notes in a row");
+pub(crate) const ROWS: SizeLimit = limit(50_000_000, "dates in a table");
+pub(crate) const STREAMED_ROWS: SizeLimit = limit(500_000_000, "rows in a file");
+pub(crate) const NAME_BYTES: SizeLimit = limit(1000, "bytes in an asset's name");
+pub(crate) const CELLS: SizeLimit = limit(200_000_000, "cells (dates times assets)");
+pub(crate) const WORKBOOK_BYTES: SizeLimit =
+    limit(500_000_000, "bytes in a workbook, once unpacked");
+pub(crate) const WORKBOOK_TEXT: SizeLimit =
+    limit(50_000_000, "bytes of text or styles in a workbook");
+pub(crate) const XLS_BYTES: SizeLimit = limit(100_000_000, "bytes in an xls workbook");
+pub(crate) const SHEET_BYTES: SizeLimit = limit(200_000_000, "bytes of values in a sheet");
+pub(crate) const RESAMPLE_INDICES: SizeLimit = limit(50_000_000, "row indices");
 
-impl Limit {
-    /// What `packed` bytes may unpack to. Prices shrink by a factor of 3 to 30, bombs by 1000.
+impl SizeLimit {
+    /// The limit on what `packed` bytes may unpack to. Prices compress by a factor of 3 to 30, and
+    /// decompression bombs by about 1000.
     pub fn unpacked(self, packed: u64) -> Self {
         let most = packed.saturating_mul(200).max(64_000_000);
         let what = "bytes unpacked (64 MB, or 200 times the packed size)";

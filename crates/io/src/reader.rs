@@ -1,9 +1,6 @@
 //! The settings of reading.
 
-use robfolio_core::Quote;
-
-use crate::load::{self, Settings};
-use crate::{Dataset, DecimalMark, Error, Source, Streamed};
+use crate::DecimalMark;
 
 /// What the numbers in the files are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -62,7 +59,7 @@ impl Reader {
         Self::default()
     }
 
-    /// What the numbers are.
+    /// What the numbers are. The default is prices.
     pub fn input(mut self, input: Input) -> Self {
         self.input = input;
         self
@@ -93,7 +90,7 @@ impl Reader {
         self
     }
 
-    /// Makes [`Dataset::returns`] logarithmic. Returns in files are taken as simple, and converted.
+    /// Makes [`Dataset::returns`](crate::Dataset::returns) logarithmic. Returns in files are taken as simple, and converted.
     pub fn log_returns(mut self, log_returns: bool) -> Self {
         self.log_returns = log_returns;
         self
@@ -127,38 +124,5 @@ impl Reader {
     pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
         self.decimal_mark = Some(mark);
         self
-    }
-
-    /// Joins the sources on the union of their dates, fills gaps within each asset's life, and
-    /// selects.
-    pub fn read(&self, sources: &[Source]) -> Result<Dataset, Error> {
-        load::dataset(&Settings::new(self)?, sources)
-    }
-
-    /// Whether a source has an asset at several times of one day, judged quickly from its first
-    /// rows.
-    pub fn is_intraday(&self, sources: &[Source]) -> Result<bool, Error> {
-        load::is_intraday(&Settings::new(self)?, sources)
-    }
-
-    /// Passes each selected trade or bar to `sink`, with its asset's number and name, and keeps
-    /// none.
-    ///
-    /// An asset's number is its place in [`Streamed::assets`]; numbers may first appear in any
-    /// order. Quotes come file by file and line by line, so in a newest-first file the trades that
-    /// share a stamp arrive reversed too: the first to arrive is the last that was made. `from` and
-    /// `to` apply to the clock as written, and `frequency` does not apply. Unix times have the
-    /// offset 0.
-    pub fn quotes<E: From<Error>>(
-        &self,
-        sources: &[Source],
-        mut sink: impl FnMut(usize, &str, Quote) -> Result<(), E>,
-    ) -> Result<Streamed, E> {
-        let mut failure = None;
-        let mut pass_on = |asset, name: &str, quote| {
-            sink(asset, name, quote).map_err(|error| failure = Some(error)).is_ok()
-        };
-        let streamed = load::quotes(&Settings::new(self)?, sources, &mut pass_on);
-        failure.map_or_else(|| Ok(streamed?), Err)
     }
 }

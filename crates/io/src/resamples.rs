@@ -15,17 +15,24 @@ use crate::{Error, Source, limits};
 /// assert_eq!(read_resamples(&file, 3)?, [[0, 2, 2], [1, 1, 0]]);
 /// # Ok::<(), robfolio_io::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// If the file cannot be read, has no resamples, or has anything but whole numbers below
+/// `observations`.
 pub fn read_resamples(source: &Source, observations: usize) -> Result<Vec<Vec<usize>>, Error> {
     let file = source.name();
     let mut lines = Document::open(source, None)?.lines()?;
-    let (mut resamples, mut total, mut last_used) = (Vec::new(), 0, 0);
+    let mut resamples = Vec::new();
+    let mut total = 0;
+    let mut last_used = 0;
     while let Some((line, text)) = lines.next()? {
         let content = text.split('#').next().unwrap_or_default();
         let is_separator = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"');
         let words = content.split(is_separator).filter(|word| !word.is_empty());
         let mut rows = Vec::new();
         for word in words {
-            let row = index(word, observations)
+            let row = parse_index(word, observations)
                 .map_err(|reason| Error::line(file, line, None, reason))?;
             limits::push(&mut rows, row)?;
         }
@@ -43,8 +50,8 @@ pub fn read_resamples(source: &Source, observations: usize) -> Result<Vec<Vec<us
     Ok(resamples)
 }
 
-/// NumPy writes whole numbers as `1.2e+01` unless told otherwise.
-fn index(word: &str, observations: usize) -> Result<usize, String> {
+/// Parses through a float, as NumPy writes whole numbers like `1.2e+01` unless told otherwise.
+fn parse_index(word: &str, observations: usize) -> Result<usize, String> {
     match word.parse::<f64>() {
         Ok(row) if row >= observations as f64 => Err(format!(
             "there is no row {}: indices start at 0, and there are {observations} observations",

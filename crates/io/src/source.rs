@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use robfolio_core::Stamp;
 use robfolio_core::faer::Mat;
 
-use crate::bytes::store::Store;
+use crate::store::Store;
 use crate::text::{nearest, shown};
 use crate::{Error, limits};
 
@@ -19,12 +19,13 @@ use crate::{Error, limits};
 #[derive(Debug, Clone)]
 pub struct Source {
     pub(crate) name: String,
-    kind: Kind,
+    origin: Origin,
+    /// The copy of a stream that can be read only once.
     kept: Arc<OnceLock<Store>>,
 }
 
 #[derive(Debug, Clone)]
-enum Kind {
+enum Origin {
     Path(PathBuf),
     Stdin,
     Bytes(Store),
@@ -70,8 +71,8 @@ const OTHER_EXTENSIONS: [&str; 29] = [
 ];
 
 impl Source {
-    fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind, kept: Arc::default() }
+    fn new(name: impl Into<String>, origin: Origin) -> Self {
+        Self { name: name.into(), origin, kept: Arc::default() }
     }
 
     /// A file, or a folder that stands for its data files in order of name. `-` is standard input.
@@ -80,24 +81,24 @@ impl Source {
         if path.as_os_str() == "-" {
             return Self::stdin();
         }
-        Self::new(path.display().to_string(), Kind::Path(path))
+        Self::new(path.display().to_string(), Origin::Path(path))
     }
 
     /// Standard input.
     pub fn stdin() -> Self {
-        Self::new("stdin", Kind::Stdin)
+        Self::new("stdin", Origin::Stdin)
     }
 
     /// The content of a file. The name serves as a file's would.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self::new(name, Kind::Bytes(Store::memory(bytes.into())))
+        Self::new(name, Origin::Bytes(Store::memory(bytes.into())))
     }
 
     /// A folder whose [`members`](Self::members) are given, so that it can be sent to another
     /// machine.
     #[doc(hidden)]
     pub fn folder(name: impl Into<String>, members: Vec<Self>) -> Self {
-        Self::new(name, Kind::Folder(members))
+        Self::new(name, Origin::Folder(members))
     }
 
     /// A wide table, with NaN for what is missing. It is checked, sorted and filled like a file.
@@ -107,7 +108,7 @@ impl Source {
         values: Mat<f64>,
     ) -> Self {
         let assets = assets.into_iter().map(Into::into).collect();
-        Self::new(TABLE, Kind::Matrix(Arc::new(Matrix { assets, index, values })))
+        Self::new(TABLE, Origin::Matrix(Arc::new(Matrix { assets, index, values })))
     }
 
     /// What messages call it.
@@ -132,14 +133,14 @@ impl Source {
     }
 
     pub(crate) fn matrix(&self) -> Option<&Matrix> {
-        if let Kind::Matrix(matrix) = &self.kind { Some(matrix) } else { None }
+        if let Origin::Matrix(matrix) = &self.origin { Some(matrix) } else { None }
     }
 
     /// The path under which the system knows it, if it does.
     pub(crate) fn location(&self) -> Option<&Path> {
-        match &self.kind {
-            Kind::Path(path) => Some(path),
-            Kind::Stdin => Some(Path::new("/dev/stdin")),
+        match &self.origin {
+            Origin::Path(path) => Some(path),
+            Origin::Stdin => Some(Path::new("/dev/stdin")),
             _ => None,
         }
     }
@@ -147,7 +148,7 @@ impl Source {
     /// The data files of a folder, or `None` if this is no folder.
     #[doc(hidden)]
     pub fn members(&self) -> Result<Option<Vec<Self>>, Error> {
-        if let Kind::Folder(members) = &self.kind {
+        if let Origin::Folder(members) = &self.origin {
             return Ok(Some(members.clone()));
         }
         let Some(folder) = self.location().filter(|path| path.is_dir()) else { return Ok(None) };
@@ -163,6 +164,7 @@ impl Source {
         Ok(Some(files))
     }
 
+    /// The bytes, from their start.
     pub(crate) fn store(&self) -> Result<Store, Error> {
         if let Some(store) = self.kept.get() {
             return Ok(store.clone());
@@ -171,27 +173,30 @@ impl Source {
             let store = Store::keep(reader, &self.name, limits::FILE_BYTES)?;
             Ok(self.kept.get_or_init(|| store).clone())
         };
-        match &self.kind {
-            Kind::Bytes(store) => Ok(store.clone()),
-            Kind::Matrix(_) => Err(Error::file(&self.name, "a file is needed here, not a matrix")),
-            Kind::Stdin if io::stdin().is_terminal() => {
+        match &self.origin {
+            Origin::Bytes(store) => Ok(store.clone()),
+            Origin::Matrix(_) => {
+                Err(Error::file(&self.name, "a file is needed here, not a matrix"))
+            }
+            Origin::Stdin if io::stdin().is_terminal() => {
                 Err(Error::file(&self.name, "nothing is piped in; name a file, or pipe one in"))
             }
-            Kind::Stdin => keep(&mut io::stdin().lock()),
-            Kind::Path(path) if !path.is_dir() => {
-                let mut file = File::open(path).map_err(|cause| self.unopened(path, cause))?;
+            Origin::Stdin => keep(&mut io::stdin().lock()),
+            Origin::Path(path) if !path.is_dir() => {
+                let mut file = File::open(path).map_err(|cause| self.open_error(path, cause))?;
                 match file.metadata() {
                     Ok(about) if about.is_file() => Ok(Store::file(file, about.len())),
                     _ => keep(&mut file),
                 }
             }
-            Kind::Path(_) | Kind::Folder(_) => {
+            Origin::Path(_) | Origin::Folder(_) => {
                 Err(Error::file(&self.name, "a file is needed here, not a folder"))
             }
         }
     }
 
-    fn unopened(&self, path: &Path, cause: io::Error) -> Error {
+    /// The error for a file that cannot be opened. If it is missing, a similar name is suggested.
+    fn open_error(&self, path: &Path, cause: io::Error) -> Error {
         if cause.kind() != io::ErrorKind::NotFound {
             return Error::read(&self.name, cause);
         }
@@ -212,6 +217,7 @@ impl Source {
     }
 }
 
+/// Whether a member of a folder or an archive may be data, judged by its name.
 pub(crate) fn is_data(path: &Path) -> bool {
     let lower =
         |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();

@@ -12,13 +12,13 @@ fn is_unprintable(c: char) -> bool {
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-fn escape_where(text: &str, must: impl Fn(usize, char) -> bool) -> Cow<'_, str> {
-    if !text.char_indices().any(|(at, c)| must(at, c)) {
+fn escape_where(text: &str, must_escape: impl Fn(usize, char) -> bool) -> Cow<'_, str> {
+    if !text.char_indices().any(|(at, c)| must_escape(at, c)) {
         return text.into();
     }
     let mut escaped = String::new();
     for (at, c) in text.char_indices() {
-        if must(at, c) { escaped.extend(c.escape_unicode()) } else { escaped.push(c) }
+        if must_escape(at, c) { escaped.extend(c.escape_unicode()) } else { escaped.push(c) }
     }
     escaped.into()
 }
@@ -68,17 +68,24 @@ pub(crate) fn shorten(text: &str, width: usize) -> String {
     if text.width() <= width {
         return text.into_owned();
     }
-    let fitting = |chars: &mut dyn Iterator<Item = char>, mut room: usize| -> usize {
-        let fits = |c: &char| {
-            room.checked_sub(c.width().unwrap_or(0).max(1)).map(|left| room = left).is_some()
-        };
-        chars.take_while(fits).map(char::len_utf8).sum()
-    };
-    let head = fitting(&mut text.chars(), width.saturating_sub(1 + width / 3));
-    let tail = fitting(&mut text.chars().rev(), width / 3);
+    let head = bytes_that_fit(text.chars(), width.saturating_sub(1 + width / 3));
+    let tail = bytes_that_fit(text.chars().rev(), width / 3);
     format!("{}…{}", &text[..head], &text[text.len() - tail..])
 }
 
+/// The length in bytes of as many of `chars` as fit in `room` terminal columns.
+fn bytes_that_fit(chars: impl Iterator<Item = char>, mut room: usize) -> usize {
+    let mut bytes = 0;
+    for c in chars {
+        let width = c.width().unwrap_or(0).max(1);
+        if width > room {
+            break;
+        }
+        room -= width;
+        bytes += c.len_utf8();
+    }
+    bytes
+}
 /// A name or a cell as a message shows it.
 pub(crate) fn shown(text: &str) -> String {
     shorten(text, 60)
@@ -88,8 +95,8 @@ fn is_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
 }
 
-/// Text that a spreadsheet will not run and a terminal will not obey. [`unguard`] undoes it.
-pub(crate) fn guard(text: &str) -> Cow<'_, str> {
+/// Text that a spreadsheet will not run and a terminal will not obey. [`unescape_name`] undoes it.
+pub(crate) fn escape_for_csv(text: &str) -> Cow<'_, str> {
     let escaped = escape_where(text, |at, c| {
         let is_outer = at == 0 || at + c.len_utf8() == text.len();
         is_unprintable(c) || (is_outer && c.is_whitespace()) || text[at..].starts_with("\\u{")
@@ -98,7 +105,7 @@ pub(crate) fn guard(text: &str) -> Cow<'_, str> {
 }
 
 /// The name that a cell stands for.
-pub(crate) fn unguard(cell: &str) -> String {
+pub(crate) fn unescape_name(cell: &str) -> String {
     let mut rest = cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell);
     let mut name = String::new();
     while let Some((before, after)) = rest.split_once("\\u{") {

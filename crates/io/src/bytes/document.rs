@@ -8,15 +8,17 @@ use robfolio_core::internal::text::list;
 use zip::ZipArchive;
 
 use super::lines::Lines;
-use super::store::{Capped, Store};
 use super::workbook;
 use crate::source::is_data;
+use crate::store::{Capped, Store};
 use crate::{Error, Source, limits};
 
+// The magic numbers with which files begin.
 const GZIP: &[u8] = b"\x1f\x8b";
 const ZIP: &[u8] = b"PK\x03\x04";
 const XLS: &[u8] = b"\xd0\xcf\x11\xe0";
-const UNREAD: [(&[u8], &str); 8] = [
+/// Formats that are recognised only so that the refusal can name them.
+const UNSUPPORTED: [(&[u8], &str); 8] = [
     (b"PAR1", "a Parquet file"),
     (b"ARROW1", "an Arrow file"),
     (b"%PDF", "a PDF file"),
@@ -35,17 +37,20 @@ pub(crate) struct Document {
     pub sheet: Option<String>,
     pub warnings: Vec<String>,
     store: Store,
-    gzip: bool,
+    /// Whether `store` is gzip, which is unpacked anew on each reading and so never held whole.
+    is_gzipped: bool,
 }
 
 impl Document {
     pub fn open(source: &Source, sheet: Option<&str>) -> Result<Self, Error> {
-        let (name, stem, store) = (source.name.clone(), source.stem().into(), source.store()?);
+        let name = source.name.clone();
+        let stem = source.stem().into();
+        let store = source.store()?;
         if store.length > limits::FILE_BYTES.most {
             return Err(limits::FILE_BYTES.exceeded(&name));
         }
         let mut document =
-            Self { name, stem, sheet: None, warnings: Vec::new(), store, gzip: false };
+            Self { name, stem, sheet: None, warnings: Vec::new(), store, is_gzipped: false };
         document.unpack(sheet)?;
         Ok(document)
     }
@@ -55,20 +60,22 @@ impl Document {
     }
 
     fn reader(&self) -> Box<dyn Read> {
-        if !self.gzip {
+        if !self.is_gzipped {
             return Box::new(self.store.clone());
         }
         let limit = limits::FILE_BYTES.unpacked(self.store.length);
         Box::new(Capped::new(MultiGzDecoder::new(self.store.clone()), &self.name, limit))
     }
 
+    /// Removes layers of packaging until `reader` gives text.
     fn unpack(&mut self, sheet: Option<&str>) -> Result<(), Error> {
         // Two wrappings and then the content: enough for a zipped, gzipped workbook.
         for _ in 0..3 {
             let mut magic = Vec::new();
             let read = self.reader().take(8).read_to_end(&mut magic);
             read.map_err(|cause| Error::read(&self.name, cause))?;
-            if let Some((_, what)) = UNREAD.iter().find(|(start, _)| magic.starts_with(start)) {
+            if let Some((_, what)) = UNSUPPORTED.iter().find(|(start, _)| magic.starts_with(start))
+            {
                 return Err(Error::file(
                     &self.name,
                     format!("it is {what}; save it as CSV or xlsx"),
@@ -77,13 +84,14 @@ impl Document {
             if ![GZIP, ZIP, XLS].iter().any(|start| magic.starts_with(start)) {
                 return Ok(());
             }
-            if self.gzip {
+            // What lies inside the gzip needs seeking, so it has to be unpacked whole.
+            if self.is_gzipped {
                 self.store = Store::keep(&mut self.reader(), &self.name, limits::WORKBOOK_BYTES)?;
             }
-            self.gzip = magic.starts_with(GZIP);
+            self.is_gzipped = magic.starts_with(GZIP);
             if magic.starts_with(XLS) {
-                return workbook::xls::read(self.store.clone(), &self.name, sheet)
-                    .map(|read| self.adopt(read));
+                self.use_sheet(workbook::xls::read(self.store.clone(), &self.name, sheet)?);
+                return Ok(());
             }
             if magic.starts_with(ZIP) {
                 self.unzip(sheet)?;
@@ -92,13 +100,14 @@ impl Document {
         Err(Error::file(&self.name, "it is an archive of archives; unpack it first"))
     }
 
+    /// Replaces a zip archive by its one data file, or an xlsx workbook by the text of a sheet.
     fn unzip(&mut self, sheet: Option<&str>) -> Result<(), Error> {
         let damaged = |cause| Error::damaged(&self.name, cause);
         let mut archive = ZipArchive::new(self.store.clone()).map_err(damaged)?;
         let has = |name| archive.file_names().any(|part| part.eq_ignore_ascii_case(name));
         if has("xl/workbook.xml") {
-            return workbook::xlsx::read(self.store.clone(), &self.name, sheet)
-                .map(|read| self.adopt(read));
+            self.use_sheet(workbook::xlsx::read(self.store.clone(), &self.name, sheet)?);
+            return Ok(());
         }
         if has("mimetype") || has("[Content_Types].xml") {
             return Err(Error::file(
@@ -119,7 +128,7 @@ impl Document {
         Ok(())
     }
 
-    fn adopt(&mut self, sheet: workbook::Sheet) {
+    fn use_sheet(&mut self, sheet: workbook::Sheet) {
         if !sheet.passed_over.is_empty() {
             self.warnings.push(format!(
                 "{}: the sheet {} was read, and not {}; --sheet chooses another",

@@ -9,7 +9,8 @@ use crate::cell::words::role;
 pub(super) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
     let start = &start[..start.len().min(4096)];
     let zeros = |first| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
+    let even = zeros(0);
+    let odd = zeros(1);
     match start {
         [0xff, 0xfe, ..] => Some(UTF_16LE),
         [0xfe, 0xff, ..] => Some(UTF_16BE),

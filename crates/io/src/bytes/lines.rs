@@ -10,14 +10,17 @@ use memchr::{memchr, memchr3};
 use super::encoding;
 use crate::{Error, limits};
 
-const CHUNK: usize = 1 << 16;
+const CHUNK_BYTES: usize = 1 << 16;
 /// How far a quoted field may run, over line ends, to its closing quote.
 const QUOTE_REACH: usize = 4096;
 
+/// A buffered reader of lines. UTF-16 is converted as it is read; a legacy code page is guessed at
+/// the first line that is not UTF-8.
 pub(crate) struct Lines {
     reader: Box<dyn Read>,
     name: String,
     buffer: Vec<u8>,
+    /// Where the unread part of `buffer` begins.
     start: usize,
     ended: bool,
     next_number: usize,
@@ -27,7 +30,8 @@ pub(crate) struct Lines {
 
 impl Lines {
     pub fn new(reader: Box<dyn Read>, name: &str) -> Result<Self, Error> {
-        let (name, buffer) = (name.into(), Vec::new());
+        let name = name.into();
+        let buffer = Vec::new();
         let mut lines =
             Self { reader, name, buffer, start: 0, ended: false, next_number: 1, encoding: UTF_8 };
         lines.fill()?;
@@ -38,6 +42,7 @@ impl Lines {
             lines.encoding = utf16;
             lines.fill()?;
         }
+        // UTF-8's byte-order mark.
         if lines.buffer.starts_with(b"\xef\xbb\xbf") {
             lines.start = 3;
         }
@@ -79,7 +84,7 @@ impl Lines {
     fn fill(&mut self) -> Result<(), Error> {
         self.buffer.drain(..self.start);
         self.start = 0;
-        let wanted = self.buffer.len().max(CHUNK);
+        let wanted = self.buffer.len().max(CHUNK_BYTES);
         self.buffer.reserve(wanted);
         let read = (&mut self.reader).take(wanted as u64).read_to_end(&mut self.buffer);
         self.ended = read.map_err(|cause| Error::read(&self.name, cause))? < wanted;
@@ -93,15 +98,22 @@ fn is_boundary(byte: u8) -> bool {
 
 /// The first line's length and the line ends quoted in it, unless more bytes are needed to tell.
 fn line_end(bytes: &[u8], ended: bool) -> Option<(usize, usize)> {
-    let (mut at, mut inner_lines) = (0, 0);
+    let mut at = 0;
+    let mut inner_lines = 0;
     while let Some(offset) = memchr3(b'\n', b'\r', b'"', &bytes[at..]) {
         let found = at + offset;
         at = found + 1;
         if bytes[found] != b'"' {
+            // A line end at the very end of the buffer may be the first half of CR LF.
             return (ended || at < bytes.len()).then_some((found, inner_lines));
         }
+        // Only a quote at the start of a field opens a quoted field.
         if found == 0 || is_boundary(bytes[found - 1]) {
-            let reach = bytes.get(at..at + QUOTE_REACH).or(ended.then(|| &bytes[at..]))?;
+            let reach = match bytes.get(at..at + QUOTE_REACH) {
+                Some(reach) => reach,
+                None if ended => &bytes[at..],
+                None => return None,
+            };
             if let Some(length) = quoted_length(reach) {
                 inner_lines += reach[..length].iter().filter(|&&byte| byte == b'\n').count();
                 at += length + 1;

@@ -4,5 +4,4 @@ pub(crate) mod document;
 mod encoding;
 pub(crate) mod lines;
 pub(crate) mod record;
-pub(crate) mod store;
 mod workbook;

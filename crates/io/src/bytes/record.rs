@@ -16,6 +16,7 @@ pub(crate) struct Dialect {
 pub(crate) struct Record {
     pub line: usize,
     text: String,
+    /// Where each field starts and ends in `text`.
     bounds: Vec<(u32, u32)>,
 }
 
@@ -44,13 +45,15 @@ impl Record {
     fn split_plain(&mut self, text: &str, separator: u8) {
         self.text.push_str(text);
         let mut start = 0;
-        // A mask for many bytes at once spares the processor a wrong guess at each separator.
+        // Finding the separators of 64 bytes at once, as a bit mask, avoids a branch misprediction
+        // at the end of each field.
         for (block, bytes) in (0..).zip(text.as_bytes().chunks(64)) {
-            let mut found = places(bytes, separator);
+            let mut found = match_mask(bytes, separator);
             while found != 0 {
                 let at = 64 * block + found.trailing_zeros();
                 self.bounds.push((start, at));
-                (start, found) = (at + 1, found & (found - 1));
+                start = at + 1;
+                found &= found - 1; // clears the lowest set bit
             }
         }
         self.bounds.push((start, text.len() as u32));
@@ -109,6 +112,7 @@ impl Record {
         let Some(&(start, end)) = self.bounds.get(column) else { return "" };
         let field = &self.text[start as usize..end as usize];
         match field.as_bytes() {
+            // Most fields have nothing to trim, which their end bytes show without decoding.
             [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => field,
             _ => field.trim_matches(|c: char| {
                 c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{1a}')
@@ -122,13 +126,12 @@ impl Record {
 }
 
 /// A bit for each of up to 64 bytes, set where it is `wanted`.
-fn places(bytes: &[u8], wanted: u8) -> u64 {
+fn match_mask(bytes: &[u8], wanted: u8) -> u64 {
     let mut matches = [0; 64];
-    matches
-        .iter_mut()
-        .zip(bytes)
-        .for_each(|(is_match, &byte)| *is_match = u8::from(byte == wanted));
-    // The product gathers the lowest bits of eight bytes in its top byte.
+    for (is_match, &byte) in matches.iter_mut().zip(bytes) {
+        *is_match = u8::from(byte == wanted);
+    }
+    // A portable movemask: the product gathers the lowest bits of eight bytes in its top byte.
     let gather =
         |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     matches.as_chunks().0.iter().rev().fold(0, |mask, eight| mask << 8 | gather(eight))

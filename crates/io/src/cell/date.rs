@@ -3,9 +3,9 @@
 use jiff::fmt::strtime::BrokenDownTime;
 use robfolio_core::Stamp;
 
+use super::digits::{digits_value, is_digits, split_digits};
 use super::time::{self, SECOND, Time};
 use super::words::{is_date_filler, month};
-use super::{digits, is_digits, whole};
 
 /// The order of the parts of a date, where they do not show it themselves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,19 +67,21 @@ impl Style {
     pub fn parse(&self, field: &str) -> Option<Moment> {
         let digits_long = |length| field.len() == length && is_digits(field);
         let day = match self {
-            Self::Calendar(order) => return calendar(field, *order),
-            Self::Pattern(pattern) => return patterned(field, pattern),
-            Self::Epoch => return epoch(field),
+            Self::Calendar(order) => return parse_calendar(field, *order),
+            Self::Pattern(pattern) => return parse_with_pattern(field, pattern),
+            Self::Epoch => return parse_epoch(field),
             Self::Short(order) if digits_long(6) => {
                 arrange([&field[..2], &field[2..4], &field[4..]], *order)
             }
             Self::Month if digits_long(6) => {
-                month_end(year(&field[..4]).filter(|&year| year < 2200)?, whole(&field[4..]))
+                month_end(year(&field[..4]).filter(|&year| year < 2200)?, digits_value(&field[4..]))
             }
             Self::Year if digits_long(4) => month_end(year(field).filter(|&year| year < 2200)?, 12),
-            Self::Serial => from_serial(
-                field.replace(',', ".").parse().ok().filter(|days| (1e4..8e4).contains(days))?,
-            ),
+            Self::Serial => {
+                // From 1927 to 2119. Other numbers are more likely something else.
+                let days: f64 = field.replace(',', ".").parse().ok()?;
+                if (1e4..8e4).contains(&days) { from_serial(days) } else { None }
+            }
             _ => None,
         };
         day.map(Moment::local)
@@ -88,11 +90,11 @@ impl Style {
     /// The style in words, for a column whose first date is `example`.
     pub fn describe(&self, example: &str) -> String {
         let is_plain = Order::ALL
-            .map(|order| calendar(example, order))
+            .map(|order| parse_calendar(example, order))
             .windows(2)
             .all(|pair| pair[0] == pair[1]);
         let words = match self {
-            Self::Calendar(_) if is_plain && digits(example).0.len() >= 4 => "year first",
+            Self::Calendar(_) if is_plain && split_digits(example).0.len() >= 4 => "year first",
             Self::Calendar(_) if example.starts_with(char::is_alphabetic) => "month by name",
             Self::Calendar(Order::Dmy) | Self::Short(Order::Dmy) => "day first",
             Self::Calendar(Order::Mdy) | Self::Short(Order::Mdy) => "month first",
@@ -107,15 +109,17 @@ impl Style {
     }
 }
 
+/// The time that a spreadsheet's day number stands for. Day 25,569 is 1970-01-01.
 pub(crate) fn from_serial(days: f64) -> Option<Stamp> {
     Stamp::from_micros(time::millis_of(days - 25_569.0).checked_mul(1000)?)
 }
 
-fn epoch(field: &str) -> Option<Moment> {
+/// A Unix time. Its size tells seconds from milli-, micro- and nanoseconds.
+fn parse_epoch(field: &str) -> Option<Moment> {
     let (integer, fraction) = field.split_once(['.', ',']).unwrap_or((field, "0"));
     let (count, fraction): (i64, f64) = if is_digits(fraction) {
         let kept = &fraction[..fraction.len().min(6)];
-        (integer.parse().ok()?, f64::from(whole(kept)) / 10_f64.powi(kept.len() as i32))
+        (integer.parse().ok()?, f64::from(digits_value(kept)) / 10_f64.powi(kept.len() as i32))
     } else {
         // A sheet's cell. In text, an exponent means that a spreadsheet dropped digits.
         let value: f64 = field.parse().ok().filter(|_| field.len() > 12)?;
@@ -132,7 +136,7 @@ fn epoch(field: &str) -> Option<Moment> {
 
 /// A year of four digits, or of two from 1950 to 2049.
 fn year(digits: &str) -> Option<i32> {
-    let value = whole(digits) as i32;
+    let value = digits_value(digits) as i32;
     match digits.len() {
         2 => Some(value + if value < 50 { 2000 } else { 1900 }),
         4 => (value >= 1600).then_some(value),
@@ -144,6 +148,7 @@ fn month_end(year: i32, month: u32) -> Option<Stamp> {
     (28..=31).rev().find_map(|day| Stamp::from_date(year, month, day))
 }
 
+/// The date whose three parts stand in `order`. A first part of four digits is always the year.
 fn arrange([a, b, c]: [&str; 3], order: Order) -> Option<Stamp> {
     let (y, m, d) = match order {
         _ if a.len() == 4 => (a, b, c),
@@ -151,11 +156,12 @@ fn arrange([a, b, c]: [&str; 3], order: Order) -> Option<Stamp> {
         Order::Dmy => (c, b, a),
         Order::Mdy => (c, a, b),
     };
-    Stamp::from_date(year(y)?, whole(m), whole(d)).filter(|_| m.len() <= 2 && d.len() <= 2)
+    Stamp::from_date(year(y)?, digits_value(m), digits_value(d))
+        .filter(|_| m.len() <= 2 && d.len() <= 2)
 }
 
-fn calendar(field: &str, order: Order) -> Option<Moment> {
-    let (lead, after) = digits(field);
+fn parse_calendar(field: &str, order: Order) -> Option<Moment> {
+    let (lead, after) = split_digits(field);
     // pandas writes whole numbers so, in a column with gaps.
     let field = if lead.len() >= 8 && after == ".0" { lead } else { field };
     let (day, rest) = if matches!(lead.len(), 8 | 12 | 14) {
@@ -165,7 +171,7 @@ fn calendar(field: &str, order: Order) -> Option<Moment> {
         };
         (arrange(parts, order).filter(|day| (1800..2200).contains(&day.date().0))?, &field[8..])
     } else {
-        let Some(date) = separated(field, order) else { return with_year_last(field) };
+        let Some(date) = parse_separated(field, order) else { return with_year_last(field) };
         date
     };
     with_time(day, rest)
@@ -176,11 +182,13 @@ fn with_year_last(field: &str) -> Option<Moment> {
     let (before, year) =
         field.rsplit_once(' ').filter(|(_, year)| year.len() == 4 && is_digits(year))?;
     let (date, time) = before.split_at(before[..before.find(':')?].rfind(' ')?);
-    with_time(separated(&format!("{date} {year}"), Order::Mdy)?.0, time)
+    with_time(parse_separated(&format!("{date} {year}"), Order::Mdy)?.0, time)
 }
 
+/// Adds the time in `rest`, the text after a date, if there is any.
 fn with_time(day: Stamp, rest: &str) -> Option<Moment> {
     let rest = rest.trim_start_matches([' ', 'T', ',', '.', '_', '-', '日', '일', '\u{a0}']);
+    // Polish and Russian dates may end in an abbreviation of "year".
     if rest.is_empty() || rest == "Z" || rest == "r." || rest == "г." {
         return Some(Moment::local(day));
     }
@@ -188,12 +196,15 @@ fn with_time(day: Stamp, rest: &str) -> Option<Moment> {
 }
 
 /// A date of up to three numbers and month names, and the text after it.
-fn separated(field: &str, order: Order) -> Option<(Stamp, &str)> {
-    let (mut numbers, mut count, mut named, mut is_quarter) = ([""; 3], 0, None, false);
+fn parse_separated(field: &str, order: Order) -> Option<(Stamp, &str)> {
+    let mut numbers = [""; 3];
+    let mut count = 0;
+    let mut named_month = None;
+    let mut is_quarter = false;
     let mut rest = field;
-    while count + usize::from(named.is_some()) < 3 {
+    while count + usize::from(named_month.is_some()) < 3 {
         rest = rest.trim_start_matches(['-', '/', '.', ',', ' ', '\'', '\u{a0}']);
-        let (number, after) = digits(rest);
+        let (number, after) = split_digits(rest);
         if rest.is_empty() || after.starts_with(':') {
             break;
         }
@@ -207,7 +218,7 @@ fn separated(field: &str, order: Order) -> Option<(Stamp, &str)> {
             rest.split_at(rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len()));
         match month(word) {
             // The later of two wins, as "mar" is also Tuesday.
-            Some(month) => named = Some(month),
+            Some(month) => named_month = Some(month),
             None if word.eq_ignore_ascii_case("q") => is_quarter = true,
             None if is_date_filler(word) => {}
             None => return None,
@@ -215,11 +226,11 @@ fn separated(field: &str, order: Order) -> Option<(Stamp, &str)> {
         rest = after;
     }
     let period = |y: &str, part: &str| {
-        let month = whole(part).checked_mul(if is_quarter { 3 } else { 1 })?;
+        let month = digits_value(part).checked_mul(if is_quarter { 3 } else { 1 })?;
         month_end(year(y)?, month).filter(|_| part.len() <= 2 && rest.is_empty())
     };
-    let day_of = |y: &str, month, d: &str| Stamp::from_date(year(y)?, month, whole(d));
-    let day = match (named, &numbers[..count]) {
+    let day_of = |y: &str, month, d: &str| Stamp::from_date(year(y)?, month, digits_value(d));
+    let day = match (named_month, &numbers[..count]) {
         (None, &[a, b, c]) if !is_quarter => arrange([a, b, c], order),
         (None, &[y, part] | &[part, y]) if y.len() == 4 => period(y, part),
         (Some(month), &[y, d]) if y.len() == 4 => day_of(y, month, d),
@@ -234,9 +245,9 @@ fn separated(field: &str, order: Order) -> Option<(Stamp, &str)> {
 }
 
 /// A pattern without a time still lets one follow the date.
-fn patterned(field: &str, pattern: &str) -> Option<Moment> {
+fn parse_with_pattern(field: &str, pattern: &str) -> Option<Moment> {
     if pattern == "%s" {
-        return epoch(field);
+        return parse_epoch(field);
     }
     let (fields, used) = BrokenDownTime::parse_prefix(pattern, field).ok()?;
     let day = match (fields.to_date(), fields.day()) {
@@ -247,7 +258,8 @@ fn patterned(field: &str, pattern: &str) -> Option<Moment> {
         (Err(_), Some(_)) => None,
     };
     // "%Y" takes the 21 of 01/02/21 for the year 21.
-    let (day, rest) = (day.filter(|day| day.date().0 >= 1000)?, field.get(used..)?);
+    let day = day.filter(|day| day.date().0 >= 1000)?;
+    let rest = field.get(used..)?;
     if fields.hour().is_none() {
         return with_time(day, rest);
     }

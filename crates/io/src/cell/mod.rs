@@ -1,11 +1,13 @@
 //! Reading one field: a number, a date, a time or the name of a column.
 
 pub(crate) mod date;
+mod digits;
 pub(crate) mod number;
 pub(crate) mod time;
 pub(crate) mod words;
 
 use date::{Order, Style};
+pub(crate) use digits::{is_digits, starts_with_digit};
 use number::{DecimalMark, Value};
 
 /// What a field looks like before anything is known of its column.
@@ -36,22 +38,4 @@ impl Kind {
             Value::Unreadable => Self::Text,
         }
     }
-}
-
-pub(crate) fn is_digits(field: &str) -> bool {
-    !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-pub(crate) fn starts_with_digit(field: &str) -> bool {
-    field.starts_with(|c: char| c.is_ascii_digit())
-}
-
-/// Splits off the leading digits.
-fn digits(text: &str) -> (&str, &str) {
-    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
-}
-
-/// The value of up to nine digits.
-fn whole(digits: &str) -> u32 {
-    digits.bytes().take(9).fold(0, |value, digit| 10 * value + u32::from(digit - b'0'))
 }

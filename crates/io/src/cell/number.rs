@@ -1,6 +1,9 @@
 //! Numbers as people write them.
+//!
+//! Three parsers are tried in turn, from the fastest to the most forgiving: a short plain number,
+//! any plain float, and a number with separators, a currency or other decoration.
 
-use super::is_digits;
+use super::digits::is_digits;
 
 /// What stands between the whole part of a number and its fraction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,6 +15,7 @@ pub enum DecimalMark {
     Comma,
 }
 
+/// What a field holds, read as a number.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Value {
     Plain(f64),
@@ -36,20 +40,24 @@ const CURRENCY_WORDS: [&str; 42] = [
 
 #[inline]
 pub(crate) fn parse(field: &str, mark: DecimalMark) -> Value {
-    short(field.as_bytes(), mark).map_or_else(|| parse_long(field, mark), Value::Plain)
+    parse_short(field.as_bytes(), mark).map_or_else(|| parse_long(field, mark), Value::Plain)
 }
 
-/// Up to 15 digits and the mark, as most cells are. The digits and the power of ten are both exact,
-/// so their quotient is rightly rounded.
+/// The fast path, for up to 15 characters of digits and the mark, as most cells are. The digits and
+/// the power of ten are both exact as floats, so their quotient is correctly rounded.
 #[inline]
-pub(crate) fn short(bytes: &[u8], mark: DecimalMark) -> Option<f64> {
+pub(crate) fn parse_short(bytes: &[u8], mark: DecimalMark) -> Option<f64> {
     const POWERS: [f64; 15] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let mark = if mark == DecimalMark::Point { b'.' } else { b',' };
     if bytes.len() > POWERS.len() {
         return None;
     }
-    let (mut digits, mut marks, mut decimals, mut is_plain) = (0_i64, 0, 0, true);
+    let mut digits = 0_i64;
+    let mut marks = 0;
+    let mut decimals = 0;
+    let mut is_plain = true;
+    // No early exit: the loop is branch-free, and validity is checked once at the end.
     for &byte in bytes {
         let digit = byte.wrapping_sub(b'0');
         digits = if digit < 10 { 10 * digits + i64::from(digit) } else { digits };
@@ -67,7 +75,7 @@ fn parse_long(field: &str, mark: DecimalMark) -> Value {
         DecimalMark::Comma if ends_in_digit => plain_with_comma(field.as_bytes()),
         _ => None,
     };
-    quick.map_or_else(|| parse_dressed(field, mark), Value::Plain)
+    quick.map_or_else(|| parse_decorated(field, mark), Value::Plain)
 }
 
 fn finite(bytes: &[u8]) -> Option<f64> {
@@ -94,10 +102,11 @@ fn is_missing(field: &str) -> bool {
     {
         return true;
     }
-    field.len() <= 32 && {
-        let lower = field.to_lowercase();
-        MISSING.contains(&lower.as_str()) || lower.starts_with("#n/a")
+    if field.len() > 32 {
+        return false;
     }
+    let lower = field.to_lowercase();
+    MISSING.contains(&lower.as_str()) || lower.starts_with("#n/a")
 }
 
 /// Whether a header's cell is a currency or another unit, rather than a name.
@@ -117,19 +126,20 @@ fn without_currency(text: &str) -> &str {
 }
 
 /// A number with thousands separators, a currency, a percent sign or an accountant's brackets.
-fn parse_dressed(field: &str, mark: DecimalMark) -> Value {
+fn parse_decorated(field: &str, mark: DecimalMark) -> Value {
     if field.is_empty() || (!field.ends_with(|c: char| c.is_ascii_digit()) && is_missing(field)) {
         return Value::Missing;
     }
     if field.len() > 400 || is_plainly_a_date(field) {
         return Value::Unreadable;
     }
-    let narrow: String = field.chars().map(narrow).collect();
-    let text = narrow.strip_prefix('\'').unwrap_or(&narrow);
-    let (outer, text) = signed(text);
+    let ascii: String = field.chars().map(to_ascii).collect();
+    let text = ascii.strip_prefix('\'').unwrap_or(&ascii);
+    // The sign may stand outside the currency or inside it, as in -$5 and $-5, but not both.
+    let (outer, text) = split_sign(text);
     let percent = text.strip_suffix('%').map(str::trim_end);
-    let (inner, text) = signed(percent.unwrap_or_else(|| without_currency(text)));
-    let size = ungrouped(text, mark).filter(|_| outer.is_none() || inner.is_none());
+    let (inner, text) = split_sign(percent.unwrap_or_else(|| without_currency(text)));
+    let size = parse_grouped(text, mark).filter(|_| outer.is_none() || inner.is_none());
     match size.map(|size| outer.or(inner).unwrap_or(1.0) * size) {
         Some(value) if percent.is_some() => Value::Percent(value),
         Some(value) => Value::Plain(value),
@@ -143,7 +153,7 @@ fn is_plainly_a_date(field: &str) -> bool {
 }
 
 /// The ASCII character that a typographic or full-width one stands for.
-fn narrow(c: char) -> char {
+fn to_ascii(c: char) -> char {
     match c {
         '−' | '–' => '-',
         '’' => '\'',
@@ -153,21 +163,22 @@ fn narrow(c: char) -> char {
     }
 }
 
-fn signed(text: &str) -> (Option<f64>, &str) {
+/// The sign, if one is written, and the rest. Brackets and a trailing minus are accountants' forms.
+fn split_sign(text: &str) -> (Option<f64>, &str) {
     let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
-    match (
-        bracketed.or_else(|| text.strip_prefix('-')).or_else(|| text.strip_suffix('-')),
-        text.strip_prefix('+'),
-    ) {
-        (Some(rest), _) => (Some(-1.0), rest.trim()),
-        (None, Some(rest)) => (Some(1.0), rest.trim()),
-        (None, None) => (None, text),
+    let negative = bracketed.or_else(|| text.strip_prefix('-')).or_else(|| text.strip_suffix('-'));
+    if let Some(rest) = negative {
+        (Some(-1.0), rest.trim())
+    } else if let Some(rest) = text.strip_prefix('+') {
+        (Some(1.0), rest.trim())
+    } else {
+        (None, text)
     }
 }
 
 /// The value of an unsigned number whose thousands, if separated, are separated in the right
 /// places.
-fn ungrouped(text: &str, mark: DecimalMark) -> Option<f64> {
+fn parse_grouped(text: &str, mark: DecimalMark) -> Option<f64> {
     let (decimal, other) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let (integer, fraction) = text.split_once(decimal).unwrap_or((text, ""));
     let Some(separator) = integer.chars().find(|&c| c == other || c == ' ' || c == '\'') else {
@@ -187,7 +198,7 @@ fn ungrouped(text: &str, mark: DecimalMark) -> Option<f64> {
 
 /// What the fields seen so far say about the decimal mark.
 #[derive(Debug, Default)]
-pub(crate) struct Votes {
+pub(crate) struct DecimalVotes {
     point: usize,
     comma: usize,
     /// A field such as `1,234`, whose value depends on the mark.
@@ -196,9 +207,11 @@ pub(crate) struct Votes {
     pub hundreds: bool,
 }
 
-impl Votes {
+impl DecimalVotes {
+    /// Counts a vote for the mark under which alone `field` is a number.
     pub fn add(&mut self, field: &str) {
-        // Prices with three decimals are all doubtful, so a whole file of them may come through here.
+        // A shortcut for speed: prices with three decimals are all doubtful, so a whole file of
+        // them may come through here.
         if let [b'1'..=b'9', rest @ .., b'.' | b',', a, b, c] = field.as_bytes()
             && self.doubtful.is_some()
             && rest.len() < 3
@@ -223,10 +236,12 @@ impl Votes {
     }
 
     pub fn winner(&self) -> Option<DecimalMark> {
-        (self.count() > 0).then_some(if self.comma > self.point {
-            DecimalMark::Comma
+        if self.count() == 0 {
+            None
+        } else if self.comma > self.point {
+            Some(DecimalMark::Comma)
         } else {
-            DecimalMark::Point
-        })
+            Some(DecimalMark::Point)
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Times of day, with their offsets from UTC.
 
-use super::{digits, is_digits, whole};
+use super::digits::{digits_value, is_digits, split_digits};
 
 pub(super) const SECOND: i64 = 1_000_000;
 
@@ -43,7 +43,7 @@ impl TimeStyle {
     pub fn parse(&self, field: &str) -> Option<Time> {
         let micros = match self {
             Self::Digits(length) if is_digits(field) && field.len() <= *length => {
-                packed(whole(field), *length)?
+                unpack_digits(digits_value(field), *length)?
             }
             Self::Digits(_) if is_digits(field) => return None,
             Self::Clock | Self::Digits(_) => return parse(field),
@@ -63,8 +63,8 @@ impl TimeStyle {
     }
 }
 
-/// Days in milliseconds, snapped to a whole second if rounded digits are all that keeps it from
-/// one.
+/// Days as milliseconds. A time within 5 ms of a whole second is snapped to it, as spreadsheets
+/// round the fraction of a day.
 pub(super) fn millis_of(days: f64) -> i64 {
     let seconds = days * 86_400.0;
     let snapped = if (seconds - seconds.round()).abs() < 0.005 { seconds.round() } else { seconds };
@@ -85,35 +85,37 @@ fn micros(hour: u32, minute: u32, second: u32) -> Option<i64> {
     is_valid.then(|| i64::from(3600 * hour + 60 * minute + second) * SECOND)
 }
 
-fn packed(value: u32, length: usize) -> Option<i64> {
+/// The microseconds since midnight of HHMM, HHMMSS or HHMMSSmmm, as `length` says.
+fn unpack_digits(value: u32, length: usize) -> Option<i64> {
     match length {
         4 => micros(value / 100, value % 100, 0),
         6 => micros(value / 10_000, value / 100 % 100, value % 100),
-        9 => Some(packed(value / 1000, 6)? + i64::from(value % 1000) * 1000),
+        9 => Some(unpack_digits(value / 1000, 6)? + i64::from(value % 1000) * 1000),
         _ => None,
     }
 }
 
 /// The number of two digits after a colon or a point, and the rest.
 fn next_part(text: &str, separator: u8) -> Option<(u32, &str)> {
-    let (part, rest) = digits(text.strip_prefix(char::from(separator))?);
-    matches!(part.len(), 1 | 2).then(|| (whole(part), rest))
+    let (part, rest) = split_digits(text.strip_prefix(char::from(separator))?);
+    matches!(part.len(), 1 | 2).then(|| (digits_value(part), rest))
 }
 
+/// A clock time or packed digits, then perhaps a fraction of a second, AM or PM, and a zone.
 pub(crate) fn parse(text: &str) -> Option<Time> {
-    let (first, rest) = digits(text);
+    let (first, rest) = split_digits(text);
     let (mut time, mut rest) = if matches!(first.len(), 1 | 2) {
         let separator = *rest.as_bytes().first().filter(|byte| matches!(byte, b':' | b'.'))?;
         let (minute, rest) = next_part(rest, separator)?;
         let (second, rest) = next_part(rest, separator).unwrap_or((0, rest));
-        (micros(whole(first), minute, second)?, rest)
+        (micros(digits_value(first), minute, second)?, rest)
     } else {
-        (packed(whole(first), first.len())?, rest)
+        (unpack_digits(digits_value(first), first.len())?, rest)
     };
     if let Some(after) = rest.strip_prefix(['.', ',', ':']) {
-        let (fraction, after) = digits(after);
+        let (fraction, after) = split_digits(after);
         let kept = &fraction[..fraction.len().min(6)];
-        time += i64::from(whole(kept)) * 10_i64.pow(6 - kept.len() as u32);
+        time += i64::from(digits_value(kept)) * 10_i64.pow(6 - kept.len() as u32);
         rest = after;
     }
     rest = rest.trim_start();
@@ -138,11 +140,11 @@ pub(super) fn zone(text: &str) -> Option<Option<i32>> {
             !name.is_empty() && ((rest.is_empty() && name.len() <= 5) || rest.starts_with('/'));
         return is_zone.then(|| known.map(|(_, hours)| 3600 * hours));
     };
-    let (hours, after) = digits(size);
+    let (hours, after) = split_digits(size);
     let (hours, minutes, after) = match (hours.len(), next_part(after, b':')) {
-        (1 | 2, Some((minutes, after))) => (whole(hours), minutes, after),
-        (1 | 2, None) => (whole(hours), 0, after),
-        (4, None) => (whole(hours) / 100, whole(hours) % 100, after),
+        (1 | 2, Some((minutes, after))) => (digits_value(hours), minutes, after),
+        (1 | 2, None) => (digits_value(hours), 0, after),
+        (4, None) => (digits_value(hours) / 100, digits_value(hours) % 100, after),
         _ => return None,
     };
     let sign = if rest.trim_start().starts_with('-') { -1 } else { 1 };

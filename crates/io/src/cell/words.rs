@@ -39,6 +39,7 @@ impl Role {
     }
 }
 
+/// The column names of each role, as [`normalise_name`] leaves them.
 const ROLES: [(Role, &str); 17] = [
     (
         Role::Adjusted,
@@ -142,7 +143,7 @@ const FILLERS: &str = "st nd rd th of de m mon tue tues wed thu thur thurs fri s
     tuesday wednesday thursday friday saturday sunday mo di mi do fr sa so 年 月 년 월";
 
 /// The letters of a name in lower case, without accents or anything in brackets.
-pub(crate) fn fold(name: &str) -> String {
+pub(crate) fn normalise_name(name: &str) -> String {
     const ACCENTED: &str = "àáâãäåąçćčèéêëęěìíîïıłñńòóôõöøřśšşùúûüýźżžё";
     const PLAIN: &str = "aaaaaaaccceeeeeeiiiiilnnoooooorsssuuuuyzzzе";
     let name = name.split(['(', '[']).next().unwrap_or(name);
@@ -153,6 +154,7 @@ pub(crate) fn fold(name: &str) -> String {
     letters.map(|c| if c.is_ascii() { c } else { plain(c) }).collect()
 }
 
+/// What a column of this name holds, if the name is known.
 pub(crate) fn role(name: &str) -> Option<Role> {
     static KNOWN: LazyLock<HashMap<&str, Role>> = LazyLock::new(|| {
         ROLES
@@ -161,7 +163,7 @@ pub(crate) fn role(name: &str) -> Option<Role> {
             .collect()
     });
     // A header copied from a web page brings its explanation along.
-    if name.len() > 40 && fold(name).starts_with("adjclose") {
+    if name.len() > 40 && normalise_name(name).starts_with("adjclose") {
         return Some(Role::Adjusted);
     }
     if name.len() > 80 {
@@ -171,13 +173,13 @@ pub(crate) fn role(name: &str) -> Option<Role> {
     let name = name.strip_prefix("Unnamed").map_or(name, |_| "unnamed");
     let bare = name
         .split_once(". ")
-        .filter(|(number, _)| number.len() <= 2 && super::starts_with_digit(number));
+        .filter(|(number, _)| number.len() <= 2 && super::digits::starts_with_digit(number));
     let bare = bare.map_or(name, |(_, bare)| bare);
     if bare.split(['(', '[']).next().is_some_and(|part| part.contains(|c: char| c.is_ascii_digit()))
     {
         return None;
     }
-    match fold(bare).as_str() {
+    match normalise_name(bare).as_str() {
         "change" | "chg" | "zmiana" | "var" if name.contains('%') => Some(Role::Return),
         word => KNOWN.get(word).copied(),
     }
@@ -185,7 +187,7 @@ pub(crate) fn role(name: &str) -> Option<Role> {
 
 /// The month that a name, or its first three letters or more, stands for.
 pub(super) fn month(word: &str) -> Option<u32> {
-    let word = fold(word);
+    let word = normalise_name(word);
     let is_month = |names: &&str| names.split(' ').any(|name| name.starts_with(&word));
     let found = MONTHS.iter().position(|names| word.chars().count() >= 3 && is_month(names))?;
     Some(found as u32 + 1)

@@ -6,8 +6,8 @@ use robfolio_core::Stamp;
 
 use super::body::Body;
 use super::header::Header;
-use super::shapes::{bar, is_wild};
-use super::{Plan, Series};
+use super::plan::{Plan, Series};
+use super::shapes::{bar, is_erratic};
 use crate::cell::is_digits;
 use crate::text::shown;
 use crate::{Input, Layout};
@@ -15,6 +15,7 @@ use crate::{Input, Layout};
 const MINUTE: i64 = 60_000_000;
 
 /// Takes the close of four columns that behave as a bar's, or the price before a trade's size.
+/// False, with the plan untouched, if the columns are neither.
 pub(super) fn from_values(
     plan: &mut Plan,
     body: &Body,
@@ -23,8 +24,11 @@ pub(super) fn from_values(
     input: Input,
     file: &str,
     warnings: &mut Vec<String>,
-) -> Option<Vec<usize>> {
-    let clock = plan.clock.as_ref().filter(|_| input == Input::Prices && numeric.len() <= 12)?;
+) -> bool {
+    let Some(clock) = &plan.clock else { return false };
+    if input != Input::Prices || numeric.len() > 12 {
+        return false;
+    }
     let clock = clock.likeliest(body);
     let stamps: Vec<Stamp> =
         body.rows.iter().filter_map(|row| Some(clock.moment(row)?.stamp)).collect();
@@ -42,7 +46,7 @@ pub(super) fn from_values(
         .windows(4)
         .find_map(|four| bar(body, four.try_into().ok()?, is_headed, is_newest_first));
     let is_size = |&column: &usize| {
-        is_wild(body, column) || (is_whole(column) && (is_timed || plan.asset.is_some()))
+        is_erratic(body, column) || (is_whole(column) && (is_timed || plan.asset.is_some()))
     };
     let series = match (found, &columns[..]) {
         (Some([open, close]), _) => Series { open: Some(open), ..Series::new(&plan.stem, close) },
@@ -50,13 +54,14 @@ pub(super) fn from_values(
             if !is_headed
                 && !sizes.is_empty()
                 && sizes.iter().all(is_size)
-                && !is_wild(body, *price) =>
+                && !is_erratic(body, *price) =>
         {
             Series::new(&plan.stem, *price)
         }
-        _ => return None,
+        _ => return false,
     };
     let label = header.label(series.value);
+    // Enough headerless rows in the order open, high, low, close need no warning.
     let is_usual =
         !is_headed && body.rows.len() >= 15 && found.is_some_and(|[open, close]| close == open + 3);
     if !is_usual {
@@ -70,8 +75,10 @@ pub(super) fn from_values(
         ));
     }
     plan.may_be_trades = found.is_none();
-    (plan.layout, plan.column, plan.series) = (Layout::Single, Some(label), vec![series]);
-    Some(Vec::new())
+    plan.layout = Layout::Single;
+    plan.column = Some(label);
+    plan.series = vec![series];
+    true
 }
 
 /// Whether the rows of a file are trades.
@@ -88,12 +95,15 @@ pub(crate) fn are_trades<'a>(
     rows: impl Iterator<Item = (&'a str, Stamp)>,
     is_likely: bool,
 ) -> bool {
-    let (mut days, mut stamps, mut count) = (HashSet::new(), HashSet::new(), 0);
+    let mut days = HashSet::new();
+    let mut stamps = HashSet::new();
+    let mut count = 0;
     for (asset, stamp) in rows.filter(|(_, stamp)| stamp.micros_of_day() != 0) {
         days.insert((asset, stamp.day_number()));
         stamps.insert((asset, stamp));
         count += 1;
     }
+    // Bars fall on whole minutes, and each asset has one at a time.
     let has_seconds = stamps.iter().any(|(_, stamp)| stamp.micros() % MINUTE != 0);
     let repeats_often = count - stamps.len() > (count / 10).max(1);
     let is_intraday = stamps.len() > days.len() || 4 * days.len() < 3 * count;

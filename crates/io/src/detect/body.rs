@@ -17,6 +17,7 @@ pub(super) struct Body<'a> {
     pub kinds: Vec<Kind>,
 }
 
+/// A record, with the kind of each field.
 struct Row<'a> {
     record: &'a Record,
     kinds: Vec<Kind>,
@@ -56,11 +57,11 @@ impl<'a> Body<'a> {
             .map(|record| Row { record, kinds: record.fields().map(kind).collect() })
             .collect();
         let run = first_run(&rows)?;
-        let kinds = prevailing(&rows[run.clone()]);
+        let kinds = prevailing_kinds(&rows[run.clone()]);
         let first = first_row(&rows, run.clone(), &kinds)?;
         let kept = rows[first..run.end].iter().filter(|row| row.has_figures());
         let rows_kept: Vec<&Record> = kept.map(|row| row.record).collect();
-        let kinds = prevailing(&rows[first..run.end]);
+        let kinds = prevailing_kinds(&rows[first..run.end]);
         (!rows_kept.is_empty()).then_some(Self { above: &records[..first], rows: rows_kept, kinds })
     }
 
@@ -92,7 +93,7 @@ impl<'a> Body<'a> {
             .is_some_and(|second| self.cells(column).all(|cell| cell == second))
     }
 
-    /// Whether a column numbers the rows.
+    /// Whether a column numbers the rows: at least 70% of its steps are by one.
     pub fn is_counter(&self, column: usize) -> bool {
         let counts: Vec<i64> = self.cells(column).filter_map(|cell| cell.parse().ok()).collect();
         let steps = counts.windows(2).filter(|pair| pair[0].abs_diff(pair[1]) == 1).count();
@@ -105,7 +106,8 @@ fn first_run(rows: &[Row]) -> Option<Range<usize>> {
     let is_header = |row: &Row| {
         !row.has_figures() && row.kinds.iter().filter(|&&kind| kind == Kind::Text).count() > 1
     };
-    let (mut runs, mut start) = (Vec::new(), 0);
+    let mut runs = Vec::new();
+    let mut start = 0;
     for end in (0..=rows.len()).filter(|&end| rows.get(end).is_none_or(is_header)) {
         runs.push(start..end);
         start = end + 1;
@@ -124,16 +126,16 @@ fn first_run(rows: &[Row]) -> Option<Range<usize>> {
     runs.iter().find(|run| count(run, is_tabular) >= 2).or_else(longest).cloned()
 }
 
-/// A column with a few numbers among words counts as numbers, so that the words are reported.
-fn prevailing(rows: &[Row]) -> Vec<Kind> {
+/// The kind of each column. One with a few numbers among words counts as numbers, so that the words
+/// are reported as faults.
+fn prevailing_kinds(rows: &[Row]) -> Vec<Kind> {
     const KINDS: [Kind; 4] = [Kind::Number, Kind::Date, Kind::Time, Kind::Text];
     let mut counts = vec![[0; 4]; rows.iter().map(|row| row.kinds.len()).max().unwrap_or(0)];
     for row in rows.iter().filter(|row| row.has_figures()) {
         for (count, kind) in counts.iter_mut().zip(&row.kinds) {
-            KINDS
-                .iter()
-                .zip(count)
-                .for_each(|(counted, count)| *count += usize::from(counted == kind));
+            if let Some(place) = KINDS.iter().position(|counted| counted == kind) {
+                count[place] += 1;
+            }
         }
     }
     let kind = |&[numbers, dates, times, texts]: &[usize; 4]| match numbers + dates + times + texts
@@ -147,6 +149,7 @@ fn prevailing(rows: &[Row]) -> Vec<Kind> {
     counts.iter().map(kind).collect()
 }
 
+/// The first row of `run` that is data, and not a title or a header.
 fn first_row(rows: &[Row], run: Range<usize>, kinds: &[Kind]) -> Option<usize> {
     let numeric: Vec<usize> =
         (0..kinds.len()).filter(|&column| kinds[column] == Kind::Number).collect();

@@ -8,9 +8,10 @@ use super::times::{time_column, time_style};
 use crate::bytes::record::Record;
 use crate::cell::date::{Moment, Order, Style};
 use crate::cell::time::TimeStyle;
-use crate::cell::words::{Role, fold};
+use crate::cell::words::{Role, normalise_name};
 use crate::cell::{Kind, is_digits};
 
+/// The columns that give a row's date and time, and how they are written.
 #[derive(Debug, Clone)]
 pub(crate) struct Clock {
     /// The column of dates, or the columns of years, months and perhaps days.
@@ -19,10 +20,12 @@ pub(crate) struct Clock {
     pub beside: Vec<usize>,
     /// The ways in which the dates can be read. Once they are settled there is one.
     pub styles: Vec<Style>,
+    /// The column of times of day, if they have their own.
     pub time: Option<(usize, TimeStyle)>,
 }
 
 impl Clock {
+    /// A row's date as text. Separate columns of years, months and days are joined by hyphens.
     pub fn text<'a>(&self, record: &'a Record) -> Cow<'a, str> {
         if self.date.len() > 1 {
             return self
@@ -70,7 +73,7 @@ impl Clock {
     pub(super) fn find(body: &Body, header: &Header, given: &[Style]) -> Option<Self> {
         let named = |words: &[&str]| {
             (0..header.names.len().min(8))
-                .find(|&column| words.contains(&fold(header.name(column)).as_str()))
+                .find(|&column| words.contains(&normalise_name(header.name(column)).as_str()))
         };
         let parts = (named(&["year", "rok", "jahr"]), named(&["month", "miesiac", "monat"]));
         let mut clock = match (body.columns_of(Kind::Date).next(), parts) {
@@ -90,16 +93,17 @@ impl Clock {
         let is_twin = |&column: &usize| {
             column > date + 1
                 && body.kind(column) == body.kind(date)
-                && fold(header.name(column)) == fold(header.name(date))
+                && normalise_name(header.name(column)) == normalise_name(header.name(date))
         };
         if body.kind(date) == Kind::Date || header.role(date) == Some(Role::Date) {
             clock.beside = (0..body.kinds.len()).filter(is_twin).collect();
         }
-        clock.time =
-            time_column(body, header, &clock).map(|column| (column, time_style(body, column)));
+        clock.time = time_column(body, header, date, &clock.styles)
+            .map(|column| (column, time_style(body, column)));
         Some(clock)
     }
 
+    /// The clock whose dates are in one column, without a column of times.
     pub(super) fn at(column: usize, body: &Body, given: &[Style]) -> Self {
         Self {
             date: vec![column],
@@ -110,6 +114,7 @@ impl Clock {
     }
 }
 
+/// The column of dates: the first that passes a test, from the surest test to the weakest.
 fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
     let is_named = |&column: &usize| matches!(header.role(column), Some(Role::Date | Role::Time));
     let written = || body.columns_of(Kind::Date);
@@ -125,25 +130,24 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
         may_be
             && styles(body, column, given)
                 .iter()
-                .any(|style| suits(style, body, column, header, !given.is_empty()))
+                .any(|style| holds_dates(style, body, column, header, !given.is_empty()))
     };
     let numeric = || body.columns_of(Kind::Number).filter(is_numeric_date);
     let unreadable = || {
         let is_claimed = |column: &usize| is_date(column) && !body.is_counter(*column);
         body.columns_of(Kind::Text).chain(body.columns_of(Kind::Number).take(1)).find(is_claimed)
     };
-    (written().find(is_named))
+    // Prefer a name, and avoid a counter: the serial numbers of trades can pass for Unix times.
+    let weakness = |&column: &usize| {
+        let is_counter = body.is_counter(column) && !body.cells(column).all(|cell| cell.len() == 8);
+        (!is_named(&column), is_counter)
+    };
+    written()
+        .find(is_named)
         .or_else(|| numeric().find(is_date))
         .or_else(|| written().next())
-        // The numbers of trades can pass for Unix times.
-        .or_else(|| {
-            numeric().min_by_key(|&column| {
-                (
-                    !is_named(&column),
-                    body.is_counter(column) && !body.cells(column).all(|cell| cell.len() == 8),
-                )
-            })
-        })
+        .or_else(|| numeric().min_by_key(weakness))
+        // A column that is named as dates is taken even if unreadable, so that it is reported.
         .or_else(unreadable)
 }
 
@@ -151,14 +155,15 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
 fn styles(body: &Body, column: usize, given: &[Style]) -> Vec<Style> {
     let cells: Vec<&str> = body.cells(column).collect();
     let usual = cells.get(cells.len() / 2).copied().unwrap_or("");
-    let whole = usual.bytes().take_while(u8::is_ascii_digit).count();
+    let leading_digits = usual.bytes().take_while(u8::is_ascii_digit).count();
     // One format may be given for several files, of which some need none.
-    let is_iso = matches!(whole, 4 | 8) && Style::Calendar(Order::Ymd).parse(usual).is_some();
+    let is_iso =
+        matches!(leading_digits, 4 | 8) && Style::Calendar(Order::Ymd).parse(usual).is_some();
     if !given.is_empty() && (!is_iso || given.iter().any(|style| style.parse(usual).is_some())) {
         return given.to_vec();
     }
     let calendar = Order::ALL.map(Style::Calendar).to_vec();
-    match whole {
+    match leading_digits {
         _ if body.kind(column) != Kind::Number => calendar,
         1 if usual.contains('e') => {
             vec![if Style::Serial.parse(usual).is_some() { Style::Serial } else { Style::Epoch }]
@@ -172,28 +177,32 @@ fn styles(body: &Body, column: usize, given: &[Style]) -> Vec<Style> {
     }
 }
 
-/// Whether a column of numbers holds dates. The less its name says, the more they must show.
-fn suits(style: &Style, body: &Body, column: usize, header: &Header, is_given: bool) -> bool {
+/// Whether a column of numbers holds dates in `style`. The less its name says, the more its values
+/// must look like dates: nearly all readable, in order, and in small steps.
+fn holds_dates(style: &Style, body: &Body, column: usize, header: &Header, is_given: bool) -> bool {
     let cells = || body.cells(column).filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
     let days: Vec<i64> = cells()
         .filter_map(|cell| style.parse(cell))
         .map(|moment| moment.stamp.day_number())
         .collect();
     let is_date = header.role(column) == Some(Role::Date);
-    if days.is_empty() || 10 * days.len() < if is_date { 5 } else { 9 } * cells().count() {
+    let tenths_readable = if is_date { 5 } else { 9 };
+    if days.is_empty() || 10 * days.len() < tenths_readable * cells().count() {
         return false;
     }
     let steps =
         |test: &dyn Fn(i64) -> bool| days.windows(2).filter(|pair| test(pair[1] - pair[0])).count();
+    // Whether 90% of the steps go one way, by at most so many days.
     let is_ordered = |most: i64| {
-        10 * steps(&|step| (0..=most).contains(&step))
-            .max(steps(&|step| (-most..=0).contains(&step)))
-            >= 9 * (days.len() - 1)
+        let forward = steps(&|step| (0..=most).contains(&step));
+        let backward = steps(&|step| (-most..=0).contains(&step));
+        10 * forward.max(backward) >= 9 * (days.len() - 1)
     };
     let is_unnamed = header.name(column).is_empty();
     match style {
         _ if is_date || is_given => true,
         Style::Calendar(_) => cells().all(|cell| !cell.contains(['.', ','])),
+        // From about 1980 to 2052.
         Style::Epoch => is_ordered(366) && days.iter().all(|day| (3650..30_000).contains(day)),
         Style::Serial if header.role(column) == Some(Role::Time) => is_ordered(366),
         Style::Serial => {

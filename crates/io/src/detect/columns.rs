@@ -3,8 +3,8 @@
 use super::body::Body;
 use super::clock::Clock;
 use super::header::Header;
+use super::plan::{Plan, Series};
 use super::times::time_style;
-use super::{Plan, Series};
 use crate::cell::date::{Order, Style};
 use crate::cell::time::TimeStyle;
 use crate::text::{nearest, shown};
@@ -13,6 +13,7 @@ use crate::{Error, Layout};
 const ROLES: [&str; 10] =
     ["date", "time", "asset", "ticker", "price", "close", "open", "high", "low", "volume"];
 
+/// The column of each role, counted from 0.
 #[derive(Debug, Default)]
 pub(crate) struct Columns {
     count: usize,
@@ -23,6 +24,7 @@ pub(crate) struct Columns {
     asset: Option<usize>,
     price: Option<usize>,
     open: Option<usize>,
+    /// The assets of a wide table, with their columns.
     named: Vec<(usize, String)>,
 }
 
@@ -61,9 +63,10 @@ impl Columns {
         let mut columns = Self::default();
         for (column, entry) in list.split(',').map(str::trim).enumerate() {
             columns.count += 1;
-            let (word, pattern) = entry
-                .split_once(':')
-                .map_or((entry, None), |(word, pattern)| (word, Some(pattern)));
+            let (word, pattern) = match entry.split_once(':') {
+                Some((word, pattern)) => (word, Some(pattern)),
+                None => (entry, None),
+            };
             let slot = match (word, pattern) {
                 ("date", Some(pattern)) => {
                     columns.date_styles = date_styles("--columns", pattern)?;
@@ -84,7 +87,7 @@ impl Columns {
                 ("price" | "close" | "return", None) => &mut columns.price,
                 ("open", None) => &mut columns.open,
                 ("-" | "" | "high" | "low" | "volume", None) => continue,
-                _ => match nearest(word, ROLES).filter(|near| is_slip(word, near)) {
+                _ => match nearest(word, ROLES).filter(|near| is_typo_of(word, near)) {
                     Some(near) => {
                         return refuse(format!(
                             "'{}' is no role; did you mean {near}?",
@@ -120,6 +123,7 @@ impl Columns {
         }
     }
 
+    /// Fills in the plan's columns from the list, in place of detecting them.
     pub(super) fn apply(
         &self,
         plan: &mut Plan,
@@ -153,7 +157,8 @@ impl Columns {
         plan.series = self.named.iter().map(|(column, name)| Series::new(name, *column)).collect();
         if let Some(price) = self.price {
             plan.series.push(Series { open: self.open, ..Series::new(&plan.stem, price) });
-            (plan.layout, plan.column) = (Layout::Single, Some(header.label(price)));
+            plan.layout = Layout::Single;
+            plan.column = Some(header.label(price));
             plan.may_be_trades = self.open.is_none();
         }
         Ok(())
@@ -161,9 +166,10 @@ impl Columns {
 }
 
 /// Assets may have any name, so only a word very near a role is taken for a mistake.
-fn is_slip(word: &str, role: &str) -> bool {
+fn is_typo_of(word: &str, role: &str) -> bool {
     let edits = strsim::osa_distance(&word.to_lowercase(), role);
     let is_ticker = !word.contains(char::is_lowercase);
-    edits <= usize::from(!is_ticker && word.len() > 3)
-        && !(is_ticker && ["low", "open"].contains(&role))
+    let most_edits = if !is_ticker && word.len() > 3 { 1 } else { 0 };
+    // LOW and OPEN are real tickers.
+    edits <= most_edits && !(is_ticker && ["low", "open"].contains(&role))
 }

@@ -1,12 +1,15 @@
 //! Telling day, month and year apart, from a whole column.
+//!
+//! A date such as 01/02/03 has several readings. The column is read in every candidate style at
+//! once, and the styles are then ruled out by what they make of it.
 
 use std::collections::HashMap;
 
 use robfolio_core::Stamp;
 
-use super::Plan;
 use super::body::Body;
 use super::clock::Clock;
+use super::plan::Plan;
 use super::sample::look_ahead;
 use crate::Error;
 use crate::bytes::document::Document;
@@ -25,6 +28,7 @@ struct Reading {
     longest_step: i64,
     /// Equal for styles that give the same dates.
     digest: u64,
+    /// Each asset's latest day.
     last: Vec<Option<i64>>,
 }
 
@@ -44,12 +48,16 @@ impl Reading {
     }
 
     fn add(&mut self, asset: usize, day: Option<i64>) {
-        let Some(day) = day else { return self.failures += 1 };
+        let Some(day) = day else {
+            self.failures += 1;
+            return;
+        };
         self.digest = self.digest.wrapping_mul(1_000_003).wrapping_add(day as u64);
         self.last.resize(self.last.len().max(asset + 1), None);
         let step = self.last[asset].replace(day).map_or(0, |last| day - last);
         if step != 0 {
-            *if step > 0 { &mut self.rises } else { &mut self.falls } += 1;
+            self.rises += usize::from(step > 0);
+            self.falls += usize::from(step < 0);
             self.shortest_step = self.shortest_step.min(step.abs());
             self.longest_step = self.longest_step.max(step.abs());
         }
@@ -67,6 +75,7 @@ impl Reading {
     }
 }
 
+/// The readings of a column in all the styles of a clock.
 struct Survey<'a> {
     clock: &'a Clock,
     asset_column: Option<usize>,
@@ -119,8 +128,9 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// The one style that fits. Readings go if they fail, then if they are out of order, then if
-/// absurd.
+/// The one style that fits. Of those that read the most dates, it prefers one that keeps them in
+/// order, then one without absurd steps, and last, with a warning, one that spaces them by months
+/// or quarters. If two are still left, the user must choose.
 pub(super) fn settle(
     document: &Document,
     body: &Body,
@@ -132,17 +142,18 @@ pub(super) fn settle(
     body.rows.iter().for_each(|row| survey.add(row));
     let example = clock.text(body.rows[0]);
     let has_year_first = example.bytes().take_while(u8::is_ascii_digit).count() == 4;
-    let is_open = |survey: &Survey| {
+    let is_undecided = |survey: &Survey| {
         survey.readings.iter().filter(|reading| reading.failures == 0).count() > 1
     };
-    if is_open(&survey) && !has_year_first {
+    if is_undecided(&survey) && !has_year_first {
         survey = Survey::new(clock, plan.asset);
         look_ahead(document, plan.dialect, plan.start, |record| {
             survey.add(record);
-            is_open(&survey)
+            is_undecided(&survey)
         })?;
     }
     let mut best = survey.best();
+    // Keeps the readings that pass a test, unless none does. Gives the number left.
     let mut prefer = |test: &dyn Fn(&Reading) -> bool| {
         if best.iter().any(|reading| test(reading)) {
             best.retain(|reading| test(reading));
@@ -157,7 +168,7 @@ pub(super) fn settle(
     let has_month_name =
         example.split(' ').next().is_some_and(|date| date.contains(char::is_alphabetic));
     let left = prefer(&|reading| !has_month_name || reading.style != Style::Calendar(Order::Ymd));
-    let is_judged = prefer(&Reading::is_periodic) < left;
+    let is_guessed = prefer(&Reading::is_periodic) < left;
     match (&best[..], survey.doubt.as_ref()) {
         ([first, _, ..], Some((line, text, one, other))) if first.failures == 0 => {
             let choices = if matches!(first.style, Style::Calendar(_)) {
@@ -174,7 +185,7 @@ pub(super) fn settle(
         }
         _ => {
             let style = best[0].style.clone();
-            if is_judged && style != Style::Month {
+            if is_guessed && style != Style::Month {
                 warnings.push(format!(
                     "{}: the dates are read {}, which spaces them evenly; if that is wrong, give \
                      --date-format",

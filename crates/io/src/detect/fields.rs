@@ -2,18 +2,19 @@
 
 use std::collections::HashMap;
 
-use super::Series;
 use super::body::Body;
 use super::header::Header;
+use super::plan::Series;
 use super::shapes::is_volume;
 use crate::Input;
 use crate::cell::Kind;
-use crate::cell::words::{Role, fold, role};
+use crate::cell::words::{Role, normalise_name, role};
 
 /// A column and what it holds.
 pub(super) type Field = (usize, Role);
 
-/// The best of an asset's fields: the adjusted close among prices, and any that has numbers.
+/// The best of an asset's fields. A column with numbers beats an empty one; among returns, a column
+/// of returns comes first; and then the order of [`Role`] decides.
 pub(super) fn choose(
     name: &str,
     fields: &[Field],
@@ -35,6 +36,7 @@ pub(super) fn choose(
     Some((series, role))
 }
 
+/// Whether a name is written as tickers are: up to four capitals.
 pub(super) fn is_ticker(name: &str) -> bool {
     name.len() <= 4 && name.bytes().all(|byte| byte.is_ascii_uppercase())
 }
@@ -45,7 +47,9 @@ pub(super) fn may_be_factors(fields: &[Field], body: &Body, header: &Header, inp
     let is_plain = |&(column, role): &Field| match role {
         Role::Return | Role::Adjusted | Role::Close => true,
         _ if input != Input::Prices => false,
-        Role::Price => !["value", "mid", "level"].contains(&fold(header.name(column)).as_str()),
+        Role::Price => {
+            !["value", "mid", "level"].contains(&normalise_name(header.name(column)).as_str())
+        }
         Role::Volume => is_volume(body, column),
         Role::High | Role::Low | Role::Other => false,
         _ => true,
@@ -53,12 +57,13 @@ pub(super) fn may_be_factors(fields: &[Field], body: &Body, header: &Header, inp
     !fields.iter().any(is_plain)
 }
 
-/// LOW, OPEN and NAV are also tickers, unless they keep the company that fields keep.
+/// LOW, OPEN and NAV are also tickers, unless they stand with typical fields: high with low, bid
+/// with ask, or a volume.
 pub(super) fn may_be_tickers(fields: &[Field], header: &Header) -> bool {
     let has = |wanted: &Role| fields.iter().any(|(_, role)| role == wanted);
-    let companies = [&[Role::High, Role::Low][..], &[Role::Bid, Role::Ask], &[Role::Volume]];
+    let field_groups = [&[Role::High, Role::Low][..], &[Role::Bid, Role::Ask], &[Role::Volume]];
     fields.iter().all(|&(column, _)| is_ticker(header.name(column)))
-        && !companies.iter().any(|roles| roles.iter().all(has))
+        && !field_groups.iter().any(|roles| roles.iter().all(has))
 }
 
 /// Whether the columns are one asset's fields.
@@ -83,13 +88,14 @@ pub(super) fn grouped(
 ) -> Option<Vec<(String, Vec<Field>)>> {
     let split = |column: usize| match &header.assets {
         Some(assets) => Some((assets.get(column)?.as_str(), header.role(column)?)),
-        None => compound(header.name(column)),
+        None => split_compound_name(header.name(column)),
     };
     // Most tables have plain names, and their first few show it.
     if columns.iter().take(8).all(|&column| split(column).is_none()) {
         return None;
     }
-    let (mut groups, mut places) = (Vec::<(String, Vec<Field>)>::new(), HashMap::new());
+    let mut groups = Vec::<(String, Vec<Field>)>::new();
+    let mut places = HashMap::new();
     for (column, (asset, role)) in
         columns.iter().filter_map(|&column| Some((column, split(column)?)))
     {
@@ -122,7 +128,7 @@ pub(super) fn grouped(
 }
 
 /// The asset and field of `AAPL.Close`, `Adj Close_AAPL`, `Close (AAPL)` or `('Close', 'AAPL')`.
-pub(super) fn compound(name: &str) -> Option<(&str, Role)> {
+pub(super) fn split_compound_name(name: &str) -> Option<(&str, Role)> {
     let is_joint = |c: char| " ._-:,|()[]'".contains(c);
     let field = |part: &str| role(part.trim_matches(is_joint)).filter(|role| role.is_field());
     let is_bracketed = name.trim_start_matches('(').contains(['(', '[']);

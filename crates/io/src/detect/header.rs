@@ -7,10 +7,10 @@ use crate::bytes::record::Record;
 use crate::cell::number::is_unit;
 use crate::cell::words::{Role, role};
 use crate::cell::{Kind, is_digits};
-use crate::text::unguard;
+use crate::text::unescape_name;
 
 /// How many lines above the table can be part of its header.
-const REACH: usize = 12;
+const MOST_HEADER_LINES: usize = 12;
 
 #[derive(Default)]
 pub(super) struct Header {
@@ -26,20 +26,20 @@ pub(super) struct Header {
 
 impl Header {
     pub fn find(body: &Body) -> Self {
-        let above = &body.above[body.above.len().saturating_sub(REACH)..];
+        let above = &body.above[body.above.len().saturating_sub(MOST_HEADER_LINES)..];
         let numeric: Vec<usize> = body.columns_of(Kind::Number).collect();
         let ranked = above.iter().filter_map(|row| Some((rank(row, body, &numeric)?, row)));
         let Some((_, row)) = ranked.max_by_key(|&(rank, _)| rank) else { return Self::default() };
-        let mut names: Vec<String> = row.fields().take(row.filled()).map(unguard).collect();
+        let mut names: Vec<String> = row.fields().take(row.filled()).map(unescape_name).collect();
         if let Some(name) = names[0].strip_prefix("# ") {
             names[0] = name.into();
         }
         if lacks_first_name(row, body) {
             names.insert(0, String::new());
         }
-        let assets = second_level(row, above, &numeric);
+        let assets = asset_row(row, above, &numeric);
         if assets.is_some() && names.iter().skip(1).any(String::is_empty) && !repeats_a_field(row) {
-            names = spread(row, body.kinds.len());
+            names = unmerge(row, body.kinds.len());
         }
         // pandas names its index on a line of its own.
         let lone = above
@@ -78,7 +78,8 @@ fn is_clock(name: &str) -> bool {
     matches!(role(name), Some(Role::Date | Role::Time))
 }
 
-/// How much a line looks like the header, if it can be one. The lowest line wins a tie.
+/// How much a line looks like the header, if it can be one: tests, the weightiest first, that are
+/// compared in order. The lowest line wins a tie.
 fn rank(row: &Record, body: &Body, numeric: &[usize]) -> Option<[bool; 7]> {
     let names: Vec<&str> =
         numeric.iter().map(|&column| row.get(column)).filter(|name| !name.is_empty()).collect();
@@ -92,7 +93,9 @@ fn rank(row: &Record, body: &Body, numeric: &[usize]) -> Option<[bool; 7]> {
     let is_detail =
         row.get(0).ends_with(':') || (row.filled() == 2 && Kind::of(row.get(1)) == Kind::Date);
     let is_title = row.filled() < body.rows[0].filled().min(2);
-    let covers = is_fields || names.len() * if is_dated { 3 } else { 2 } >= numeric.len();
+    // It must name half of the columns of numbers, or a third if it names the dates too.
+    let columns_per_name = if is_dated { 3 } else { 2 };
+    let covers = is_fields || names.len() * columns_per_name >= numeric.len();
     if !covers
         || is_rule
         || is_title
@@ -136,26 +139,27 @@ fn repeats_a_field(row: &Record) -> bool {
 }
 
 /// The cells of a row, with merged ones repeated over the columns that they span.
-fn spread(row: &Record, width: usize) -> Vec<String> {
+fn unmerge(row: &Record, width: usize) -> Vec<String> {
     let mut last = "";
     let name = |column| {
-        last = Some(row.get(column)).filter(|name| !name.is_empty()).unwrap_or(last);
-        unguard(last)
+        if !row.get(column).is_empty() {
+            last = row.get(column);
+        }
+        unescape_name(last)
     };
     (0..width).map(name).collect()
 }
 
 /// The row of assets that goes with a row of fields.
-fn second_level(fields: &Record, above: &[Record], numeric: &[usize]) -> Option<Vec<String>> {
+fn asset_row(fields: &Record, above: &[Record], numeric: &[usize]) -> Option<Vec<String>> {
     let names = || {
         numeric
             .iter()
             .map(|&column| fields.get(column))
             .filter(|name| !name.is_empty() && !is_clock(name))
     };
-    if 4 * names().filter(|name| role(name).is_some_and(Role::is_field)).count()
-        < 3 * names().count().max(1)
-    {
+    let field_names = names().filter(|name| role(name).is_some_and(Role::is_field)).count();
+    if 4 * field_names < 3 * names().count().max(1) {
         return None;
     }
     let is_tickers = |row: &Record| matches!(role(row.get(0)), Some(Role::Ticker | Role::Name));
@@ -171,5 +175,5 @@ fn second_level(fields: &Record, above: &[Record], numeric: &[usize]) -> Option<
         .iter()
         .filter(can_name)
         .min_by_key(|row| (!is_tickers(row), row.line.abs_diff(fields.line)))?;
-    Some(spread(row, fields.len().max(row.len())))
+    Some(unmerge(row, fields.len().max(row.len())))
 }

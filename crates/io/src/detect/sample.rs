@@ -14,15 +14,18 @@ const MOST_LINES: usize = 5000;
 const MOST_BYTES: usize = 1 << 22;
 
 /// The first lines that are not empty.
-pub(crate) struct Head {
+pub(crate) struct FirstLines {
     pub dialect: Dialect,
     pub records: Vec<Record>,
 }
 
-impl Head {
+impl FirstLines {
     pub fn read(document: &Document) -> Result<Self, Error> {
-        let (mut lines, mut texts) = (document.lines()?, Vec::new());
-        let (mut figures, mut bytes, mut idle_bytes) = (0, 0, 0);
+        let mut lines = document.lines()?;
+        let mut texts = Vec::new();
+        let mut figures = 0;
+        let mut bytes = 0;
+        let mut idle_bytes = 0;
         while let Some((line, text)) = lines.next()? {
             limits::IDLE_LINES.check(&document.name, line)?;
             if text.bytes().all(|byte| b" \t,;|\"".contains(&byte)) {
@@ -40,7 +43,7 @@ impl Head {
         }
         let dialect = match document.sheet {
             Some(_) => Dialect { separator: b'\t', wrapped: false },
-            None => dialect(&texts),
+            None => detect_dialect(&texts),
         };
         let mut records = Vec::new();
         for (line, text) in texts.iter().filter(|(_, text)| !is_directive(text)) {
@@ -64,7 +67,7 @@ fn has_figures(text: &str) -> bool {
 
 /// How well one way of splitting suits some lines.
 #[derive(Default)]
-struct Fit {
+struct DialectScore {
     /// Lines of several fields, one of them a number or a date.
     lines: usize,
     /// The sum over those lines of the share of such fields.
@@ -72,8 +75,9 @@ struct Fit {
     has_dates: bool,
 }
 
-fn fit(lines: &[&str], dialect: Dialect) -> Fit {
-    let (mut fit, mut record) = (Fit::default(), Record::default());
+fn score_dialect(lines: &[&str], dialect: Dialect) -> DialectScore {
+    let mut score = DialectScore::default();
+    let mut record = Record::default();
     for line in lines.iter().filter(|line| line.contains(char::from(dialect.separator))) {
         if record.split("", 0, line, dialect).is_err() || record.len() < 2 {
             continue;
@@ -82,36 +86,44 @@ fn fit(lines: &[&str], dialect: Dialect) -> Fit {
         let kinds: Vec<Kind> = fields.take(12).map(Kind::of).collect();
         if kinds.iter().any(|kind| matches!(kind, Kind::Number | Kind::Date)) {
             let clean = kinds.iter().filter(|&&kind| kind != Kind::Text).count();
-            fit.lines += 1;
-            fit.share += clean as f64 / kinds.len() as f64;
-            fit.has_dates |= kinds.contains(&Kind::Date);
+            score.lines += 1;
+            score.share += clean as f64 / kinds.len() as f64;
+            score.has_dates |= kinds.contains(&Kind::Date);
         }
     }
-    fit
+    score
 }
 
-/// Commas and blanks also stand inside fields, so they are separators only if nothing else is.
-fn dialect(texts: &[(usize, String)]) -> Dialect {
+/// The first of tab, semicolon, bar and comma that splits over half as many lines into figures as
+/// the best of them does. Commas and blanks also stand inside fields, so they come last.
+fn detect_dialect(texts: &[(usize, String)]) -> Dialect {
     let mut lines: Vec<&str> = texts.iter().map(|(_, text)| text.as_str()).collect();
     if lines.iter().filter(|line| has_figures(line)).count() >= 3 {
         lines.retain(|line| has_figures(line));
     }
+    // A sample of about 16 lines is enough.
     let spread = lines.iter().step_by(lines.len() / 16 + 1);
     let lines: Vec<&str> = spread.map(|line| &line[..line.floor_char_boundary(20_000)]).collect();
     let is_number = |line: &&str| Kind::of(line.trim_matches('"')) == Kind::Number;
     for wrapped in [false, true] {
         let dialects =
             [b'\t', b';', b'|', b',', b' '].map(|separator| Dialect { separator, wrapped });
-        let fits = dialects.map(|dialect| fit(&lines, dialect));
-        let most = fits[..4].iter().map(|fit| fit.lines).max().unwrap_or(0);
-        let [.., comma, blank] = &fits;
+        let scores = dialects.map(|dialect| score_dialect(&lines, dialect));
+        let most = scores[..4].iter().map(|score| score.lines).max().unwrap_or(0);
+        let [.., comma, blank] = &scores;
         let is_blank =
             !comma.has_dates && blank.share > comma.share && 2 * blank.lines >= lines.len();
-        match (0..4).find(|&which| most > 0 && 2 * fits[which].lines > most) {
-            Some(3) | None if is_blank => return dialects[4],
-            Some(which) => return dialects[which],
-            None if lines.iter().any(is_number) => break,
-            None => {}
+        let chosen =
+            (0..4).find(|&which| 2 * scores[which].lines > most).map(|which| dialects[which]);
+        if is_blank && chosen.is_none_or(|dialect| dialect.separator == b',') {
+            return Dialect { separator: b' ', wrapped };
+        }
+        if let Some(dialect) = chosen {
+            return dialect;
+        }
+        if lines.iter().any(is_number) {
+            // One column of numbers, which needs no separator.
+            break;
         }
     }
     Dialect { separator: b',', wrapped: false }
@@ -125,7 +137,9 @@ pub(super) fn look_ahead(
     start: usize,
     mut visit: impl FnMut(&Record) -> bool,
 ) -> Result<(), Error> {
-    let (mut lines, mut record, mut last_used) = (document.lines()?, Record::default(), start);
+    let mut lines = document.lines()?;
+    let mut record = Record::default();
+    let mut last_used = start;
     let mut idle_bytes = 0;
     while let Some((line, text)) = lines.next()? {
         if line < start {

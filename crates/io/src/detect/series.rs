@@ -5,8 +5,9 @@ use robfolio_core::internal::text::list;
 use super::body::Body;
 use super::fields::{self, Field};
 use super::header::Header;
+use super::plan::{Plan, Series};
 use super::shapes::is_volume;
-use super::{Plan, Series, bars, tickers};
+use super::{bars, tickers};
 use crate::bytes::document::Document;
 use crate::cell::words::Role;
 use crate::cell::{Kind, is_digits};
@@ -35,9 +36,14 @@ pub(super) fn assign(
         _ => false,
     };
     let numeric: Vec<usize> = free.iter().copied().filter(is_numeric).collect();
-    let mut left_out = from_fields(plan, body, header, &numeric, input)
-        .or_else(|| bars::from_values(plan, body, header, &numeric, input, file, warnings))
-        .unwrap_or_else(|| wide(plan, body, header, &numeric, input));
+    // The names are the best evidence, then the values. Failing both, each column is an asset.
+    let mut left_out = if let Some(others) = from_fields(plan, body, header, &numeric, input) {
+        others
+    } else if bars::from_values(plan, body, header, &numeric, input, file, warnings) {
+        Vec::new()
+    } else {
+        one_per_column(plan, body, header, &numeric, input)
+    };
     if plan.series.is_empty() {
         return Err(Error::line(
             file,
@@ -62,7 +68,10 @@ pub(super) fn assign(
         let unnamed = body.columns_of(Kind::Number).filter(|&column| column >= width);
         left_out.extend(free.iter().filter(is_lost).copied().chain(unnamed));
         if header.names.is_empty() && plan.series.len() > 1 {
-            warnings.push(format!("{file}: it has no header, so each column is taken for an asset; --columns says otherwise"));
+            warnings.push(format!(
+                "{file}: it has no header, so each column is taken for an asset; --columns says \
+                 otherwise"
+            ));
         }
     }
     if !left_out.is_empty() {
@@ -100,7 +109,8 @@ fn is_index(body: &Body, header: &Header, column: usize) -> bool {
     }
 }
 
-/// Columns named as vendors name them. Returns those that may be other assets.
+/// Takes the series from columns that are named as vendors name them, and gives the columns that
+/// may be other assets. `None` if the names are not of that kind.
 fn from_fields(
     plan: &mut Plan,
     body: &Body,
@@ -108,24 +118,14 @@ fn from_fields(
     numeric: &[usize],
     input: Input,
 ) -> Option<Vec<usize>> {
-    if let Some(groups) =
-        fields::grouped(body, header, numeric, input).filter(|_| plan.asset.is_none())
+    if plan.asset.is_none()
+        && let Some(groups) = fields::grouped(body, header, numeric, input)
     {
-        let chosen = groups.iter().filter_map(|(name, fields)| {
-            let (series, role) = fields::choose(name, fields, body, input)?;
-            // A second column of the same field is kept, to be refused as a duplicate.
-            let twins = fields.iter().filter(move |field| {
-                field.1 == role
-                    && field.0 != series.value
-                    && header.name(field.0) == header.name(series.value)
-            });
-            Some([series].into_iter().chain(twins.map(move |field| Series::new(name, field.0))))
-        });
-        plan.series = chosen.flatten().collect();
+        plan.series = series_of_groups(&groups, body, header, input);
         plan.column = Some(header.label(plan.series.first()?.value));
         // Under a row of assets, a column of no known field is still one of an asset's figures.
         let is_apart = |&column: &usize| {
-            header.assets.is_none() && fields::compound(header.name(column)).is_none()
+            header.assets.is_none() && fields::split_compound_name(header.name(column)).is_none()
         };
         return Some(numeric.iter().copied().filter(is_apart).collect());
     }
@@ -136,17 +136,18 @@ fn from_fields(
     let is_constant = |column: &&usize| {
         body.rows.len() >= 5 && field(column).is_none() && body.is_constant(**column)
     };
-    let telling = numeric.len() - numeric.iter().filter(is_constant).count();
+    let informative = numeric.len() - numeric.iter().filter(is_constant).count();
     let may_be_assets = || {
         fields::may_be_tickers(&known, header)
             || fields::may_be_factors(&known, body, header, input)
     };
     if plan.asset.is_none()
-        && (!fields::is_one_asset(&known, telling) || (telling > 1 && may_be_assets()))
+        && (!fields::is_one_asset(&known, informative) || (informative > 1 && may_be_assets()))
     {
         return None;
     }
     let (series, role) = fields::choose(&plan.stem, &known, body, input)?;
+    // Several columns of the chosen role, such as two named Price, are different assets.
     let twins: Vec<usize> =
         known.iter().filter(|field| field.1 == role).map(|field| field.0).collect();
     if twins.len() > 1
@@ -158,13 +159,35 @@ fn from_fields(
     let is_bar = known.iter().any(|field| matches!(field.1, Role::Open | Role::Volume))
         || plan.asset.is_some();
     plan.may_be_trades = series.open.is_none() && role > Role::Close;
-    (plan.layout, plan.column) = (Layout::Single, Some(header.label(series.value)));
+    plan.layout = Layout::Single;
+    plan.column = Some(header.label(series.value));
     plan.series = vec![series];
     Some(numeric.iter().copied().filter(|column| !is_bar && field(column).is_none()).collect())
 }
 
+/// The best field of each asset that has several.
+fn series_of_groups(
+    groups: &[(String, Vec<Field>)],
+    body: &Body,
+    header: &Header,
+    input: Input,
+) -> Vec<Series> {
+    let mut all = Vec::new();
+    for (name, fields) in groups {
+        let Some((series, chosen)) = fields::choose(name, fields, body, input) else { continue };
+        let value = series.value;
+        all.push(series);
+        // A second column of the same field is kept, to be refused as a duplicate.
+        for &(column, role) in fields {
+            if role == chosen && column != value && header.name(column) == header.name(value) {
+                all.push(Series::new(name, column));
+            }
+        }
+    }
+    all
+}
 /// A column per asset. Returns those that are plainly something else.
-fn wide(
+fn one_per_column(
     plan: &mut Plan,
     body: &Body,
     header: &Header,
@@ -201,12 +224,13 @@ fn is_volume_of_another(body: &Body, header: &Header, numeric: &[usize], column:
     if name.len() <= 4 || !is_volume(body, column) {
         return false;
     }
-    let Some((asset, Role::Volume)) = fields::compound(name) else { return false };
+    let Some((asset, Role::Volume)) = fields::split_compound_name(name) else { return false };
     let is_its_price = |&other: &usize| {
         let name = header.name(other);
         name == asset
             || (name.contains(asset)
-                && fields::compound(name).is_some_and(|(of, role)| of == asset && role.is_value()))
+                && fields::split_compound_name(name)
+                    .is_some_and(|(of, role)| of == asset && role.is_value()))
     };
     numeric.iter().any(is_its_price)
 }

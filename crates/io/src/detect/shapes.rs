@@ -6,15 +6,15 @@ use crate::bytes::record::Record;
 use crate::cell::number::{self, Value};
 
 /// A number in either notation, which is near enough for judging a column.
-pub(super) fn roughly(cell: &str) -> Option<f64> {
+pub(super) fn parse_either_mark(cell: &str) -> Option<f64> {
     let plain =
         |mark| if let Value::Plain(value) = number::parse(cell, mark) { Some(value) } else { None };
     plain(DecimalMark::Point).or_else(|| plain(DecimalMark::Comma))
 }
 
 /// Whether a column leaps from row to row, as volumes do and prices do not.
-pub(super) fn is_wild(body: &Body, column: usize) -> bool {
-    let values: Vec<f64> = body.cells(column).filter_map(roughly).collect();
+pub(super) fn is_erratic(body: &Body, column: usize) -> bool {
+    let values: Vec<f64> = body.cells(column).filter_map(parse_either_mark).collect();
     let leaps = values.windows(2).filter(|pair| pair[0].max(pair[1]) > 1.5 * pair[0].min(pair[1]));
     values.len() >= 5 && 3 * leaps.count() >= values.len()
 }
@@ -22,7 +22,7 @@ pub(super) fn is_wild(body: &Body, column: usize) -> bool {
 /// Whether a column that is named as volumes are also behaves so.
 pub(super) fn is_volume(body: &Body, column: usize) -> bool {
     let is_whole = |value: f64| value.fract() == 0.0;
-    is_wild(body, column) || body.cells(column).filter_map(roughly).all(is_whole)
+    is_erratic(body, column) || body.cells(column).filter_map(parse_either_mark).all(is_whole)
 }
 
 /// The open and the close among four columns, if they are a bar's.
@@ -33,7 +33,7 @@ pub(super) fn bar(
     is_newest_first: bool,
 ) -> Option<[usize; 2]> {
     let values = |row: &&Record| {
-        let [a, b, c, d] = columns.map(|column| roughly(row.get(column)));
+        let [a, b, c, d] = columns.map(|column| parse_either_mark(row.get(column)));
         Some([a?, b?, c?, d?])
     };
     let mut rows: Vec<[f64; 4]> = body.rows.iter().filter_map(values).collect();
@@ -43,16 +43,21 @@ pub(super) fn bar(
     let arranged =
         |order: [usize; 4]| Bars(rows.iter().map(|row| order.map(|at| row[at])).collect());
     // Without a header the usual order needs no more proof, as a row may be any asset's.
-    if !is_headed && arranged([0, 1, 2, 3]).are_sound() && !arranged([3, 1, 2, 0]).are_linked() {
+    if !is_headed
+        && arranged([0, 1, 2, 3]).are_consistent()
+        && !arranged([3, 1, 2, 0]).are_continuous()
+    {
         return Some([columns[0], columns[3]]);
     }
+    // Otherwise the lowest column is the low and the highest the high. Continuity tells the open
+    // from the close.
     let mut by_level = [0, 1, 2, 3];
     let level = |at: usize| rows.iter().map(|row| row[at]).sum::<f64>();
     by_level.sort_by(|&a, &b| level(a).total_cmp(&level(b)));
     let [low, one, other, high] = by_level;
     let is_bar = |&[open, close]: &[usize; 2]| {
         let bars = arranged([open, high, low, close]);
-        bars.are_sound() && bars.are_linked()
+        bars.are_consistent() && bars.are_continuous()
     };
     [[one, other], [other, one]].into_iter().find(is_bar).map(|ends| ends.map(|at| columns[at]))
 }
@@ -61,11 +66,12 @@ pub(super) fn bar(
 struct Bars(Vec<[f64; 4]>);
 
 impl Bars {
-    /// Four assets can keep the order of a bar by chance, but two of them do not then swap places
-    /// every few rows.
-    fn are_sound(&self) -> bool {
+    /// Whether open and close lie between low and high in 95% of the rows. Four assets can keep
+    /// that order by chance, so open and close must also often swap places, or touch the high or
+    /// the low.
+    fn are_consistent(&self) -> bool {
         let Self(bars) = self;
-        let is_sound = |&&[open, high, low, close]: &&[f64; 4]| {
+        let is_consistent = |&&[open, high, low, close]: &&[f64; 4]| {
             low <= open.min(close) && open.max(close) <= high && high < 2.0 * low
         };
         let touches = |[open, high, low, close]: &&[f64; 4]| {
@@ -78,11 +84,11 @@ impl Bars {
         let is_lively = 5 * (swaps + bars.iter().filter(touches).count()) >= bars.len();
         is_lively
             && !bars.is_empty()
-            && 20 * bars.iter().filter(is_sound).count() >= 19 * bars.len()
+            && 20 * bars.iter().filter(is_consistent).count() >= 19 * bars.len()
     }
 
     /// Whether each bar opens near the last close, rather than closing near the last open.
-    fn are_linked(&self) -> bool {
+    fn are_continuous(&self) -> bool {
         let gaps = |from: usize, to: usize| {
             self.0.windows(2).map(|pair| (pair[1][to] - pair[0][from]).abs()).sum::<f64>()
         };

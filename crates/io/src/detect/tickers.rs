@@ -2,18 +2,18 @@
 
 use std::collections::HashMap;
 
-use super::Plan;
 use super::body::Body;
 use super::header::Header;
+use super::plan::Plan;
 use super::sample::look_ahead;
-use super::shapes::roughly;
+use super::shapes::parse_either_mark;
 use crate::Error;
 use crate::bytes::document::Document;
 use crate::cell::words::Role;
 use crate::cell::{Kind, is_digits};
 
 /// How many rows are tried on a column whose name says nothing.
-const REACH: usize = 200_000;
+const MOST_ROWS_TRIED: usize = 200_000;
 
 /// A column headed as tickers are, or the first column of words where there is no header.
 pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usize> {
@@ -59,8 +59,9 @@ impl Breaks {
         let is_daily = micros % robfolio_core::Stamp::DAY == 0;
         self.rises += usize::from(micros > before);
         self.falls += usize::from(micros < before);
-        self.others +=
-            usize::from(if is_daily { micros == before } else { (value / old - 1.0).abs() > 0.1 });
+        // Within a day stamps may repeat, so there only a leap of the price is a break.
+        let is_break = if is_daily { micros == before } else { (value / old - 1.0).abs() > 0.1 };
+        self.others += usize::from(is_break);
     }
 
     fn count(&self) -> usize {
@@ -68,7 +69,9 @@ impl Breaks {
     }
 }
 
-/// A column of words or keys that mends the breaks when the rows are grouped by it.
+/// A column of words or keys that names the assets, though its header does not say so. Several
+/// assets read as one series are full of breaks, which vanish when the rows are grouped by that
+/// column.
 pub(super) fn unnamed(
     document: &Document,
     plan: &Plan,
@@ -84,30 +87,34 @@ pub(super) fn unnamed(
         _ => false,
     };
     let candidates: Vec<usize> = free.iter().copied().filter(is_candidate).take(3).collect();
-    let (Some(clock), false) = (&plan.clock, candidates.is_empty()) else { return Ok(None) };
+    let Some(clock) = &plan.clock else { return Ok(None) };
+    if candidates.is_empty() {
+        return Ok(None);
+    }
     let clock = clock.likeliest(body);
-    let (mut plain, mut rows) = (Breaks::default(), 0);
+    let mut ungrouped = Breaks::default();
+    let mut rows = 0;
     let mut grouped: Vec<Breaks> = candidates.iter().map(|_| Breaks::default()).collect();
     look_ahead(document, plan.dialect, plan.start, |record| {
         if let (Some(moment), Some(value)) =
-            (clock.moment(record), roughly(record.get(plan.series[0].value)))
+            (clock.moment(record), parse_either_mark(record.get(plan.series[0].value)))
         {
-            plain.add("", moment.stamp.micros(), value);
+            ungrouped.add("", moment.stamp.micros(), value);
             for (breaks, &column) in grouped.iter_mut().zip(&candidates) {
                 breaks.add(record.get(column), moment.stamp.micros(), value);
             }
             rows += 1;
         }
-        record.line < plan.start + REACH
+        record.line < plan.start + MOST_ROWS_TRIED
     })?;
-    let mends = |breaks: &Breaks| {
+    let explains_breaks = |breaks: &Breaks| {
         2 * breaks.last.len() <= rows
-            && 4 * breaks.count() < plain.count()
-            && plain.count() + 1 >= breaks.last.len()
+            && 4 * breaks.count() < ungrouped.count()
+            && ungrouped.count() + 1 >= breaks.last.len()
     };
     Ok(candidates
         .into_iter()
         .zip(&grouped)
-        .find(|(_, breaks)| mends(breaks))
+        .find(|(_, breaks)| explains_breaks(breaks))
         .map(|(column, _)| column))
 }

@@ -1,19 +1,22 @@
 //! The column of times of day, where dates do not carry their own.
 
 use super::body::Body;
-use super::clock::Clock;
 use super::header::Header;
+use crate::cell::date::Style;
 use crate::cell::time::TimeStyle;
-use crate::cell::words::{Role, fold};
+use crate::cell::words::{Role, normalise_name};
 use crate::cell::{Kind, is_digits};
 
-pub(super) fn time_column(body: &Body, header: &Header, clock: &Clock) -> Option<usize> {
-    let date = clock.date[0];
+/// The column of times that goes with the column `date`, whose dates are in one of `styles`.
+pub(super) fn time_column(
+    body: &Body,
+    header: &Header,
+    date: usize,
+    styles: &[Style],
+) -> Option<usize> {
     let has_own_times = body.cells(date).any(|cell| {
-        clock
-            .styles
-            .iter()
-            .any(|style| style.parse(cell).is_some_and(|moment| moment.stamp.micros_of_day() != 0))
+        let mut moments = styles.iter().filter_map(|style| style.parse(cell));
+        moments.any(|moment| moment.stamp.micros_of_day() != 0)
     });
     if has_own_times {
         return None;
@@ -31,12 +34,13 @@ pub(super) fn time_column(body: &Body, header: &Header, clock: &Clock) -> Option
         let is_price = body.kind(column) == Kind::Number
             && !repeats_dates
             && !body.is_constant(column)
-            && fold(header.name(column)) != "time";
+            && normalise_name(header.name(column)) != "time";
         let is_sure = header.name(column).len() > 3
             && column.abs_diff(date) == 1
             && body.kind(column) == Kind::Text;
         is_time && body.kind(column) != Kind::Empty && !is_price && (is_sure || is_readable(column))
     };
+    // Without a header, digits such as 093000 right after the date.
     let is_packed = |&column: &usize| {
         let is_timed = repeats_dates || body.cells(column).all(|cell| cell == "000000");
         let is_long =
@@ -48,11 +52,14 @@ pub(super) fn time_column(body: &Body, header: &Header, clock: &Clock) -> Option
             && is_readable(column)
     };
     let mut columns = 0..body.kinds.len().min(64);
-    (columns.find(is_named))
+    columns
+        .find(is_named)
         .or_else(|| body.columns_of(Kind::Time).next())
         .or_else(|| Some(date + 1).filter(is_packed))
 }
 
+/// How the times in a column are written. Packed digits are judged by the longest cell, as
+/// spreadsheets drop leading zeros.
 pub(super) fn time_style(body: &Body, column: usize) -> TimeStyle {
     let longest = body.cells(column).filter(|cell| is_digits(cell)).map(str::len).max();
     let is_fraction = |cell| TimeStyle::Fraction.parse(cell).is_some();

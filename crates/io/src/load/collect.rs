@@ -5,30 +5,35 @@ use std::collections::HashMap;
 use robfolio_core::Stamp;
 use robfolio_core::internal::text::{count, list};
 
-use super::Settings;
-use super::scan::{Point, Scan};
+use super::point::Point;
+use super::scan::Scan;
+use super::settings::Settings;
 use crate::text::shown;
 use crate::{Error, Source, limits};
 
-/// So many points wait to be appended at once. A row of a wide table then writes to a few pages of
-/// memory, rather than to one for each asset.
+/// So many points are buffered before they are appended. A row of a wide table then writes to a few
+/// pages of memory, not to one for each asset, which saves cache and TLB misses.
 const BATCH: usize = 16;
 
+/// One asset's values.
 #[derive(Default)]
 pub(super) struct History {
     pub points: Vec<(Stamp, f64)>,
     waiting: Vec<(Stamp, f64)>,
     is_trades: bool,
-    /// The source being read, and where its points begin.
-    source: (usize, usize),
+    /// The source being read.
+    source: usize,
+    /// Where that source's points begin.
+    source_start: usize,
 }
 
 impl History {
     #[inline]
     fn push(&mut self, stamp: Stamp, point: &Point) -> Result<(), Error> {
-        if point.source != self.source.0 {
+        if point.source != self.source {
             self.end_source()?;
-            self.source = (point.source, self.points.len());
+            self.source = point.source;
+            self.source_start = self.points.len();
             self.is_trades |= point.is_trade;
         }
         if !point.is_trade {
@@ -36,8 +41,9 @@ impl History {
             return if self.waiting.len() < BATCH { Ok(()) } else { self.append(point.file) };
         }
         limits::ROWS.check(point.file, self.points.len())?;
-        // Of the trades with one stamp, only those at either end can be the last made.
-        if let [.., before, last] = &mut self.points[self.source.1..]
+        // Of the trades with one stamp only the last made counts. The file may run either way, so
+        // the first and the last to arrive are kept, and no others.
+        if let [.., before, last] = &mut self.points[self.source_start..]
             && before.0 == stamp
             && last.0 == stamp
         {
@@ -54,9 +60,10 @@ impl History {
         Ok(())
     }
 
+    /// Flushes the buffer, and reverses the points of a source that ran newest first.
     fn end_source(&mut self) -> Result<(), Error> {
         self.append("the joined table")?;
-        let points = &mut self.points[self.source.1..];
+        let points = &mut self.points[self.source_start..];
         if points.first().map(|point| point.0) > points.last().map(|point| point.0) {
             points.reverse();
         }
@@ -64,7 +71,7 @@ impl History {
     }
 
     /// Sorts and drops repeats. Returns how many rows were repeated, or a date with two values.
-    fn settle(&mut self) -> Result<usize, Stamp> {
+    fn sort_and_deduplicate(&mut self) -> Result<usize, Stamp> {
         if self.points.is_sorted_by(|a, b| a.0 < b.0) {
             return Ok(0);
         }
@@ -73,7 +80,9 @@ impl History {
         }
         let clash =
             self.points.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
-        if let (false, Some(pair)) = (self.is_trades, clash) {
+        if !self.is_trades
+            && let Some(pair) = clash
+        {
             return Err(pair[0].0);
         }
         let before = self.points.len();
@@ -128,11 +137,11 @@ pub(super) fn collect<'a>(
     settings: &'a Settings,
     sources: &[Source],
 ) -> Result<(Scan<'a>, Vec<History>), Error> {
-    let (mut scan, mut histories, mut in_utc) = gather(settings, sources, false)?;
+    let (mut scan, mut histories, mut in_utc) = read_histories(settings, sources, false)?;
     in_utc &= scan.files.iter().any(|file| file.intraday);
     if in_utc {
         drop(histories);
-        (scan, histories, _) = gather(settings, sources, true)?;
+        (scan, histories, _) = read_histories(settings, sources, true)?;
         scan.warnings.push(
             "the times have different offsets from UTC within a day, so they are given in UTC"
                 .into(),
@@ -141,11 +150,11 @@ pub(super) fn collect<'a>(
     let mut repeats = Vec::new();
     for (asset, history) in histories.iter_mut().enumerate() {
         let name = &scan.names.assets[asset];
-        match history.settle() {
+        match history.sort_and_deduplicate() {
             Ok(0) => {}
             Ok(rows) => repeats.push(format!("{} ({})", shown(name), count(rows, "row"))),
             Err(date) if scan.is_dated() => {
-                return Err(clash(settings, sources, name, date, in_utc));
+                return Err(locate_clash(settings, sources, name, date, in_utc));
             }
             Err(_) => {
                 return Err(Error::data(format!(
@@ -162,13 +171,16 @@ pub(super) fn collect<'a>(
     Ok((scan, histories))
 }
 
-fn gather<'a>(
+/// One pass over the sources. Also says whether offsets from UTC differ within a day.
+fn read_histories<'a>(
     settings: &'a Settings,
     sources: &[Source],
     in_utc: bool,
 ) -> Result<(Scan<'a>, Vec<History>, bool), Error> {
-    let (mut scan, mut histories, mut offsets, mut cells) =
-        (Scan::new(settings), Vec::<History>::new(), Offsets::default(), 0);
+    let mut scan = Scan::new(settings);
+    let mut histories = Vec::<History>::new();
+    let mut offsets = Offsets::default();
+    let mut cells = 0;
     scan.run(sources, &mut |point| {
         if point.asset >= histories.len() {
             histories.resize_with(point.asset + 1, History::default);
@@ -183,8 +195,15 @@ fn gather<'a>(
     Ok((scan, histories, offsets.differ))
 }
 
-/// Reads again to find the two lines, which is cheaper than keeping the line of every value.
-fn clash(settings: &Settings, sources: &[Source], asset: &str, date: Stamp, in_utc: bool) -> Error {
+/// The error for two values on one date. It reads again to find their lines, which is cheaper than
+/// keeping the line of every value.
+fn locate_clash(
+    settings: &Settings,
+    sources: &[Source],
+    asset: &str,
+    date: Stamp,
+    in_utc: bool,
+) -> Error {
     let mut first: Option<(f64, String)> = None;
     let found = Scan::new(settings).run(sources, &mut |point| {
         if point.name != asset || stamp(&point, in_utc) != date {

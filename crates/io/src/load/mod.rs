@@ -2,11 +2,13 @@
 
 mod checks;
 mod collect;
-mod course;
+mod date_order;
 mod document;
 mod frequency;
 mod join;
+mod matrix;
 mod names;
+mod point;
 mod rows;
 mod scale;
 mod scan;
@@ -14,7 +16,6 @@ mod settings;
 mod spacing;
 mod splits;
 mod stream;
-mod table;
 mod values;
 
 pub(crate) use join::dataset;

@@ -14,6 +14,7 @@ pub(super) struct Names {
     wanted: Option<HashMap<String, usize>>,
     /// Every name met, in order.
     met: Vec<String>,
+    /// The number of every name met, or `None` if it is not wanted.
     numbers: HashMap<String, Option<usize>>,
 }
 
@@ -46,12 +47,10 @@ impl Names {
     /// are any. They alone are then wanted, so that a second pass reads nothing twice.
     pub fn respell(&mut self) -> Result<bool, Error> {
         let mut wanted = HashMap::new();
-        for (number, asset) in self
-            .assets
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, asset)| !self.numbers.contains_key(*asset))
-        {
+        for (number, asset) in self.assets.iter_mut().enumerate() {
+            if self.numbers.contains_key(asset) {
+                continue;
+            }
             let lower = asset.to_lowercase();
             let alike: Vec<&String> =
                 self.met.iter().filter(|name| name.to_lowercase() == lower).collect();
@@ -67,7 +66,9 @@ impl Names {
         if wanted.is_empty() {
             return Ok(false);
         }
-        (self.wanted, self.met, self.numbers) = (Some(wanted), Vec::new(), HashMap::new());
+        self.wanted = Some(wanted);
+        self.met.clear();
+        self.numbers.clear();
         Ok(true)
     }
 

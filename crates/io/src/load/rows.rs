@@ -1,22 +1,27 @@
 //! The rows of a table, told apart from notes and from the next table.
+//!
+//! A line is a row if it has a readable date or, in a table without dates, numbers. What any other
+//! line is shows only later: it is a footnote if nothing follows, the start of another table if a
+//! header does, and a fault if it has values and the rows go on. So such lines are remembered, and
+//! judged at the next row or at the end.
 
 use robfolio_core::Stamp;
 
 use crate::bytes::document::Document;
 use crate::bytes::record::Record;
 use crate::cell::date::Moment;
-use crate::cell::words::{Role, fold, role};
+use crate::cell::words::{Role, normalise_name, role};
 use crate::cell::{Kind, starts_with_digit};
 use crate::detect::Plan;
 use crate::text::shown;
 use crate::{Error, limits};
 
-const SUMMARIES: [&str; 8] =
+const SUMMARY_WORDS: [&str; 8] =
     ["total", "totals", "sum", "mean", "average", "razem", "suma", "summe"];
 
 /// The lines since the last row that were neither rows nor empty.
 #[derive(Default)]
-struct Interlude {
+struct PendingLines {
     /// The first of them.
     note: Option<usize>,
     /// The first that could head another table.
@@ -25,14 +30,16 @@ struct Interlude {
     undated: Option<(usize, String)>,
 }
 
-struct Walk<'a> {
+struct RowWalk<'a> {
     file: &'a str,
     plan: &'a Plan,
-    interlude: Interlude,
+    pending: PendingLines,
     rows: usize,
     last_line: usize,
-    /// The last date, which trades repeat thousands of times.
-    day: (String, Option<Moment>),
+    /// The latest line's date, as written and as parsed. Trades repeat one thousands of times.
+    date_text: String,
+    date: Option<Moment>,
+    /// The first line of each stretch of text that was skipped within the table.
     skipped: Vec<usize>,
 }
 
@@ -45,14 +52,17 @@ pub(super) fn walk(
     mut visit: impl FnMut(&Record, Moment) -> Result<bool, Error>,
 ) -> Result<&'static str, Error> {
     let file = document.name.as_str();
-    let (mut lines, mut record, mut idle_bytes) = (document.lines()?, Record::default(), 0);
-    let mut walk = Walk {
+    let mut lines = document.lines()?;
+    let mut record = Record::default();
+    let mut idle_bytes = 0;
+    let mut walk = RowWalk {
         file,
         plan,
-        interlude: Interlude::default(),
+        pending: PendingLines::default(),
         rows: 0,
         last_line: plan.start,
-        day: (String::new(), None),
+        date_text: String::new(),
+        date: None,
         skipped: Vec::new(),
     };
     while let Some((line, text)) = lines.next()? {
@@ -64,21 +74,28 @@ pub(super) fn walk(
         idle_bytes = if day.is_some() { 0 } else { idle_bytes + text.len() };
         limits::IDLE_BYTES.check(file, idle_bytes)?;
         if let Some(header) = walk.next_table(&record, day.is_some()) {
-            warnings.push(format!("{file}: it has several tables, and only the first is read; the next begins at line {header}"));
-            walk.interlude = Interlude::default();
+            warnings.push(format!(
+                "{file}: it has several tables, and only the first is read; the next begins \
+                 at line {header}"
+            ));
+            walk.pending = PendingLines::default();
             break;
         }
-        match day {
-            Some(day) if !visit(&record, walk.row(&record, day)?)? => break,
-            Some(_) => {}
-            None => walk.note(&record)?,
+        if let Some(day) = day {
+            let moment = walk.accept_row(&record, day)?;
+            if !visit(&record, moment)? {
+                break;
+            }
+        } else {
+            walk.note(&record)?;
         }
     }
     walk.finish(warnings)?;
     Ok(lines.encoding.name())
 }
 
-impl Walk<'_> {
+impl RowWalk<'_> {
+    /// How many of a line's value cells are of this kind.
     fn count(&self, record: &Record, kind: Kind) -> usize {
         let reached = self.plan.series.iter().take(record.len());
         reached.filter(|series| Kind::of(record.get(series.value)) == kind).count()
@@ -87,63 +104,75 @@ impl Walk<'_> {
     /// The date of a line that is a row.
     fn day(&mut self, record: &Record) -> Option<Moment> {
         let Some(clock) = &self.plan.clock else {
-            let first = record.get(0);
-            let is_aside = !starts_with_digit(first)
-                && Kind::of(first) == Kind::Text
-                && (first.starts_with('#') || SUMMARIES.contains(&fold(first).as_str()));
-            let kinds = self
-                .plan
-                .series
-                .iter()
-                .take(record.len())
-                .map(|series| Kind::of(record.get(series.value)));
-            let is_row = kinds.clone().any(|kind| kind == Kind::Number)
-                || (kinds.clone().any(|kind| kind == Kind::Missing)
-                    && kinds.clone().all(|kind| kind != Kind::Text))
-                || (record.filled() == 1 && self.plan.widest == 1 && starts_with_digit(first));
-            return Stamp::from_micros(self.rows as i64)
-                .filter(|_| is_row && !is_aside)
-                .map(Moment::local);
+            if !self.is_dateless_row(record) {
+                return None;
+            }
+            return Stamp::from_micros(self.rows as i64).map(Moment::local);
         };
         let text = clock.text(record);
-        if *text != self.day.0 {
-            self.day.0.clear();
-            self.day.0.push_str(&text);
-            self.day.1 = clock.styles[0].parse(&text);
+        if *text != self.date_text {
+            self.date_text.clear();
+            self.date_text.push_str(&text);
+            self.date = clock.styles[0].parse(&text);
         }
-        self.day.1
+        self.date
     }
 
+    /// Whether a line of a table without dates is a row, and not a comment, a total or a note.
+    fn is_dateless_row(&self, record: &Record) -> bool {
+        let first = record.get(0);
+        let is_aside = !starts_with_digit(first)
+            && Kind::of(first) == Kind::Text
+            && (first.starts_with('#') || SUMMARY_WORDS.contains(&normalise_name(first).as_str()));
+        let has = |kind| {
+            let mut reached = self.plan.series.iter().take(record.len());
+            reached.any(|series| Kind::of(record.get(series.value)) == kind)
+        };
+        let is_row = has(Kind::Number)
+            || (has(Kind::Missing) && !has(Kind::Text))
+            || (record.filled() == 1 && self.plan.widest == 1 && starts_with_digit(first));
+        is_row && !is_aside
+    }
     /// The line at which another table begins, if this line is its first row.
     fn next_table(&self, record: &Record, is_row: bool) -> Option<usize> {
-        let Interlude { note, header, .. } = self.interlude;
-        let is_other_row =
-            || !is_row && starts_with_digit(&self.day.0) && self.count(record, Kind::Number) > 0;
+        let PendingLines { note, header, .. } = self.pending;
+        let is_other_row = || {
+            !is_row && starts_with_digit(&self.date_text) && self.count(record, Kind::Number) > 0
+        };
         let begins =
             self.rows > 0 && note.is_some() && ((is_row && header.is_some()) || is_other_row());
-        header.or(note).filter(|_| begins)
+        if begins { header.or(note) } else { None }
     }
 
-    fn row(&mut self, record: &Record, day: Moment) -> Result<Moment, Error> {
-        if let Some(note) = self.interlude.note {
-            if let Some((line, text)) = &self.interlude.undated {
-                return Err(self.undated(*line, text));
+    /// Judges the pending lines now that a row follows them, checks the row, and adds its time of
+    /// day.
+    fn accept_row(&mut self, record: &Record, day: Moment) -> Result<Moment, Error> {
+        if let Some(note) = self.pending.note {
+            if let Some((line, text)) = &self.pending.undated {
+                return Err(self.undated_error(*line, text));
             }
             limits::push(&mut self.skipped, note)?;
-            self.interlude = Interlude::default();
+            self.pending = PendingLines::default();
         }
         let asset = self.plan.asset.map(|column| record.get(column));
         self.plan.check_width(self.file, record, asset)?;
-        (self.rows, self.last_line) = (self.rows + 1, record.line);
+        self.rows += 1;
+        self.last_line = record.line;
         limits::STREAMED_ROWS.check(self.file, self.rows)?;
         let Some(clock) = &self.plan.clock else { return Ok(day) };
         clock.timed(day, record).ok_or_else(|| {
             let time = clock.time.as_ref().map_or("", |(column, _)| record.get(*column));
-            let reason = format!("'{}' is not a time; mend it, or give its pattern, as in --columns date,time:%H%M,price", shown(time));
+            let reason = format!(
+                "'{}' is not a time; mend it, or give its pattern, as in --columns \
+                 date,time:%H%M,price",
+                shown(time)
+            );
             Error::line(self.file, record.line, asset, reason)
         })
     }
 
+    /// Remembers a line that is no row, or refuses it at once if it is plainly a row with a bad
+    /// date.
     fn note(&mut self, record: &Record) -> Result<(), Error> {
         limits::IDLE_LINES.check(self.file, record.line - self.last_line)?;
         let first = record.get(0);
@@ -160,7 +189,7 @@ impl Walk<'_> {
             return Ok(());
         }
         let is_dated = self.plan.clock.is_some();
-        let key = if is_dated { self.day.0.as_str() } else { record.get(0) };
+        let key = if is_dated { self.date_text.as_str() } else { record.get(0) };
         let has_values = self.count(record, Kind::Number) > 0;
         if has_values && is_dated && (starts_with_digit(key) || is_overflow || self.rows == 0) {
             self.plan.check_width(
@@ -168,7 +197,7 @@ impl Walk<'_> {
                 record,
                 self.plan.asset.map(|column| record.get(column)),
             )?;
-            return Err(self.undated(record.line, key));
+            return Err(self.undated_error(record.line, key));
         }
         let words = record.fields().take(64).filter(|field| Kind::of(field) == Kind::Text).count();
         let is_lone_cell = !is_dated && self.plan.widest == 1;
@@ -178,17 +207,17 @@ impl Walk<'_> {
                 && (words > 2 || !follows_directly)
                 && record.filled() >= self.plan.header.len().min(3));
         if is_header {
-            self.interlude.header.get_or_insert(record.line);
+            self.pending.header.get_or_insert(record.line);
         } else if (has_values || (is_lone_cell && follows_directly))
-            && self.interlude.header.is_none()
+            && self.pending.header.is_none()
         {
-            self.interlude.undated.get_or_insert_with(|| (record.line, key.into()));
+            self.pending.undated.get_or_insert_with(|| (record.line, key.into()));
         }
-        self.interlude.note.get_or_insert(record.line);
+        self.pending.note.get_or_insert(record.line);
         Ok(())
     }
 
-    fn undated(&self, line: usize, text: &str) -> Error {
+    fn undated_error(&self, line: usize, text: &str) -> Error {
         let (asset, reason) = match (&self.plan.clock, text) {
             (None, _) => (
                 Some(self.plan.series[0].name.as_str()),
@@ -208,8 +237,8 @@ impl Walk<'_> {
 
     fn finish(self, warnings: &mut Vec<String>) -> Result<(), Error> {
         let file = self.file;
-        match &self.interlude.undated {
-            Some((line, text)) if self.rows == 0 => return Err(self.undated(*line, text)),
+        match &self.pending.undated {
+            Some((line, text)) if self.rows == 0 => return Err(self.undated_error(*line, text)),
             Some((line, text)) => warnings.push(format!(
                 "{file}: line {line} ('{}') and any below it are taken for notes, and not read",
                 shown(text)

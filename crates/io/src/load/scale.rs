@@ -30,6 +30,7 @@ pub(super) fn cell(text: &str, mark: DecimalMark, input: Input) -> Result<Option
     }
 }
 
+/// As [`cell`], for a number that is already parsed.
 #[inline]
 pub(super) fn plain(value: f64, input: Input) -> Result<Option<f64>, String> {
     match input {
@@ -59,8 +60,10 @@ fn refusal(value: f64) -> String {
 /// dates may be any measurements, so they are refused only if their logarithms are asked for.
 pub(super) fn check_returns(data: &mut Dataset, is_log: bool) -> Result<(), Error> {
     let is_dated = data.index.is_some();
-    let (mut prices, mut like_prices, mut large, mut tiny) =
-        (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut prices = Vec::new();
+    let mut like_prices = Vec::new();
+    let mut large = Vec::new();
+    let mut tiny = 0;
     for (column, asset) in data.assets.iter().enumerate() {
         let series = data.values.col_as_slice(column);
         let is_impossible = |value: &f64| (is_dated && *value < -1.0) || (is_log && *value <= -1.0);
@@ -83,19 +86,17 @@ pub(super) fn check_returns(data: &mut Dataset, is_log: bool) -> Result<(), Erro
         let step = median(
             &mut values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect::<Vec<_>>(),
         );
+        // Prices are positive, and move little for their size. Returns do neither.
         let is_level =
             values.len() >= 3 && values.iter().all(|&value| value > 0.0) && step < 0.15 * size;
-        match () {
-            () if is_level && is_dated && size > 0.5 => prices.push(shown(asset)),
-            () if is_level && size > 0.03 => like_prices.push(shown(asset)),
-            () if is_dated && size > 0.25 && data.input == Input::Returns => {
-                large.push(shown(asset))
-            }
-            () => {
-                tiny += usize::from(
-                    values.len() >= 20 && values.iter().all(|value| value.abs() < 0.003),
-                )
-            }
+        if is_level && is_dated && size > 0.5 {
+            prices.push(shown(asset));
+        } else if is_level && size > 0.03 {
+            like_prices.push(shown(asset));
+        } else if is_dated && size > 0.25 && data.input == Input::Returns {
+            large.push(shown(asset));
+        } else if values.len() >= 20 && values.iter().all(|value| value.abs() < 0.003) {
+            tiny += 1;
         }
     }
     if !prices.is_empty() {
@@ -106,7 +107,11 @@ pub(super) fn check_returns(data: &mut Dataset, is_log: bool) -> Result<(), Erro
         )));
     }
     if !like_prices.is_empty() {
-        data.warnings.push(format!("the values of {} are positive and steady, as prices are; if they are prices, give --input prices", list(like_prices)));
+        data.warnings.push(format!(
+            "the values of {} are positive and steady, as prices are; if they are prices, give \
+                 --input prices",
+            list(like_prices)
+        ));
     }
     if !large.is_empty() {
         data.warnings.push(format!(

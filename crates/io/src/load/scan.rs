@@ -2,29 +2,14 @@
 
 use robfolio_core::internal::text::list;
 
-use super::Settings;
 use super::names::Names;
+use super::point::{Point, SourceContext};
+use super::settings::Settings;
+use super::{document, matrix};
 use crate::bytes::document::Document;
-use crate::cell::date::Moment;
 use crate::{Error, FileInfo, Source, detect};
 
-/// One value, and where it stands.
-pub(super) struct Point<'a> {
-    pub asset: usize,
-    pub name: &'a str,
-    pub moment: Moment,
-    pub value: f64,
-    pub open: Option<f64>,
-    pub is_trade: bool,
-    /// Without dates, `moment` counts the rows.
-    pub is_dated: bool,
-    pub file: &'a str,
-    /// The source's place among all files.
-    pub source: usize,
-    /// From 1 in a file, and the row from 0 in a matrix.
-    pub line: usize,
-}
-
+/// The state of a pass: the assets, files and warnings met so far.
 pub(super) struct Scan<'a> {
     pub settings: &'a Settings<'a>,
     /// How many rows of each file are read.
@@ -53,6 +38,8 @@ impl<'a> Scan<'a> {
         self.files.iter().all(|file| file.date_format.is_some())
     }
 
+    /// Reads all the sources. Selected assets that turn out to be spelled in another case take a
+    /// second pass.
     pub fn run(
         &mut self,
         sources: &[Source],
@@ -76,7 +63,7 @@ impl<'a> Scan<'a> {
     ) -> Result<(), Error> {
         for source in sources {
             let Some(members) = source.members()? else {
-                if !self.source(source, sink)? {
+                if !self.read_source(source, sink)? {
                     return Err(Error::file(
                         source.name(),
                         "it has no rows of numbers, so there are no observations",
@@ -86,7 +73,7 @@ impl<'a> Scan<'a> {
             };
             let mut empty = Vec::new();
             for member in &members {
-                if !self.source(member, sink)? {
+                if !self.read_source(member, sink)? {
                     empty.push(member.name());
                 }
             }
@@ -105,19 +92,28 @@ impl<'a> Scan<'a> {
     }
 
     /// Reads one file, and says whether it has a table.
-    fn source(
+    fn read_source(
         &mut self,
         source: &Source,
         sink: &mut impl FnMut(Point) -> Result<(), Error>,
     ) -> Result<bool, Error> {
         self.sources += 1;
         let mut warnings = Vec::new();
+        let Settings { reader, date_styles, columns, .. } = self.settings;
+        let context = SourceContext {
+            names: &mut self.names,
+            input: reader.input,
+            source: self.sources,
+            most_rows: self.most_rows,
+        };
         let info = if let Some(matrix) = source.matrix() {
-            self.matrix(source.name(), matrix, sink)?
+            matrix::read(source.name(), matrix, context, sink)?
         } else {
-            let mut document = Document::open(source, self.settings.reader.sheet.as_deref())?;
+            let mut document = Document::open(source, reader.sheet.as_deref())?;
             warnings.append(&mut document.warnings);
-            let Some(plan) = detect::plan(&document, self.settings, &mut warnings)? else {
+            let plan =
+                detect::plan(&document, reader, date_styles, columns.as_ref(), &mut warnings)?;
+            let Some(plan) = plan else {
                 let Some(sheet) = &document.sheet else { return Ok(false) };
                 let reason = format!(
                     "the sheet {sheet} has no table, so there are no observations; --sheet \
@@ -125,17 +121,13 @@ impl<'a> Scan<'a> {
                 );
                 return Err(Error::file(&document.name, reason));
             };
-            self.document(&document, &plan, &mut warnings, sink)?
+            document::read(&document, &plan, context, &mut warnings, sink)?
         };
         if info.assets > 0 {
             self.warnings.append(&mut warnings);
-            match self
-                .files
-                .iter_mut()
-                .rev()
-                .take(1000)
-                .find(|known| known.name == info.name && source.matrix().is_none())
-            {
+            // A file that is read again, as in a second pass, keeps its one entry.
+            let mut recent = self.files.iter_mut().rev().take(1000);
+            match recent.find(|known| known.name == info.name && source.matrix().is_none()) {
                 Some(known) => known.assets += info.assets,
                 None => self.files.push(info),
             }

@@ -67,6 +67,7 @@ fn period(flag: &'static str, text: &str) -> Result<RangeInclusive<i64>, Error> 
     };
     let last = moment.ok_or_else(unreadable)?.stamp;
     let (year, month, _) = last.date();
+    // A year or a month is parsed as its last day, so its first remains to be found.
     let first = match parts.len() {
         _ if text.contains(':') || last.micros_of_day() != 0 => {
             return Ok(last.micros()..=last.micros());

@@ -4,18 +4,21 @@ use robfolio_core::internal::text::list;
 use robfolio_core::{Quote, Stamp};
 
 use super::collect::collect;
-use super::scan::{Point, Scan};
+use super::point::Point;
+use super::scan::Scan;
 use super::splits::{Splits, looks_like_split};
 use super::{Settings, tidy};
 use crate::text::shown;
 use crate::{Error, Input, Source, Streamed};
 
 /// Enough rows to meet a second time of day, even behind a large opening auction.
-const GLANCE: usize = 2000;
+const ROWS_TO_SAMPLE: usize = 2000;
 
+/// Whether the first rows of any source are trades, or several bars of one day.
 pub(crate) fn is_intraday(settings: &Settings, sources: &[Source]) -> Result<bool, Error> {
-    let (mut scan, mut has_trades) = (Scan::new(settings), false);
-    scan.most_rows = GLANCE;
+    let mut scan = Scan::new(settings);
+    let mut has_trades = false;
+    scan.most_rows = ROWS_TO_SAMPLE;
     let mut sink = |point: Point| {
         has_trades |= point.is_trade;
         Ok(())
@@ -23,28 +26,29 @@ pub(crate) fn is_intraday(settings: &Settings, sources: &[Source]) -> Result<boo
     scan.pass(sources, &mut sink)?;
     if scan.files.is_empty() {
         // The selected assets come later in their files, or are spelled otherwise.
-        let reader = settings.reader.clone().assets([""; 0]);
-        return if settings.reader.assets.is_empty() {
-            Ok(false)
-        } else {
-            is_intraday(&Settings::new(&reader)?, sources)
-        };
+        if settings.reader.assets.is_empty() {
+            return Ok(false);
+        }
+        let mut unselected = settings.reader.clone();
+        unselected.assets.clear();
+        return is_intraday(&Settings::new(&unselected)?, sources);
     }
     Ok(has_trades || scan.files.iter().any(|file| file.intraday))
 }
 
 /// What is remembered of an asset.
 #[derive(Default)]
-struct Trail {
+struct AssetTrack {
     count: usize,
     /// The last quote's instant, clock and price.
     last: Option<(i64, Stamp, f64)>,
-    rises: bool,
-    falls: bool,
+    /// Whether its times have ever stepped forward, and backward. With both, they are unordered.
+    goes_forward: bool,
+    goes_backward: bool,
     splits: Splits,
 }
 
-/// `sink` returns false to stop the reading.
+/// Passes each quote in the selected dates to `sink`, which returns false to stop the reading.
 pub(crate) fn quotes(
     settings: &Settings,
     sources: &[Source],
@@ -56,9 +60,12 @@ pub(crate) fn quotes(
             "trades and bars are read as prices; drop the option",
         ));
     }
-    let (mut scan, mut trails, mut may_clash) = (Scan::new(settings), Vec::<Trail>::new(), false);
+    let mut scan = Scan::new(settings);
+    let mut tracks = Vec::<AssetTrack>::new();
+    let mut may_clash = false;
     scan.run(sources, &mut |point| {
-        let (stamp, instant) = (point.moment.stamp, point.moment.instant());
+        let stamp = point.moment.stamp;
+        let instant = point.moment.instant();
         if !point.is_dated {
             return Err(Error::file(
                 point.file,
@@ -68,27 +75,27 @@ pub(crate) fn quotes(
         if !settings.range.contains(&stamp.micros()) {
             return Ok(());
         }
-        trails.resize_with(trails.len().max(point.asset + 1), Trail::default);
-        let trail = &mut trails[point.asset];
-        if let Some((before, day, price)) = trail.last.replace((instant, stamp, point.value)) {
-            (trail.rises, trail.falls) =
-                (trail.rises || instant > before, trail.falls || instant < before);
+        tracks.resize_with(tracks.len().max(point.asset + 1), AssetTrack::default);
+        let track = &mut tracks[point.asset];
+        if let Some((before, day, price)) = track.last.replace((instant, stamp, point.value)) {
+            track.goes_forward |= instant > before;
+            track.goes_backward |= instant < before;
+            let is_unordered = track.goes_forward && track.goes_backward;
             if !point.is_trade && instant == before && price == point.value {
+                // A repeated bar is read once.
                 return Ok(());
             }
-            may_clash |= !point.is_trade && (instant == before || (trail.rises && trail.falls));
-            if price != point.value
-                && looks_like_split(price, point.value)
-                && !(trail.rises && trail.falls)
-            {
+            may_clash |= !point.is_trade && (instant == before || is_unordered);
+            if price != point.value && looks_like_split(price, point.value) && !is_unordered {
                 let (from, to) =
-                    if trail.falls { (point.value, price) } else { (price, point.value) };
-                trail.splits.add(stamp.max(day).midnight(), from, to);
+                    if track.goes_backward { (point.value, price) } else { (price, point.value) };
+                track.splits.add(stamp.max(day).midnight(), from, to);
             }
         }
-        trail.count += 1;
+        track.count += 1;
         let mut quote = Quote::trade(stamp, point.value);
-        (quote.open, quote.utc_offset) = (point.open, point.moment.utc_offset);
+        quote.open = point.open;
+        quote.utc_offset = point.moment.utc_offset;
         if sink(point.asset, point.name, quote) {
             Ok(())
         } else {
@@ -99,9 +106,10 @@ pub(crate) fn quotes(
         // Bars out of order may hide two values for one time, which only holding them all can show.
         collect(settings, sources)?;
     }
-    let (assets, mut warnings) = (scan.names.assets, scan.warnings);
-    trails.resize_with(assets.len(), Trail::default);
-    let counts: Vec<usize> = trails.iter().map(|trail| trail.count).collect();
+    let assets = scan.names.assets;
+    let mut warnings = scan.warnings;
+    tracks.resize_with(assets.len(), AssetTrack::default);
+    let counts: Vec<usize> = tracks.iter().map(|track| track.count).collect();
     let dates = if settings.is_ranged() { " between --from and --to" } else { "" };
     let absent = list(
         assets.iter().zip(&counts).filter(|(_, count)| **count == 0).map(|(asset, _)| shown(asset)),
@@ -109,11 +117,10 @@ pub(crate) fn quotes(
     if counts.iter().all(|&count| count == 0) {
         return Err(Error::data(format!("there are no observations{dates}")));
     }
-    warnings.extend(
-        (!absent.is_empty())
-            .then(|| format!("there are no observations of {absent}{dates}; left out")),
-    );
+    if !absent.is_empty() {
+        warnings.push(format!("there are no observations of {absent}{dates}; left out"));
+    }
     warnings
-        .extend(Splits::warnings(assets.iter().zip(trails.into_iter().map(|trail| trail.splits))));
+        .extend(Splits::warnings(assets.iter().zip(tracks.into_iter().map(|track| track.splits))));
     Ok(Streamed { assets, counts, files: scan.files, warnings: tidy(warnings) })
 }

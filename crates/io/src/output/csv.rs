@@ -3,8 +3,8 @@
 use std::borrow::Borrow;
 use std::fmt::Write;
 
-use super::table::Cell;
-use crate::text::guard;
+use super::cell::Cell;
+use crate::text::escape_for_csv;
 
 /// Appends a line. Numbers get the shortest digits that read back exactly.
 pub(crate) fn push_row(text: &mut String, cells: impl Iterator<Item = impl Borrow<Cell>>) {
@@ -14,8 +14,8 @@ pub(crate) fn push_row(text: &mut String, cells: impl Iterator<Item = impl Borro
         }
         // Writing to a string cannot fail.
         _ = match cell.borrow() {
-            Cell::Text(name) => match guard(name) {
-                // Some spreadsheets split at semicolons, which would bare a formula after one.
+            Cell::Text(name) => match escape_for_csv(name) {
+                // Some spreadsheets split at semicolons, which would expose a formula after one.
                 name if name.contains([',', ';', '"', '|']) => {
                     write!(text, "\"{}\"", name.replace('"', "\"\""))
                 }

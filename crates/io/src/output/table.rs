@@ -1,91 +1,11 @@
 //! A table of results.
 
-use std::fmt;
 use std::io::{self, Write};
 
-use robfolio_core::Stamp;
-use robfolio_core::internal::text;
+use super::cell::{Cell, Format};
+use super::csv;
 
-use super::{csv, terminal};
-
-/// How the terminal shows a number. CSV always has every digit, and fractions rather than percents.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Format {
-    /// Four significant digits or more.
-    #[default]
-    General,
-    /// So many decimals.
-    Fixed(u8),
-    /// Times 100, with so many decimals and a percent sign.
-    Percent(u8),
-    /// With an exponent, and so many decimals.
-    Scientific(u8),
-}
-
-impl Format {
-    pub(super) fn show(self, value: f64) -> String {
-        let text = match self {
-            Self::Fixed(decimals) if value.abs() < 1e12 => format!("{value:.*}", decimals.into()),
-            Self::Percent(decimals) if value.abs() < 1e10 => {
-                format!("{:.*}%", decimals.into(), 100.0 * value)
-            }
-            Self::Percent(_) => format!("{}%", text::number(100.0 * value)),
-            Self::Scientific(decimals) => format!("{value:.*e}", decimals.into()),
-            Self::General | Self::Fixed(_) => text::number(value),
-        };
-        // What rounds to zero has no sign.
-        match text.strip_prefix('-') {
-            Some(size) if size.bytes().all(|byte| b"0.%e".contains(&byte)) => size.into(),
-            _ => text,
-        }
-    }
-}
-
-/// One entry of a [`Table`]. Text, numbers, dates and options of them convert with `into()`.
-#[derive(Debug, Clone, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Cell {
-    /// Nothing. A number that is NaN shows the same.
-    #[default]
-    Empty,
-    /// Text, which stays text wherever it is shown.
-    Text(String),
-    /// A count.
-    Integer(i64),
-    /// A number in its column's format.
-    Number(f64),
-    /// A number in a format of its own.
-    Formatted(f64, Format),
-}
-
-macro_rules! cell_from {
-    ($($value:ident: $type:ty => $cell:expr),* $(,)?) => {$(
-        impl From<$type> for Cell {
-            fn from($value: $type) -> Self {
-                $cell
-            }
-        }
-    )*};
-}
-
-cell_from! {
-    text: &str => Self::Text(text.into()),
-    text: &String => Self::Text(text.clone()),
-    text: String => Self::Text(text),
-    stamp: Stamp => Self::Text(stamp.to_string()),
-    count: i64 => Self::Integer(count),
-    count: usize => i64::try_from(count).map_or(Self::Number(count as f64), Self::Integer),
-    value: f64 => Self::Number(value),
-}
-
-impl<T: Into<Cell>> From<Option<T>> for Cell {
-    fn from(value: Option<T>) -> Self {
-        value.map_or(Self::Empty, Into::into)
-    }
-}
-
-/// Rows under headers, for CSV or, through [`Display`](fmt::Display), for the terminal.
+/// Rows under headers, for CSV or, through [`Display`](std::fmt::Display), for the terminal.
 ///
 /// Terminal text ends with a line end and stays within 100 columns: long names are shortened, a
 /// last column of prose is wrapped, and a wide table is split into blocks that repeat the first
@@ -165,13 +85,7 @@ impl Table {
     /// The rows with numbers in their formats, and text as it was added: not shortened or escaped.
     #[doc(hidden)]
     pub fn shown_rows(&self) -> impl Iterator<Item = Vec<String>> {
-        let show = |(cell, format): (&Cell, &Format)| match *cell {
-            Cell::Text(ref text) => text.clone(),
-            Cell::Integer(count) => count.to_string(),
-            Cell::Number(value) if !value.is_nan() => format.show(value),
-            Cell::Formatted(value, own) if !value.is_nan() => own.show(value),
-            _ => String::new(),
-        };
+        let show = |(cell, &format): (&Cell, &Format)| cell.show(format);
         self.rows.iter().map(move |row| row.iter().zip(&self.formats).map(show).collect())
     }
 
@@ -188,13 +102,11 @@ impl Table {
     }
 
     /// Writes [`to_csv`](Self::to_csv).
+    ///
+    /// # Errors
+    ///
+    /// Any error of the writer.
     pub fn write_csv(&self, mut to: impl Write) -> io::Result<()> {
         to.write_all(self.to_csv().as_bytes())
-    }
-}
-
-impl fmt::Display for Table {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        terminal::write(self, f)
     }
 }

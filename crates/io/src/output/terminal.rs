@@ -4,7 +4,8 @@ use std::fmt::{self, Formatter};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::table::{Cell, Table};
+use super::cell::Cell;
+use super::table::Table;
 use crate::text::{printable, shorten};
 
 const WIDTH: usize = 100;
@@ -23,17 +24,9 @@ impl Column {
     /// With `room`, text is left whole, to be wrapped at that width.
     fn new(table: &Table, column: usize, room: Option<usize>) -> Self {
         let cells = || table.rows.iter().map(|row| row.get(column).unwrap_or(&Cell::Empty));
-        let show = |cell: &Cell| match *cell {
-            Cell::Text(ref text) if room.is_some() => printable(text).into_owned(),
-            Cell::Text(ref text) => shorten(text, WIDEST_CELL),
-            Cell::Integer(count) => count.to_string(),
-            Cell::Number(value) if !value.is_nan() => {
-                shorten(&table.formats[column].show(value), WIDEST_CELL)
-            }
-            Cell::Formatted(value, format) if !value.is_nan() => {
-                shorten(&format.show(value), WIDEST_CELL)
-            }
-            _ => String::new(),
+        let show = |cell: &Cell| match cell {
+            Cell::Text(text) if room.is_some() => printable(text).into_owned(),
+            _ => shorten(&cell.show(table.formats[column]), WIDEST_CELL),
         };
         let mut lines = vec![shorten(&table.headers[column], WIDEST_CELL), String::new()];
         lines.extend(cells().map(show));
@@ -45,12 +38,19 @@ impl Column {
     }
 }
 
-pub(super) fn write(table: &Table, f: &mut Formatter<'_>) -> fmt::Result {
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write_table(self, f)
+    }
+}
+
+fn write_table(table: &Table, f: &mut Formatter<'_>) -> fmt::Result {
     for line in table.title.iter().flat_map(|title| wrap(&printable(title), WIDTH)) {
         writeln!(f, "{line}")?;
     }
     let mut columns: Vec<Column> =
         (0..table.headers.len()).map(|column| Column::new(table, column, None)).collect();
+    // The last column may take the rest of the line, and wraps where it would be cut short.
     if let [before @ .., last] = &mut columns[..] {
         let room = WIDTH.saturating_sub(before.iter().map(|column| column.width + GAP).sum());
         if room >= WIDEST_CELL {
@@ -58,15 +58,17 @@ pub(super) fn write(table: &Table, f: &mut Formatter<'_>) -> fmt::Result {
         }
     }
     let Some((first, mut rest)) = columns.split_first() else { return Ok(()) };
+    // Without headers, their line and the rule below it are left out.
     let skipped = if table.headers.iter().all(String::is_empty) { 2 } else { 0 };
+    // Each block repeats the first column, and holds as many others as fit, but at least one.
     loop {
         let mut used = first.width;
         let fits = |column: &&Column| {
             used += GAP + column.width;
             used <= WIDTH
         };
-        let (block, later) =
-            rest.split_at(rest.iter().take_while(fits).count().max(1).min(rest.len()));
+        let fitting = rest.iter().take_while(fits).count();
+        let (block, later) = rest.split_at(fitting.max(1).min(rest.len()));
         for line in skipped..first.lines.len() {
             write_line(f, std::iter::once(first).chain(block), line)?;
         }
@@ -83,7 +85,8 @@ fn write_line<'a>(
     columns: impl Iterator<Item = &'a Column>,
     line: usize,
 ) -> fmt::Result {
-    let (mut text, mut indent) = (String::new(), 0);
+    let mut text = String::new();
+    let mut indent = 0;
     for column in columns {
         let cell = &column.lines[line];
         let padding = " ".repeat(column.width.saturating_sub(cell.width()));

@@ -1,15 +1,30 @@
 //! The compound file that holds an xls workbook: a small file system of chained sectors.
+//!
+//! The format is Microsoft's Compound File Binary. Every size and link in it is checked, so a
+//! damaged file gives `None`, and never more bytes than the file has.
 
 /// Larger numbers mark the end of a chain, or a sector that is not in one.
 const LAST_SECTOR: u32 = 0xffff_fffa;
 /// Shorter streams are kept in small sectors, inside the root's stream.
-const SHORT: usize = 4096;
+const SMALL_STREAM_LIMIT: usize = 4096;
 
-pub(super) fn word(bytes: &[u8], at: usize) -> Option<u16> {
+// Offsets in the file's header.
+const SECTOR_SHIFT: usize = 30;
+const TABLE_SECTOR_COUNT: usize = 44;
+const DIRECTORY_START: usize = 48;
+const SMALL_TABLE_START: usize = 60;
+const TABLE_LIST_START: usize = 68;
+const TABLE_LIST_IN_HEADER: std::ops::Range<usize> = 76..512;
+
+// The size of a directory entry, and offsets in it. The first entry is the root's.
+const ENTRY_SIZE: usize = 128;
+const ENTRY_START: usize = 116;
+const ENTRY_LENGTH: usize = 120;
+pub(super) fn u16_at(bytes: &[u8], at: usize) -> Option<u16> {
     Some(u16::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
-pub(super) fn long(bytes: &[u8], at: usize) -> Option<u32> {
+pub(super) fn u32_at(bytes: &[u8], at: usize) -> Option<u32> {
     Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
@@ -25,7 +40,7 @@ impl<'a> Sectors<'a> {
         self.bytes.chunks(self.size).nth(number as usize)
     }
 
-    /// Adds a sector. What grows longer than the file has run in a circle.
+    /// Adds a sector. `None` if the result outgrows the file, which means that a chain is a cycle.
     fn append(&self, to: &mut Vec<u8>, number: u32) -> Option<()> {
         to.extend_from_slice(self.get(number)?);
         (to.len() <= self.bytes.len()).then_some(())
@@ -35,7 +50,7 @@ impl<'a> Sectors<'a> {
         let mut content = Vec::new();
         while number <= LAST_SECTOR {
             self.append(&mut content, number)?;
-            number = long(&self.table, 4 * number as usize)?;
+            number = u32_at(&self.table, 4 * number as usize)?;
         }
         Some(content)
     }
@@ -44,34 +59,42 @@ impl<'a> Sectors<'a> {
 /// The stream with the first of `names` that is there, and that name. `None` if the file is
 /// damaged.
 pub(super) fn stream<'a>(file: &[u8], names: &[&'a str]) -> Option<(&'a str, Vec<u8>)> {
-    let size = 1 << word(file, 30).filter(|shift| matches!(shift, 9 | 12))?;
+    let size = 1 << u16_at(file, SECTOR_SHIFT).filter(|shift| matches!(shift, 9 | 12))?;
     let mut sectors = Sectors { bytes: file.get(size..)?, size, table: Vec::new() };
     // The header lists the table's first sectors, and a chain of further lists has the rest.
-    let (mut list, mut next) = (file.get(76..512)?.to_vec(), long(file, 68)?);
-    while next <= LAST_SECTOR && list.len() / 4 < long(file, 44)? as usize {
+    let mut list = file.get(TABLE_LIST_IN_HEADER)?.to_vec();
+    let mut next = u32_at(file, TABLE_LIST_START)?;
+    while next <= LAST_SECTOR && list.len() / 4 < u32_at(file, TABLE_SECTOR_COUNT)? as usize {
         let (numbers, link) = sectors.get(next)?.split_at_checked(size - 4)?;
         list.extend_from_slice(numbers);
-        next = long(link, 0).filter(|_| list.len() <= file.len())?;
+        next = u32_at(link, 0).filter(|_| list.len() <= file.len())?;
     }
     let mut table = Vec::new();
-    let numbers = list.chunks(4).map_while(|number| long(number, 0));
-    for number in numbers.take(long(file, 44)? as usize).filter(|&number| number <= LAST_SECTOR) {
+    let numbers = list.chunks(4).map_while(|number| u32_at(number, 0));
+    for number in numbers
+        .take(u32_at(file, TABLE_SECTOR_COUNT)? as usize)
+        .filter(|&number| number <= LAST_SECTOR)
+    {
         sectors.append(&mut table, number)?;
     }
     sectors.table = table;
 
-    let directory = sectors.chain(long(file, 48)?)?;
+    let directory = sectors.chain(u32_at(file, DIRECTORY_START)?)?;
     let is_named = |entry: &[u8], name: &str| {
+        // Names are UTF-16, and those sought are ASCII, so only the low bytes are compared.
         let letters = entry.iter().step_by(2).take(name.len() + 1).map(u8::to_ascii_lowercase);
         letters.eq(name.to_lowercase().bytes().chain([0]))
     };
-    let find =
-        |&name: &&'a str| Some((name, directory.chunks(128).find(|entry| is_named(entry, name))?));
+    let find = |&name: &&'a str| {
+        Some((name, directory.chunks(ENTRY_SIZE).find(|entry| is_named(entry, name))?))
+    };
     let (name, entry) = names.iter().find_map(find)?;
-    let (start, length) = (long(entry, 116)?, long(entry, 120)? as usize);
-    let mut content = if length < SHORT {
-        let root = sectors.chain(long(&directory, 116)?)?;
-        Sectors { bytes: &root, size: 64, table: sectors.chain(long(file, 60)?)? }.chain(start)?
+    let start = u32_at(entry, ENTRY_START)?;
+    let length = u32_at(entry, ENTRY_LENGTH)? as usize;
+    let mut content = if length < SMALL_STREAM_LIMIT {
+        let root = sectors.chain(u32_at(&directory, ENTRY_START)?)?;
+        Sectors { bytes: &root, size: 64, table: sectors.chain(u32_at(file, SMALL_TABLE_START)?)? }
+            .chain(start)?
     } else {
         sectors.chain(start)?
     };

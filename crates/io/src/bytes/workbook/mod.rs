@@ -8,7 +8,7 @@ pub(super) mod xlsx;
 
 use crate::Error;
 use crate::text::hint;
-use text::Text;
+use text::SheetText;
 
 pub(crate) struct Sheet {
     pub name: String,
@@ -30,7 +30,7 @@ fn choose(
     file: &str,
     tabs: &[Tab],
     wanted: Option<&str>,
-    mut read: impl FnMut(usize, &mut Text) -> Result<(), Error>,
+    mut read: impl FnMut(usize, &mut SheetText) -> Result<(), Error>,
 ) -> Result<Sheet, Error> {
     let names =
         |places: &[usize]| places.iter().map(|&at| tabs[at].name.clone()).collect::<Vec<_>>();
@@ -46,7 +46,7 @@ fn choose(
         places = vec![named.or_else(numbered).ok_or_else(|| Error::file(file, missing()))?];
     }
     for (number, &at) in places.iter().enumerate().take(100) {
-        let mut text = Text::new(file);
+        let mut text = SheetText::new(file);
         read(at, &mut text)?;
         if text.has_numbers {
             let passed_over = names(&places[number + 1..]);

@@ -1,8 +1,8 @@
-//! Text in the records of an xls workbook.
+//! SheetText in the records of an xls workbook.
 
 use encoding_rs::Encoding;
 
-use super::compound::{long, word};
+use super::compound::{u16_at, u32_at};
 
 /// The data of a record and of those that continue it.
 pub(super) struct Strings<'a, 'b> {
@@ -34,17 +34,18 @@ impl<'a> Strings<'a, '_> {
 
     /// The next string, after its length of one byte or two.
     pub fn next(&mut self, is_short: bool) -> Option<String> {
-        let length = usize::from(if is_short {
-            (*self.take(1)?.first()?).into()
+        let length = if is_short {
+            usize::from(*self.take(1)?.first()?)
         } else {
-            word(self.take(2)?, 0)?
-        });
+            usize::from(u16_at(self.take(2)?, 0)?)
+        };
         if let Some(page) = self.page {
             return Some(page.decode_without_bom_handling(self.take(length)?).0.into_owned());
         }
         let mut flags = *self.take(1)?.first()?;
-        let runs = if flags & 8 != 0 { word(self.take(2)?, 0)? } else { 0 };
-        let phonetics = if flags & 4 != 0 { long(self.take(4)?, 0)? } else { 0 };
+        // Formatting runs and phonetic hints may follow the characters, and are skipped.
+        let runs = if flags & 8 != 0 { u16_at(self.take(2)?, 0)? } else { 0 };
+        let phonetics = if flags & 4 != 0 { u32_at(self.take(4)?, 0)? } else { 0 };
         let mut units = Vec::new();
         while units.len() < length {
             // Each record says anew whether its characters are of one byte or two.
@@ -54,7 +55,7 @@ impl<'a> Strings<'a, '_> {
             }
             let width = 1 + usize::from(flags & 1);
             let characters = self.take(width * (length - units.len()))?.chunks(width);
-            units.extend(characters.map(|bytes| word(bytes, 0).unwrap_or(bytes[0].into())));
+            units.extend(characters.map(|bytes| u16_at(bytes, 0).unwrap_or(bytes[0].into())));
         }
         let mut unused = (4 * usize::from(runs)).checked_add(phonetics as usize)?;
         while unused > 0 {
@@ -69,6 +70,7 @@ pub(super) fn is_date_format(format: &str) -> bool {
     let mut characters = format.chars().map(|c| c.to_ascii_lowercase());
     while let Some(c) = characters.next() {
         match c {
+            // Quoted text, bracketed colours and conditions, and escaped characters say nothing.
             '"' => _ = characters.find(|&c| c == '"'),
             '[' => _ = characters.find(|&c| c == ']'),
             '\\' | '_' | '*' => _ = characters.next(),

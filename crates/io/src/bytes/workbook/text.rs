@@ -8,14 +8,15 @@ use crate::{Error, limits};
 
 const MOST_ROWS: u32 = 1 << 20;
 
-pub(super) enum Value<'a> {
+pub(super) enum CellValue<'a> {
     Number(f64),
     /// Days, and whether they count from 1904 rather than 1900.
     Date(f64, bool),
     Text(Cow<'a, str>),
 }
 
-pub(super) struct Text<'a> {
+/// A sheet that is being written out as tab-separated text.
+pub(super) struct SheetText<'a> {
     file: &'a str,
     pub bytes: Vec<u8>,
     pub has_numbers: bool,
@@ -23,19 +24,19 @@ pub(super) struct Text<'a> {
     at: (u32, u32),
 }
 
-impl<'a> Text<'a> {
+impl<'a> SheetText<'a> {
     pub fn new(file: &'a str) -> Self {
         Self { file, bytes: Vec::new(), has_numbers: false, at: (0, 0) }
     }
 
-    /// Cells come row by row, from the left.
-    pub fn put(&mut self, (row, column): (u32, u32), value: &Value) -> Result<(), Error> {
+    /// Appends a cell. Cells must come row by row, from the left.
+    pub fn put(&mut self, (row, column): (u32, u32), value: &CellValue) -> Result<(), Error> {
         let cell = match *value {
             // With an exponent, no later step takes the point for a thousands separator.
-            Value::Number(number) if number.fract() != 0.0 => format!("{number:e}"),
-            Value::Number(number) => number.to_string(),
-            Value::Date(days, is_1904) => spell(days, is_1904),
-            Value::Text(ref text) => {
+            CellValue::Number(number) if number.fract() != 0.0 => format!("{number:e}"),
+            CellValue::Number(number) => number.to_string(),
+            CellValue::Date(days, is_1904) => date_text(days, is_1904),
+            CellValue::Text(ref text) => {
                 format!("\"{}\"", text.replace(char::is_control, " ").replace('"', "\"\""))
             }
         };
@@ -52,18 +53,19 @@ impl<'a> Text<'a> {
         self.bytes
             .extend(repeat_n(b'\n', line_ends).chain(repeat_n(b'\t', tabs)).chain(cell.bytes()));
         self.at = (row, column);
-        self.has_numbers = self.has_numbers
-            || match value {
-                Value::Text(text) => Kind::of(text) == Kind::Number,
-                Value::Number(_) => true,
-                Value::Date(..) => false,
+        if !self.has_numbers {
+            self.has_numbers = match value {
+                CellValue::Text(text) => Kind::of(text) == Kind::Number,
+                CellValue::Number(_) => true,
+                CellValue::Date(..) => false,
             };
+        }
         Ok(())
     }
 }
 
 /// A date, or the clock time of a cell that has no date.
-fn spell(days: f64, is_1904: bool) -> String {
+fn date_text(days: f64, is_1904: bool) -> String {
     match date::from_serial(days + if is_1904 { 1462.0 } else { 0.0 }) {
         Some(stamp) if (0.0..1.0).contains(&days) => format!("{stamp:#}").split_off(11),
         Some(stamp) => stamp.to_string(),

@@ -1,6 +1,6 @@
 //! Workbooks of Excel 95 to 2003.
 //!
-//! The library that reads xlsx trusts the sizes and links in these files, so that one damaged
+//! calamine, which reads xlsx here, trusts the sizes and links in these files, so that one damaged
 //! byte can exhaust the memory. Here nothing grows beyond the file's own size.
 
 use std::collections::HashMap;
@@ -8,13 +8,14 @@ use std::io::Read;
 
 use encoding_rs::Encoding;
 
-use super::compound::{self, long, word};
+use super::compound::{self, u16_at, u32_at};
 use super::strings::{Strings, code_page, is_date_format};
-use super::text::Value;
+use super::text::CellValue;
 use super::{Sheet, Tab, choose};
-use crate::bytes::store::Store;
+use crate::store::Store;
 use crate::{Error, limits};
 
+// The types of BIFF record that matter here. A packed number is an "RK" in Microsoft's terms.
 const BEGIN: u16 = 0x809;
 const END: u16 = 0x0a;
 const CONTINUE: u16 = 0x3c;
@@ -35,7 +36,8 @@ const TRUTH_OR_ERROR: u16 = 0x205;
 const FORMULA: u16 = 0x06;
 const FORMULA_TEXT: u16 = 0x207;
 
-type Cell<'a> = ((u32, u32), Value<'a>);
+/// A row and column, and the value there.
+type PlacedCell<'a> = ((u32, u32), CellValue<'a>);
 
 pub(crate) fn read(mut store: Store, file: &str, wanted: Option<&str>) -> Result<Sheet, Error> {
     limits::XLS_BYTES.check(file, store.length as usize)?;
@@ -54,15 +56,16 @@ pub(crate) fn read(mut store: Store, file: &str, wanted: Option<&str>) -> Result
             stream.get(book.starts[at]..).and_then(|sheet| book.cells(sheet)).ok_or_else(broken)?;
         cells.sort_by_key(|cell| cell.0);
         // A cell that was written twice has its later value.
-        let mut latest = cells.chunk_by(|a, b| a.0 == b.0).filter_map(<[Cell]>::last);
+        let mut latest = cells.chunk_by(|a, b| a.0 == b.0).filter_map(<[PlacedCell]>::last);
         latest.try_for_each(|(place, value)| text.put(*place, value))
     })
 }
 
+/// Each record's type and data. A record begins with its type and length, of two bytes each.
 fn records(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> + Clone {
     std::iter::from_fn(move || {
-        let record = bytes.split_off(..4 + usize::from(word(bytes, 2)?))?;
-        Some((word(record, 0)?, &record[4..]))
+        let record = bytes.split_off(..4 + usize::from(u16_at(bytes, 2)?))?;
+        Some((u16_at(record, 0)?, &record[4..]))
     })
 }
 
@@ -70,6 +73,7 @@ fn records(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> + Clone {
 #[derive(Default)]
 struct Book {
     tabs: Vec<Tab>,
+    /// Where each sheet's records begin in the stream.
     starts: Vec<usize>,
     strings: Vec<String>,
     /// Whether each style shows a date.
@@ -80,32 +84,32 @@ struct Book {
 
 impl Book {
     fn new(stream: &[u8]) -> Option<Self> {
-        let (mut book, mut formats, mut records) =
-            (Self::default(), HashMap::new(), records(stream));
+        let mut book = Self::default();
+        let mut formats = HashMap::new();
+        let mut records = records(stream);
         let (_, begin) = records.next().filter(|(kind, _)| *kind == BEGIN)?;
-        book.page = (word(begin, 0)? < 0x600).then_some(encoding_rs::WINDOWS_1252);
+        // Before BIFF8 (Excel 97), text is in a code page.
+        book.page = (u16_at(begin, 0)? < 0x600).then_some(encoding_rs::WINDOWS_1252);
         loop {
             let (kind, data) = records.next()?;
             match kind {
                 END => return Some(book),
-                CODE_PAGE if book.page.is_some() => book.page = Some(code_page(word(data, 0)?)),
-                DATE_MODE => book.is_1904 = word(data, 0)? == 1,
+                CODE_PAGE if book.page.is_some() => book.page = Some(code_page(u16_at(data, 0)?)),
+                DATE_MODE => book.is_1904 = u16_at(data, 0)? == 1,
                 FORMAT => {
-                    _ = formats.insert(
-                        word(data, 0)?,
-                        is_date_format(&book.text(data, 2, book.page.is_some())?),
-                    )
+                    let pattern = book.text(data, 2, book.page.is_some())?;
+                    formats.insert(u16_at(data, 0)?, is_date_format(&pattern));
                 }
                 STYLE => {
-                    let format = word(data, 2)?;
-                    let is_built_in = matches!(format, 14..=22 | 27..=36 | 45..=47 | 50..=58);
-                    book.styles.push(formats.get(&format).copied().unwrap_or(is_built_in));
+                    let format = u16_at(data, 2)?;
+                    let is_built_in_date = matches!(format, 14..=22 | 27..=36 | 45..=47 | 50..=58);
+                    book.styles.push(formats.get(&format).copied().unwrap_or(is_built_in_date));
                 }
                 SHEET => {
-                    book.starts.push(long(data, 0)? as usize);
+                    book.starts.push(u32_at(data, 0)? as usize);
                     book.tabs.push(Tab {
                         name: book.text(data, 6, true)?,
-                        is_shown: word(data, 4)? & 0xff03 == 0,
+                        is_shown: u16_at(data, 4)? & 0xff03 == 0,
                     });
                 }
                 SHARED_STRINGS => {
@@ -128,22 +132,28 @@ impl Book {
         Strings { data: data.get(at..)?, continued: &[], page: self.page }.next(is_short)
     }
 
-    fn number(&self, style: u16, number: f64) -> Value<'_> {
+    fn number(&self, style: u16, number: f64) -> CellValue<'_> {
         let is_date = self.styles.get(usize::from(style)) == Some(&true);
-        if is_date { Value::Date(number, self.is_1904) } else { Value::Number(number) }
+        if is_date { CellValue::Date(number, self.is_1904) } else { CellValue::Number(number) }
     }
 
-    fn cells(&self, sheet: &[u8]) -> Option<Vec<Cell<'_>>> {
-        let (mut cells, mut formula, mut depth) = (Vec::new(), None, 0);
+    /// The cells of the sheet whose records begin `sheet`. `None` if it is damaged.
+    fn cells(&self, sheet: &[u8]) -> Option<Vec<PlacedCell<'_>>> {
+        let mut cells = Vec::new();
+        let mut pending_formula = None;
+        let mut depth = 0;
         for (kind, data) in records(sheet) {
-            let place = |more| Some((u32::from(word(data, 0)?), u32::from(word(data, 2)?) + more));
-            let float = || {
-                Some(
-                    self.number(word(data, 4)?, f64::from_le_bytes(*data.get(6..)?.first_chunk()?)),
-                )
-            };
+            let place =
+                |more| Some((u32::from(u16_at(data, 0)?), u32::from(u16_at(data, 2)?) + more));
+            let float =
+                || {
+                    Some(self.number(
+                        u16_at(data, 4)?,
+                        f64::from_le_bytes(*data.get(6..)?.first_chunk()?),
+                    ))
+                };
             let other =
-                |is_error| Value::Text(if is_error { "#N/A" } else { "true or false" }.into());
+                |is_error| CellValue::Text(if is_error { "#N/A" } else { "true or false" }.into());
             match kind {
                 BEGIN => depth += 1,
                 END if depth == 1 => return Some(cells),
@@ -155,29 +165,34 @@ impl Book {
                     for (more, cell) in (0..).zip(data.get(4..)?.chunks_exact(6)) {
                         cells.push((
                             place(more)?,
-                            self.number(word(cell, 0)?, unpack(long(cell, 2)?)),
+                            self.number(u16_at(cell, 0)?, decode_rk(u32_at(cell, 2)?)),
                         ));
                     }
                 }
                 SHARED_LABEL => cells.push((
                     place(0)?,
-                    Value::Text(self.strings.get(long(data, 6)? as usize)?.into()),
+                    CellValue::Text(self.strings.get(u32_at(data, 6)? as usize)?.into()),
                 )),
                 LABEL | RICH_LABEL => {
-                    cells.push((place(0)?, Value::Text(self.text(data, 6, false)?.into())))
+                    cells.push((place(0)?, CellValue::Text(self.text(data, 6, false)?.into())))
                 }
                 TRUTH_OR_ERROR => cells.push((place(0)?, other(*data.get(7)? == 1))),
-                FORMULA => match (word(data, 12)?, data[6]) {
-                    (0xffff, 0) => formula = place(0),
+                // A formula's cached result is a float, unless it ends in 0xffff. Then its first
+                // byte says what it is: 0 text in the next record, 1 a boolean, 2 an error, 3
+                // empty.
+                FORMULA => match (u16_at(data, 12)?, data[6]) {
+                    (0xffff, 0) => pending_formula = place(0),
                     (0xffff, 3) => {}
                     (0xffff, result) => cells.push((place(0)?, other(result == 2))),
                     _ => cells.push((place(0)?, float()?)),
                 },
-                FORMULA_TEXT => cells.extend(
-                    formula
-                        .take()
-                        .zip(self.text(data, 0, false).map(|text| Value::Text(text.into()))),
-                ),
+                FORMULA_TEXT => {
+                    if let Some(place) = pending_formula.take()
+                        && let Some(text) = self.text(data, 0, false)
+                    {
+                        cells.push((place, CellValue::Text(text.into())));
+                    }
+                }
                 _ => {}
             }
         }
@@ -186,7 +201,7 @@ impl Book {
 }
 
 /// A number in 30 bits, whole or floating, and perhaps in hundredths.
-fn unpack(bits: u32) -> f64 {
+fn decode_rk(bits: u32) -> f64 {
     let number = if bits & 2 != 0 {
         f64::from(bits as i32 >> 2)
     } else {

@@ -6,9 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use calamine::{DataRef, ExcelDateTime, ExcelDateTimeType, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use super::text::Value;
+use super::text::CellValue;
 use super::{Sheet, Tab, choose};
-use crate::bytes::store::{Capped, Store};
+use crate::store::{Capped, Store};
 use crate::{Error, limits};
 
 pub(crate) fn read(store: Store, file: &str, wanted: Option<&str>) -> Result<Sheet, Error> {
@@ -31,27 +31,27 @@ pub(crate) fn read(store: Store, file: &str, wanted: Option<&str>) -> Result<She
             Ok(())
         })
     };
-    // The library does not promise not to panic on a malformed part.
+    // calamine does not promise not to panic on a malformed part.
     catch_unwind(AssertUnwindSafe(read))
         .unwrap_or_else(|_| Err(Error::damaged(file, "a broken cell")))
 }
 
-fn value<'a>(cell: &'a DataRef) -> Option<Value<'a>> {
+fn value<'a>(cell: &'a DataRef) -> Option<CellValue<'a>> {
     Some(match cell {
         DataRef::Empty => return None,
-        DataRef::Int(number) => Value::Number(*number as f64),
-        DataRef::Float(number) => Value::Number(*number),
+        DataRef::Int(number) => CellValue::Number(*number as f64),
+        DataRef::Float(number) => CellValue::Number(*number),
         DataRef::DateTime(time) => {
-            // The library does not say from when days count, but its equality shows it.
+            // calamine does not say from when days count, but its equality shows it.
             let from_1904 = ExcelDateTime::new(time.as_f64(), ExcelDateTimeType::DateTime, true);
-            Value::Date(time.as_f64(), *time == from_1904)
+            CellValue::Date(time.as_f64(), *time == from_1904)
         }
-        DataRef::SharedString(text) => Value::Text((*text).into()),
+        DataRef::SharedString(text) => CellValue::Text((*text).into()),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            Value::Text(text.into())
+            CellValue::Text(text.into())
         }
-        DataRef::Bool(truth) => Value::Text(truth.to_string().into()),
-        DataRef::Error(_) => Value::Text("#N/A".into()),
+        DataRef::Bool(truth) => CellValue::Text(truth.to_string().into()),
+        DataRef::Error(_) => CellValue::Text("#N/A".into()),
     })
 }
 
@@ -63,6 +63,7 @@ fn check_unpacked_size(store: Store, file: &str) -> Result<(), Error> {
     for number in 0..archive.len() {
         let part = archive.by_index(number).map_err(|cause| Error::damaged(file, cause))?;
         let name = part.name().to_lowercase();
+        // calamine holds these parts in memory whole, and streams the sheets.
         let is_held = ["sharedstrings.xml", "styles.xml", "workbook.xml", ".rels"];
         let limit = if is_held.iter().any(|end| name.ends_with(end)) {
             limits::WORKBOOK_TEXT

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::Error;
-use crate::limits::{self, Limit};
+use crate::limits::{self, SizeLimit};
 
 /// Longer streams go to a temporary file.
 const KEPT_IN_MEMORY: u64 = 16 << 20;
@@ -33,15 +33,17 @@ impl Store {
         Self { content: Arc::new(Content::File(Mutex::new(file))), length, position: 0 }
     }
 
-    /// Copies a stream that can be read only once.
-    pub fn keep(reader: &mut dyn Read, name: &str, limit: Limit) -> Result<Self, Error> {
+    /// Copies a stream that can be read only once: to memory if it is short, and otherwise to a
+    /// temporary file.
+    pub fn keep(reader: &mut dyn Read, name: &str, limit: SizeLimit) -> Result<Self, Error> {
         let mut reader = Capped::new(reader, name, limit);
         let mut copy = || {
             let mut start = Vec::new();
-            if ((&mut reader).take(KEPT_IN_MEMORY).read_to_end(&mut start)? as u64) < KEPT_IN_MEMORY
-            {
+            let length = (&mut reader).take(KEPT_IN_MEMORY).read_to_end(&mut start)?;
+            if (length as u64) < KEPT_IN_MEMORY {
                 return Ok(Self::memory(start));
             }
+            // Before filling the disk, refuse a stream whose start is plainly no table.
             if memchr::memchr2(b'\n', b'\r', &start).is_none() {
                 return Err(io::Error::other(limits::LINE_BYTES.exceeded(name)));
             }
@@ -99,12 +101,12 @@ impl Seek for Store {
 pub(crate) struct Capped<R> {
     reader: R,
     name: String,
-    limit: Limit,
+    limit: SizeLimit,
     given: u64,
 }
 
 impl<R> Capped<R> {
-    pub fn new(reader: R, name: &str, limit: Limit) -> Self {
+    pub fn new(reader: R, name: &str, limit: SizeLimit) -> Self {
         Self { reader, name: name.into(), limit, given: 0 }
     }
 }

@@ -1,0 +1,19 @@
+//! Runs of ASCII digits.
+
+pub(crate) fn is_digits(field: &str) -> bool {
+    !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub(crate) fn starts_with_digit(field: &str) -> bool {
+    field.starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Splits off the leading digits.
+pub(super) fn split_digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
+}
+
+/// The value of up to nine digits.
+pub(super) fn digits_value(digits: &str) -> u32 {
+    digits.bytes().take(9).fold(0, |value, digit| 10 * value + u32::from(digit - b'0'))
+}

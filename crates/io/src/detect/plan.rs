@@ -1,0 +1,89 @@
+//! What detection finds out: how to read the rows of a document.
+
+use super::clock::Clock;
+use crate::bytes::record::{Dialect, Record};
+use crate::{DecimalMark, Error, Layout};
+
+/// How to read the rows of one document.
+pub(crate) struct Plan {
+    pub dialect: Dialect,
+    /// The name of an asset that the table does not name.
+    pub stem: String,
+    /// The line of the first row.
+    pub start: usize,
+    /// The header's cells, to know it if it comes again.
+    pub header: Vec<String>,
+    /// A row with fewer fields was cut short, and one with more filled fields was spliced.
+    pub narrowest: usize,
+    pub widest: usize,
+    pub clock: Option<Clock>,
+    /// The column that names each row's asset. There is then one series, whose name is unused.
+    pub asset: Option<usize>,
+    pub series: Vec<Series>,
+    pub mark: DecimalMark,
+    pub layout: Layout,
+    /// The name of the column that was taken, where each asset has several.
+    pub column: Option<String>,
+    /// Whether the columns are those of trades, rather than bars.
+    pub(super) may_be_trades: bool,
+    /// Whether a stamp may repeat with another price.
+    pub is_trades: bool,
+}
+
+/// The columns of one asset.
+#[derive(Debug, Clone)]
+pub(crate) struct Series {
+    pub name: String,
+    /// The column of its prices or returns.
+    pub value: usize,
+    pub open: Option<usize>,
+    /// The close that goes with `open`, if `value` is an adjusted one.
+    pub unadjusted: Option<usize>,
+}
+
+impl Series {
+    pub(super) fn new(name: &str, value: usize) -> Self {
+        Self { name: name.into(), value, open: None, unadjusted: None }
+    }
+}
+
+impl Plan {
+    /// Refuses a row that was spliced or cut short. A date alone is a day without values.
+    pub fn check_width(
+        &self,
+        file: &str,
+        record: &Record,
+        asset: Option<&str>,
+    ) -> Result<(), Error> {
+        let length = record.len();
+        let widest = self.widest;
+        let reason = if length > widest && record.filled() > widest {
+            let cause = match self.dialect.separator {
+                b',' => {
+                    "two records may be spliced, or a comma is both the separator and the decimal \
+                     or thousands mark; \
+                         mend the line, or save the file with semicolons"
+                }
+                _ => {
+                    "two records may be spliced, or a column has no name; mend the line or the \
+                     header"
+                }
+            };
+            format!("it has {} fields where the table has {widest}: {cause}", record.filled())
+        } else if length < self.narrowest && (record.filled() > 1 || self.clock.is_none()) {
+            format!(
+                "it has {length} fields where the table has {}; mend the line, leaving a missing \
+                 value empty",
+                self.narrowest
+            )
+        } else {
+            return Ok(());
+        };
+        let own = self
+            .series
+            .first()
+            .filter(|_| self.layout == Layout::Single)
+            .map(|series| series.name.as_str());
+        Err(Error::line(file, record.line, asset.or(own), reason))
+    }
+}
