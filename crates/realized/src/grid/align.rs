@@ -12,31 +12,33 @@ use super::session::Session;
 use super::{Grid, GridDay, MOST_NUMBERS};
 use crate::Error;
 
+/// A price at a time.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Point {
+pub(super) struct Tick {
     pub time: Moment,
     pub price: f64,
 }
 
 /// One asset's day: its first price, then at least the last price of each interval, in order.
 #[derive(Debug, Clone)]
-pub(super) struct Path {
-    pub opening: Point,
-    pub closes: Vec<Point>,
+pub(super) struct DayPath {
+    pub opening: Tick,
+    pub closes: Vec<Tick>,
 }
 
 /// One asset's paths by the number of the day.
-pub(super) type Paths = BTreeMap<i64, Path>;
+pub(super) type DayPaths = BTreeMap<i64, DayPath>;
 
 pub(super) fn stamp(clock: i64) -> Result<Stamp, Error> {
     let beyond = || Error::setting("every time", "within the years 1 to 9999", "beyond them");
     Stamp::from_micros(clock).ok_or_else(beyond)
 }
 
+/// Everything that a grid is made from.
 pub(super) struct Alignment {
     pub assets: Vec<String>,
-    /// No asset's are empty.
-    pub paths: Vec<Paths>,
+    /// For each asset, at least one day's path.
+    pub paths: Vec<DayPaths>,
     pub interval: i64,
     pub session: Option<Session>,
     /// Whether a day's grid runs from its first bar, and not from the session's start or midnight.
@@ -46,16 +48,17 @@ pub(super) struct Alignment {
 
 impl Alignment {
     pub fn into_grid(mut self) -> Result<Grid, Error> {
-        let numbers = self.shared_days()?;
+        let day_numbers = self.shared_days()?;
         // An asset absent on the first shared day stands at its last earlier price.
-        let earlier = |paths: &Paths| {
+        let earlier = |paths: &DayPaths| {
             let last =
-                paths.range(..numbers[0]).next_back().and_then(|(_, path)| path.closes.last());
+                paths.range(..day_numbers[0]).next_back().and_then(|(_, path)| path.closes.last());
             last.map_or(1.0, |point| point.price)
         };
         let mut prices: Vec<f64> = self.paths.iter().map(earlier).collect();
-        let (mut days, mut size) = (Vec::new(), 0);
-        for &number in &numbers {
+        let mut days = Vec::new();
+        let mut size = 0;
+        for &number in &day_numbers {
             let times = self.times(number);
             size += times.len() * self.assets.len();
             if size > MOST_NUMBERS {
@@ -66,7 +69,7 @@ impl Alignment {
         if size == 0 {
             return Err(Error::NotIntraday { asset: self.assets.swap_remove(0) });
         }
-        self.report_absences(&numbers, &days);
+        self.report_absences(&day_numbers, &days);
         let interval = Duration::from_micros(self.interval.unsigned_abs());
         Ok(Grid { assets: self.assets, interval, days, warnings: self.warnings })
     }
@@ -77,10 +80,11 @@ impl Alignment {
         let last = |asset: &usize| self.paths[*asset].keys().next_back().copied();
         let begun = (0..self.assets.len()).max_by_key(first).unwrap_or(0);
         let ended = (0..self.assets.len()).min_by_key(last).unwrap_or(0);
-        let all: BTreeSet<i64> = self.paths.iter().flat_map(Paths::keys).copied().collect();
+        let all: BTreeSet<i64> = self.paths.iter().flat_map(DayPaths::keys).copied().collect();
         let before = all.iter().filter(|&&day| Some(day) < first(&begun)).count();
         let after = all.iter().filter(|&&day| Some(day) > last(&ended)).count();
-        let (begun, ended) = (&self.assets[begun], &self.assets[ended]);
+        let begun = &self.assets[begun];
+        let ended = &self.assets[ended];
         if before + after >= all.len() {
             return Err(Error::NoSharedDays { ended: ended.clone(), begun: begun.clone() });
         }
@@ -93,7 +97,7 @@ impl Alignment {
         Ok(all.iter().copied().take(all.len() - after).skip(before).collect())
     }
 
-    fn paths_on(&self, day: i64) -> impl Iterator<Item = &Path> {
+    fn paths_on(&self, day: i64) -> impl Iterator<Item = &DayPath> {
         self.paths.iter().filter_map(move |paths| paths.get(&day))
     }
 
@@ -109,7 +113,8 @@ impl Alignment {
             session => midnight + session.map_or(0, Session::opening),
         };
         let closing = self.session.map_or(i64::MAX, |session| midnight + session.closing());
-        let mut times: Vec<Moment> = (self.paths_on(day).flat_map(|path| &path.closes))
+        let closes = self.paths_on(day).flat_map(|path| &path.closes);
+        let mut times: Vec<Moment> = closes
             .map(|point| point.time.round_up(anchor, self.interval))
             .filter(|time| time.instant > opening.instant && time.clock <= closing)
             .collect();
@@ -134,10 +139,12 @@ impl Alignment {
             overnight[asset] = move_to(path.opening.price);
             let mut closes = path.closes.iter().peekable();
             for (cell, time) in returns.col_as_slice_mut(asset).iter_mut().zip(times) {
+                // The last tick at or before this time, if the interval had any.
                 let due = std::iter::from_fn(|| closes.next_if(|p| p.time.instant <= time.instant));
                 *cell = due.last().map_or(0.0, |point| move_to(point.price));
             }
         }
+        // An interval includes its end, so a microsecond is taken off before dividing.
         let slot = |time: &Moment| match self.session {
             Some(session) => {
                 (time.clock - 1 - day * Stamp::DAY - session.opening()) / self.interval
@@ -153,9 +160,10 @@ impl Alignment {
         })
     }
 
-    fn report_absences(&mut self, numbers: &[i64], days: &[GridDay]) {
+    fn report_absences(&mut self, day_numbers: &[i64], days: &[GridDay]) {
         for (asset, paths) in self.assets.iter().zip(&self.paths) {
-            let absent = numbers.iter().zip(days).filter(|(number, _)| !paths.contains_key(number));
+            let absent =
+                day_numbers.iter().zip(days).filter(|(number, _)| !paths.contains_key(number));
             let dates: Vec<Stamp> = absent.map(|(_, day)| day.date).collect();
             if !dates.is_empty() {
                 self.warnings.push(format!(

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use robfolio_core::Stamp;
 
-use super::align::{Path, Paths, Point, stamp};
+use super::align::{DayPath, DayPaths, Tick, stamp};
 use super::clock::Moment;
 use super::session::{MINUTE, Session};
 use crate::Error;
@@ -30,6 +30,7 @@ pub(super) struct Bar {
 #[derive(Debug)]
 pub(super) struct Bars {
     bars: Vec<Bar>,
+    /// The length of a bar, in microseconds.
     pub length: i64,
 }
 
@@ -48,19 +49,20 @@ fn usual_step(steps: &[i64]) -> Option<i64> {
     steps.get(steps.len() / 10).copied()
 }
 
-/// Whether prices without an opening come at a steady beat, as closes do and trades do not.
-pub(super) fn keep_a_beat(bars: &[Bar]) -> bool {
+/// Whether at least half of the steps are the usual one. That tells closes without openings from
+/// trades.
+pub(super) fn are_evenly_spaced(bars: &[Bar]) -> bool {
     let steps = steps(bars);
     usual_step(&steps).is_none_or(|step| {
-        let on_the_beat = steps.iter().filter(|&&other| other == step).count();
-        step > 0 && 2 * on_the_beat >= steps.len()
+        let usual = steps.iter().filter(|&&other| other == step).count();
+        step > 0 && 2 * usual >= steps.len()
     })
 }
 
 impl Bars {
     pub fn new(asset: &str, mut bars: Vec<Bar>) -> Result<Self, Error> {
         bars.sort_by_key(|bar| bar.time);
-        if bars.iter().all(|bar| bar.open.is_none()) && !keep_a_beat(&bars) {
+        if bars.iter().all(|bar| bar.open.is_none()) && !are_evenly_spaced(&bars) {
             return Err(Error::IntervalNeeded { asset: asset.into() });
         }
         bars.dedup();
@@ -71,7 +73,8 @@ impl Bars {
             });
         }
         let length = usual_step(&steps(&bars)).filter(|&step| step > 0);
-        Ok(Self { length: length.ok_or_else(|| Error::NotIntraday { asset: asset.into() })?, bars })
+        let length = length.ok_or_else(|| Error::NotIntraday { asset: asset.into() })?;
+        Ok(Self { bars, length })
     }
 
     /// Most vendors stamp the start. The end is taken where only that makes the usual day begin
@@ -81,13 +84,20 @@ impl Bars {
             return BarStamp::End;
         }
         let (first, last) = self.usual_hours();
-        let (opening, closing) = (first - self.length, last + self.length);
-        let on = |time: i64, minutes: i64| time % (minutes * MINUTE) == 0;
+        // The session's start if the stamps mark ends, and its end if they mark starts.
+        let opening = first - self.length;
+        let closing = last + self.length;
+        let is_multiple_of = |time: i64, minutes: i64| time % (minutes * MINUTE) == 0;
         let at_end = match session {
             Some(session) if session.opening() == first => false,
             Some(session) if (session.opening(), session.closing()) == (opening, last) => true,
-            _ if !on(first, 15) => on(opening, 15),
-            _ => on(opening, 30) && on(last, 30) && !on(first, 30) && !on(closing, 30),
+            _ if !is_multiple_of(first, 15) => is_multiple_of(opening, 15),
+            _ => {
+                is_multiple_of(opening, 30)
+                    && is_multiple_of(last, 30)
+                    && !is_multiple_of(first, 30)
+                    && !is_multiple_of(closing, 30)
+            }
         };
         if at_end { BarStamp::End } else { BarStamp::Start }
     }
@@ -95,7 +105,8 @@ impl Bars {
     /// The most common first and last stamps of a calendar day.
     fn usual_hours(&self) -> (i64, i64) {
         let day = |bar: &Bar| bar.time.clock.div_euclid(Stamp::DAY);
-        let (mut firsts, mut lasts) = (BTreeMap::new(), BTreeMap::new());
+        let mut firsts = BTreeMap::new();
+        let mut lasts = BTreeMap::new();
         for bars in self.bars.chunk_by(|a, b| day(a) == day(b)) {
             for (counts, bar) in [(&mut firsts, bars[0]), (&mut lasts, bars[bars.len() - 1])] {
                 *counts.entry(bar.time.clock.rem_euclid(Stamp::DAY)).or_insert(0) += 1;
@@ -108,19 +119,24 @@ impl Bars {
     }
 
     /// The paths of the bars that lie wholly within the session, and how many do not.
-    pub fn into_paths(self, stamped: BarStamp, session: Session) -> (Paths, usize) {
-        let (mut paths, mut outside) = (Paths::new(), 0);
+    pub fn into_paths(self, stamped: BarStamp, session: Session) -> (DayPaths, usize) {
+        let mut paths = DayPaths::new();
+        let mut outside = 0;
         for bar in self.bars {
             let end =
                 if stamped == BarStamp::Start { bar.time.plus(self.length) } else { bar.time };
-            let close = Point { time: end, price: bar.close };
+            let close = Tick { time: end, price: bar.close };
             let opening =
-                bar.open.map_or(close, |price| Point { time: end.plus(-self.length), price });
+                bar.open.map_or(close, |price| Tick { time: end.plus(-self.length), price });
             let day = session.day_of(opening.time.clock);
             if session != Session::WHOLE_DAY && end.clock > day * Stamp::DAY + session.closing() {
                 outside += 1;
             } else {
-                paths.entry(day).or_insert(Path { opening, closes: Vec::new() }).closes.push(close);
+                paths
+                    .entry(day)
+                    .or_insert(DayPath { opening, closes: Vec::new() })
+                    .closes
+                    .push(close);
             }
         }
         (paths, outside)

@@ -10,7 +10,9 @@ use crate::Error;
 /// An instant, and what the exchange's clock showed. Instants order the hour that the clock repeats.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Moment {
+    /// Microseconds since 1970, in UTC.
     pub instant: i64,
+    /// The same by the local clock.
     pub clock: i64,
 }
 

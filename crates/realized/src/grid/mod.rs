@@ -1,4 +1,8 @@
 //! From bars and trades to returns on a common grid.
+//!
+//! `sampler` takes the quotes in. `bars` and `trades` turn each asset's into a path of prices for
+//! every day, and `align` samples all the paths at common times, by the previous tick. Times and
+//! lengths are whole microseconds throughout.
 
 mod align;
 mod bars;
@@ -69,6 +73,10 @@ impl Grid {
     }
 
     /// Simple returns from one day's last price to the next day's. Row r belongs to day r + 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Data`] if the grid has only one day, or a return overflows.
     pub fn daily_returns(&self) -> Result<Returns, Error> {
         let days = &self.days[1..];
         let values = Mat::from_fn(days.len(), self.assets.len(), |row, asset| {
@@ -100,6 +108,7 @@ impl GridDay {
         self.overnight.as_deref()
     }
 
+    /// An asset's log return from the previous day's last price to this day's.
     pub(crate) fn close_to_close(&self, asset: usize) -> f64 {
         let overnight = self.overnight().map_or(0.0, |returns| returns[asset]);
         overnight + self.returns.col_as_slice(asset).iter().sum::<f64>()

@@ -6,8 +6,8 @@ use std::time::Duration;
 use robfolio_core::internal::text;
 use robfolio_core::{Quote, Stamp};
 
-use super::align::{Alignment, Paths, Point, stamp};
-use super::bars::{Bar, BarStamp, Bars, keep_a_beat};
+use super::align::{Alignment, DayPaths, Tick, stamp};
+use super::bars::{Bar, BarStamp, Bars, are_evenly_spaced};
 use super::clock::{Clock, Moment};
 use super::session::Session;
 use super::trades::Trades;
@@ -62,11 +62,16 @@ impl Sampling {
     }
 
     /// Checks the settings, and gives the sink for the quotes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`] if the interval is out of its range, or the time zone is unknown.
     pub fn sampler(&self) -> Result<Sampler, Error> {
         let hours = self.session.unwrap_or(Session::WHOLE_DAY);
         let checked = |interval: Duration| {
             let expected = "from 1ms to the length of the session";
-            (i64::try_from(interval.as_micros()).ok())
+            i64::try_from(interval.as_micros())
+                .ok()
                 .filter(|micros| (1000..=hours.closing() - hours.opening()).contains(micros))
                 .ok_or_else(|| Error::setting("--interval", expected, format!("{interval:?}")))
         };
@@ -90,19 +95,21 @@ pub struct Sampler {
     session: Option<Session>,
     bar_stamp: Option<BarStamp>,
     clock: Clock,
-    assets: Vec<Asset>,
+    assets: Vec<AssetQuotes>,
     numbers: HashMap<String, usize>,
     /// The asset of the latest quote, which is nearly always that of the next.
     latest: usize,
+    /// About how many numbers are held.
     size: usize,
 }
 
 #[derive(Debug, Clone, Default)]
-struct Asset {
+struct AssetQuotes {
     name: String,
     bars: Vec<Bar>,
     trades: Option<Trades>,
     quotes: usize,
+    /// How many of the quotes lie outside the session.
     outside: usize,
     /// The UTC offset of each day's first quote, where it is stated.
     offsets: BTreeMap<i64, i32>,
@@ -110,6 +117,12 @@ struct Asset {
 
 impl Sampler {
     /// Adds a quote. An asset's first quote decides whether it has bars or trades.
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::Price`] if a price is not positive and finite.
+    /// - [`Error::IntervalNeeded`] if the quotes turn out to be trades, and no interval was set.
+    /// - [`Error::TooLarge`] if they would not fit in memory.
     pub fn push(&mut self, asset: &str, quote: Quote) -> Result<(), Error> {
         let unusable = |price: &f64| !(price.is_finite() && *price > 0.0);
         if let Some(price) = quote.open.into_iter().chain([quote.price]).find(unusable) {
@@ -124,16 +137,25 @@ impl Sampler {
         if self.size > MOST_NUMBERS { Err(Error::TooLarge { limit: MOST_NUMBERS }) } else { Ok(()) }
     }
 
+    /// The asset's place in `assets`, where it is added if it is new.
     fn number(&mut self, name: &str, has_trades: bool) -> usize {
-        self.numbers.get(name).copied().unwrap_or_else(|| {
-            let trades = has_trades.then(Trades::default);
-            self.assets.push(Asset { name: name.into(), trades, ..Asset::default() });
-            self.numbers.insert(name.into(), self.assets.len() - 1);
-            self.assets.len() - 1
-        })
+        if let Some(&number) = self.numbers.get(name) {
+            return number;
+        }
+        let number = self.assets.len();
+        let trades = has_trades.then(Trades::default);
+        self.assets.push(AssetQuotes { name: name.into(), trades, ..AssetQuotes::default() });
+        self.numbers.insert(name.into(), number);
+        number
     }
 
     /// The grid of the named assets, in that order, over the days that lie within all their lives.
+    ///
+    /// # Errors
+    ///
+    /// If an asset has no intraday quotes within the session, or two different bars at one time; if
+    /// the interval is missing for trades, or is no multiple of a bar; if the assets share no day,
+    /// or no UTC offset; or if the grid would not fit in memory.
     pub fn finish(mut self, assets: &[impl AsRef<str>]) -> Result<Grid, Error> {
         let mut chosen = Vec::new();
         for name in assets.iter().map(AsRef::as_ref) {
@@ -146,34 +168,42 @@ impl Sampler {
         if !self.clock.has_zone() {
             check_offsets(&chosen)?;
         }
-        let mut lengths = Vec::new();
-        let paths = (chosen.iter_mut().map(|asset| self.paths(asset, &mut lengths)))
-            .collect::<Result<Vec<_>, _>>()?;
-        let longest = lengths.iter().map(|&(_, length)| length).max();
+        let mut bar_lengths = Vec::new();
+        let mut paths = Vec::new();
+        for asset in &mut chosen {
+            paths.push(self.paths(asset, &mut bar_lengths)?);
+        }
+        let longest = bar_lengths.iter().map(|&(_, length)| length).max();
         let interval = self.interval.or(longest).unwrap_or(Stamp::DAY);
-        if let Some((asset, length)) = lengths.iter().find(|(_, length)| interval % length != 0) {
+        if let Some((asset, length)) = bar_lengths.iter().find(|(_, length)| interval % length != 0)
+        {
             return Err(Error::IntervalWithinBar {
                 asset: asset.clone(),
                 bar: text::duration(Duration::from_micros(length.unsigned_abs())),
             });
         }
-        let warnings = self.warnings(&chosen, &lengths, interval);
-        let from_first_bar = lengths.len() == chosen.len();
+        let warnings = self.warnings(&chosen, &bar_lengths, interval);
+        let from_first_bar = bar_lengths.len() == chosen.len();
         let assets = chosen.into_iter().map(|asset| asset.name).collect();
         Alignment { assets, paths, interval, session: self.session, from_first_bar, warnings }
             .into_grid()
     }
 
-    fn paths(&self, asset: &mut Asset, lengths: &mut Vec<(String, i64)>) -> Result<Paths, Error> {
+    /// Turns an asset's quotes into daily paths. If they are bars, their length is noted.
+    fn paths(
+        &self,
+        asset: &mut AssetQuotes,
+        bar_lengths: &mut Vec<(String, i64)>,
+    ) -> Result<DayPaths, Error> {
         let paths = match asset.trades.take() {
             Some(trades) => trades.into_paths(),
             None => {
                 let bars = Bars::new(&asset.name, std::mem::take(&mut asset.bars))?;
-                lengths.push((asset.name.clone(), bars.length));
+                bar_lengths.push((asset.name.clone(), bars.length));
                 let stamped = self.bar_stamp.unwrap_or_else(|| bars.guess_stamp(self.session));
-                let paths;
-                (paths, asset.outside) =
-                    bars.into_paths(stamped, self.session.unwrap_or(Session::WHOLE_DAY));
+                let session = self.session.unwrap_or(Session::WHOLE_DAY);
+                let (paths, outside) = bars.into_paths(stamped, session);
+                asset.outside = outside;
                 paths
             }
         };
@@ -184,14 +214,21 @@ impl Sampler {
         }
     }
 
-    fn warnings(&self, assets: &[Asset], lengths: &[(String, i64)], interval: i64) -> Vec<String> {
+    fn warnings(
+        &self,
+        assets: &[AssetQuotes],
+        bar_lengths: &[(String, i64)],
+        interval: i64,
+    ) -> Vec<String> {
         let mut warnings = Vec::new();
-        if self.interval.is_none() && lengths.iter().any(|&(_, length)| length != interval) {
+        if self.interval.is_none() && bar_lengths.iter().any(|&(_, length)| length != interval) {
             let longest = text::duration(Duration::from_micros(interval.unsigned_abs()));
             warnings.push(format!("the bars differ in length, so all are sampled every {longest}"));
         }
         let Some(session) = self.session else { return warnings };
-        let cut: Vec<&str> = (assets.iter().filter(|asset| 5 * asset.outside > asset.quotes))
+        let cut: Vec<&str> = assets
+            .iter()
+            .filter(|asset| 5 * asset.outside > asset.quotes)
             .map(|asset| asset.name.as_str())
             .collect();
         if !cut.is_empty() {
@@ -212,7 +249,7 @@ impl Sampler {
     }
 }
 
-impl Asset {
+impl AssetQuotes {
     /// Takes a quote, and tells by how many numbers the memory held grew.
     fn push(
         &mut self,
@@ -229,16 +266,17 @@ impl Asset {
         if let (Some(trades), Some(interval)) = (&mut self.trades, interval) {
             let before = trades.size();
             if time.clock <= day * Stamp::DAY + hours.closing() {
-                trades.push(Point { time, price: quote.price }, day, hours, interval);
+                trades.push(Tick { time, price: quote.price }, day, hours, interval);
             } else {
                 self.outside += 1;
             }
             return Ok(trades.size() - before);
         }
         self.bars.push(Bar { time, open: quote.open, close: quote.price });
-        // Refuses trades early, before millions of them are kept as bars.
+        // Refuses trades early, before millions of them are kept as bars. Checking only when the
+        // count doubles keeps the cost per quote low.
         let is_due = self.bars.len() >= 1 << 16 && self.bars.len().is_power_of_two();
-        if is_due && quote.open.is_none() && !keep_a_beat(&self.bars) {
+        if is_due && quote.open.is_none() && !are_evenly_spaced(&self.bars) {
             return Err(Error::IntervalNeeded { asset: self.name.clone() });
         }
         Ok(size_of::<Bar>() / size_of::<f64>())
@@ -246,17 +284,19 @@ impl Asset {
 }
 
 /// Without a zone the quotes' own clock counts the days, so all assets must share it.
-fn check_offsets(assets: &[Asset]) -> Result<(), Error> {
+fn check_offsets(assets: &[AssetQuotes]) -> Result<(), Error> {
     let first = &assets[0];
     for other in &assets[1..] {
         let stated_by_one = first.offsets.is_empty() != other.offsets.is_empty();
         let mut offsets = first.offsets.iter().chain(&other.offsets);
         let differing = offsets.find(|&(day, &offset)| {
-            let differs = |asset: &Asset| asset.offsets.get(day).is_some_and(|&own| own != offset);
+            let differs =
+                |asset: &AssetQuotes| asset.offsets.get(day).is_some_and(|&own| own != offset);
             differs(first) || differs(other) || (stated_by_one && offset != 0)
         });
         if let Some((day, _)) = differing {
-            let (first, second) = (first.name.clone(), other.name.clone());
+            let first = first.name.clone();
+            let second = other.name.clone();
             return Err(Error::MixedOffsets { first, second, date: stamp(day * Stamp::DAY)? });
         }
     }

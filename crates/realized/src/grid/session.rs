@@ -38,6 +38,7 @@ impl Session {
     }
 }
 
+/// The microseconds after midnight of `HH:MM` or `HH:MM:SS`, up to 24:00.
 fn time_of_day(text: &str) -> Option<i64> {
     let parts: Vec<u8> =
         text.trim().split(':').map(|part| part.parse().ok()).collect::<Option<_>>()?;

@@ -5,14 +5,14 @@ use std::f64::consts::PI;
 use robfolio_core::faer::{Mat, MatRef};
 use robfolio_core::internal::linalg;
 
-use super::{Jump, Treatment};
+use super::results::{DayEstimate, Treatment};
 
 /// With B(x) = (π/2)·n/(n−1)·Σ|xᵢ||xᵢ₋₁|, the covariation of x and y is (B(x+y) − B(x−y))/4.
 /// Each series is scaled by √B first, so that a calm asset is not lost beside a volatile one.
-pub(super) fn measure(returns: MatRef<'_, f64>) -> (Mat<f64>, Vec<Jump>, Treatment) {
+pub(super) fn measure(returns: MatRef<'_, f64>) -> DayEstimate {
     let (rows, assets) = returns.shape();
     if rows < 2 {
-        return (linalg::gram(returns, 1.0), Vec::new(), Treatment::Unweighted);
+        return DayEstimate::without_jumps(linalg::gram(returns, 1.0), Treatment::Unweighted);
     }
     let factor = PI / 2.0 * rows as f64 / (rows - 1) as f64;
     let variation = |series: &dyn Fn(usize) -> f64| {
@@ -33,6 +33,8 @@ pub(super) fn measure(returns: MatRef<'_, f64>) -> (Mat<f64>, Vec<Jump>, Treatme
         }
     }
     let mut treatment = Treatment::Regular;
+    // A matrix built pair by pair need not be positive semidefinite. The square root drops its
+    // negative eigenvalues.
     if linalg::cholesky(correlation.as_ref()).is_none()
         && let Some(root) = linalg::square_root(correlation.as_ref())
     {
@@ -41,5 +43,5 @@ pub(super) fn measure(returns: MatRef<'_, f64>) -> (Mat<f64>, Vec<Jump>, Treatme
     }
     let covariance =
         Mat::from_fn(assets, assets, |i, j| correlation[(i, j)] * (scales[i] * scales[j]));
-    (covariance, Vec::new(), treatment)
+    DayEstimate::without_jumps(covariance, treatment)
 }

@@ -1,207 +1,33 @@
 //! A covariance matrix for each day of a grid.
 
 mod bipower;
-mod remarks;
+mod results;
 mod rowcov;
 mod season;
+mod settings;
+mod warnings;
 
 use rayon::prelude::*;
-use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg;
-use robfolio_core::{DEFAULT_SEED, Estimator, Progress, Stamp};
-use robfolio_scatter::{Consistency, Mcd, Pcs};
+use robfolio_core::{Estimator, Progress};
+use robfolio_scatter::{Mcd, Pcs};
 
-use crate::grid::MOST_NUMBERS;
-use crate::{Error, Grid, GridDay};
+use crate::Error;
+use crate::grid::{Grid, GridDay, MOST_NUMBERS};
+use results::DayEstimate;
+pub use results::{Day, Jump, Measured, Treatment};
 use rowcov::Rowcov;
-
-/// How a day's returns rᵢ become its covariance.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Measure {
-    /// Σrᵢrᵢ', jumps included.
-    #[default]
-    Rcov,
-    /// Bipower covariation (Barndorff-Nielsen, Shephard), made positive semidefinite.
-    Bipower,
-    /// c·Σw(d²ᵢ)rᵢrᵢ' (Boudt, Croux, Laurent 2011), with distances from the local window's MCD.
-    RowcovMcd,
-    /// The same with distances from PCS.
-    RowcovPcs,
-}
-
-/// ROWCov's weight for a squared distance d² beyond k = χ²(p, 1 − β).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Rejection {
-    /// 0.
-    #[default]
-    Hard,
-    /// k/d².
-    Soft,
-}
-
-/// The settings of a realized measure. All but the measure concern ROWCov only.
-#[derive(Debug, Clone)]
-pub struct Realized {
-    measure: Measure,
-    rejection: Rejection,
-    beta: f64,
-    local_window: f64,
-    deseasonalize: bool,
-    coverage: f64,
-    subset_size: Option<usize>,
-    starts: Option<usize>,
-    consistency: Option<Consistency>,
-    seed: u64,
-}
-
-/// The daily covariances of a grid.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Measured {
-    /// The assets' names.
-    pub assets: Vec<String>,
-    /// One for each day of the grid.
-    pub days: Vec<Day>,
-    /// Days that needed another treatment, and rejections that pile up at one time of day.
-    pub warnings: Vec<String>,
-}
-
-/// One day's measure.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Day {
-    /// The day.
-    pub date: Stamp,
-    /// The number of intraday returns.
-    pub observations: usize,
-    /// The covariance of the log returns from open to close.
-    pub covariance: Mat<f64>,
-    /// The log returns since the previous close; none on the first day.
-    pub overnight: Option<Vec<f64>>,
-    /// The returns that ROWCov rejected. Other measures do not look for them.
-    pub jumps: Vec<Jump>,
-    /// Whether the measure could be taken as asked.
-    pub treatment: Treatment,
-}
-
-/// A return beyond ROWCov's threshold.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Jump {
-    /// The end of its interval.
-    pub time: Stamp,
-    /// Its robust distance from zero, not squared.
-    pub distance: f64,
-    /// The column of the asset that moved most for its volatility.
-    pub asset: usize,
-    /// Every asset's log return.
-    pub returns: Vec<f64>,
-}
-
-/// What was done about a day with too few returns, or with an asset that hardly traded.
-/// Later variants depart further from the measure asked for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Treatment {
-    /// Nothing: the measure is as asked.
-    Regular,
-    /// Bipower covariation had negative eigenvalues, which were set to zero.
-    Projected,
-    /// Assets with mostly zero returns were left out of the distances.
-    WithoutStale,
-    /// Up to five earlier days were added to the local window.
-    Widened,
-    /// Nothing else worked, so the returns count in full, as in RCov.
-    Unweighted,
-}
-
-impl Default for Realized {
-    fn default() -> Self {
-        Self {
-            measure: Measure::default(),
-            rejection: Rejection::default(),
-            beta: 0.001,
-            local_window: 1.0,
-            deseasonalize: false,
-            coverage: 0.75,
-            subset_size: None,
-            starts: None,
-            consistency: None,
-            seed: DEFAULT_SEED,
-        }
-    }
-}
+pub use settings::{Measure, Realized, Rejection};
 
 impl Realized {
-    /// RCov; and for ROWCov, hard rejection at β = 0.001 in windows of one day, at coverage 0.75.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The measure.
-    #[must_use]
-    pub fn measure(self, measure: Measure) -> Self {
-        Self { measure, ..self }
-    }
-
-    /// Hard or soft rejection.
-    #[must_use]
-    pub fn rejection(self, rejection: Rejection) -> Self {
-        Self { rejection, ..self }
-    }
-
-    /// The share of Gaussian returns beyond the threshold, above 0 and at most 0.5.
-    #[must_use]
-    pub fn beta(self, beta: f64) -> Self {
-        Self { beta, ..self }
-    }
-
-    /// The days over which volatility is taken as constant. Below 1, each day is cut into equal
-    /// parts; above 1, the window ends with the day, so that no later return is used.
-    #[must_use]
-    pub fn local_window(self, days: f64) -> Self {
-        Self { local_window: days, ..self }
-    }
-
-    /// Divides returns by a time-of-day scale, from earlier days only, before distances are taken.
-    #[must_use]
-    pub fn deseasonalize(self, deseasonalize: bool) -> Self {
-        Self { deseasonalize, ..self }
-    }
-
-    /// The robust estimator's coverage, from 0.5 to 1.
-    #[must_use]
-    pub fn coverage(self, coverage: f64) -> Self {
-        Self { coverage, ..self }
-    }
-
-    /// Its subset size in place of the coverage. A window with fewer returns is widened.
-    #[must_use]
-    pub fn subset_size(self, rows: usize) -> Self {
-        Self { subset_size: Some(rows), ..self }
-    }
-
-    /// Its number of random starts.
-    #[must_use]
-    pub fn starts(self, starts: usize) -> Self {
-        Self { starts: Some(starts), ..self }
-    }
-
-    /// Its consistency factor.
-    #[must_use]
-    pub fn consistency(self, consistency: Consistency) -> Self {
-        Self { consistency: Some(consistency), ..self }
-    }
-
-    /// The seed of its random starts.
-    #[must_use]
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
     /// Measures every day, in parallel.
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::Setting`] if a setting is out of its range.
+    /// - [`Error::NoRobustDay`] if ROWCov can fit no day within its own local windows.
+    /// - [`Error::TooLarge`] if the daily matrices would not fit in memory.
+    /// - [`Error::Cancelled`] if `progress` asks to stop.
     pub fn fit(&self, grid: &Grid, progress: &dyn Progress) -> Result<Measured, Error> {
         self.check(grid)?;
         let rowcov = self.estimator().map(|estimator| Rowcov::new(self, grid, estimator));
@@ -210,13 +36,16 @@ impl Realized {
             if progress.cancelled() {
                 return Err(Error::Cancelled);
             }
-            let (covariance, jumps, treatment) = match (&rowcov, self.measure) {
+            let DayEstimate { covariance, jumps, treatment } = match (&rowcov, self.measure) {
                 (Some(rowcov), _) => rowcov.measure(number),
                 (None, Measure::Bipower) => bipower::measure(day.returns()),
-                (None, _) => (linalg::gram(day.returns(), 1.0), Vec::new(), Treatment::Regular),
+                (None, _) => {
+                    DayEstimate::without_jumps(linalg::gram(day.returns(), 1.0), Treatment::Regular)
+                }
             };
             progress.advance(1);
-            let (date, observations) = (day.date(), day.times().len());
+            let date = day.date();
+            let observations = day.times().len();
             let overnight = day.overnight().map(<[f64]>::to_vec);
             Ok(Day { date, observations, covariance, overnight, jumps, treatment })
         };
@@ -225,10 +54,10 @@ impl Realized {
         if let Some(rowcov) = &rowcov
             && days.iter().all(|day| day.treatment >= Treatment::Widened)
         {
-            return Err(Error::NoRobustDay { reason: rowcov.obstacle() });
+            return Err(Error::NoRobustDay { reason: rowcov.failure_reason() });
         }
-        let mut warnings = remarks::treatments(&days);
-        warnings.extend(remarks::pile_up(grid, &days, self.deseasonalize));
+        let mut warnings = warnings::treatments(&days);
+        warnings.extend(warnings::pile_up(grid, &days, self.deseasonalize));
         Ok(Measured { assets: grid.assets().to_vec(), days, warnings })
     }
 
@@ -251,7 +80,9 @@ impl Realized {
         Ok(())
     }
 
+    /// The robust estimator of ROWCov. Other measures have none.
     fn estimator(&self) -> Option<Box<dyn Estimator>> {
+        // The two builders have the same methods, but no trait in common.
         macro_rules! configured {
             ($builder:expr) => {{
                 let mut estimator = $builder.coverage(self.coverage).seed(self.seed);

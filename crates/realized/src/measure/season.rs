@@ -4,14 +4,15 @@ use std::collections::HashMap;
 
 use robfolio_core::internal::summary;
 
-use crate::{Grid, GridDay};
+use crate::grid::{Grid, GridDay};
 
 /// The pattern is the median over so many earlier days.
-const MEMORY: usize = 250;
+const MOST_DAYS: usize = 250;
 /// A time of day seen on fewer days has scale 1.
 const FEWEST_DAYS: usize = 10;
 
-/// For each time of day, the size of its return against its own day's volatility, day by day.
+/// By slot of the day: each day's number, and the size of its return in that slot against that
+/// day's own volatility.
 pub(super) struct Season(HashMap<usize, Vec<(usize, f64)>>);
 
 impl Season {
@@ -29,12 +30,12 @@ impl Season {
 
     /// The scale of each return of `day`, from the days before day `known`. A typical one is 1.
     pub fn scales(&self, day: &GridDay, known: usize) -> Vec<f64> {
-        let mut sizes = Vec::with_capacity(MEMORY);
+        let mut sizes = Vec::with_capacity(MOST_DAYS);
         let mut median = |slot| {
             let history = self.0.get(slot)?;
             let earlier = &history[..history.partition_point(|&(number, _)| number < known)];
             sizes.clear();
-            sizes.extend(earlier.iter().rev().take(MEMORY).map(|&(_, size)| size));
+            sizes.extend(earlier.iter().rev().take(MOST_DAYS).map(|&(_, size)| size));
             (sizes.len() >= FEWEST_DAYS).then(|| summary::median(&mut sizes))
         };
         day.slots.iter().map(|slot| median(slot).unwrap_or(1.0)).collect()
@@ -49,10 +50,9 @@ fn relative_sizes(day: &GridDay) -> Vec<f64> {
         let returns = day.returns.col_as_slice(asset);
         let total: f64 = returns.iter().map(|value| value.abs()).sum();
         if total > 0.0 {
-            squares
-                .iter_mut()
-                .zip(returns)
-                .for_each(|(sum, value)| *sum += (value / total).powi(2));
+            for (sum, value) in squares.iter_mut().zip(returns) {
+                *sum += (value / total).powi(2);
+            }
         }
     }
     let typical = summary::median(&mut squares.clone());

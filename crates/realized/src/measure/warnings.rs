@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use robfolio_core::internal::text;
 
-use super::{Day, Treatment};
-use crate::Grid;
-use crate::grid::clock_text;
+use super::results::{Day, Treatment};
+use crate::grid::{Grid, clock_text};
 
+/// A warning for each kind of special treatment, with its days.
 pub(super) fn treatments(days: &[Day]) -> Vec<String> {
     let explanations = [
         (Treatment::Projected, "bipower covariation had negative eigenvalues, set to zero"),
@@ -15,13 +15,16 @@ pub(super) fn treatments(days: &[Day]) -> Vec<String> {
         (Treatment::Widened, "the local window allowed no robust fit, so earlier days were added"),
         (Treatment::Unweighted, "there were too few returns to find jumps, so RCov stands in"),
     ];
-    let remark = |(treatment, explanation)| {
+    let mut warnings = Vec::new();
+    for (treatment, explanation) in explanations {
         let treated = days.iter().filter(|day| day.treatment == treatment);
         let dates: Vec<_> = treated.map(|day| day.date).collect();
-        let count = text::count(dates.len(), "day");
-        (!dates.is_empty()).then(|| format!("on {count} {explanation}: {}", text::list(&dates)))
-    };
-    explanations.into_iter().filter_map(remark).collect()
+        if !dates.is_empty() {
+            let count = text::count(dates.len(), "day");
+            warnings.push(format!("on {count} {explanation}: {}", text::list(&dates)));
+        }
+    }
+    warnings
 }
 
 /// Warns if one time of day has three times its share of the rejections, and far more than chance gives.
@@ -41,7 +44,9 @@ pub(super) fn pile_up(grid: &Grid, days: &[Day], deseasonalized: bool) -> Option
     } else {
         "which is more likely the daily pattern of volatility than jumps; try --deseasonalize"
     };
-    (most as f64 > (3.0 * expected).max(expected + 5.0 * expected.sqrt() + 4.0)).then(|| {
+    // By chance the count is about Poisson, so this is five standard deviations and a little more.
+    let beyond_chance = expected + 5.0 * expected.sqrt() + 4.0;
+    (most as f64 > (3.0 * expected).max(beyond_chance)).then(|| {
         let time = clock_text(time.micros_of_day());
         format!("{most} of the {total} rejected returns are in the interval to {time}, {advice}")
     })
