@@ -4,7 +4,7 @@ use robfolio_core::internal::summary;
 use robfolio_core::{DEFAULT_SEED, Stream};
 
 use crate::Error;
-use crate::error::{at_least, fits, pair, probability};
+use crate::error::{at_least, probability, require_memory, require_pair};
 use crate::resample::{block_length, blocks};
 
 /// A paired circular block bootstrap (Politis, Romano 1992) of two series' standard deviations.
@@ -96,9 +96,9 @@ impl VolatilityComparison {
 
     /// Compares two series of returns over the same periods.
     pub fn run(&self, first: &[f64], second: &[f64]) -> Result<VolatilityGap, Error> {
-        pair("comparing volatilities", 4, first, second)?;
+        require_pair("comparing volatilities", 4, first, second)?;
         at_least("the number of resamples", 2, self.resamples)?;
-        fits("the number of resamples", self.resamples, 4)?;
+        require_memory("the number of resamples", self.resamples, 4)?;
         probability("the confidence", self.confidence)?;
         let count = first.len();
         let length = block_length(self.block_length, (count as f64).sqrt(), count)?;

@@ -5,6 +5,7 @@ use robfolio_core::{Carry, Decision, Failure, Strategy, Target};
 /// Leverage beyond this is a solver's accident, and would overflow the accounts.
 const LARGEST_WEIGHT: f64 = 1e9;
 
+/// The strategy's target, if its weights pass [`check_weights`].
 pub(crate) fn decide(
     strategy: &dyn Strategy,
     decision: &Decision<'_>,
@@ -15,6 +16,7 @@ pub(crate) fn decide(
     Ok(target)
 }
 
+/// Refuses weights that are not one moderate number for each asset.
 pub(crate) fn check_weights(weights: &[f64], assets: &[String]) -> Result<(), Failure> {
     if weights.len() != assets.len() {
         return Err(

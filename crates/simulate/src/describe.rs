@@ -22,7 +22,7 @@ pub struct Summary {
     pub min: f64,
     /// The greatest value.
     pub max: f64,
-    /// max − min.
+    /// The greatest value less the least.
     pub range: f64,
 }
 
@@ -59,7 +59,8 @@ impl Summary {
 pub fn gini(values: &[f64]) -> Option<f64> {
     let mut ordered = values.to_vec();
     ordered.sort_by(f64::total_cmp);
-    let (count, total) = (values.len(), values.iter().sum::<f64>());
+    let count = values.len();
+    let total = values.iter().sum::<f64>();
     // The gap above the k-th smallest value lies between k(p − k) pairs.
     let gaps = ordered.windows(2).zip(1..).map(|(x, k)| (x[1] - x[0]) * (k * (count - k)) as f64);
     let differences = gaps.fold(0.0, |sum, gap| sum + gap);

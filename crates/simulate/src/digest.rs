@@ -8,12 +8,13 @@ const KINDS_SHOWN: usize = 4;
 /// Counts messages by kind, and keeps the first of each with its place.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Digest {
-    kinds: Vec<Kind>,
+    kinds: Vec<MessageKind>,
     others: usize,
 }
 
+/// Messages with the same [`wording`]: the first of them, and the first and last place with one.
 #[derive(Debug, Clone)]
-struct Kind {
+struct MessageKind {
     message: String,
     first: usize,
     last: usize,
@@ -30,13 +31,18 @@ fn wording(message: &str) -> impl Iterator<Item = &str> {
 impl Digest {
     /// Notes a message from `place`. Places come in rising order, and each counts once for a kind.
     pub fn add(&mut self, place: usize, message: &str) {
-        let alike = |kind: &Kind| wording(&kind.message).eq(wording(message));
+        let alike = |kind: &MessageKind| wording(&kind.message).eq(wording(message));
         if let Some(known) = self.kinds.iter().position(alike) {
             let kind = &mut self.kinds[known];
             kind.count += usize::from(kind.last != place);
             kind.last = place;
         } else if self.kinds.len() < KINDS_SHOWN {
-            self.kinds.push(Kind { message: message.into(), first: place, last: place, count: 1 });
+            self.kinds.push(MessageKind {
+                message: message.into(),
+                first: place,
+                last: place,
+                count: 1,
+            });
         } else {
             self.others += 1;
         }
@@ -51,11 +57,13 @@ impl Digest {
         label: impl Fn(usize) -> String,
     ) -> Vec<String> {
         let total = text::count(total, noun);
-        let line = |Kind { message, first, count, .. }: &Kind| {
+        let line = |MessageKind { message, first, count, .. }: &MessageKind| {
             format!("{name}, in {count} of {total} (first: {}): {message}", label(*first))
         };
-        let rest = (self.others > 0)
-            .then(|| format!("{name}: {} not shown", text::count(self.others, "other message")));
-        self.kinds.iter().map(line).chain(rest).collect()
+        let mut lines: Vec<String> = self.kinds.iter().map(line).collect();
+        if self.others > 0 {
+            lines.push(format!("{name}: {} not shown", text::count(self.others, "other message")));
+        }
+        lines
     }
 }

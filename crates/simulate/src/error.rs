@@ -119,6 +119,7 @@ pub enum Error {
 /// More numbers than this in one result (16 GB) are taken for a slip of the finger.
 const MOST_VALUES: f64 = 2e9;
 
+/// Refuses the `value` of a setting unless a condition `holds`. `allowed` completes "must be …".
 pub(crate) fn require(
     holds: bool,
     setting: &'static str,
@@ -145,7 +146,11 @@ pub(crate) fn fraction(setting: &'static str, value: f64) -> Result<(), Error> {
 }
 
 /// Checks that `count` items of `each` numbers can be held in memory.
-pub(crate) fn fits(setting: &'static str, count: usize, each: usize) -> Result<(), Error> {
+pub(crate) fn require_memory(
+    setting: &'static str,
+    count: usize,
+    each: usize,
+) -> Result<(), Error> {
     let most = (MOST_VALUES / each.max(1) as f64).floor();
     require(
         count as f64 <= most,
@@ -155,7 +160,12 @@ pub(crate) fn fits(setting: &'static str, count: usize, each: usize) -> Result<(
     )
 }
 
-pub(crate) fn enough(purpose: &'static str, needed: usize, found: usize) -> Result<(), Error> {
+/// Refuses fewer observations than `needed`.
+pub(crate) fn require_rows(
+    purpose: &'static str,
+    needed: usize,
+    found: usize,
+) -> Result<(), Error> {
     if found >= needed { Ok(()) } else { Err(Error::TooFewObservations { purpose, needed, found }) }
 }
 
@@ -164,8 +174,12 @@ pub(crate) fn degenerate(purpose: &'static str, reason: impl Into<String>) -> Er
 }
 
 /// Checks that a series is long enough and that its fourth powers are finite.
-pub(crate) fn series(purpose: &'static str, needed: usize, values: &[f64]) -> Result<(), Error> {
-    enough(purpose, needed, values.len())?;
+pub(crate) fn require_series(
+    purpose: &'static str,
+    needed: usize,
+    values: &[f64],
+) -> Result<(), Error> {
+    require_rows(purpose, needed, values.len())?;
     match values.iter().position(|value| value.is_nan() || value.abs() > 1e60) {
         Some(at) => Err(degenerate(purpose, format!("value {at} is {:e}", values[at]))),
         None => Ok(()),
@@ -173,7 +187,7 @@ pub(crate) fn series(purpose: &'static str, needed: usize, values: &[f64]) -> Re
 }
 
 /// Checks two series that go together value by value.
-pub(crate) fn pair(
+pub(crate) fn require_pair(
     purpose: &'static str,
     needed: usize,
     a: &[f64],
@@ -183,9 +197,10 @@ pub(crate) fn pair(
         let reason = format!("the series are paired, but have {} and {} values", a.len(), b.len());
         return Err(degenerate(purpose, reason));
     }
-    series(purpose, needed, a).and(series(purpose, needed, b))
+    require_series(purpose, needed, a)?;
+    require_series(purpose, needed, b)
 }
 
-pub(crate) fn go_on(progress: &dyn Progress) -> Result<(), Error> {
+pub(crate) fn check_cancelled(progress: &dyn Progress) -> Result<(), Error> {
     if progress.cancelled() { Err(Error::Cancelled) } else { Ok(()) }
 }

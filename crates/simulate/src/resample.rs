@@ -6,7 +6,7 @@ use robfolio_core::faer::Mat;
 use robfolio_core::{DEFAULT_SEED, Moments, Returns, Stream};
 
 use crate::Error;
-use crate::error::{enough, require};
+use crate::error::{require, require_rows};
 use crate::market::Model;
 
 /// How a resample is drawn.
@@ -43,12 +43,13 @@ pub struct Resampler {
 #[derive(Debug, Clone)]
 pub struct Resamples<'a> {
     sample: &'a Returns,
-    source: Source,
+    generator: Generator,
     seed: u64,
 }
 
 #[derive(Debug, Clone)]
-enum Source {
+enum Generator {
+    /// Blocks of this many rows. The plain bootstrap has blocks of one.
     Blocks(usize),
     Normal(Box<Model>),
 }
@@ -87,33 +88,43 @@ impl Resampler {
     }
 
     /// Gets ready to resample `sample`.
+    ///
+    /// # Errors
+    ///
+    /// If the sample has fewer than two rows, or the block length is not from 1 to half of them.
     pub fn fit<'a>(&self, sample: &'a Returns) -> Result<Resamples<'a>, Error> {
         let count = sample.observations();
-        enough("resampling", 2, count)?;
-        let source = match self.scheme {
-            Resampling::Bootstrap => Source::Blocks(1),
+        require_rows("resampling", 2, count)?;
+        let generator = match self.scheme {
+            Resampling::Bootstrap => Generator::Blocks(1),
             Resampling::Block => {
-                Source::Blocks(block_length(self.block_length, (count as f64).cbrt(), count)?)
+                Generator::Blocks(block_length(self.block_length, (count as f64).cbrt(), count)?)
             }
-            Resampling::Normal => Source::Normal(Box::new(Model::given(Moments::sample(sample))?)),
+            Resampling::Normal => {
+                Generator::Normal(Box::new(Model::given(Moments::sample(sample))?))
+            }
         };
-        Ok(Resamples { sample, source, seed: self.seed })
+        Ok(Resamples { sample, generator, seed: self.seed })
     }
 }
 
 impl Resamples<'_> {
     /// Resample number `index`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Data`] if a Gaussian draw overflows.
     pub fn get(&self, index: usize) -> Result<Returns, Error> {
-        let (count, mut stream) =
-            (self.sample.observations(), Stream::new(self.seed, index as u64));
-        let values = match &self.source {
-            Source::Blocks(length) => {
+        let count = self.sample.observations();
+        let mut stream = Stream::new(self.seed, index as u64);
+        let values = match &self.generator {
+            Generator::Blocks(length) => {
                 let wrap = |row| if row < count { row } else { row - count };
                 let rows: Vec<usize> = blocks(stream, count, *length).flatten().map(wrap).collect();
                 let values = self.sample.values();
                 Mat::from_fn(count, values.ncols(), |i, j| values[(rows[i], j)])
             }
-            Source::Normal(model) => model.gaussian_rows(count, &mut stream),
+            Generator::Normal(model) => model.gaussian_rows(count, &mut stream),
         };
         Ok(self.sample.with_values(values)?)
     }

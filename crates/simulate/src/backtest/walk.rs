@@ -9,7 +9,7 @@ use super::{Backtest, FailedWindow, Metrics, Performance};
 use crate::Error;
 use crate::decide::decide;
 use crate::digest::Digest;
-use crate::error::go_on;
+use crate::error::check_cancelled;
 
 /// So many windows in a row share a [`Carry`], whatever the number of threads.
 const CHAIN: usize = 32;
@@ -84,7 +84,7 @@ impl Solver<'_> {
     }
 
     fn one(&self, number: usize, held: Option<&[f64]>, carry: &mut Carry) -> Result<Answer, Error> {
-        go_on(self.progress)?;
+        check_cancelled(self.progress)?;
         let slots = &self.schedule.slots;
         let (row, columns) = (slots[number].rows.start, &slots[number].columns);
         let is_chained = self.strategy.carries() && !number.is_multiple_of(CHAIN);

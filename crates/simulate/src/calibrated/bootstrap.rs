@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 use robfolio_core::{Failure, Returns};
 
-use super::problem::{Aim, Problem};
+use super::problem::{CapSearch, FrontierPoint};
 use super::spread::volatility;
 use crate::error::degenerate;
 use crate::{Error, Resampler};
 
-/// What the resamples say of one [`Aim`].
+/// What the resamples say of one [`FrontierPoint`].
 pub(super) struct Margin {
     /// The log of the factor by which the true volatility may exceed the sample's.
     pub value: f64,
@@ -17,13 +17,15 @@ pub(super) struct Margin {
     pub warning: Option<String>,
 }
 
-impl Problem<'_> {
-    pub fn margin(&self, aim: Aim, count: usize) -> Result<Margin, Error> {
+impl CapSearch<'_> {
+    /// The margin at a point of the frontier, from `count` resamples.
+    pub fn margin(&self, point: FrontierPoint, count: usize) -> Result<Margin, Error> {
         let resamples = Resampler::new().seed(self.seed).fit(self.sample)?;
         let outcomes: Vec<Result<f64, Failure>> =
-            (0..count).into_par_iter().map(|j| self.log_ratio(&resamples.get(j)?, aim)).collect();
+            (0..count).into_par_iter().map(|j| self.log_ratio(&resamples.get(j)?, point)).collect();
         let mut ratios: Vec<f64> = outcomes.iter().flatten().copied().collect();
-        let (solved, mut warning) = (ratios.len(), None);
+        let solved = ratios.len();
+        let mut warning = None;
         if let Some(reason) = outcomes.into_iter().find_map(Result::err) {
             let failed = format!("{} of {count} resamples failed", count - solved);
             if 2 * solved < count {
@@ -38,15 +40,16 @@ impl Problem<'_> {
         Ok(Margin { value: self.tail_factor * quantile.max(0.0), solved, warning })
     }
 
-    fn log_ratio(&self, resample: &Returns, aim: Aim) -> Result<f64, Failure> {
-        let weights = self.solve(&self.estimator.moments(resample)?, aim)?;
+    /// ln(true volatility / apparent volatility) of the portfolio chosen on one resample.
+    fn log_ratio(&self, resample: &Returns, point: FrontierPoint) -> Result<f64, Failure> {
+        let weights = self.solve(&self.estimator.moments(resample)?, point)?;
         let count = self.sample.observations() as f64;
         // As a population, the sample has the divisor n.
         let truth = volatility(self.sample, &weights) * (1.0 - 1.0 / count).sqrt();
-        match volatility(resample, &weights) {
-            _ if truth <= self.riskless => Ok(0.0),
-            claim if claim > self.riskless => Ok((truth / claim).ln()),
-            _ => Ok((truth / self.riskless).ln()),
+        if truth <= self.riskless {
+            return Ok(0.0);
         }
+        let apparent = volatility(resample, &weights).max(self.riskless);
+        Ok((truth / apparent).ln())
     }
 }

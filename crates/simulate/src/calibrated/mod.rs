@@ -2,45 +2,23 @@
 
 mod bootstrap;
 mod problem;
+mod solver;
 mod spread;
 
 use robfolio_core::internal::text::number;
-use robfolio_core::{DEFAULT_SEED, Estimator, Failure, Moments, Returns};
+use robfolio_core::{DEFAULT_SEED, Estimator, Moments, Returns};
 
 use crate::Error;
-use crate::error::{degenerate, enough, fits, positive, require};
+use crate::error::{degenerate, positive, require, require_memory, require_rows};
 use bootstrap::Margin;
-use problem::{Aim, Candidate, Problem};
+use problem::{Candidate, CapSearch, FrontierPoint};
+pub use solver::CappedSolver;
 
 /// Fewer rows say nothing of a fourth moment.
 const FEWEST_ROWS: usize = 10;
 
-/// One resample in so many serves to find roughly where the tightened cap lies.
-const PILOT: usize = 5;
-
-/// The two problems that [`Calibrated`] needs solved, under the caller's own constraints.
-pub trait CappedSolver: Sync {
-    /// The weights of highest expected return with √(w'Σw) ≤ `cap`, or `None` if there are none.
-    fn max_return(&self, moments: &Moments, cap: f64) -> Result<Option<Vec<f64>>, Failure>;
-
-    /// The weights of least variance.
-    fn min_variance(&self, moments: &Moments) -> Result<Vec<f64>, Failure>;
-}
-
-/// A pair of closures, `max_return` first.
-impl<A, B> CappedSolver for (A, B)
-where
-    A: Fn(&Moments, f64) -> Result<Option<Vec<f64>>, Failure> + Sync,
-    B: Fn(&Moments) -> Result<Vec<f64>, Failure> + Sync,
-{
-    fn max_return(&self, moments: &Moments, cap: f64) -> Result<Option<Vec<f64>>, Failure> {
-        self.0(moments, cap)
-    }
-
-    fn min_variance(&self, moments: &Moments) -> Result<Vec<f64>, Failure> {
-        self.1(moments)
-    }
-}
+/// A pilot run, on one resample in so many, finds roughly where the tightened cap lies.
+const PILOT_DIVISOR: usize = 5;
 
 /// The highest return whose true volatility exceeds a cap only with a given probability.
 ///
@@ -52,6 +30,51 @@ where
 /// deviation of the portfolio's returns.
 ///
 /// It covers the error of estimating from independent rows, not a change of regime.
+///
+/// The method is this project's own: a bootstrap bound on the true volatility.
+///
+/// # Settings
+///
+/// | method | default | range |
+/// |---|---|---|
+/// | [`max_risk`](Self::max_risk) | none: it must be given | above 0 |
+/// | [`breach`](Self::breach) | 0.05 | 0.00001 to 0.5 |
+/// | [`resamples`](Self::resamples) | 10/breach | at least 1/breach − 1 |
+/// | [`seed`](Self::seed) | 0 | any |
+///
+/// # Errors
+///
+/// See [`allocate`](Self::allocate).
+///
+/// # Examples
+///
+/// One asset, and cash for the rest:
+///
+/// ```
+/// use robfolio_core::{Estimator, Failure, Moments, Returns};
+/// use robfolio_simulate::{Calibrated, Market};
+///
+/// struct Plain;
+///
+/// impl Estimator for Plain {
+///     fn name(&self) -> String {
+///         "plain".into()
+///     }
+///
+///     fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+///         Ok(Moments::sample(returns))
+///     }
+/// }
+///
+/// let up_to_cap = |moments: &Moments, cap: f64| Ok(Some(vec![cap / moments.volatility(&[1.0])]));
+/// let all_cash = |_: &Moments| Ok(vec![0.0]);
+///
+/// let sample = Market::new().asset_count(1).periods(100).run()?.returns;
+/// let found = Calibrated::new().max_risk(0.005).allocate(&sample, &Plain, &(up_to_cap, all_cash))?;
+/// // The cap is tightened, to leave room for the error of estimating from 100 rows.
+/// assert!(found.cap < 0.005 && found.risk_bound <= 0.005);
+/// # Ok::<(), robfolio_simulate::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Calibrated {
     max_risk: Option<f64>,
@@ -72,7 +95,7 @@ pub struct Calibration {
     pub cap: f64,
     /// The upper confidence bound on the weights' true volatility; at most the cap asked for.
     pub risk_bound: f64,
-    /// m: the bound is the weights' volatility in the sample times eᵐ.
+    /// The margin m: the bound is the weights' volatility in the sample times eᵐ.
     pub margin: f64,
     /// The factor by which fat tails widened the margin; 1 for Gaussian returns.
     pub tail_factor: f64,
@@ -84,11 +107,13 @@ pub struct Calibration {
 
 impl Default for Calibrated {
     fn default() -> Self {
-        Self { max_risk: None, breach: 0.05, resamples: None, seed: DEFAULT_SEED }
+        Self { max_risk: None, breach: Self::DEFAULT_BREACH, resamples: None, seed: DEFAULT_SEED }
     }
 }
 
 impl Calibrated {
+    #[doc(hidden)]
+    pub const DEFAULT_BREACH: f64 = 0.05;
     /// A breach probability of 5%. The cap has no default.
     pub fn new() -> Self {
         Self::default()
@@ -122,36 +147,44 @@ impl Calibrated {
         self
     }
 
-    /// Calibrates the cap on `sample`. If no portfolio is safe enough, the error is
-    /// [`Error::CapOutOfReach`]; the estimator's and the solver's own come as [`Error::Failed`].
+    /// Calibrates the cap on `sample`.
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::CapOutOfReach`] if no portfolio is safe enough.
+    /// - [`Error::Setting`] if a setting is out of its range.
+    /// - [`Error::TooFewObservations`] with fewer than 10 rows.
+    /// - [`Error::Degenerate`] if no cap was given, or over half of the resamples fail.
+    /// - [`Error::Failed`] with the estimator's or the solver's own failure on the sample.
     pub fn allocate(
         &self,
         sample: &Returns,
         estimator: &dyn Estimator,
         solver: &dyn CappedSolver,
     ) -> Result<Calibration, Error> {
-        let (max_risk, resamples) = self.checked(sample)?;
-        let problem =
-            Problem::new(self, max_risk, sample, estimator, solver).map_err(Error::Failed)?;
-        let (found, margin) = search(&problem, max_risk, resamples)?;
+        let (max_risk, resamples) = self.checked_settings(sample)?;
+        let cap_search =
+            CapSearch::new(max_risk, self.breach, self.seed, sample, estimator, solver)
+                .map_err(Error::Failed)?;
+        let (found, margin) = search(&cap_search, max_risk, resamples)?;
         if found.bound > max_risk {
             let nearest = rounded_up(found.bound);
             return Err(Error::CapOutOfReach { max_risk, breach: self.breach, nearest });
         }
         Ok(Calibration {
             weights: found.weights,
-            warnings: problem.moments.warnings().iter().cloned().chain(margin.warning).collect(),
-            moments: problem.moments,
+            warnings: cap_search.moments.warnings().iter().cloned().chain(margin.warning).collect(),
+            moments: cap_search.moments,
             cap: found.cap,
             risk_bound: found.bound,
             margin: margin.value,
-            tail_factor: problem.tail_factor,
+            tail_factor: cap_search.tail_factor,
             resamples: margin.solved,
         })
     }
 
     /// The cap and the number of resamples.
-    fn checked(&self, sample: &Returns) -> Result<(f64, usize), Error> {
+    fn checked_settings(&self, sample: &Returns) -> Result<(f64, usize), Error> {
         let max_risk = self
             .max_risk
             .ok_or_else(|| degenerate("calibrating", "there is no cap; give --max-risk"))?;
@@ -163,8 +196,8 @@ impl Calibrated {
         let resamples = self.resamples.unwrap_or(usual);
         let allowed = format!("at least {least} for a --breach of {}", number(breach));
         require(resamples >= least, "--resamples", &allowed, resamples as f64)?;
-        fits("--resamples", resamples, 8)?;
-        enough("calibrating", FEWEST_ROWS, sample.observations())?;
+        require_memory("--resamples", resamples, 8)?;
+        require_rows("calibrating", FEWEST_ROWS, sample.observations())?;
         Ok((max_risk, resamples))
     }
 }
@@ -174,24 +207,27 @@ impl Calibrated {
 /// The margin changes along the frontier, so it is measured near the cap that it leads to. That of
 /// least variance does not depend on the cap, which makes its bound a cap that is sure to work.
 fn search(
-    problem: &Problem<'_>,
+    cap_search: &CapSearch<'_>,
     max_risk: f64,
     count: usize,
 ) -> Result<(Candidate, Margin), Error> {
-    let tighten = |margin: &Margin| problem.tighten(margin.value).map_err(Error::Failed);
-    let safest = |margin| problem.candidate(Aim::LeastVariance, margin).map_err(Error::Failed);
-    // Whether too many resamples fail is for the whole number to tell.
-    let pilot = problem.margin(Aim::Cap(max_risk), count.div_ceil(PILOT)).ok();
-    let near = match pilot.as_ref().map(tighten).transpose()? {
-        Some(Some(candidate)) => candidate.cap,
-        Some(None) => safest(0.0)?.cap,
-        None => max_risk,
+    let tighten = |margin: &Margin| cap_search.tighten(margin.value).map_err(Error::Failed);
+    let safest =
+        |margin| cap_search.candidate(FrontierPoint::LeastVariance, margin).map_err(Error::Failed);
+    // A pilot that fails is ignored: only the full run may refuse for too many failures.
+    let near = match cap_search.margin(FrontierPoint::Cap(max_risk), count.div_ceil(PILOT_DIVISOR))
+    {
+        Ok(pilot) => match tighten(&pilot)? {
+            Some(candidate) => candidate.cap,
+            None => safest(0.0)?.cap,
+        },
+        Err(_) => max_risk,
     };
-    let margin = problem.margin(Aim::Cap(near), count)?;
+    let margin = cap_search.margin(FrontierPoint::Cap(near), count)?;
     if let Some(found) = tighten(&margin)? {
         return Ok((found, margin));
     }
-    let margin = problem.margin(Aim::LeastVariance, count)?;
+    let margin = cap_search.margin(FrontierPoint::LeastVariance, count)?;
     Ok((safest(margin.value)?, margin))
 }
 

@@ -7,7 +7,7 @@ use robfolio_core::internal::{linalg, summary};
 
 use super::{TestResult, polynomial};
 use crate::Error;
-use crate::error::{degenerate, series};
+use crate::error::{degenerate, require_series};
 
 const PURPOSE: &str = "the Shapiro–Wilk test";
 
@@ -21,11 +21,16 @@ const END_CORRECTIONS: [[f64; 6]; 2] = [
 ///
 /// The weights and the p-value are Royston's (1992) approximations, which were fitted for 3 to
 /// 5,000 values. Beyond that the p-value is an extrapolation.
+///
+/// # Errors
+///
+/// If there are fewer than three values, all are equal, or one is NaN or huge.
 pub fn shapiro_wilk(values: &[f64]) -> Result<TestResult, Error> {
-    series(PURPOSE, 3, values)?;
+    require_series(PURPOSE, 3, values)?;
     let mut ordered = values.to_vec();
     ordered.sort_by(f64::total_cmp);
-    let (mean, range) = (summary::mean(values), ordered[values.len() - 1] - ordered[0]);
+    let mean = summary::mean(values);
+    let range = ordered[values.len() - 1] - ordered[0];
     if range == 0.0 {
         return Err(degenerate(PURPOSE, "all values are equal"));
     }
@@ -45,21 +50,22 @@ fn weights(count: usize) -> Vec<f64> {
     let mut weights: Vec<f64> = (1..=count).map(score).collect();
     let norm = linalg::dot(&weights, &weights).sqrt();
     let ends = if count > 5 { 2 } else { 1 };
-    let mut left = 1.0;
+    let mut remaining_squares = 1.0;
     for (end, correction) in END_CORRECTIONS.iter().enumerate().take(ends) {
         let weight = -weights[end] / norm + polynomial(correction, 1.0 / n.sqrt());
         (weights[end], weights[count - 1 - end]) = (-weight, weight);
-        left -= 2.0 * weight * weight;
+        remaining_squares -= 2.0 * weight * weight;
     }
     let inner = &mut weights[ends..count - ends];
-    let scale = (left / linalg::dot(inner, inner)).sqrt();
+    let scale = (remaining_squares / linalg::dot(inner, inner)).sqrt();
     inner.iter_mut().for_each(|weight| *weight *= scale);
     weights
 }
 
 /// Exact for three values; otherwise from a transform of 1 − W that is nearly normal.
 fn p_value(w: f64, count: usize) -> f64 {
-    let (n, gap) = (count as f64, (1.0 - w).ln());
+    let n = count as f64;
+    let gap = (1.0 - w).ln();
     let (transformed, mean, log_deviation) = match count {
         3 => return (6.0 / PI * w.sqrt().asin() - 2.0).clamp(0.0, 1.0),
         4..=11 => (

@@ -5,9 +5,10 @@ use robfolio_core::faer::Mat;
 use robfolio_core::{Compounding, DEFAULT_SEED, Moments, Returns, Stamp, Stream};
 
 use super::calendar::weekday;
-use super::{FIRST_PRICE, Model, Outliers};
+use super::model::{Model, ModelSize};
+use super::{FIRST_PRICE, Outliers};
 use crate::Error;
-use crate::error::{at_least, degenerate, fits, require};
+use crate::error::{at_least, degenerate, require, require_memory};
 
 /// The daily volatility at which factor returns are reported.
 const FACTOR_VOLATILITY: f64 = 0.01;
@@ -71,12 +72,12 @@ pub struct Prices {
 impl Default for Market {
     fn default() -> Self {
         Self {
-            asset_count: 5,
+            asset_count: Self::DEFAULT_ASSET_COUNT,
             moments: None,
-            periods: 500,
+            periods: Self::DEFAULT_PERIODS,
             degrees: None,
             factors: 1,
-            persistence: 0.0,
+            persistence: Self::DEFAULT_PERSISTENCE,
             outliers: None,
             compounding: Compounding::Simple,
             seed: DEFAULT_SEED,
@@ -85,6 +86,12 @@ impl Default for Market {
 }
 
 impl Market {
+    #[doc(hidden)]
+    pub const DEFAULT_ASSET_COUNT: usize = 5;
+    #[doc(hidden)]
+    pub const DEFAULT_PERIODS: usize = 500;
+    #[doc(hidden)]
+    pub const DEFAULT_PERSISTENCE: f64 = 0.0;
     /// 500 Gaussian returns of 5 assets.
     pub fn new() -> Self {
         Self::default()
@@ -154,23 +161,33 @@ impl Market {
     }
 
     /// Draws the returns.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`], before any work, if a setting is out of its range or the market would
+    /// not fit in memory. [`Error::Degenerate`] if given moments are indefinite, or are combined
+    /// with factors.
     pub fn run(&self) -> Result<Simulation, Error> {
         self.draw(&self.model()?)
     }
 
+    /// Draws from a model that [`model`](Self::model) has built, so that a study builds it only once.
+    ///
+    /// Streams 0, 1 and 2 of the seed give the shocks, the Student-t scales and the outliers.
     pub(crate) fn draw(&self, model: &Model) -> Result<Simulation, Error> {
-        weekday(self.periods, 0)?;
         let shocks = self.shocks(model);
         let mut values = model.rows(&shocks);
-        let plant =
-            |outliers: Outliers| outliers.plant(&mut values, model, Stream::new(self.seed, 2));
-        let outliers = self.outliers.map(plant).unwrap_or_default();
+        let outliers = match self.outliers {
+            Some(outliers) => outliers.plant(&mut values, model, Stream::new(self.seed, 2)),
+            None => Vec::new(),
+        };
         let index = (1..=self.periods).map(|day| weekday(day, 0)).collect::<Result<Vec<_>, _>>()?;
         let dated = |names: &[String], values| -> Result<Returns, Error> {
             let returns = Returns::new(names, values)?.with_compounding(self.compounding);
             Ok(returns.with_index(index.clone())?)
         };
-        let (assets, count) = (model.truth.assets(), model.factors);
+        let assets = model.truth.assets();
+        let count = model.factors;
         let names: Vec<String> = (1..=count).map(|number| format!("F{number}")).collect();
         let factors = Mat::from_fn(self.periods, count, |t, k| FACTOR_VOLATILITY * shocks[(k, t)]);
         Ok(Simulation {
@@ -184,7 +201,7 @@ impl Market {
         })
     }
 
-    /// Checks the settings.
+    /// Checks the settings, and only then builds the model.
     pub(crate) fn model(&self) -> Result<Model, Error> {
         at_least("--periods", 1, self.periods)?;
         if let Some(degrees) = self.degrees {
@@ -199,26 +216,35 @@ impl Market {
                 "given moments do not say what the factors are",
             ));
         }
-        self.outliers.as_ref().map_or(Ok(()), Outliers::check)?;
-        let model = Model::choose(self.moments.as_ref(), self.asset_count, self.factors)?;
-        fits("--periods", self.periods, 2 * model.root.ncols())?;
-        Ok(model)
+        if let Some(outliers) = &self.outliers {
+            outliers.check()?;
+        }
+        let size = ModelSize::check(self.moments.as_ref(), self.asset_count, self.factors)?;
+        require_memory("--periods", self.periods, 2 * size.shocks)?;
+        // The last period must have a date.
+        weekday(self.periods, 0)?;
+        Model::given_or_standard(self.moments.as_ref(), self.asset_count, self.factors)
     }
 
     /// Shocks of variance 1, a column per period, with this market's tails and persistence.
     fn shocks(&self, model: &Model) -> Mat<f64> {
         let mut shocks = model.shocks(self.periods, &mut Stream::new(self.seed, 0));
-        if let Some((degrees, Ok(mixing))) = self.degrees.map(|nu| (nu, ChiSquared::new(nu))) {
+        // A Student-t row is a Gaussian one over √(χ²/ν), and (ν − 2)/ν restores its variance.
+        if let Some(degrees) = self.degrees
+            && let Ok(mixing) = ChiSquared::new(degrees)
+        {
             let mut stream = Stream::new(self.seed, 1);
             for period in 0..self.periods {
                 let scale = ((degrees - 2.0) / mixing.sample(&mut stream)).sqrt();
                 shocks.col_as_slice_mut(period).iter_mut().for_each(|shock| *shock *= scale);
             }
         }
-        let fresh = (1.0 - self.persistence * self.persistence).sqrt();
+        // The factors follow an AR(1) process of variance 1.
+        let innovation = (1.0 - self.persistence * self.persistence).sqrt();
         for t in 1..self.periods {
             for k in 0..model.factors {
-                shocks[(k, t)] = self.persistence * shocks[(k, t - 1)] + fresh * shocks[(k, t)];
+                shocks[(k, t)] =
+                    self.persistence * shocks[(k, t - 1)] + innovation * shocks[(k, t)];
             }
         }
         shocks
@@ -227,8 +253,13 @@ impl Market {
 
 impl Simulation {
     /// The prices that have these returns, dated on weekdays from 2000-01-03.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ImpossibleReturn`] if a return takes a price to zero or below, or overflows it.
     pub fn prices(&self) -> Result<Prices, Error> {
-        let (returns, assets) = (&self.returns, self.returns.assets().to_vec());
+        let returns = &self.returns;
+        let assets = self.returns.assets().to_vec();
         let mut values = Mat::full(returns.observations() + 1, assets.len(), FIRST_PRICE);
         for (j, asset) in assets.iter().enumerate() {
             for (row, &value) in returns.column(j).iter().enumerate() {

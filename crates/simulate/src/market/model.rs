@@ -6,7 +6,7 @@ use robfolio_core::internal::linalg;
 use robfolio_core::{Moments, Stream};
 
 use crate::Error;
-use crate::error::{at_least, degenerate, fits};
+use crate::error::{at_least, degenerate, require_memory};
 
 pub(crate) fn normal(stream: &mut Stream) -> f64 {
     StandardNormal.sample(stream)
@@ -21,19 +21,51 @@ pub(crate) struct Model {
     pub factors: usize,
 }
 
+/// The dimensions of a [`Model`], which are known before the costly work of building it.
+pub(super) struct ModelSize {
+    pub assets: usize,
+    pub shocks: usize,
+}
+
+impl ModelSize {
+    /// The size of what [`Model::given_or_standard`] would build, if that is possible.
+    pub fn check(moments: Option<&Moments>, assets: usize, factors: usize) -> Result<Self, Error> {
+        if let Some(given) = moments {
+            let assets = given.assets().len();
+            return Ok(Self { assets, shocks: assets });
+        }
+        at_least("--asset-count", 1, assets)?;
+        at_least("the number of factors", 1, factors)?;
+        require_memory("--asset-count", assets, assets.saturating_mul(4))?;
+        require_memory("the number of factors", factors, assets)?;
+        Ok(Self { assets, shocks: factors + assets })
+    }
+}
 impl Model {
-    /// The moments if there are any, and otherwise the standard market of that size.
-    pub fn choose(moments: Option<&Moments>, assets: usize, factors: usize) -> Result<Self, Error> {
-        moments.map_or_else(|| Self::standard(assets, factors), |given| Self::given(given.clone()))
+    /// The moments if there are any, and otherwise the standard market of that size. It takes O(p³)
+    /// time, so callers first refuse what they can from [`ModelSize::check`].
+    pub(super) fn given_or_standard(
+        moments: Option<&Moments>,
+        assets: usize,
+        factors: usize,
+    ) -> Result<Self, Error> {
+        match moments {
+            Some(given) => Self::given(given.clone()),
+            None => Self::standard(assets, factors),
+        }
     }
 
+    /// The model with these moments, whose scatter may be singular but not indefinite.
     pub fn given(truth: Moments) -> Result<Self, Error> {
         let refuse = || degenerate("simulating", "the covariance matrix has a negative eigenvalue");
-        let (count, scatter) = (truth.assets().len(), truth.scatter());
+        let count = truth.assets().len();
+        let scatter = truth.scatter();
         // Factoring the correlations keeps the test below free of the assets' scales.
         let correlation = truth.correlation();
         let unit = linalg::square_root(correlation.as_ref()).ok_or_else(refuse)?;
         let root = Mat::from_fn(count, count, |i, j| unit[(i, j)] * scatter[(i, i)].sqrt());
+        // The square root drops negative eigenvalues, so a real one shows as a failure to rebuild
+        // Σ.
         let rebuilt = linalg::gram(root.transpose(), 1.0);
         let is_off = |i: usize, j: usize| {
             let scale = (scatter[(i, i)] * scatter[(j, j)]).sqrt();
@@ -48,10 +80,6 @@ impl Model {
     /// Daily stocks: volatilities rise evenly from 1% to 2.5%, and means are 0.025 of them. The first
     /// factor moves all assets; any others are sectors, which the assets join in turn.
     fn standard(assets: usize, factors: usize) -> Result<Self, Error> {
-        at_least("--asset-count", 1, assets)?;
-        at_least("the number of factors", 1, factors)?;
-        fits("--asset-count", assets, assets.saturating_mul(4))?;
-        fits("the number of factors", factors, assets)?;
         let volatility = |i: usize| 0.01 + 0.015 * i as f64 / (assets - 1).max(1) as f64;
         let mut root = Mat::zeros(assets, factors + assets);
         for i in 0..assets {

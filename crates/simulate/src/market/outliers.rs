@@ -44,11 +44,19 @@ pub struct Outliers {
 
 impl Default for Outliers {
     fn default() -> Self {
-        Self { share: 0.1, shape: OutlierShape::Shifted, distance: 10.0 }
+        Self {
+            share: Self::DEFAULT_SHARE,
+            shape: OutlierShape::default(),
+            distance: Self::DEFAULT_DISTANCE,
+        }
     }
 }
 
 impl Outliers {
+    #[doc(hidden)]
+    pub const DEFAULT_SHARE: f64 = 0.1;
+    #[doc(hidden)]
+    pub const DEFAULT_DISTANCE: f64 = 10.0;
     /// A tenth of the rows, shifted by a distance of 10.
     pub fn new() -> Self {
         Self::default()
@@ -89,7 +97,9 @@ impl Outliers {
         model: &Model,
         mut stream: Stream,
     ) -> Vec<usize> {
-        let (periods, assets, means) = (values.nrows(), values.ncols(), model.truth.location());
+        let periods = values.nrows();
+        let assets = values.ncols();
+        let means = model.truth.location();
         let shift = self.shift(model, &mut stream);
         let is_cell_wise = self.shape == OutlierShape::CellWise;
         let total = if is_cell_wise { periods * assets } else { periods };
@@ -97,7 +107,8 @@ impl Outliers {
         let chosen = stream.choose(&mut places, (self.share * total as f64).round() as usize);
         let spread = if self.shape == OutlierShape::PointMass { POINT_SPREAD } else { 1.0 };
         for &place in &*chosen {
-            let (row, asset) = (place % periods, place / periods);
+            let row = place % periods;
+            let asset = place / periods;
             if is_cell_wise {
                 values[(row, asset)] = means[asset] + self.distance * model.volatility(asset);
                 continue;

@@ -5,10 +5,11 @@ use std::ops::Range;
 use robfolio_core::{DEFAULT_SEED, Estimator, Progress};
 
 use super::losses::{LOSSES, Truth};
-use super::record::{Job, Summarizer, merge, replication_seed};
-use super::tally::{Mean, Notes};
+use super::record::{Replications, Summarizer, merge, replication_seed};
+use super::sampling::DEFAULT_SAMPLE_SIZE;
+use super::tally::{Notes, RunningMean};
 use super::{MonteCarlo, Record};
-use crate::error::{at_least, go_on};
+use crate::error::{at_least, check_cancelled};
 use crate::{Error, Market, OutlierShape, Outliers};
 
 /// Measures estimators against the truth, for every share, shape and distance of outliers.
@@ -56,7 +57,7 @@ pub struct ContaminationRow {
     pub shape: OutlierShape,
     /// Their distance.
     pub distance: f64,
-    /// ln(λ_max / λ_min), which ignores the scale of S.
+    /// The error in shape, ln(λ_max / λ_min), which ignores the scale of S.
     pub shape_bias: Option<MonteCarlo>,
     /// Stein's loss Σ(λ − ln λ − 1), which does not.
     pub divergence: Option<MonteCarlo>,
@@ -73,17 +74,28 @@ impl Default for Contamination {
     fn default() -> Self {
         Self {
             market: Market::new(),
-            shares: vec![0.0, 0.05, 0.1, 0.2],
-            shapes: vec![OutlierShape::Shifted, OutlierShape::PointMass, OutlierShape::CellWise],
-            distances: vec![3.0, 10.0],
-            samples: 100,
-            sample_size: 200,
+            shares: Self::DEFAULT_SHARES.to_vec(),
+            shapes: Self::DEFAULT_SHAPES.to_vec(),
+            distances: Self::DEFAULT_DISTANCES.to_vec(),
+            samples: Self::DEFAULT_SAMPLES,
+            sample_size: Self::DEFAULT_SAMPLE_SIZE,
             seed: DEFAULT_SEED,
         }
     }
 }
 
 impl Contamination {
+    #[doc(hidden)]
+    pub const DEFAULT_SHARES: &[f64] = &[0.0, 0.05, 0.1, 0.2];
+    #[doc(hidden)]
+    pub const DEFAULT_SHAPES: &[OutlierShape] =
+        &[OutlierShape::Shifted, OutlierShape::PointMass, OutlierShape::CellWise];
+    #[doc(hidden)]
+    pub const DEFAULT_DISTANCES: &[f64] = &[3.0, 10.0];
+    #[doc(hidden)]
+    pub const DEFAULT_SAMPLES: usize = 100;
+    #[doc(hidden)]
+    pub const DEFAULT_SAMPLE_SIZE: usize = DEFAULT_SAMPLE_SIZE;
     /// 100 samples of 200 rows of the default [`Market`]; shares 0, 0.05, 0.1 and 0.2, all shapes,
     /// distances 3 and 10.
     pub fn new() -> Self {
@@ -140,79 +152,105 @@ impl Contamination {
     }
 
     /// Runs every replication. `progress` gets a step for each.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of its range, a list is empty, the true covariance is singular, or
+    /// `progress` cancels. An estimator's failure is counted, and is no error.
     pub fn run(
         &self,
         estimators: &[&dyn Estimator],
         progress: &dyn Progress,
     ) -> Result<ContaminationResult, Error> {
-        let grid = self.grid(estimators.iter().map(|estimator| estimator.name()))?;
-        self.job(estimators, progress)?.whole(grid)
+        let loss_table = self.loss_table(estimators.iter().map(|estimator| estimator.name()))?;
+        self.replications(estimators, progress)?.run_all(loss_table)
     }
 
     /// Runs some replications, for [`summarize`](Self::summarize).
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run), and [`Error::Range`] if `range` is not within the samples.
     pub fn run_range(
         &self,
         estimators: &[&dyn Estimator],
         range: Range<usize>,
         progress: &dyn Progress,
     ) -> Result<Vec<Record>, Error> {
-        self.grid(estimators.iter().map(|estimator| estimator.name()))?;
-        self.job(estimators, progress)?.range(range)
+        self.loss_table(estimators.iter().map(|estimator| estimator.name()))?;
+        self.replications(estimators, progress)?.run_range(range)
     }
 
     /// What [`run`](Self::run) gives, from the estimators' names and all records in any order.
     /// The market is not used.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run) for the settings, and [`Error::Records`] unless the records are
+    /// those of every replication, once each.
     pub fn summarize(
         &self,
         names: &[String],
         records: &[Record],
     ) -> Result<ContaminationResult, Error> {
-        merge(records, self.samples, self.grid(names.iter().cloned())?)
+        merge(records, self.samples, self.loss_table(names.iter().cloned())?)
     }
 
-    fn cells(&self) -> Vec<Outliers> {
-        let mut cells = Vec::new();
+    /// Every combination of shape, distance and share, in the order of the results.
+    fn scenarios(&self) -> Vec<Outliers> {
+        let mut scenarios = Vec::new();
         for &shape in &self.shapes {
             for &distance in &self.distances {
-                cells.extend(self.shares.iter().map(|&share| Outliers { share, shape, distance }));
+                scenarios.extend(self.shares.iter().map(|&share| Outliers {
+                    share,
+                    shape,
+                    distance,
+                }));
             }
         }
-        cells
+        scenarios
     }
 
-    fn grid(&self, names: impl Iterator<Item = String>) -> Result<Grid, Error> {
+    /// Checks the settings, and gives an empty table of results.
+    fn loss_table(&self, names: impl Iterator<Item = String>) -> Result<LossTable, Error> {
         at_least("--samples", 1, self.samples)?;
         at_least("--sample-size", 2, self.sample_size)?;
-        let (cells, notes) = (self.cells(), Notes::new("estimator", names)?);
-        cells.first().ok_or(Error::Empty { what: "share, shape and distance of outliers" })?;
-        cells.iter().try_for_each(Outliers::check)?;
-        let means = vec![[Mean::default(); LOSSES]; cells.len() * notes.names().len()];
-        Ok(Grid { cells, means, notes, total: self.samples })
+        let scenarios = self.scenarios();
+        let notes = Notes::new("estimator", names)?;
+        if scenarios.is_empty() {
+            return Err(Error::Empty { what: "share, shape and distance of outliers" });
+        }
+        scenarios.iter().try_for_each(Outliers::check)?;
+        let means = vec![[RunningMean::default(); LOSSES]; scenarios.len() * notes.names().len()];
+        Ok(LossTable { scenarios, means, notes, total: self.samples })
     }
 
-    fn job<'a>(
+    fn replications<'a>(
         &'a self,
         estimators: &'a [&dyn Estimator],
         progress: &'a dyn Progress,
-    ) -> Result<Job<'a>, Error> {
-        let (market, cells) = (self.market.clone().periods(self.sample_size), self.cells());
-        let model = market.clone().outliers(cells[0]).model()?;
-        let (truth, width) = (Truth::new(model.truth.clone())?, LOSSES * estimators.len());
+    ) -> Result<Replications<'a>, Error> {
+        let market = self.market.clone().periods(self.sample_size);
+        let scenarios = self.scenarios();
+        let model = market.clone().outliers(scenarios[0]).model()?;
+        let truth = Truth::new(model.truth.clone())?;
+        let width = LOSSES * estimators.len();
         let replicate = move |index| {
             let market = market.clone().seed(replication_seed(self.seed, index));
             let mut record = Record::new(index, Vec::new(), Vec::new());
-            for (number, &cell) in cells.iter().enumerate() {
-                let is_clean = |cell: &Outliers| cell.share == 0.0;
-                if let Some(same) =
-                    cells[..number].iter().position(is_clean).filter(|_| is_clean(&cell))
+            for (number, &scenario) in scenarios.iter().enumerate() {
+                // Without outliers, shape and distance make no difference, so the losses are copied.
+                let is_clean = |scenario: &Outliers| scenario.share == 0.0;
+                if is_clean(&scenario)
+                    && let Some(same) = scenarios[..number].iter().position(is_clean)
                 {
                     record.values.extend_from_within(same * width..(same + 1) * width);
                     continue;
                 }
-                let sample = market.clone().outliers(cell).draw(&model)?.returns;
+                let sample = market.clone().outliers(scenario).draw(&model)?.returns;
                 for (place, estimator) in estimators.iter().enumerate() {
-                    go_on(progress)?;
-                    let (losses, notes) = truth.judge(*estimator, &sample);
+                    check_cancelled(progress)?;
+                    let (losses, notes) = truth.score(*estimator, &sample);
                     record.values.extend(losses);
                     record.notes.extend(notes.into_iter().map(|note| (place, note)));
                 }
@@ -221,18 +259,19 @@ impl Contamination {
             record.notes.dedup();
             Ok(record)
         };
-        Ok(Job { total: self.samples, replicate: Box::new(replicate), progress })
+        Ok(Replications { total: self.samples, replicate: Box::new(replicate), progress })
     }
 }
 
-struct Grid {
-    cells: Vec<Outliers>,
-    means: Vec<[Mean; LOSSES]>,
+/// The running mean of each loss, for every scenario and estimator.
+struct LossTable {
+    scenarios: Vec<Outliers>,
+    means: Vec<[RunningMean; LOSSES]>,
     notes: Notes,
     total: usize,
 }
 
-impl Summarizer for Grid {
+impl Summarizer for LossTable {
     type Result = ContaminationResult;
 
     fn width(&self) -> usize {
@@ -250,15 +289,17 @@ impl Summarizer for Grid {
     }
 
     fn finish(self) -> Result<ContaminationResult, Error> {
-        let keys =
-            self.cells.iter().flat_map(|cell| self.notes.names().map(move |name| (cell, name)));
-        let results = keys.zip(&self.means).map(|((cell, name), means)| {
-            let [shape_bias, divergence, location_error, excess_risk] = means.map(|m| m.measured());
+        let keys = self
+            .scenarios
+            .iter()
+            .flat_map(|scenario| self.notes.names().map(move |name| (scenario, name)));
+        let results = keys.zip(&self.means).map(|((scenario, name), means)| {
+            let [shape_bias, divergence, location_error, excess_risk] = means.map(|m| m.estimate());
             ContaminationRow {
                 estimator: name.clone(),
-                share: cell.share,
-                shape: cell.shape,
-                distance: cell.distance,
+                share: scenario.share,
+                shape: scenario.shape,
+                distance: scenario.distance,
                 shape_bias,
                 divergence,
                 location_error,

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use robfolio_core::internal::{summary, text};
-use robfolio_core::{Progress, Returns};
+use robfolio_core::{Failure, Progress, Returns};
 
 use super::record::{Summarizer, merge};
-use super::sampling::{Sampling, Trial, sampling_settings};
-use super::tally::{Mean, Notes};
+use super::sampling::{DEFAULT_SAMPLE_SIZE, Sampling, Trial};
+use super::tally::{Notes, RunningMean};
 use super::{Arm, MonteCarlo, Record};
 use crate::Error;
 use crate::error::{positive, probability};
@@ -48,7 +48,8 @@ impl Limit {
         match self {
             Self::Volatility(value) => positive("--max-risk", value),
             Self::ValueAtRisk { loss, level } => {
-                positive("--max-var", loss).and(probability("--var-level", level))
+                positive("--max-var", loss)?;
+                probability("--var-level", level)
             }
         }
     }
@@ -104,20 +105,66 @@ pub struct ExceedanceRow {
 }
 
 impl Exceedance {
-    sampling_settings!();
+    #[doc(hidden)]
+    pub const DEFAULT_SAMPLES: usize = Sampling::DEFAULT_SAMPLES;
+    #[doc(hidden)]
+    pub const DEFAULT_SAMPLE_SIZE: usize = DEFAULT_SAMPLE_SIZE;
+
+    /// 1,000 samples of 200 rows.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of samples, which are the replications.
+    #[must_use]
+    pub fn samples(mut self, count: usize) -> Self {
+        self.sampling.samples = count;
+        self
+    }
+
+    /// The rows in a sample, drawn from the population with replacement.
+    #[must_use]
+    pub fn sample_size(mut self, rows: usize) -> Self {
+        self.sampling.sample_size = rows;
+        self
+    }
+
+    /// The seed of the samples.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.sampling.seed = seed;
+        self
+    }
+
+    /// Tells which of a strategy's errors mean that no portfolio meets its constraints.
+    /// [`Error::CapOutOfReach`] always does. The others count as failures, and are warned of.
+    #[must_use]
+    pub fn infeasible_when(mut self, test: fn(&Failure) -> bool) -> Self {
+        self.sampling.is_infeasible = test;
+        self
+    }
 
     /// Runs every replication. `progress` gets a step for each.
+    ///
+    /// # Errors
+    ///
+    /// If a setting or a limit is out of its range, there is no arm, the population has fewer than
+    /// two rows, or `progress` cancels. A strategy's failure is counted, and is no error.
     pub fn run(
         &self,
         population: &Returns,
         arms: &[Arm<'_, Limit>],
         progress: &dyn Progress,
     ) -> Result<ExceedanceResult, Error> {
-        let counts = self.counts(arms.iter().map(Arm::key).collect())?;
-        self.sampling.job(population, arms, Limit::risk, progress)?.whole(counts)
+        let breach_table = self.breach_table(arms.iter().map(Arm::key).collect())?;
+        self.sampling.replications(population, arms, Limit::risk, progress)?.run_all(breach_table)
     }
 
     /// Runs some replications, for [`summarize`](Self::summarize).
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run), and [`Error::Range`] if `range` is not within the samples.
     pub fn run_range(
         &self,
         population: &Returns,
@@ -125,27 +172,33 @@ impl Exceedance {
         range: Range<usize>,
         progress: &dyn Progress,
     ) -> Result<Vec<Record>, Error> {
-        self.counts(arms.iter().map(Arm::key).collect())?;
-        self.sampling.job(population, arms, Limit::risk, progress)?.range(range)
+        self.breach_table(arms.iter().map(Arm::key).collect())?;
+        self.sampling.replications(population, arms, Limit::risk, progress)?.run_range(range)
     }
 
     /// What [`run`](Self::run) gives, from the arms' [keys](Arm::key) and all records in any order.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run) for the settings, and [`Error::Records`] unless the records are
+    /// those of every replication, once each.
     pub fn summarize(
         &self,
         arms: &[(String, Limit)],
         records: &[Record],
     ) -> Result<ExceedanceResult, Error> {
-        merge(records, self.sampling.samples, self.counts(arms.to_vec())?)
+        merge(records, self.sampling.samples, self.breach_table(arms.to_vec())?)
     }
 
-    fn counts(&self, keys: Vec<(String, Limit)>) -> Result<Counts, Error> {
+    /// Checks the settings, and gives an empty table of results.
+    fn breach_table(&self, keys: Vec<(String, Limit)>) -> Result<BreachTable, Error> {
         self.sampling.check()?;
         keys.iter().try_for_each(|(_, limit)| limit.check())?;
         let names =
             keys.iter().map(|(label, at)| format!("{label} at {}", text::number(at.value())));
         let notes = Notes::new("method and limit", names)?;
-        Ok(Counts {
-            arms: vec![Count::default(); keys.len()],
+        Ok(BreachTable {
+            arms: vec![ArmTally::default(); keys.len()],
             keys,
             notes,
             total: self.sampling.samples,
@@ -153,23 +206,23 @@ impl Exceedance {
     }
 }
 
-struct Counts {
+struct BreachTable {
     keys: Vec<(String, Limit)>,
-    arms: Vec<Count>,
+    arms: Vec<ArmTally>,
     notes: Notes,
     total: usize,
 }
 
 #[derive(Clone, Default)]
-struct Count {
-    mean: Mean,
-    risk: Mean,
+struct ArmTally {
+    mean: RunningMean,
+    risk: RunningMean,
     breaches: usize,
     infeasible: usize,
     failed: usize,
 }
 
-impl Summarizer for Counts {
+impl Summarizer for BreachTable {
     type Result = ExceedanceResult;
 
     fn width(&self) -> usize {
@@ -177,33 +230,33 @@ impl Summarizer for Counts {
     }
 
     fn add(&mut self, record: &Record) -> Result<(), Error> {
-        for ((count, key), trial) in self.arms.iter_mut().zip(&self.keys).zip(Trial::read(record)?)
+        for ((tally, key), trial) in self.arms.iter_mut().zip(&self.keys).zip(Trial::read(record)?)
         {
             match trial {
                 Trial::Solved { mean, risk } => {
-                    count.mean.add(mean);
-                    count.risk.add(risk);
-                    count.breaches += usize::from(risk > key.1.value() * (1.0 + ROUNDING));
+                    tally.mean.add(mean);
+                    tally.risk.add(risk);
+                    tally.breaches += usize::from(risk > key.1.value() * (1.0 + ROUNDING));
                 }
-                Trial::Infeasible => count.infeasible += 1,
-                Trial::Failed => count.failed += 1,
+                Trial::Infeasible => tally.infeasible += 1,
+                Trial::Failed => tally.failed += 1,
             }
         }
         self.notes.add(record)
     }
 
     fn finish(self) -> Result<ExceedanceResult, Error> {
-        let row = |((label, limit), count): ((String, Limit), Count)| {
-            let solved = count.mean.count;
+        let row = |((label, limit), tally): ((String, Limit), ArmTally)| {
+            let solved = tally.mean.count;
             ExceedanceRow {
                 label,
                 limit,
                 solved,
-                exceedance: (solved > 0).then(|| MonteCarlo::share(count.breaches, solved)),
-                mean_return: count.mean.measured(),
-                mean_risk: count.risk.measured(),
-                infeasible: MonteCarlo::share(count.infeasible, self.total),
-                failed: MonteCarlo::share(count.failed, self.total),
+                exceedance: (solved > 0).then(|| MonteCarlo::share(tally.breaches, solved)),
+                mean_return: tally.mean.estimate(),
+                mean_risk: tally.risk.estimate(),
+                infeasible: MonteCarlo::share(tally.infeasible, self.total),
+                failed: MonteCarlo::share(tally.failed, self.total),
             }
         };
         let results = self.keys.into_iter().zip(self.arms).map(row).collect();

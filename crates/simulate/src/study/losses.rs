@@ -13,6 +13,7 @@ pub(super) const LOSSES: usize = 4;
 /// Beyond this ratio of eigenvalues, the least is rounding.
 const WORST_CONDITION: f64 = 1e14;
 
+/// The true moments, against which estimates are scored.
 pub(super) struct Truth {
     moments: Moments,
     /// L with LL' = Σ.
@@ -39,7 +40,7 @@ impl Truth {
     }
 
     /// An estimator's losses on a sample, and its warnings or the reason why it has none.
-    pub fn judge(
+    pub fn score(
         &self,
         estimator: &dyn Estimator,
         sample: &Returns,
@@ -59,6 +60,7 @@ impl Truth {
         }
         let singular = "the estimate is singular, or too far out to measure";
         let factor = linalg::cholesky(estimate.scatter()).ok_or(singular)?;
+        // With S = CC' and Σ = LL', the eigenvalues of Σ⁻¹S are those of the Gram matrix of L⁻¹C.
         let mut whitened = factor.clone();
         linalg::solve_lower(self.factor.as_ref(), whitened.as_mut());
         let ratios = linalg::eigenvalues(linalg::gram(whitened.as_ref(), 1.0).as_ref())

@@ -6,7 +6,7 @@ use robfolio_core::internal::summary;
 use robfolio_core::{DEFAULT_SEED, Panel, Progress, Strategy, Stream};
 
 use super::ranking::Ranking;
-use super::record::{Job, merge, replication_seed};
+use super::record::{Replications, merge, replication_seed};
 use super::{PortfolioFigures, RandomPortfoliosResult, Record};
 use crate::error::{at_least, require};
 use crate::{Backtest, Error, Performance};
@@ -80,7 +80,7 @@ impl RandomPortfolios {
         progress: &dyn Progress,
     ) -> Result<RandomPortfoliosResult, Error> {
         let ranking = Ranking::new(strategies.iter().map(|strategy| strategy.name()), self.size)?;
-        self.job(panel, strategies, progress)?.whole(ranking)
+        self.job(panel, strategies, progress)?.run_all(ranking)
     }
 
     /// Runs some replications, for [`summarize`](Self::summarize).
@@ -91,7 +91,7 @@ impl RandomPortfolios {
         range: Range<usize>,
         progress: &dyn Progress,
     ) -> Result<Vec<Record>, Error> {
-        self.job(panel, strategies, progress)?.range(range)
+        self.job(panel, strategies, progress)?.run_range(range)
     }
 
     /// What [`run`](Self::run) gives, from the strategies' names and all records in any order.
@@ -109,14 +109,14 @@ impl RandomPortfolios {
         panel: &'a Panel,
         strategies: &'a [&dyn Strategy],
         progress: &'a dyn Progress,
-    ) -> Result<Job<'a>, Error> {
+    ) -> Result<Replications<'a>, Error> {
         let assets = panel.assets().len();
         at_least("--portfolios", 1, self.portfolios)?;
         let allowed = format!("from 1 to {assets}, the number of assets");
         require((1..=assets).contains(&self.size), "--size", &allowed, self.size as f64)?;
         self.backtest.check(panel, strategies)?;
         let replicate = move |index| self.replicate(index, panel, strategies, &Quiet(progress));
-        Ok(Job { total: self.portfolios, replicate: Box::new(replicate), progress })
+        Ok(Replications { total: self.portfolios, replicate: Box::new(replicate), progress })
     }
 
     /// A record holds the portfolio's columns, then each strategy's figures.

@@ -1,14 +1,14 @@
 //! The ranks of strategies over random portfolios.
 
 use super::record::Summarizer;
-use super::tally::{Mean, Notes};
+use super::tally::{Notes, RunningMean};
 use super::{MonteCarlo, Record};
-use crate::error::{degenerate, fits};
+use crate::error::{degenerate, require_memory};
 use crate::hypothesis::ranks;
 use crate::{Error, TestResult, friedman};
 
 /// Volatilities that agree to this share are tied: the rest is a solver's rounding.
-const TIE: f64 = 1e-9;
+const TIE_TOLERANCE: f64 = 1e-9;
 
 /// What a [`RandomPortfolios`](crate::RandomPortfolios) study found.
 #[derive(Debug, Clone, PartialEq)]
@@ -85,9 +85,11 @@ fn whole_number(value: Option<f64>) -> Option<usize> {
 impl PortfolioFigures {
     const WIDTH: usize = 7;
 
+    /// The figures as a [`Record`] stores them. [`read`](Self::read) is the inverse.
     pub(super) fn values(figures: Option<Self>) -> [Option<f64>; Self::WIDTH] {
         let Some(f) = figures else { return [None; Self::WIDTH] };
-        let (windows, failed) = (f.windows as f64, f.failed_windows as f64);
+        let windows = f.windows as f64;
+        let failed = f.failed_windows as f64;
         [
             f.volatility,
             f.net_volatility,
@@ -114,16 +116,21 @@ impl PortfolioFigures {
 }
 
 impl RankedPortfolio {
+    /// The strategies' ranks by volatility, with near ties made exact.
     fn ranks(&self) -> Vec<f64> {
         let risks = || self.strategies.iter().map(|figures| figures.volatility);
-        let snap =
-            |risk: f64| risks().find(|other| (other - risk).abs() <= TIE * risk).unwrap_or(risk);
+        let snap = |risk: f64| {
+            risks().find(|other| (other - risk).abs() <= TIE_TOLERANCE * risk).unwrap_or(risk)
+        };
         ranks(&risks().map(snap).collect::<Vec<_>>())
     }
 }
 
+/// Collects the portfolios' records, and ranks the strategies over them.
 pub(super) struct Ranking {
+    /// The assets in a portfolio.
     size: usize,
+    /// The records added, ranked or not.
     seen: usize,
     portfolios: Vec<RankedPortfolio>,
     notes: Notes,
@@ -131,13 +138,15 @@ pub(super) struct Ranking {
 
 impl Ranking {
     pub fn new(names: impl Iterator<Item = String>, size: usize) -> Result<Self, Error> {
-        fits("--size", size, 1)?;
+        require_memory("--size", size, 1)?;
         Ok(Self { size, seen: 0, portfolios: Vec::new(), notes: Notes::new("strategy", names)? })
     }
 
     /// `None` if no portfolio was ranked.
     fn row(&self, place: usize, name: &str, ranks: &[Vec<f64>]) -> Option<RandomPortfoliosRow> {
-        let (mut means, mut windows, mut failed_windows) = ([Mean::default(); 4], 0, 0);
+        let mut means = [RunningMean::default(); 4];
+        let mut windows = 0;
+        let mut failed_windows = 0;
         for (portfolio, ranks) in self.portfolios.iter().zip(ranks) {
             let own = portfolio.strategies[place];
             let values = [ranks[place], own.volatility, own.mean_return, own.turnover];
@@ -147,10 +156,10 @@ impl Ranking {
         }
         Some(RandomPortfoliosRow {
             name: name.into(),
-            mean_rank: means[0].measured()?,
-            mean_volatility: means[1].measured()?,
-            mean_return: means[2].measured()?,
-            mean_turnover: means[3].measured()?,
+            mean_rank: means[0].estimate()?,
+            mean_volatility: means[1].estimate()?,
+            mean_return: means[2].estimate()?,
+            mean_turnover: means[3].estimate()?,
             windows,
             failed_windows,
         })

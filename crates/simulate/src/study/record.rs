@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use robfolio_core::{Progress, Stream};
 
 use crate::Error;
-use crate::error::go_on;
+use crate::error::check_cancelled;
 
 /// A whole run holds only so many records at once.
-const BATCH: usize = 512;
+const BATCH_SIZE: usize = 512;
 
 /// One replication of any study, as plain data to store or send.
 ///
@@ -67,35 +67,39 @@ pub(super) trait Summarizer {
 }
 
 /// A study with its data, ready to replicate.
-pub(super) struct Job<'a> {
+pub(super) struct Replications<'a> {
     pub total: usize,
     pub replicate: Box<dyn Fn(usize) -> Result<Record, Error> + Sync + 'a>,
     pub progress: &'a dyn Progress,
 }
 
-impl Job<'_> {
-    pub fn range(&self, range: Range<usize>) -> Result<Vec<Record>, Error> {
+impl Replications<'_> {
+    /// The records of some replications, in order.
+    pub fn run_range(&self, range: Range<usize>) -> Result<Vec<Record>, Error> {
         if range.start > range.end || range.end > self.total {
             return Err(Error::Range { start: range.start, end: range.end, total: self.total });
         }
         self.progress.start(range.len() as u64);
-        self.batch(range)
+        self.run_batch(range)
     }
 
-    pub fn whole<S: Summarizer>(&self, mut summarizer: S) -> Result<S::Result, Error> {
+    /// Runs every replication and summarises them, a batch at a time so that memory stays bounded.
+    pub fn run_all<S: Summarizer>(&self, mut summarizer: S) -> Result<S::Result, Error> {
         self.progress.start(self.total as u64);
-        for start in (0..self.total).step_by(BATCH) {
-            let records = self.batch(start..start.saturating_add(BATCH).min(self.total))?;
+        for start in (0..self.total).step_by(BATCH_SIZE) {
+            let records =
+                self.run_batch(start..start.saturating_add(BATCH_SIZE).min(self.total))?;
             records.iter().try_for_each(|record| summarizer.add(record))?;
         }
         summarizer.finish()
     }
 
-    fn batch(&self, range: Range<usize>) -> Result<Vec<Record>, Error> {
+    fn run_batch(&self, range: Range<usize>) -> Result<Vec<Record>, Error> {
         let one = |index| {
-            go_on(self.progress)?;
+            check_cancelled(self.progress)?;
             (self.replicate)(index).inspect(|_| self.progress.advance(1))
         };
+        // One task for each, as replications are long and uneven.
         range.into_par_iter().with_max_len(1).map(one).collect()
     }
 }
@@ -113,7 +117,9 @@ pub(super) fn merge<S: Summarizer>(
         problem: format!("is missing; add a part with --range {index}..{end}"),
     };
     for (expected, record) in ordered.into_iter().enumerate() {
-        let (index, found, width) = (record.index, record.values.len(), summarizer.width());
+        let index = record.index;
+        let found = record.values.len();
+        let width = summarizer.width();
         if index >= total {
             return Err(record.refuse(&format!("is beyond the study's {total}")));
         } else if index < expected {

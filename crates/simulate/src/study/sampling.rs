@@ -4,11 +4,13 @@ use robfolio_core::internal::{linalg, summary};
 use robfolio_core::{Carry, DEFAULT_SEED, Decision, Failure, Progress, Returns, Strategy, Stream};
 
 use super::Record;
-use super::record::{Job, replication_seed};
+use super::record::{Replications, replication_seed};
 use crate::Error;
 use crate::decide::decide;
-use crate::error::{at_least, enough, fits, go_on};
+use crate::error::{at_least, check_cancelled, require_memory, require_rows};
 
+/// The rows in a sample, in every study that draws samples.
+pub(super) const DEFAULT_SAMPLE_SIZE: usize = 200;
 /// One competitor of an [`Exceedance`](crate::Exceedance) or [`Utility`](crate::Utility) study.
 ///
 /// The strategy's [`Decision::period`] is the replication's number. One that resamples should
@@ -58,6 +60,7 @@ pub(super) enum Trial {
 impl Trial {
     pub const WIDTH: usize = 3;
 
+    /// The trial as a [`Record`] stores it.
     fn values(self) -> [Option<f64>; Self::WIDTH] {
         match self {
             Self::Solved { mean, risk } => [Some(0.0), Some(mean), Some(risk)],
@@ -78,6 +81,7 @@ impl Trial {
     }
 }
 
+/// The settings that the exceedance and utility studies share.
 #[derive(Debug, Clone)]
 pub(super) struct Sampling {
     pub samples: usize,
@@ -88,37 +92,44 @@ pub(super) struct Sampling {
 
 impl Default for Sampling {
     fn default() -> Self {
-        Self { samples: 1000, sample_size: 200, seed: DEFAULT_SEED, is_infeasible: |_| false }
+        Self {
+            samples: Self::DEFAULT_SAMPLES,
+            sample_size: DEFAULT_SAMPLE_SIZE,
+            seed: DEFAULT_SEED,
+            is_infeasible: |_| false,
+        }
     }
 }
 
 impl Sampling {
+    pub const DEFAULT_SAMPLES: usize = 1000;
     pub fn check(&self) -> Result<(), Error> {
         at_least("--samples", 1, self.samples)?;
         at_least("--sample-size", 2, self.sample_size)
     }
 
     /// All arms see the same samples. `risk` measures a portfolio's returns, and may reorder them.
-    pub fn job<'a, Level: Copy + Sync>(
+    pub fn replications<'a, Level: Copy + Sync>(
         &'a self,
         population: &'a Returns,
         arms: &'a [Arm<'a, Level>],
         risk: fn(Level, &mut [f64]) -> f64,
         progress: &'a dyn Progress,
-    ) -> Result<Job<'a>, Error> {
-        enough("a population to draw samples from", 2, population.observations())?;
-        fits("--sample-size", self.sample_size, population.assets().len() + 1)?;
+    ) -> Result<Replications<'a>, Error> {
+        require_rows("a population to draw samples from", 2, population.observations())?;
+        require_memory("--sample-size", self.sample_size, population.assets().len() + 1)?;
         let columns: Vec<usize> = (0..population.assets().len()).collect();
         let replicate = move |index| {
             let sample = self.draw(population, index)?;
             let decision = Decision::new(&sample).at(index, &columns);
             let mut record = Record::new(index, Vec::new(), Vec::new());
             for (place, arm) in arms.iter().enumerate() {
-                go_on(progress)?;
+                check_cancelled(progress)?;
                 let (trial, notes) = match decide(arm.strategy, &decision, &mut Carry::new()) {
                     Ok(target) => {
                         let mut returns = linalg::apply(population.values(), &target.weights);
-                        let (mean, risk) = (summary::mean(&returns), risk(arm.level, &mut returns));
+                        let mean = summary::mean(&returns);
+                        let risk = risk(arm.level, &mut returns);
                         (Trial::Solved { mean, risk }, target.warnings)
                     }
                     Err(failure) if self.means_infeasible(&failure) => (Trial::Infeasible, vec![]),
@@ -127,9 +138,11 @@ impl Sampling {
                 record.values.extend(trial.values());
                 record.notes.extend(notes.into_iter().map(|note| (place, note)));
             }
-            go_on(progress).map(|()| record)
+            // A strategy that was cut short must not be recorded as having failed.
+            check_cancelled(progress)?;
+            Ok(record)
         };
-        Ok(Job { total: self.samples, replicate: Box::new(replicate), progress })
+        Ok(Replications { total: self.samples, replicate: Box::new(replicate), progress })
     }
 
     fn draw(&self, population: &Returns, index: usize) -> Result<Returns, Error> {
@@ -144,43 +157,3 @@ impl Sampling {
             || (self.is_infeasible)(failure)
     }
 }
-
-/// The builder methods of a study with a `sampling` field.
-macro_rules! sampling_settings {
-    () => {
-        /// 1,000 samples of 200 rows.
-        pub fn new() -> Self {
-            Self::default()
-        }
-
-        /// The number of samples, which are the replications.
-        #[must_use]
-        pub fn samples(mut self, count: usize) -> Self {
-            self.sampling.samples = count;
-            self
-        }
-
-        /// The rows in a sample, drawn from the population with replacement.
-        #[must_use]
-        pub fn sample_size(mut self, rows: usize) -> Self {
-            self.sampling.sample_size = rows;
-            self
-        }
-
-        /// The seed of the samples.
-        #[must_use]
-        pub fn seed(mut self, seed: u64) -> Self {
-            self.sampling.seed = seed;
-            self
-        }
-
-        /// Tells which of a strategy's errors mean that no portfolio meets its constraints.
-        /// [`Error::CapOutOfReach`] always does. The others count as failures, and are warned of.
-        #[must_use]
-        pub fn infeasible_when(mut self, test: fn(&robfolio_core::Failure) -> bool) -> Self {
-            self.sampling.is_infeasible = test;
-            self
-        }
-    };
-}
-pub(super) use sampling_settings;

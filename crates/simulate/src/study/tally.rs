@@ -26,13 +26,13 @@ impl MonteCarlo {
 
 /// Welford's (1962) running mean and sum of squares.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Mean {
+pub(super) struct RunningMean {
     pub count: usize,
     mean: f64,
     squares: f64,
 }
 
-impl Mean {
+impl RunningMean {
     pub fn add(&mut self, value: f64) {
         self.count += 1;
         let step = value - self.mean;
@@ -40,7 +40,8 @@ impl Mean {
         self.squares += step * (value - self.mean);
     }
 
-    pub fn measured(&self) -> Option<MonteCarlo> {
+    /// The mean with its standard error, if there is any value.
+    pub fn estimate(&self) -> Option<MonteCarlo> {
         let n = self.count as f64;
         let error = (self.count > 1).then(|| (self.squares / (n - 1.0) / n).sqrt());
         (self.count > 0).then_some(MonteCarlo { value: self.mean, error })
@@ -63,7 +64,8 @@ impl Notes {
 
     pub fn add(&mut self, record: &Record) -> Result<(), Error> {
         for (place, note) in &record.notes {
-            self.0.get_mut(*place).ok_or_else(|| record.malformed())?.1.add(record.index, note);
+            let (_, digest) = self.0.get_mut(*place).ok_or_else(|| record.malformed())?;
+            digest.add(record.index, note);
         }
         Ok(())
     }

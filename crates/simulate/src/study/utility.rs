@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use robfolio_core::internal::{summary, text};
-use robfolio_core::{Progress, Returns};
+use robfolio_core::{Failure, Progress, Returns};
 
 use super::record::{Summarizer, merge};
-use super::sampling::{Sampling, Trial, sampling_settings};
-use super::tally::{Mean, Notes};
+use super::sampling::{DEFAULT_SAMPLE_SIZE, Sampling, Trial};
+use super::tally::{Notes, RunningMean};
 use super::{Arm, MonteCarlo, Record};
 use crate::Error;
 use crate::error::require;
@@ -47,7 +47,7 @@ pub struct UtilityResult {
 pub struct UtilityRow {
     /// The arm's label.
     pub label: String,
-    /// Its ψ.
+    /// Its risk aversion ψ.
     pub risk_aversion: f64,
     /// The number of samples that it solved.
     pub solved: usize,
@@ -71,20 +71,67 @@ fn volatility(_: f64, returns: &mut [f64]) -> f64 {
 }
 
 impl Utility {
-    sampling_settings!();
+    #[doc(hidden)]
+    pub const DEFAULT_SAMPLES: usize = Sampling::DEFAULT_SAMPLES;
+    #[doc(hidden)]
+    pub const DEFAULT_SAMPLE_SIZE: usize = DEFAULT_SAMPLE_SIZE;
+
+    /// 1,000 samples of 200 rows.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of samples, which are the replications.
+    #[must_use]
+    pub fn samples(mut self, count: usize) -> Self {
+        self.sampling.samples = count;
+        self
+    }
+
+    /// The rows in a sample, drawn from the population with replacement.
+    #[must_use]
+    pub fn sample_size(mut self, rows: usize) -> Self {
+        self.sampling.sample_size = rows;
+        self
+    }
+
+    /// The seed of the samples.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.sampling.seed = seed;
+        self
+    }
+
+    /// Tells which of a strategy's errors mean that no portfolio meets its constraints.
+    /// [`Error::CapOutOfReach`] always does. The others count as failures, and are warned of.
+    #[must_use]
+    pub fn infeasible_when(mut self, test: fn(&Failure) -> bool) -> Self {
+        self.sampling.is_infeasible = test;
+        self
+    }
 
     /// Runs every replication. `progress` gets a step for each.
+    ///
+    /// # Errors
+    ///
+    /// If a setting or a risk aversion is out of its range, there is no arm, the population has
+    /// fewer than two rows, or `progress` cancels. A strategy's failure is counted, and is no
+    /// error.
     pub fn run(
         &self,
         population: &Returns,
         arms: &[Arm<'_, f64>],
         progress: &dyn Progress,
     ) -> Result<UtilityResult, Error> {
-        let scores = self.scores(arms.iter().map(Arm::key).collect())?;
-        self.sampling.job(population, arms, volatility, progress)?.whole(scores)
+        let utility_table = self.utility_table(arms.iter().map(Arm::key).collect())?;
+        self.sampling.replications(population, arms, volatility, progress)?.run_all(utility_table)
     }
 
     /// Runs some replications, for [`summarize`](Self::summarize).
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run), and [`Error::Range`] if `range` is not within the samples.
     pub fn run_range(
         &self,
         population: &Returns,
@@ -92,54 +139,60 @@ impl Utility {
         range: Range<usize>,
         progress: &dyn Progress,
     ) -> Result<Vec<Record>, Error> {
-        self.scores(arms.iter().map(Arm::key).collect())?;
-        self.sampling.job(population, arms, volatility, progress)?.range(range)
+        self.utility_table(arms.iter().map(Arm::key).collect())?;
+        self.sampling.replications(population, arms, volatility, progress)?.run_range(range)
     }
 
     /// What [`run`](Self::run) gives, from the arms' [keys](Arm::key) and all records in any order.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run) for the settings, and [`Error::Records`] unless the records are
+    /// those of every replication, once each.
     pub fn summarize(
         &self,
         arms: &[(String, f64)],
         records: &[Record],
     ) -> Result<UtilityResult, Error> {
-        merge(records, self.sampling.samples, self.scores(arms.to_vec())?)
+        merge(records, self.sampling.samples, self.utility_table(arms.to_vec())?)
     }
 
-    fn scores(&self, keys: Vec<(String, f64)>) -> Result<Scores, Error> {
+    /// Checks the settings, and gives an empty table of results.
+    fn utility_table(&self, keys: Vec<(String, f64)>) -> Result<UtilityTable, Error> {
         self.sampling.check()?;
         for &(_, psi) in &keys {
             require((0.0..=1e12).contains(&psi), "--risk-aversion", "from 0 to 1e12", psi)?;
         }
         let names = keys.iter().map(|(label, psi)| format!("{label} at {}", text::number(*psi)));
         let notes = Notes::new("method and risk aversion", names)?;
-        let score = |(place, key): (usize, &(String, f64))| Score {
-            rival: keys[..place].iter().position(|other| other.1 == key.1),
-            ..Score::default()
+        let score = |(place, key): (usize, &(String, f64))| ArmScore {
+            baseline: keys[..place].iter().position(|other| other.1 == key.1),
+            ..ArmScore::default()
         };
         let arms = keys.iter().enumerate().map(score).collect();
-        Ok(Scores { keys, arms, notes, total: self.sampling.samples })
+        Ok(UtilityTable { keys, arms, notes, total: self.sampling.samples })
     }
 }
 
-struct Scores {
+struct UtilityTable {
     keys: Vec<(String, f64)>,
-    arms: Vec<Score>,
+    arms: Vec<ArmScore>,
     notes: Notes,
     total: usize,
 }
 
 #[derive(Default)]
-struct Score {
+struct ArmScore {
     /// The earlier arm that this one is compared with.
-    rival: Option<usize>,
-    utility: Mean,
-    advantage: Mean,
-    mean: Mean,
-    risk: Mean,
+    baseline: Option<usize>,
+    utility: RunningMean,
+    advantage: RunningMean,
+    mean: RunningMean,
+    risk: RunningMean,
     infeasible: usize,
 }
 
-impl Summarizer for Scores {
+impl Summarizer for UtilityTable {
     type Result = UtilityResult;
 
     fn width(&self) -> usize {
@@ -156,7 +209,9 @@ impl Summarizer for Scores {
             score.utility.add(own);
             score.mean.add(mean);
             score.risk.add(risk);
-            if let Some(Trial::Solved { mean, risk }) = score.rival.map(|rival| trials[rival]) {
+            if let Some(Trial::Solved { mean, risk }) =
+                score.baseline.map(|baseline| trials[baseline])
+            {
                 score.advantage.add(own - utility(mean, risk));
             }
         }
@@ -164,14 +219,14 @@ impl Summarizer for Scores {
     }
 
     fn finish(self) -> Result<UtilityResult, Error> {
-        let row = |((label, risk_aversion), score): ((String, f64), Score)| UtilityRow {
+        let row = |((label, risk_aversion), score): ((String, f64), ArmScore)| UtilityRow {
             label,
             risk_aversion,
             solved: score.utility.count,
-            utility: score.utility.measured(),
-            advantage: score.advantage.measured(),
-            mean_return: score.mean.measured(),
-            mean_volatility: score.risk.measured(),
+            utility: score.utility.estimate(),
+            advantage: score.advantage.estimate(),
+            mean_return: score.mean.estimate(),
+            mean_volatility: score.risk.estimate(),
             infeasible: MonteCarlo::share(score.infeasible, self.total),
             failed: MonteCarlo::share(
                 self.total - score.utility.count - score.infeasible,

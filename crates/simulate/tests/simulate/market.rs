@@ -3,7 +3,7 @@
 use robfolio_core::faer::mat;
 use robfolio_core::internal::{linalg, summary};
 use robfolio_core::{Compounding, Moments, Returns};
-use robfolio_simulate::{Market, OutlierShape, Outliers};
+use robfolio_simulate::{JumpDiffusion, Market, OutlierShape, Outliers};
 
 use crate::common::{close, refused, solve};
 
@@ -135,4 +135,26 @@ fn impossible_markets_are_refused() {
     refused(Market::new().moments(indefinite).run(), "negative eigenvalue");
     let wild = Moments::new(["a"], vec![0.0], mat![[1.0]], 0).unwrap();
     refused(Market::new().moments(wild).run().unwrap().prices(), "no price can follow");
+}
+
+/// The covariance of 20,000 assets takes gigabytes and minutes, so these would not end in time.
+#[test]
+fn an_impossible_size_is_refused_before_the_covariance_is_built() {
+    let market = Market::new().asset_count(20_000);
+    refused(market.periods(100_000_000).run(), "--periods must be at most 49997 to fit in memory");
+    let market = JumpDiffusion::new().asset_count(20_000);
+    refused(market.days(1000).run(), "--periods must be at most 4 to fit in memory");
+}
+
+/// Building the model would refuse these moments, so the error shows which check comes first.
+#[test]
+fn the_size_is_checked_before_given_moments_are_factorised() {
+    let indefinite =
+        Moments::new(["a", "b"], vec![0.0; 2], mat![[1.0, 2.0], [2.0, 1.0]], 0).unwrap();
+    let market = Market::new().moments(indefinite.clone());
+    refused(market.run(), "negative eigenvalue");
+    refused(market.clone().periods(1_000_000_000).run(), "to fit in memory");
+    refused(market.periods(100_000_000).run(), "before the year 10000");
+    let market = JumpDiffusion::new().moments(indefinite);
+    refused(market.days(1_000_000).bars(1000).run(), "to fit in memory");
 }
