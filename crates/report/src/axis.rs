@@ -2,7 +2,7 @@
 
 use robfolio_core::Stamp;
 
-use crate::draw::text::signed;
+use crate::text::with_true_minus;
 
 /// A position along a horizontal axis: a number, a count, or a [`Stamp`] for [`Axis::date`].
 pub trait Coordinate: sealed::Position {}
@@ -109,13 +109,16 @@ impl Axis {
             return "n/a".into();
         }
         let (factor, suffix) = self.notation();
-        let (value, largest) = (value * factor, largest.abs() * factor);
+        let value = value * factor;
+        let largest = largest.abs() * factor;
         let decimals = match largest {
             0.0 => 0,
-            _ if !(1e-4..1e7).contains(&largest) => return signed(format!("{value:.2e}{suffix}")),
+            _ if !(1e-4..1e7).contains(&largest) => {
+                return with_true_minus(format!("{value:.2e}{suffix}"));
+            }
             _ if self.unit == Unit::Count && value.fract() == 0.0 => 0,
             _ => (2.0 - largest.log10().floor()).max(0.0) as usize,
         };
-        signed(format!("{value:.decimals$}{suffix}"))
+        with_true_minus(format!("{value:.decimals$}{suffix}"))
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use maud::{Markup, html};
 
-use crate::draw::canvas::{Canvas, Pen};
+use crate::draw::canvas::{Canvas, TextStyle};
 use crate::draw::palette::Palette;
-use crate::draw::text::clean;
+use crate::text::clean;
 
 /// The widths at which a chart is laid out. A page holds both and shows the one that suits the
 /// screen, since a wide chart scaled down to a phone has text too small to read.
@@ -49,19 +49,22 @@ impl Caption {
 /// [`Boxes`](crate::Boxes) and [`HeatMap`](crate::HeatMap) convert into it.
 #[derive(Clone, Debug)]
 pub struct Chart {
-    pub(crate) caption: Caption,
-    pub(crate) drawing: Arc<dyn Drawing>,
+    caption: Caption,
+    drawing: Arc<dyn Drawing>,
 }
 
 impl Chart {
+    pub(crate) fn new(caption: Caption, drawing: impl Drawing + 'static) -> Self {
+        Self { caption, drawing: Arc::new(drawing) }
+    }
     /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
     pub fn to_svg(&self) -> String {
         let mut canvas = Canvas::new(WIDE, "s".into());
-        canvas.paragraph(&self.caption.title, Pen::TITLE);
+        canvas.paragraph(&self.caption.title, TextStyle::TITLE);
         canvas.height += 8.0;
-        self.drawing.draw(&mut canvas, &Palette::of([self]));
+        self.drawing.draw(&mut canvas, &shared_palette([self]));
         canvas.height += 4.0;
-        canvas.paragraph(&self.note(), Pen::SOFT);
+        canvas.paragraph(&self.note(), TextStyle::SOFT);
         canvas.into_file(&self.caption.title)
     }
 
@@ -87,33 +90,20 @@ impl Chart {
         }
     }
 
+    /// The caller's note, and then the drawing's own remark.
     fn note(&self) -> String {
         let remark = self.drawing.remark().unwrap_or_default();
         format!("{} {remark}", self.caption.note).trim().into()
     }
 }
 
-/// Gives a [`Drawing`] with a `caption` field the methods that every chart has.
-macro_rules! chart_methods {
-    ($kind:ty) => {
-        impl $kind {
-            /// A sentence or two under the chart: how to read it, or where its data came from.
-            pub fn note(mut self, note: impl Into<String>) -> Self {
-                self.caption.note = note.into();
-                self
-            }
-
-            /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
-            pub fn to_svg(&self) -> String {
-                $crate::Chart::from(self.clone()).to_svg()
-            }
-        }
-
-        impl From<$kind> for $crate::Chart {
-            fn from(chart: $kind) -> Self {
-                Self { caption: chart.caption.clone(), drawing: std::sync::Arc::new(chart) }
-            }
-        }
-    };
+/// The styles of the series of charts that are seen together.
+pub(crate) fn shared_palette<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Palette {
+    let mut groups = Vec::new();
+    let mut muted = Vec::new();
+    for chart in charts {
+        groups.push(chart.drawing.series_names());
+        muted.extend(chart.drawing.muted_names());
+    }
+    Palette::new(&groups, &muted)
 }
-pub(crate) use chart_methods;

@@ -7,6 +7,7 @@ mod draw;
 mod page;
 mod section;
 mod table;
+mod text;
 
 pub use axis::{Axis, Coordinate};
 pub use chart::Chart;

@@ -3,11 +3,11 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::Section;
-use crate::draw::palette::Palette;
-use crate::draw::text::{clean, prose};
+use crate::chart::shared_palette;
+use crate::text::{clean, prose};
 
 /// Browsers are told to run no script and fetch nothing, whatever the page holds.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 /// Further warnings are folded, so that they do not push the charts out of sight.
 const MOST_OPEN_WARNINGS: usize = 5;
 
@@ -78,7 +78,7 @@ impl Page {
 
     /// The page as one HTML file, which needs no script and no network.
     pub fn to_html(&self) -> String {
-        let palette = Palette::of(self.sections.iter().flat_map(Section::charts));
+        let palette = shared_palette(self.sections.iter().flat_map(Section::charts));
         let mut figures = 0;
         let page = html! {
             (DOCTYPE)
@@ -86,7 +86,7 @@ impl Page {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
-                    meta http-equiv="Content-Security-Policy" content=(POLICY);
+                    meta http-equiv="Content-Security-Policy" content=(CONTENT_SECURITY_POLICY);
                     title { (clean(&self.title)) }
                     style { (PreEscaped(include_str!("page.css"))) }
                 }
@@ -103,6 +103,7 @@ impl Page {
         page.into_string() + "\n"
     }
 
+    /// What stands above the warnings: the title, the finding, the key figures and the settings.
     fn lead(&self) -> Markup {
         html! {
             header {

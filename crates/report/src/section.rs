@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::draw::palette::Palette;
-use crate::draw::text::clean;
+use crate::text::clean;
 use crate::{Chart, Table};
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::draw::text::{clean, prose};
+use crate::text::{clean, prose};
 
 /// Rows beyond this many are folded away until the reader asks for them.
 const MOST_OPEN_ROWS: usize = 30;
@@ -44,11 +44,18 @@ impl Table {
         column > 0 && self.rows.iter().filter_map(|row| row.get(column)).all(is_number)
     }
 
-    /// Sentences need a least width, or a phone would set them one word to a line.
+    /// The CSS class of a column: `n` for numbers, and `prose` for sentences. Those need a least
+    /// width, or a phone would set them one word to a line.
     fn class(&self, column: usize) -> Option<&'static str> {
         let mut cells = self.rows.iter().filter_map(|row| row.get(column));
         let is_prose = column > 0 && cells.any(|cell| cell.len() > 24);
-        self.is_numeric(column).then_some("n").or(is_prose.then_some("prose"))
+        if self.is_numeric(column) {
+            Some("n")
+        } else if is_prose {
+            Some("prose")
+        } else {
+            None
+        }
     }
 
     pub(crate) fn markup(&self) -> Markup {

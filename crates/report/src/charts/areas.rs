@@ -2,13 +2,13 @@
 
 use robfolio_core::internal::summary::mean;
 
-use crate::chart::{Caption, Drawing, chart_methods};
+use crate::chart::{Caption, Chart, Drawing};
 use crate::draw::canvas::{Canvas, INK};
 use crate::draw::frame::Frame;
 use crate::draw::legend::{self, Entry};
 use crate::draw::palette::{Palette, Style};
 use crate::draw::path::{Path, Point};
-use crate::draw::rows::greatest;
+use crate::draw::rows::largest_indices;
 use crate::draw::scale::Scale;
 use crate::{Axis, Coordinate};
 
@@ -39,7 +39,11 @@ pub struct Areas {
     is_stepped: bool,
 }
 
-chart_methods!(Areas);
+impl From<Areas> for Chart {
+    fn from(chart: Areas) -> Self {
+        Self::new(chart.caption.clone(), chart)
+    }
+}
 
 /// The heights of a layer above zero and below it, in each column.
 type Sides = [Vec<f64>; 2];
@@ -53,7 +57,8 @@ impl Areas {
         positions: impl IntoIterator<Item = impl Coordinate>,
     ) -> Self {
         let positions = positions.into_iter().map(|x| x.position()).collect();
-        let (caption, y) = (Caption::new(title), y.including(0.0));
+        let caption = Caption::new(title);
+        let y = y.including(0.0);
         Self { caption, x, y, positions, layers: Vec::new(), is_stepped: false }
     }
 
@@ -73,10 +78,21 @@ impl Areas {
         self
     }
 
+    /// A sentence or two under the chart: how to read it, or where its data came from.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.caption.note = note.into();
+        self
+    }
+
+    /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
+    pub fn to_svg(&self) -> String {
+        Chart::from(self.clone()).to_svg()
+    }
+
     /// The layers that keep their name: the greatest in mean square, which favours peaks.
-    fn named(&self) -> Vec<usize> {
+    fn named_layers(&self) -> Vec<usize> {
         let size = |(_, values): &(String, Vec<f64>)| values.iter().map(|v| v * v).sum();
-        greatest(&self.layers.iter().map(size).collect::<Vec<f64>>(), MOST_LAYERS)
+        largest_indices(&self.layers.iter().map(size).collect::<Vec<f64>>(), MOST_LAYERS)
     }
 
     /// The indices of the positions that each column averages.
@@ -117,7 +133,7 @@ impl Areas {
 
 impl Drawing for Areas {
     fn series_names(&self) -> Vec<&str> {
-        self.named().into_iter().map(|layer| self.layers[layer].0.as_str()).collect()
+        self.named_layers().into_iter().map(|layer| self.layers[layer].0.as_str()).collect()
     }
 
     fn remark(&self) -> Option<String> {
@@ -126,14 +142,17 @@ impl Drawing for Areas {
     }
 
     fn draw(&self, canvas: &mut Canvas, palette: &Palette) {
-        let (named, columns) = (self.named(), self.columns());
-        if named.is_empty() || columns.is_empty() {
+        let named_layers = self.named_layers();
+        let columns = self.columns();
+        if named_layers.is_empty() || columns.is_empty() {
             return canvas.nothing_to_draw();
         }
-        let folded: Vec<usize> = (0..self.layers.len()).filter(|l| !named.contains(l)).collect();
+        let folded: Vec<usize> =
+            (0..self.layers.len()).filter(|l| !named_layers.contains(l)).collect();
         let other = format!("other ({})", folded.len());
-        let (mut entries, mut layers) = (Vec::new(), Vec::new());
-        for layer in named {
+        let mut entries = Vec::new();
+        let mut layers = Vec::new();
+        for layer in named_layers {
             let name = &self.layers[layer].0;
             entries.push(Entry::filled(name, palette.style(name)));
             layers.push(self.sides(&[layer], &columns));
@@ -144,6 +163,7 @@ impl Drawing for Areas {
         }
         legend::draw(canvas, &entries);
 
+        // The running totals above and below zero: layer k lies between levels k and k + 1.
         let mut levels = vec![[vec![0.0; columns.len()], vec![0.0; columns.len()]]];
         for (below, layer) in layers.iter().enumerate() {
             let sum =

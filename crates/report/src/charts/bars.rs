@@ -1,25 +1,25 @@
 //! Horizontal bars.
 
 use crate::Axis;
-use crate::chart::{Caption, Drawing, chart_methods};
-use crate::draw::canvas::{Canvas, FONT, INK, Pen, SOFT};
+use crate::chart::{Caption, Chart, Drawing};
+use crate::draw::canvas::{Canvas, FONT, INK, SOFT, TextStyle};
 use crate::draw::legend::{self, Entry};
 use crate::draw::palette::{Palette, Style};
 use crate::draw::path::{Path, Rect};
 use crate::draw::rows::{self, Rows};
 use crate::draw::scale::Scale;
-use crate::draw::text::{shorten, widest, width};
+use crate::text::{shorten, widest, width};
 
-const BAR: f64 = 15.0;
+const BAR_HEIGHT: f64 = 15.0;
 
 #[derive(Clone, Debug)]
-struct Group {
+struct BarSeries {
     name: String,
     values: Vec<f64>,
     intervals: Vec<(f64, f64)>,
 }
 
-impl Group {
+impl BarSeries {
     fn value(&self, category: usize) -> f64 {
         self.values.get(category).copied().unwrap_or(f64::NAN)
     }
@@ -49,11 +49,15 @@ pub struct Bars {
     caption: Caption,
     axis: Axis,
     categories: Vec<String>,
-    groups: Vec<Group>,
+    all_series: Vec<BarSeries>,
     reference: Option<(f64, String)>,
 }
 
-chart_methods!(Bars);
+impl From<Bars> for Chart {
+    fn from(chart: Bars) -> Self {
+        Self::new(chart.caption.clone(), chart)
+    }
+}
 
 impl Bars {
     /// An empty chart of these categories, from top to bottom.
@@ -63,8 +67,9 @@ impl Bars {
         categories: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
         let categories = categories.into_iter().map(Into::into).collect();
-        let (caption, axis) = (Caption::new(title), axis.including(0.0));
-        Self { caption, axis, categories, groups: Vec::new(), reference: None }
+        let caption = Caption::new(title);
+        let axis = axis.including(0.0);
+        Self { caption, axis, categories, all_series: Vec::new(), reference: None }
     }
 
     /// Adds a bar to each category. A value that is missing or not finite reads "n/a".
@@ -74,14 +79,14 @@ impl Bars {
         values: impl IntoIterator<Item = f64>,
     ) -> Self {
         let values = values.into_iter().take(self.categories.len()).collect();
-        self.groups.push(Group { name: name.into(), values, intervals: Vec::new() });
+        self.all_series.push(BarSeries { name: name.into(), values, intervals: Vec::new() });
         self
     }
 
     /// An error bar (low, high) for each bar of the series added last.
     pub fn intervals(mut self, intervals: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        if let Some(group) = self.groups.last_mut() {
-            group.intervals = intervals.into_iter().take(self.categories.len()).collect();
+        if let Some(series) = self.all_series.last_mut() {
+            series.intervals = intervals.into_iter().take(self.categories.len()).collect();
         }
         self
     }
@@ -92,14 +97,25 @@ impl Bars {
         self
     }
 
-    fn is_plain(&self) -> bool {
-        matches!(&self.groups[..], [only] if only.name.is_empty())
+    /// A sentence or two under the chart: how to read it, or where its data came from.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.caption.note = note.into();
+        self
+    }
+
+    /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
+    pub fn to_svg(&self) -> String {
+        Chart::from(self.clone()).to_svg()
+    }
+
+    fn is_one_unnamed_series(&self) -> bool {
+        matches!(&self.all_series[..], [only] if only.name.is_empty())
     }
 
     /// The length of the longest bar of each category.
     fn lengths(&self) -> Vec<f64> {
         let longest = |category| {
-            let values = self.groups.iter().map(|group| group.value(category));
+            let values = self.all_series.iter().map(|series| series.value(category));
             values.filter(|&value| self.axis.admits(value)).map(f64::abs).fold(0.0, f64::max)
         };
         (0..self.categories.len()).map(longest).collect()
@@ -107,17 +123,20 @@ impl Bars {
 
     fn scale(&self, shown: &[usize]) -> Scale<'_> {
         let mut values: Vec<f64> = self.reference.iter().map(|(value, _)| *value).collect();
-        for (group, &category) in self.groups.iter().flat_map(|g| shown.iter().map(move |c| (g, c)))
-        {
-            values.push(group.value(category));
-            values.extend(group.interval(category).into_iter().flat_map(<[f64; 2]>::from));
+        for series in &self.all_series {
+            for &category in shown {
+                values.push(series.value(category));
+                if let Some((low, high)) = series.interval(category) {
+                    values.extend([low, high]);
+                }
+            }
         }
         Scale::new(&self.axis, values, 0.03)
     }
 
-    fn style(&self, group: &Group, category: usize, palette: &Palette) -> Style {
-        if !self.is_plain() {
-            palette.style(&group.name)
+    fn style(&self, series: &BarSeries, category: usize, palette: &Palette) -> Style {
+        if !self.is_one_unnamed_series() {
+            palette.style(&series.name)
         } else if self.categories.iter().all(|name| !palette.knows(name)) {
             Style::Numbered(0)
         } else {
@@ -132,7 +151,7 @@ impl Bars {
         let label = shorten(label, FONT, canvas.width);
         let half = width(&label, FONT) / 2.0;
         let centre = x.min(canvas.width - half).max(half);
-        canvas.text(&label, (centre, rows.top - 9.0), Pen::INK.centred());
+        canvas.text(&label, (centre, rows.top - 9.0), TextStyle::INK.centred());
     }
 }
 
@@ -145,49 +164,61 @@ fn draw_interval(canvas: &mut Canvas, scale: &Scale, (low, high): (f64, f64), y:
 
 impl Drawing for Bars {
     fn series_names(&self) -> Vec<&str> {
-        let groups = self.groups.iter().filter(|_| !self.is_plain());
-        groups.map(|group| group.name.as_str()).collect()
+        if self.is_one_unnamed_series() {
+            return Vec::new();
+        }
+        self.all_series.iter().map(|series| series.name.as_str()).collect()
     }
 
     fn remark(&self) -> Option<String> {
-        let (most, all) = (rows::MOST, self.categories.len());
+        let most = rows::MOST_ROWS;
+        let all = self.categories.len();
         (all > most).then(|| format!("The {most} largest of {all} are shown."))
     }
 
     fn draw(&self, canvas: &mut Canvas, palette: &Palette) {
-        if self.categories.is_empty() || self.groups.is_empty() {
+        if self.categories.is_empty() || self.all_series.is_empty() {
             return canvas.nothing_to_draw();
         }
         let entry = |&name| Entry::filled(name, palette.style(name));
         legend::draw(canvas, &self.series_names().iter().map(entry).collect::<Vec<_>>());
-        canvas.height += if self.reference.is_some() { 18.0 } else { 0.0 };
+        if self.reference.is_some() {
+            // Room for its label.
+            canvas.height += 18.0;
+        }
 
         let lengths = self.lengths();
-        let shown = rows::greatest(&lengths, rows::MOST);
+        let shown = rows::largest_indices(&lengths, rows::MOST_ROWS);
         let longest = lengths.into_iter().fold(0.0, f64::max);
         // Next to a very long bar, a short one would read as zero.
         let is_short = |value: f64| value != 0.0 && value.abs() < longest / 100.0;
         let write = |&value: &f64| {
             self.axis.write(value, if is_short(value) { longest / 100.0 } else { longest })
         };
-        let values = self.groups.iter().flat_map(|group| &group.values);
+        let values = self.all_series.iter().flat_map(|series| &series.values);
         let margin = widest(values.map(write), FONT).max(24.0) + 12.0;
         let names: Vec<&str> = shown.iter().map(|&c| self.categories[c].as_str()).collect();
-        let height = BAR * self.groups.len() as f64;
+        let height = BAR_HEIGHT * self.all_series.len() as f64;
         let rows = Rows::draw(canvas, self.scale(&shown), &names, height, margin);
         let zero = rows.scale.at(0.0);
         for (&category, top) in shown.iter().zip(&rows.tops) {
-            for (index, group) in self.groups.iter().enumerate() {
-                let (value, top) = (group.value(category), top + BAR * index as f64);
+            for (index, series) in self.all_series.iter().enumerate() {
+                let value = series.value(category);
+                let top = top + BAR_HEIGHT * index as f64;
                 if self.axis.admits(value) {
-                    let bar = Rect::new(zero, top + 1.0, rows.scale.at(value) - zero, BAR - 2.0);
-                    canvas.paint(&Path::rect(bar), self.style(group, category, palette));
+                    let bar =
+                        Rect::new(zero, top + 1.0, rows.scale.at(value) - zero, BAR_HEIGHT - 2.0);
+                    canvas.paint(&Path::rect(bar), self.style(series, category, palette));
                 }
-                let middle = top + BAR / 2.0;
-                if let Some(interval) = group.interval(category) {
+                let middle = top + BAR_HEIGHT / 2.0;
+                if let Some(interval) = series.interval(category) {
                     draw_interval(canvas, &rows.scale, interval, middle);
                 }
-                canvas.text(&write(&value), (canvas.width - 1.0, middle), Pen::SOFT.flush_right());
+                canvas.text(
+                    &write(&value),
+                    (canvas.width - 1.0, middle),
+                    TextStyle::SOFT.flush_right(),
+                );
             }
             canvas.rule((zero, top - 4.0), (zero, top + height + 4.0), SOFT);
         }

@@ -3,7 +3,7 @@
 use robfolio_core::internal::summary::quantile;
 
 use crate::Axis;
-use crate::chart::{Caption, Drawing, chart_methods};
+use crate::chart::{Caption, Chart, Drawing};
 use crate::draw::canvas::{Canvas, INK, SOFT};
 use crate::draw::palette::{Palette, Style};
 use crate::draw::path::{Path, Rect};
@@ -11,16 +11,17 @@ use crate::draw::rows::{self, Rows};
 use crate::draw::scale::Scale;
 use crate::draw::thin;
 
-const HEIGHT: f64 = 14.0;
+const BOX_HEIGHT: f64 = 14.0;
 
 #[derive(Clone, Debug)]
-struct Summary {
+struct BoxStatistics {
     quartiles: [f64; 3],
     whiskers: [f64; 2],
+    /// The values outside the whiskers.
     beyond: Vec<f64>,
 }
 
-impl Summary {
+impl BoxStatistics {
     fn of(mut values: Vec<f64>) -> Option<Self> {
         let quartiles = [0.25, 0.5, 0.75].map(|share| quantile(&mut values, share));
         let reach = 1.5 * (quartiles[2] - quartiles[0]);
@@ -36,7 +37,8 @@ impl Summary {
 
     fn draw(&self, canvas: &mut Canvas, scale: &Scale, top: f64, colour: &str) {
         let [lower, median, upper] = self.quartiles.map(|value| scale.at(value));
-        let (middle, bottom) = (top + HEIGHT / 2.0, top + HEIGHT);
+        let middle = top + BOX_HEIGHT / 2.0;
+        let bottom = top + BOX_HEIGHT;
         for (from, to) in [(lower, self.whiskers[0]), (upper, self.whiskers[1])] {
             canvas.rule((from, middle), (scale.at(to), middle), SOFT);
         }
@@ -67,10 +69,14 @@ impl Summary {
 pub struct Boxes {
     caption: Caption,
     axis: Axis,
-    samples: Vec<(String, Option<Summary>)>,
+    samples: Vec<(String, Option<BoxStatistics>)>,
 }
 
-chart_methods!(Boxes);
+impl From<Boxes> for Chart {
+    fn from(chart: Boxes) -> Self {
+        Self::new(chart.caption.clone(), chart)
+    }
+}
 
 impl Boxes {
     /// An empty chart.
@@ -85,14 +91,26 @@ impl Boxes {
         values: impl IntoIterator<Item = f64>,
     ) -> Self {
         let values = values.into_iter().filter(|&value| self.axis.admits(value)).collect();
-        self.samples.push((name.into(), Summary::of(values)));
+        self.samples.push((name.into(), BoxStatistics::of(values)));
         self
+    }
+
+    /// A sentence or two under the chart: how to read it, or where its data came from.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.caption.note = note.into();
+        self
+    }
+
+    /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
+    pub fn to_svg(&self) -> String {
+        Chart::from(self.clone()).to_svg()
     }
 }
 
 impl Drawing for Boxes {
     fn remark(&self) -> Option<String> {
-        let (most, all) = (rows::MOST, self.samples.len());
+        let most = rows::MOST_ROWS;
+        let all = self.samples.len();
         (all > most).then(|| format!("The {most} of {all} with the widest range are shown."))
     }
 
@@ -100,16 +118,18 @@ impl Drawing for Boxes {
         if self.samples.iter().all(|(_, summary)| summary.is_none()) {
             return canvas.nothing_to_draw();
         }
-        let range = |s: &Summary| {
+        let range = |s: &BoxStatistics| {
             s.extremes().fold(f64::MIN, f64::max) - s.extremes().fold(f64::MAX, f64::min)
         };
         let ranges: Vec<f64> =
             self.samples.iter().map(|s| s.1.as_ref().map_or(-1.0, range)).collect();
-        let shown = rows::greatest(&ranges, rows::MOST).into_iter().map(|i| &self.samples[i]);
+        let shown =
+            rows::largest_indices(&ranges, rows::MOST_ROWS).into_iter().map(|i| &self.samples[i]);
         let (names, summaries): (Vec<&str>, Vec<_>) =
             shown.map(|(name, summary)| (name.as_str(), summary.as_ref())).unzip();
         let values = summaries.iter().flatten().flat_map(|summary| summary.extremes());
-        let rows = Rows::draw(canvas, Scale::new(&self.axis, values, 0.03), &names, HEIGHT, 8.0);
+        let rows =
+            Rows::draw(canvas, Scale::new(&self.axis, values, 0.03), &names, BOX_HEIGHT, 8.0);
         let has_colours = names.iter().any(|name| palette.knows(name));
         for ((name, summary), &top) in names.iter().zip(summaries).zip(&rows.tops) {
             let style = if has_colours { palette.style(name) } else { Style::Numbered(0) };

@@ -16,6 +16,7 @@ pub(super) fn order(mut similarity: Mat<f64>) -> Vec<usize> {
         let Some(nearest) = others.max_by(|&a, &b| likeness(a).total_cmp(&likeness(b))) else {
             return clusters.concat();
         };
+        // Two clusters that are each other's nearest can be merged at once.
         match chain.pop_if(|previous| likeness(*previous) >= likeness(nearest)) {
             Some(previous) => {
                 merge(&mut similarity, &mut clusters, tip.min(previous), tip.max(previous));

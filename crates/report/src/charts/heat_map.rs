@@ -6,11 +6,11 @@ use robfolio_core::faer::{Mat, MatRef};
 use robfolio_core::internal::summary::mean;
 
 use super::cluster;
-use crate::chart::{Caption, Drawing, chart_methods};
-use crate::draw::canvas::{Canvas, INK, Pen};
+use crate::chart::{Caption, Chart, Drawing};
+use crate::draw::canvas::{Canvas, INK, TextStyle};
 use crate::draw::palette::Palette;
 use crate::draw::path::{Path, Rect};
-use crate::draw::text::{shorten, signed, widest};
+use crate::text::{shorten, widest, with_true_minus};
 
 const MOST_CELLS: usize = 100;
 /// Shades on either side of zero.
@@ -38,7 +38,11 @@ pub struct HeatMap {
     order: Vec<usize>,
 }
 
-chart_methods!(HeatMap);
+impl From<HeatMap> for Chart {
+    fn from(chart: HeatMap) -> Self {
+        Self::new(chart.caption.clone(), chart)
+    }
+}
 
 impl HeatMap {
     /// The correlations of a covariance or correlation matrix, read from its lower triangle.
@@ -63,6 +67,17 @@ impl HeatMap {
         self
     }
 
+    /// A sentence or two under the chart: how to read it, or where its data came from.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.caption.note = note.into();
+        self
+    }
+
+    /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
+    pub fn to_svg(&self) -> String {
+        Chart::from(self.clone()).to_svg()
+    }
+
     fn block_size(&self) -> usize {
         self.names.len().div_ceil(MOST_CELLS).max(1)
     }
@@ -79,7 +94,9 @@ impl HeatMap {
     fn draw_cells(&self, canvas: &mut Canvas, left: f64, top: f64, side: f64) {
         let blocks: Vec<&[usize]> = self.order.chunks(self.block_size()).collect();
         let size = side / blocks.len() as f64;
-        let (mut tiles, mut values) = (BTreeMap::<Option<i32>, Path>::new(), Vec::new());
+        // One path for each shade, with runs of equal cells merged, keeps the SVG small.
+        let mut tiles = BTreeMap::<Option<i32>, Path>::new();
+        let mut values = Vec::new();
         for (index, rows) in blocks.iter().enumerate() {
             let y = top + size * index as f64;
             let cells: Vec<_> = blocks.iter().map(|columns| self.cell(rows, columns)).collect();
@@ -95,12 +112,16 @@ impl HeatMap {
         for (shade, path) in &tiles {
             canvas.tile(path, &shade.map_or("#c5cad0".into(), colour));
         }
-        for (centre, value) in values.into_iter().filter(|_| size >= 26.0) {
+        if size < 26.0 {
+            // The cells are too small for their values.
+            return;
+        }
+        for (centre, value) in values {
             // In small cells there is no room for the leading zero.
-            let text = signed(format!("{value:.2}"));
+            let text = with_true_minus(format!("{value:.2}"));
             let text = if size < 38.0 { text.replace("0.", ".") } else { text };
             let ink = if value.abs() > 0.72 { "#fff" } else { INK };
-            canvas.text(&text, centre, Pen::INK.sized(10.0).coloured(ink).centred());
+            canvas.text(&text, centre, TextStyle::INK.sized(10.0).coloured(ink).centred());
         }
     }
 }
@@ -119,6 +140,7 @@ fn shade(correlation: f64) -> i32 {
     (correlation * f64::from(SHADES)).round() as i32
 }
 
+/// A shade's colour, interpolated from near white through a middle tone to a dark one.
 fn colour(shade: i32) -> String {
     let [middle, end] = if shade < 0 {
         [[240.0, 165.0, 95.0], [150.0, 55.0, 0.0]]
@@ -133,13 +155,14 @@ fn colour(shade: i32) -> String {
 }
 
 fn draw_key(canvas: &mut Canvas, centre: f64) {
-    let (step, top) = (5.0, canvas.height + 10.0);
+    let step = 5.0;
+    let top = canvas.height + 10.0;
     for shade in -SHADES..=SHADES {
         let x = centre + step * f64::from(shade);
         canvas.tile(&Path::rect(Rect::new(x - step / 2.0, top, step, 9.0)), &colour(shade));
         if shade % (SHADES / 2) == 0 {
-            let label = signed((f64::from(shade) / f64::from(SHADES)).to_string());
-            canvas.text(&label, (x, top + 19.0), Pen::SOFT.sized(NAME_SIZE).centred());
+            let label = with_true_minus((f64::from(shade) / f64::from(SHADES)).to_string());
+            canvas.text(&label, (x, top + 19.0), TextStyle::SOFT.sized(NAME_SIZE).centred());
         }
     }
     canvas.height = top + 28.0;
@@ -147,7 +170,8 @@ fn draw_key(canvas: &mut Canvas, centre: f64) {
 
 impl Drawing for HeatMap {
     fn remark(&self) -> Option<String> {
-        let (size, all) = (self.block_size(), self.names.len());
+        let size = self.block_size();
+        let all = self.names.len();
         (size > 1)
             .then(|| format!("Each cell is a mean over {size} by {size} of the {all} assets."))
     }
@@ -160,16 +184,20 @@ impl Drawing for HeatMap {
         let side_within = |room: f64| room.min(560.0).min(64.0 * count);
         let name_width = widest(&self.names, NAME_SIZE).min(0.22 * canvas.width);
         let cell = side_within(canvas.width - name_width - 6.0) / count;
-        let pen = Pen::INK.sized(NAME_SIZE.min(cell / 1.2)).flush_right();
-        let margin = if pen.size >= 9.0 { name_width + 6.0 } else { 0.0 };
+        let text_style = TextStyle::INK.sized(NAME_SIZE.min(cell / 1.2)).flush_right();
+        let has_names = text_style.size >= 9.0;
+        let margin = if has_names { name_width + 6.0 } else { 0.0 };
         let side = side_within(canvas.width - margin);
-        let (left, top) = (((canvas.width - side) / 2.0).max(margin), canvas.height + 2.0);
+        let left = ((canvas.width - side) / 2.0).max(margin);
+        let top = canvas.height + 2.0;
         self.draw_cells(canvas, left, top, side);
-        for (index, &asset) in self.order.iter().enumerate().filter(|_| margin > 0.0) {
-            let name = shorten(&self.names[asset], pen.size, name_width);
-            let offset = cell * (index as f64 + 0.5);
-            canvas.text(&name, (left - 5.0, top + offset), pen);
-            canvas.text(&name, (left + offset, top + side + 5.0), pen.upright());
+        if has_names {
+            for (index, &asset) in self.order.iter().enumerate() {
+                let name = shorten(&self.names[asset], text_style.size, name_width);
+                let offset = cell * (index as f64 + 0.5);
+                canvas.text(&name, (left - 5.0, top + offset), text_style);
+                canvas.text(&name, (left + offset, top + side + 5.0), text_style.upright());
+            }
         }
         canvas.height = top + side + margin;
         draw_key(canvas, left + side / 2.0);

@@ -2,7 +2,7 @@
 
 use robfolio_core::internal::text::count;
 
-use crate::chart::{Caption, Drawing, chart_methods};
+use crate::chart::{Caption, Chart, Drawing};
 use crate::draw::canvas::{Canvas, SOFT};
 use crate::draw::frame::Frame;
 use crate::draw::labels::Labels;
@@ -44,7 +44,11 @@ pub struct Plot {
     is_tall: bool,
 }
 
-chart_methods!(Plot);
+impl From<Plot> for Chart {
+    fn from(chart: Plot) -> Self {
+        Self::new(chart.caption.clone(), chart)
+    }
+}
 
 impl Plot {
     /// An empty plot.
@@ -81,6 +85,17 @@ impl Plot {
     pub fn tall(mut self) -> Self {
         self.is_tall = true;
         self
+    }
+
+    /// A sentence or two under the chart: how to read it, or where its data came from.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.caption.note = note.into();
+        self
+    }
+
+    /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
+    pub fn to_svg(&self) -> String {
+        Chart::from(self.clone()).to_svg()
     }
 
     fn admits(&self, &(x, y): &Point) -> bool {
@@ -125,7 +140,8 @@ impl Plot {
 
     /// The pixels along a reference line: none if it misses the plot.
     fn trace(&self, reference: Reference, frame: &Frame) -> Vec<Point> {
-        let ((left, right), (bottom, top)) = (frame.x.range(), frame.y.range());
+        let (left, right) = frame.x.range();
+        let (bottom, top) = frame.y.range();
         let (low, high) = (left.max(bottom), right.min(top));
         let points = match reference {
             Reference::Horizontal(y) if self.y.admits(y) => vec![(left, y), (right, y)],
@@ -140,6 +156,7 @@ impl Plot {
         points.into_iter().map(|point| frame.at(point)).collect()
     }
 
+    /// Draws the reference lines with their labels, and then the points' labels.
     fn draw_annotations(&self, canvas: &mut Canvas, frame: &Frame, mut labels: Labels) {
         let labelled = self.series.iter().flat_map(|s| s.points.iter().zip(&s.labels));
         let labelled = labelled.filter(|(point, text)| self.admits(point) && !text.is_empty());
@@ -187,7 +204,7 @@ impl Drawing for Plot {
         let (x, y) = self.scales();
         let frame = Frame::draw(canvas, x, y, height);
         let mut labels = Labels::new(frame.area());
-        // Many lines share the budget of eight.
+        // Beyond eight lines, each is thinned more coarsely, so that the file stops growing.
         let lines = self.series.iter().filter(|series| series.has_line).count();
         let step = (lines as f64 / 8.0).max(1.0);
         let (back, front): (Vec<_>, Vec<_>) = self.series.iter().partition(|s| s.is_muted);

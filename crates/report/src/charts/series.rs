@@ -156,7 +156,8 @@ impl Series {
         for (&(x, y), &(low, high)) in self.points.iter().zip(&self.intervals) {
             let is_drawn = frame.x.axis.admits(x) && frame.y.axis.admits(y);
             if is_drawn && low.is_finite() && high.is_finite() {
-                let (x, ends) = (frame.x.at(x), [frame.y.at(low), frame.y.at(high)]);
+                let x = frame.x.at(x);
+                let ends = [frame.y.at(low), frame.y.at(high)];
                 path.add_line(ends.map(|y| (x, y)));
                 ends.into_iter().for_each(|y| path.add_line([(x - 3.0, y), (x + 3.0, y)]));
             }

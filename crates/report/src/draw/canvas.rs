@@ -4,7 +4,7 @@ use maud::{Markup, PreEscaped, html};
 
 use super::palette::Style;
 use super::path::{Path, Point, Px};
-use super::text::{clean, wrap};
+use crate::text::{clean, wrap};
 
 pub(crate) const INK: &str = "#1c2530";
 pub(crate) const SOFT: &str = "#56606b";
@@ -18,7 +18,7 @@ const HATCHES: [&str; 4] =
 
 /// How text is set.
 #[derive(Clone, Copy)]
-pub(crate) struct Pen {
+pub(crate) struct TextStyle {
     pub(crate) size: f64,
     pub(crate) colour: &'static str,
     anchor: Option<&'static str>,
@@ -27,7 +27,7 @@ pub(crate) struct Pen {
     is_upright: bool,
 }
 
-impl Pen {
+impl TextStyle {
     pub(crate) const INK: Self = Self {
         size: FONT,
         colour: INK,
@@ -63,12 +63,14 @@ impl Pen {
     }
 }
 
+/// A drawing of fixed width that grows downwards.
 pub(crate) struct Canvas {
     pub(crate) width: f64,
     /// How far down the drawing reaches so far.
     pub(crate) height: f64,
     /// Starts every id, since all SVGs of a page share one set of them.
     id: String,
+    /// The styles whose hatch patterns have been defined in `body`.
     hatched: Vec<Style>,
     body: String,
 }
@@ -83,25 +85,25 @@ impl Canvas {
     }
 
     /// One line of text, whose middle is at the height of the point.
-    pub(crate) fn text(&mut self, text: &str, (x, y): Point, pen: Pen) {
-        let turn = pen.is_upright.then(|| format!("rotate(-90 {} {})", Px(x), Px(y)));
-        let halo = |value| pen.has_halo.then_some(value);
+    pub(crate) fn text(&mut self, text: &str, (x, y): Point, text_style: TextStyle) {
+        let turn = text_style.is_upright.then(|| format!("rotate(-90 {} {})", Px(x), Px(y)));
+        let halo = |value| text_style.has_halo.then_some(value);
         self.push(html! {
-            text x=(Px(x)) y=(Px(y + 0.35 * pen.size)) fill=(pen.colour) text-anchor=[pen.anchor]
-                font-size=[(pen.size != FONT).then_some(Px(pen.size))]
-                font-weight=[pen.is_bold.then_some(600)] transform=[turn]
+            text x=(Px(x)) y=(Px(y + 0.35 * text_style.size)) fill=(text_style.colour) text-anchor=[text_style.anchor]
+                font-size=[(text_style.size != FONT).then_some(Px(text_style.size))]
+                font-weight=[text_style.is_bold.then_some(600)] transform=[turn]
                 stroke=[halo("#fff")] stroke-width=[halo("3")] paint-order=[halo("stroke")]
                 { (clean(text)) }
         });
     }
 
     /// Wrapped text across the whole width, below everything drawn so far.
-    pub(crate) fn paragraph(&mut self, text: &str, pen: Pen) {
-        let x = if pen.anchor.is_some() { self.width / 2.0 } else { 0.0 };
-        let size = if pen.is_bold { 1.14 * pen.size } else { pen.size };
+    pub(crate) fn paragraph(&mut self, text: &str, text_style: TextStyle) {
+        let x = if text_style.anchor.is_some() { self.width / 2.0 } else { 0.0 };
+        let size = if text_style.is_bold { 1.14 * text_style.size } else { text_style.size };
         for line in wrap(text, size, self.width) {
-            self.text(&line, (x, self.height + 0.7 * pen.size), pen);
-            self.height += 1.4 * pen.size;
+            self.text(&line, (x, self.height + 0.7 * text_style.size), text_style);
+            self.height += 1.4 * text_style.size;
         }
     }
 
@@ -134,7 +136,7 @@ impl Canvas {
 
     /// A fill in the colour and hatching of a series.
     pub(crate) fn paint(&mut self, path: &Path, style: Style) {
-        if style.round() == 0 {
+        if style.cycle() == 0 {
             return self.fill(path, style.colour(), if style == Style::Muted { 0.55 } else { 1.0 });
         }
         let id = format!("{}-{}", self.id, style.number());
@@ -143,7 +145,7 @@ impl Canvas {
             self.push(html! {
                 pattern id=(id) width="6" height="6" patternUnits="userSpaceOnUse" {
                     path d="M0,0H6V6H0z" fill=(style.colour()) {}
-                    path d=(HATCHES[style.round() - 1]) stroke="#fff" stroke-width="1.5" {}
+                    path d=(HATCHES[style.cycle() - 1]) stroke="#fff" stroke-width="1.5" {}
                 }
             });
         }
@@ -161,7 +163,7 @@ impl Canvas {
     /// Says so in place of a chart that has no data.
     pub(crate) fn nothing_to_draw(&mut self) {
         self.height += 16.0;
-        self.paragraph("No data to draw", Pen::SOFT.centred());
+        self.paragraph("No data to draw", TextStyle::SOFT.centred());
         self.height += 16.0;
     }
 

@@ -1,11 +1,12 @@
 //! The two axes and the grid of an x-y chart.
 
-use super::canvas::{Canvas, FONT, GRID, Pen, SOFT};
+use super::canvas::{Canvas, FONT, GRID, SOFT, TextStyle};
 use super::path::{Point, Rect};
 use super::scale::Scale;
-use super::text::widest;
 use super::ticks;
+use crate::text::widest;
 
+/// The scales of a plotting area whose axes have been drawn.
 pub(crate) struct Frame<'a> {
     pub(crate) x: Scale<'a>,
     pub(crate) y: Scale<'a>,
@@ -14,7 +15,7 @@ pub(crate) struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// Draws the axes around an area of that height, and fits the scales to it.
     pub(crate) fn draw(canvas: &mut Canvas, x: Scale<'a>, y: Scale<'a>, height: f64) -> Self {
-        canvas.paragraph(&y.axis.label, Pen::SOFT);
+        canvas.paragraph(&y.axis.label, TextStyle::SOFT);
         let top = canvas.height + 10.0;
         let y = y.between(top + height, top);
         let levels = ticks::vertical(&y);
@@ -24,12 +25,13 @@ impl<'a> Frame<'a> {
             let level = y.at(tick.value);
             let colour = if tick.value == 0.0 { "#aab2ba" } else { GRID };
             canvas.rule((x.start, level), (x.end, level), colour);
-            canvas.text(&tick.label, (left - 7.0, level), Pen::SOFT.flush_right());
+            canvas.text(&tick.label, (left - 7.0, level), TextStyle::SOFT.flush_right());
         }
         draw_horizontal_axis(canvas, &x, top, y.start);
         Self { x, y }
     }
 
+    /// The pixel of a point of the data.
     pub(crate) fn at(&self, (x, y): Point) -> Point {
         (self.x.at(x), self.y.at(y))
     }
@@ -46,9 +48,9 @@ pub(crate) fn draw_horizontal_axis(canvas: &mut Canvas, scale: &Scale, top: f64,
         canvas.rule((x, top), (x, bottom), GRID);
         canvas.rule((x, bottom), (x, bottom + 4.0), SOFT);
         let centre = (tick.centre(scale, canvas.width), bottom + 15.0);
-        canvas.text(&tick.label, centre, Pen::SOFT.centred());
+        canvas.text(&tick.label, centre, TextStyle::SOFT.centred());
     }
     canvas.rule((scale.start, bottom), (scale.end, bottom), SOFT);
     canvas.height = bottom + 26.0;
-    canvas.paragraph(&scale.axis.label, Pen::SOFT.centred());
+    canvas.paragraph(&scale.axis.label, TextStyle::SOFT.centred());
 }

@@ -1,14 +1,15 @@
 //! Places labels inside a plot, clear of each other and, where possible, of the marks.
 
-use super::canvas::{Canvas, Pen};
+use super::canvas::{Canvas, TextStyle};
 use super::path::{Point, Rect};
-use super::text::{shorten, width};
+use crate::text::{shorten, width};
 
 const HEIGHT: f64 = 14.0;
 /// Directions from a point to its label, the most readable first.
 const AROUND: [Point; 8] =
     [(1., 0.), (-1., 0.), (0., -1.), (0., 1.), (1., -1.), (-1., -1.), (1., 1.), (-1., 1.)];
 
+/// The labels of one plot. Each is placed greedily, so the earlier ones get the better places.
 pub(crate) struct Labels {
     area: Rect,
     taken: Vec<Rect>,
@@ -44,6 +45,8 @@ impl Labels {
         self.place(canvas, text, 0.6 * (self.area.right - self.area.left), places);
     }
 
+    /// Draws `text` at the free place that covers the fewest marks, if any place is free. A place
+    /// is a point and a direction from it.
     fn place(
         &mut self,
         canvas: &mut Canvas,
@@ -51,8 +54,8 @@ impl Labels {
         room: f64,
         places: impl IntoIterator<Item = (Point, Point)>,
     ) {
-        let text = shorten(text, Pen::LABEL.size, room);
-        let width = width(&text, Pen::LABEL.size);
+        let text = shorten(text, TextStyle::LABEL.size, room);
+        let width = width(&text, TextStyle::LABEL.size);
         let boxes = places.into_iter().map(|((x, y), (dx, dy))| {
             let gap = if dx * dy == 0.0 { 6.0 } else { 3.5 };
             let left = x + dx * gap + (dx - 1.0) * width / 2.0;
@@ -62,12 +65,12 @@ impl Labels {
         let best = boxes.filter(|(rect, _)| self.is_free(rect)).min_by_key(|(r, _)| covered(r));
         if let Some((rect, side)) = best.filter(|_| !text.is_empty()) {
             // Anchored towards the point, so that a narrower font does not drift away from it.
-            let (x, pen) = match side {
-                1.0 => (rect.left, Pen::LABEL),
-                -1.0 => (rect.right, Pen::LABEL.flush_right()),
-                _ => (rect.left + width / 2.0, Pen::LABEL.centred()),
+            let (x, text_style) = match side {
+                1.0 => (rect.left, TextStyle::LABEL),
+                -1.0 => (rect.right, TextStyle::LABEL.flush_right()),
+                _ => (rect.left + width / 2.0, TextStyle::LABEL.centred()),
             };
-            canvas.text(&text, (x, rect.top + HEIGHT / 2.0), pen);
+            canvas.text(&text, (x, rect.top + HEIGHT / 2.0), text_style);
             self.taken.push(rect);
         }
     }

@@ -1,9 +1,9 @@
 //! The key to a chart's series, in as many lines as it needs.
 
-use super::canvas::{Canvas, FONT, Pen};
+use super::canvas::{Canvas, FONT, TextStyle};
 use super::palette::Style;
 use super::path::{Path, Rect};
-use super::text::{shorten, width};
+use crate::text::{shorten, width};
 
 const LINE_HEIGHT: f64 = 19.0;
 
@@ -26,7 +26,8 @@ impl<'a> Entry<'a> {
     }
 
     fn draw_sample(&self, canvas: &mut Canvas, x: f64, y: f64) {
-        let (colour, width) = (self.style.colour(), self.sample_width());
+        let colour = self.style.colour();
+        let width = self.sample_width();
         if self.has_line {
             canvas.stroke(&Path::line([(x + 1.0, y), (x + width, y)]), colour, 2.0, self.dash);
         }
@@ -54,7 +55,7 @@ pub(crate) fn draw(canvas: &mut Canvas, entries: &[Entry]) {
         }
         let y = canvas.height - LINE_HEIGHT / 2.0;
         entry.draw_sample(canvas, x, y);
-        canvas.text(&name, (x + indent, y), Pen::INK);
+        canvas.text(&name, (x + indent, y), TextStyle::INK);
         x += length + 14.0;
     }
     if x > 0.0 {

@@ -9,6 +9,5 @@ pub(crate) mod palette;
 pub(crate) mod path;
 pub(crate) mod rows;
 pub(crate) mod scale;
-pub(crate) mod text;
 pub(crate) mod thin;
 pub(crate) mod ticks;

@@ -2,8 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::Chart;
-
 /// From Okabe and Ito's palette, whose colours stay apart under the common kinds of colour blindness.
 const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const DASHES: [Option<&str>; 5] = [None, Some("7 4"), Some("1 4"), Some("9 4 1 4"), Some("14 6")];
@@ -26,12 +24,12 @@ impl Style {
     }
 
     /// How often the colours have come round: 0 for plain lines and fills.
-    pub(crate) fn round(self) -> usize {
+    pub(crate) fn cycle(self) -> usize {
         self.number() / COLOURS.len() % DASHES.len()
     }
 
     pub(crate) fn dash(self) -> Option<&'static str> {
-        DASHES[self.round()]
+        DASHES[self.cycle()]
     }
 
     pub(crate) fn number(self) -> usize {
@@ -49,11 +47,10 @@ pub(crate) struct Palette {
 }
 
 impl Palette {
-    /// Gives each name, in order of appearance, the first style that no name has with which it
-    /// shares a chart. So a name looks the same everywhere, and unlike its neighbours anywhere.
-    pub(crate) fn of<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Self {
-        let charts: Vec<&Chart> = charts.into_iter().collect();
-        let groups: Vec<_> = charts.iter().map(|chart| chart.drawing.series_names()).collect();
+    /// Gives each name, in order of appearance, the first style that no other name in its charts
+    /// has. So a name looks the same everywhere, and unlike its neighbours anywhere. This is greedy
+    /// graph colouring. `groups` holds the names of each chart.
+    pub(crate) fn new(groups: &[Vec<&str>], muted: &[&str]) -> Self {
         let mut numbers = HashMap::<String, usize>::new();
         for &name in groups.iter().flatten() {
             if !numbers.contains_key(name) {
@@ -63,8 +60,7 @@ impl Palette {
                 numbers.insert(name.into(), free.unwrap_or(taken.len()));
             }
         }
-        let muted = charts.iter().flat_map(|chart| chart.drawing.muted_names());
-        Self { numbers, muted: muted.map(String::from).collect() }
+        Self { numbers, muted: muted.iter().map(|&name| name.into()).collect() }
     }
 
     /// Whether `name` is a series of the page, in colour or in grey.

@@ -75,11 +75,16 @@ impl Path {
     /// Adds one of five marker shapes, each about as heavy as a disc of that radius.
     pub(crate) fn add_marker(&mut self, shape: usize, (x, y): Point, radius: f64) {
         let corners: &[Point] = match shape % 5 {
+            // A disc, as two half circles.
             0 => {
-                let (start, y, r, d) = (Px(x - radius), Px(y), Px(radius), Px(2.0 * radius));
+                let start = Px(x - radius);
+                let y = Px(y);
+                let r = Px(radius);
+                let d = Px(2.0 * radius);
                 let turn = format!("a{r},{r} 0 1 0 ");
                 return self.add(format_args!("M{start},{y}{turn}{d},0{turn}-{d},0"));
             }
+            // A triangle, a square, a diamond and an inverted triangle.
             1 => &[(0.0, -1.35), (1.25, 0.9), (-1.25, 0.9)],
             2 => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
             3 => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],

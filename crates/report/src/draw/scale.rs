@@ -3,6 +3,7 @@
 use crate::Axis;
 use crate::axis::Unit;
 
+/// A linear or logarithmic map from an axis's values to pixels.
 #[derive(Clone, Copy)]
 pub(crate) struct Scale<'a> {
     pub(crate) axis: &'a Axis,
@@ -41,6 +42,7 @@ impl<'a> Scale<'a> {
         Self { axis, low, high, start: 0.0, end: 1.0 }
     }
 
+    /// The same range, laid between these two pixels.
     pub(crate) fn between(self, start: f64, end: f64) -> Self {
         Self { start, end, ..self }
     }

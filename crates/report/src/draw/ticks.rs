@@ -3,12 +3,9 @@
 use super::calendar;
 use super::canvas::FONT;
 use super::scale::Scale;
-use super::text::{signed, width};
 use crate::Axis;
 use crate::axis::Unit;
-
-/// Candidates with more ticks than this are not even written out.
-pub(crate) const MOST: usize = 40;
+use crate::text::{width, with_true_minus};
 
 pub(crate) struct Tick {
     pub(crate) value: f64,
@@ -37,16 +34,23 @@ pub(crate) fn vertical(scale: &Scale) -> Vec<Tick> {
 
 /// The candidate with most ticks among those whose neighbours are all apart; the rounder on a tie.
 fn finest(scale: &Scale, are_apart: impl Fn(&Tick, &Tick) -> bool) -> Vec<Tick> {
-    let (axis, (low, high)) = (scale.axis, scale.range());
+    let axis = scale.axis;
+    let (low, high) = scale.range();
     let candidates = match axis.unit {
-        Unit::Date => calendar::candidates(low, high),
+        Unit::Date => dates(low, high),
         _ if axis.is_log && high > 2.5 * low => logarithmic(axis, low, high),
         _ => linear(axis, low, high),
     };
+    // `is_sorted_by` tests every pair of neighbours.
     let fitting = candidates.into_iter().filter(|ticks| ticks.is_sorted_by(&are_apart));
     fitting.max_by_key(Vec::len).unwrap_or_default()
 }
 
+fn dates(low: f64, high: f64) -> Vec<Vec<Tick>> {
+    let tick = |(value, label)| Tick { value, label };
+    let candidates = calendar::candidates(low, high).into_iter();
+    candidates.map(|labels| labels.into_iter().map(tick).collect()).collect()
+}
 /// Multiples of 1, 2 and 5 times a power of ten, from fine to coarse.
 fn linear(axis: &Axis, low: f64, high: f64) -> Vec<Vec<Tick>> {
     let magnitude = (high - low).log10().floor() as i32;
@@ -87,7 +91,8 @@ fn logarithmic(axis: &Axis, low: f64, high: f64) -> Vec<Vec<Tick>> {
 /// The tick at `value`, written down to the digit of 10^`exponent`.
 fn tick(axis: &Axis, value: f64, exponent: i32, largest: f64) -> Tick {
     let (factor, suffix) = axis.notation();
-    let (shown, exponent) = (value * factor, exponent + factor.log10().round() as i32);
+    let shown = value * factor;
+    let exponent = exponent + factor.log10().round() as i32;
     let digits = if value == 0.0 {
         "0".into()
     } else if (1e-4..1e7).contains(&(largest * factor)) {
@@ -96,5 +101,5 @@ fn tick(axis: &Axis, value: f64, exponent: i32, largest: f64) -> Tick {
         let leading = (shown.abs().log10() + 1e-12).floor() as i32;
         format!("{shown:.*e}", (leading - exponent).max(0) as usize)
     };
-    Tick { value, label: signed(digits) + suffix }
+    Tick { value, label: with_true_minus(digits) + suffix }
 }

@@ -28,14 +28,14 @@ pub(crate) fn prose(text: &str) -> Markup {
 }
 
 /// A written number with a true minus sign, or with none if it was rounded to zero.
-pub(crate) fn signed(number: String) -> String {
+pub(crate) fn with_true_minus(number: String) -> String {
     let is_zero = !number.contains(|c| matches!(c, '1'..='9'));
     number.replace('-', if is_zero { "" } else { "−" })
 }
 
 /// The width of a character in ems. The reader's font is unknown, so these suit the widest of the
 /// usual ones (Verdana, DejaVu Sans), and narrower fonts leave a little room.
-fn advance(c: char) -> f64 {
+fn width_in_ems(c: char) -> f64 {
     match c {
         'i' | 'j' | 'l' | '\'' => 0.29,
         ' ' | '.' | ',' | ':' | ';' | '/' | '\\' | '|' | 'I' | 'J' => 0.34,
@@ -55,7 +55,7 @@ fn advance(c: char) -> f64 {
 
 /// A generous estimate of the width of `text` in a font of that size.
 pub(crate) fn width(text: &str, size: f64) -> f64 {
-    size * clean(text).chars().map(advance).sum::<f64>()
+    size * clean(text).chars().map(width_in_ems).sum::<f64>()
 }
 
 /// The width of the widest of `texts`.
@@ -69,9 +69,9 @@ pub(crate) fn shorten(text: &str, size: f64, room: f64) -> String {
     if width(&text, size) <= room + 1e-6 {
         return text;
     }
-    let half = (room / size - advance('…')) / 2.0;
+    let half = (room / size - width_in_ems('…')) / 2.0;
     let fits = |used: &mut f64, c: char| {
-        *used += advance(c);
+        *used += width_in_ems(c);
         (*used <= half).then_some(c)
     };
     let tail: Vec<char> = text.chars().rev().scan(0.0, fits).collect();
