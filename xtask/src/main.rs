@@ -1,6 +1,7 @@
 //! Contributors' commands, run as `cargo xtask COMMAND`.
 
 mod bench;
+mod grid;
 mod reproduce;
 
 use clap::Parser;

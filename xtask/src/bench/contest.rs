@@ -5,22 +5,25 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::peer::{Package, Peers};
-use super::timing::{Timing, shown};
+use super::timing::{Timing, format_seconds};
 
 /// Makes the data, writes it to the folder for the rivals, and times us on it.
-type Ours = Box<dyn Fn(&Path) -> Result<Timing>>;
+type TimeOurs = Box<dyn Fn(&Path) -> Result<Timing>>;
 
+/// One row of the comparison: a piece of work, and the peers that do it too.
 pub struct Contest {
     pub name: String,
-    ours: Ours,
+    ours: TimeOurs,
     rivals: Vec<Rival>,
 }
 
+/// A peer's way of doing a contest's work.
 pub struct Rival {
     /// What it needs; the first names it.
     pub packages: &'static [Package],
     /// Its function in the script.
     pub task: &'static str,
+    /// The least number of runs, over which its objective is averaged.
     pub runs: u64,
     /// The ratio of its time to ours that we aim for.
     pub target: Option<f64>,
@@ -39,9 +42,9 @@ impl Rival {
 }
 
 fn print_row(cells: [&str; 8]) {
-    let [work, ours, peer, its, ratio, target, objective, verdict] = cells;
+    let [work, ours, peer, theirs, ratio, target, objective, verdict] = cells;
     let line = format!(
-        "{work:<22} {ours:>8}  {peer:<14} {its:>8} {ratio:>7} {target:>6}  {objective:<23} {verdict}"
+        "{work:<22} {ours:>8}  {peer:<14} {theirs:>8} {ratio:>7} {target:>6}  {objective:<23} {verdict}"
     );
     println!("{}", line.trim_end());
 }
@@ -67,7 +70,8 @@ impl Contest {
     pub fn run(&self, peers: &Peers) -> Result<()> {
         let folder = tempfile::tempdir()?;
         let ours = (self.ours)(folder.path())?;
-        let (name, time) = (&*self.name, &*shown(ours.seconds));
+        let name = &*self.name;
+        let time = &*format_seconds(ours.seconds);
         if self.rivals.is_empty() {
             print_row([name, time, "none", "", "", "", "", ""]);
         }
@@ -77,23 +81,30 @@ impl Contest {
                 print_row([name, time, package.name(), "missing", "", "", "", ""]);
                 continue;
             }
-            let its = peers.time(package, rival.task, folder.path(), rival.runs)?;
-            let (seconds, objectives) =
-                (its.seconds / rival.share, ours.objective.zip(its.objective));
+            let theirs = peers.time(package, rival.task, folder.path(), rival.runs)?;
+            let seconds = theirs.seconds / rival.share;
+            let objectives = ours.objective.zip(theirs.objective);
             let ratio = seconds / ours.seconds;
             // Solvers stop at a tolerance, so the seventh digit says nothing.
-            let is_worse = objectives.is_some_and(|(ours, its)| ours > its + 1e-6 * its.abs());
+            let is_worse =
+                objectives.is_some_and(|(ours, theirs)| ours > theirs + 1e-6 * theirs.abs());
             let is_slow = rival.target.is_some_and(|target| ratio < target);
-            let faults = [is_slow.then_some("SLOW"), is_worse.then_some("WORSE")];
+            let verdict = match (is_slow, is_worse) {
+                (true, true) => "SLOW WORSE",
+                (true, false) => "SLOW",
+                (false, true) => "WORSE",
+                (false, false) => "",
+            };
             print_row([
                 name,
                 time,
                 package.name(),
-                &shown(seconds),
+                &format_seconds(seconds),
                 &format!("{ratio:.1}×"),
                 &rival.target.map_or(String::new(), |target| format!("{target}×")),
-                &objectives.map_or(String::new(), |(ours, its)| format!("{ours:.5}, {its:.5}")),
-                &faults.into_iter().flatten().collect::<Vec<_>>().join(" "),
+                &objectives
+                    .map_or(String::new(), |(ours, theirs)| format!("{ours:.5}, {theirs:.5}")),
+                verdict,
             ]);
         }
         Ok(())

@@ -6,9 +6,11 @@ use std::path::Path;
 
 use anyhow::Result;
 use robfolio::faer::MatRef;
-use robfolio::realized::{Grid, Sampling};
+use robfolio::realized::Grid;
 use robfolio::simulate::{JumpDiffusion, Market, Outliers};
 use robfolio::{Returns, Stream};
+
+use crate::grid::intraday_grid;
 
 fn market(rows: usize, assets: usize) -> Market {
     Market::new().periods(rows).asset_count(assets).factors(1)
@@ -24,13 +26,10 @@ pub fn contaminated(rows: usize, assets: usize) -> Result<Returns> {
     Ok(market(rows, assets).outliers(Outliers::new().share(0.1)).run()?.returns)
 }
 
+/// The bars of a jump diffusion, on their own grid.
 pub fn grid(days: usize, bars: usize, assets: usize) -> Result<Grid> {
     let market = JumpDiffusion::new().days(days).bars(bars).asset_count(assets).run()?;
-    let mut sampler = Sampling::new().sampler()?;
-    for (asset, quotes) in market.truth.assets().iter().zip(&market.quotes) {
-        quotes.iter().try_for_each(|&quote| sampler.push(asset, quote))?;
-    }
-    Ok(sampler.finish(market.truth.assets())?)
+    intraday_grid(&market)
 }
 
 /// Rows of numbers between commas, to the last bit.
@@ -47,7 +46,8 @@ pub fn write_matrices<'a>(
 
 /// A wide table of dated prices with three decimals. 1440 by 471 is about 5 MB.
 pub fn write_prices(path: &Path, rows: usize, assets: usize) -> Result<()> {
-    let (mut file, mut stream) = (BufWriter::new(File::create(path)?), Stream::new(0, 0));
+    let mut file = BufWriter::new(File::create(path)?);
+    let mut stream = Stream::new(0, 0);
     let dated = market(rows, 1).run()?.prices()?.index;
     write!(file, "date")?;
     (0..assets).try_for_each(|asset| write!(file, ",S{asset}"))?;
@@ -65,7 +65,8 @@ pub fn write_prices(path: &Path, rows: usize, assets: usize) -> Result<()> {
 
 /// Trades of four assets, one a second each from 09:00, 100,000 a day.
 pub fn write_trades(path: &Path, days: usize) -> Result<()> {
-    let (mut file, mut stream) = (BufWriter::new(File::create(path)?), Stream::new(0, 0));
+    let mut file = BufWriter::new(File::create(path)?);
+    let mut stream = Stream::new(0, 0);
     let mut prices = [100.0; 4];
     writeln!(file, "time,ticker,price,size")?;
     for date in market(days, 1).run()?.prices()?.index.iter().skip(1) {

@@ -9,7 +9,7 @@ use robfolio::Silent;
 use robfolio::app::{Command, Format, Job};
 
 use super::data;
-use super::timing::shown;
+use super::timing::format_seconds;
 
 /// Linux's account of this process.
 const STATUS: &str = "/proc/self/status";
@@ -33,14 +33,17 @@ pub fn report_peak(words: &[String]) -> Result<()> {
     Ok(())
 }
 
+/// Runs a command in a child process, and prints its peak beside the megabytes `allowed`.
 fn print_peak(file: &Path, data: &str, allowed: f64, command: &str, options: &str) -> Result<()> {
-    let (mut process, start) = (Process::new(std::env::current_exe()?), Instant::now());
+    let mut process = Process::new(std::env::current_exe()?);
+    let start = Instant::now();
     process.args(["bench", "--peak-of"]).arg(file).arg(command).args(options.split(' '));
     let output = process.output()?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    // Linux's kB are of 1,024 bytes.
     let peak = String::from_utf8(output.stdout)?.trim().parse::<f64>()? * 1.024e-3;
-    let (work, time) =
-        (format!("{data}: {command} {options}"), shown(start.elapsed().as_secs_f64()));
+    let work = format!("{data}: {command} {options}");
+    let time = format_seconds(start.elapsed().as_secs_f64());
     println!("  {work:<68} {peak:>4.0} of {allowed:>3.0} MB {time:>8}");
     Ok(())
 }
@@ -53,7 +56,8 @@ pub fn measure() -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     let prices = |rows: usize, assets: usize, runs: &[(&str, &str)]| {
         data::write_prices(file.path(), rows, assets)?;
-        let (data, allowed) = (format!("{rows}x{assets}"), 50.0 + 40e-6 * (rows * assets) as f64);
+        let data = format!("{rows}x{assets}");
+        let allowed = 50.0 + 40e-6 * (rows * assets) as f64;
         runs.iter().try_for_each(|run| print_peak(file.path(), &data, allowed, run.0, run.1))
     };
     prices(1440, 471, &[("inspect", ""), ("backtest", "estimator=ledoit-wolf every=63")])?;

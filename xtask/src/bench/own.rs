@@ -8,35 +8,46 @@ use robfolio::prelude::*;
 use robfolio::scatter::internal::Concentration;
 
 use super::rows::{ChanceProblem, random_portfolios};
-use super::timing::{in_turns, seconds, shown};
+use super::timing::{format_seconds, seconds, time_alternately};
 use super::{data, memory};
 
+/// A heading, by whose start it is selected, and the function that prints its rows.
 type Measurement = (&'static str, fn() -> Result<()>);
 
 pub const ALL: [Measurement; 6] = [
-    ("step: a concentration step against matrix multiplication (target: half)", step),
-    ("lazy: lazy cones against all cones (target: 10×)", lazy),
-    ("warm: --warm-start against cold fits in a daily backtest (target: 5×)", warm),
+    ("step: a concentration step against matrix multiplication (target: half)", concentration_step),
+    ("lazy: lazy cones against all cones (target: 10×)", lazy_cones),
+    ("warm: --warm-start against cold fits in a daily backtest (target: 5×)", warm_start),
     ("threads: two against one (target: 1.7×)", threads),
     ("growth: the time at ten times the size (target for rows: at most 12×)", growth),
     ("memory: the peak of a process (target: 5× the numbers + 50 MB)", memory::measure),
 ];
 
 fn print_ratio(name: &str, [first, second]: [f64; 2]) {
-    println!("  {name:<40} {:>8} {:>8} {:>7.2}×", shown(first), shown(second), second / first);
+    println!(
+        "  {name:<40} {:>8} {:>8} {:>7.2}×",
+        format_seconds(first),
+        format_seconds(second),
+        second / first
+    );
 }
 
-fn step() -> Result<()> {
-    let (rows, assets, size) = (2500, 50, 1887);
+fn concentration_step() -> Result<()> {
+    let rows = 2500;
+    let assets = 50;
+    let size = 1887;
     let returns = data::contaminated(rows, assets)?;
-    let (concentration, subset) = (Concentration::new(&returns, size)?, Vec::from_iter(0..size));
+    let concentration = Concentration::new(&returns, size)?;
+    let subset = Vec::from_iter(0..size);
     let square = data::clean(512, 512)?;
-    let [step, product] = in_turns([true, false], |is_step| {
-        let (square, mut product) = (square.values(), Mat::zeros(512, 512));
+    let [step, product] = time_alternately([true, false], |is_step| {
+        let square = square.values();
+        let mut product = Mat::zeros(512, 512);
         seconds(1, || {
-            match is_step {
-                true => drop(concentration.step(&subset)?),
-                false => matmul(&mut product, Accum::Replace, square, square, 1.0, Par::Seq),
+            if is_step {
+                concentration.step(&subset)?;
+            } else {
+                matmul(&mut product, Accum::Replace, square, square, 1.0, Par::Seq);
             }
             Ok(())
         })
@@ -47,9 +58,12 @@ fn step() -> Result<()> {
     Ok(())
 }
 
-fn lazy() -> Result<()> {
+fn lazy_cones() -> Result<()> {
     let problem = ChanceProblem::new()?;
-    print_ratio("chance 200x20", in_turns([false, true], |all| Ok(problem.time(all)?.seconds))?);
+    print_ratio(
+        "chance 200x20",
+        time_alternately([false, true], |all| Ok(problem.time(all)?.seconds))?,
+    );
     Ok(())
 }
 
@@ -60,9 +74,9 @@ fn backtest(panel: &Panel, window: usize, mcd: impl Estimator + 'static) -> Resu
 }
 
 /// Records ln det of every window that a backtest fits.
-struct Logged(Mcd, std::sync::mpsc::Sender<f64>);
+struct LoggingMcd(Mcd, std::sync::mpsc::Sender<f64>);
 
-impl Estimator for Logged {
+impl Estimator for LoggingMcd {
     fn name(&self) -> String {
         self.0.name()
     }
@@ -82,29 +96,31 @@ impl Estimator for Logged {
     }
 }
 
-fn warm() -> Result<()> {
+fn warm_start() -> Result<()> {
     const WINDOWS: usize = 256;
     for (window, assets) in [(40, 5), (120, 10), (250, 20)] {
         let panel = data::contaminated(window + WINDOWS, assets)?.into();
         let objective = |warm| -> Result<f64> {
             let (sender, objectives) = std::sync::mpsc::channel();
-            backtest(&panel, window, Logged(Mcd::new().warm_start(warm), sender))?;
+            backtest(&panel, window, LoggingMcd(Mcd::new().warm_start(warm), sender))?;
             Ok(objectives.try_iter().sum::<f64>() / WINDOWS as f64)
         };
-        let (warm, cold) = (objective(true)?, objective(false)?);
+        let warm = objective(true)?;
+        let cold = objective(false)?;
         let timing = |warm| seconds(1, || backtest(&panel, window, Mcd::new().warm_start(warm)));
         let name = format!("{window}x{assets}, ln det {warm:.4} for {cold:.4}");
-        print_ratio(&name, in_turns([true, false], timing)?);
+        print_ratio(&name, time_alternately([true, false], timing)?);
     }
     Ok(())
 }
 
 fn threads() -> Result<()> {
-    let (daily, wide) = (data::contaminated(1000, 10)?.into(), data::clean(2030, 23)?.into());
+    let daily = data::contaminated(1000, 10)?.into();
+    let wide = data::clean(2030, 23)?.into();
     let walk = |threads| seconds(threads, || backtest(&daily, 120, Mcd::new()));
-    print_ratio("backtest, mcd", in_turns([2, 1], walk)?);
+    print_ratio("backtest, mcd", time_alternately([2, 1], walk)?);
     let study = |threads| seconds(threads, || random_portfolios(&wide, 20));
-    print_ratio("random-portfolios study", in_turns([2, 1], study)?);
+    print_ratio("random-portfolios study", time_alternately([2, 1], study)?);
     Ok(())
 }
 
@@ -113,23 +129,23 @@ fn growth() -> Result<()> {
         let returns = data::contaminated(rows, assets)?;
         seconds(1, || Ok(Mcd::new().fit(&returns)?))
     };
-    print_ratio("rows: mcd, 10000x10", in_turns([(10_000, 10), (100_000, 10)], fit)?);
-    print_ratio("rows: mcd, 100000x10", in_turns([(100_000, 10), (1_000_000, 10)], fit)?);
+    print_ratio("rows: mcd, 10000x10", time_alternately([(10_000, 10), (100_000, 10)], fit)?);
+    print_ratio("rows: mcd, 100000x10", time_alternately([(100_000, 10), (1_000_000, 10)], fit)?);
     let walk = |rows: usize| {
         let panel = data::contaminated(40 + rows, 5)?.into();
         seconds(1, || backtest(&panel, 40, Mcd::new()))
     };
-    print_ratio("rows: backtest, 300 windows", in_turns([300, 3000], walk)?);
+    print_ratio("rows: backtest, 300 windows", time_alternately([300, 3000], walk)?);
     let read = |(rows, assets)| {
         let file = tempfile::NamedTempFile::new()?;
         data::write_prices(file.path(), rows, assets)?;
         seconds(1, || Ok(Reader::new().read(&[Source::path(file.path())])?))
     };
-    print_ratio("rows: reading, 1440x471", in_turns([(1440, 471), (14_400, 471)], read)?);
-    print_ratio("assets: reading, 1440x471", in_turns([(1440, 471), (1440, 4710)], read)?);
-    print_ratio("assets: mcd, 2500x5", in_turns([(2500, 5), (2500, 50)], fit)?);
+    print_ratio("rows: reading, 1440x471", time_alternately([(1440, 471), (14_400, 471)], read)?);
+    print_ratio("assets: reading, 1440x471", time_alternately([(1440, 471), (1440, 4710)], read)?);
+    print_ratio("assets: mcd, 2500x5", time_alternately([(2500, 5), (2500, 50)], fit)?);
     let panel = data::clean(2030, 23)?.into();
     let study = |portfolios| seconds(1, || random_portfolios(&panel, portfolios));
-    print_ratio("replications: study, 2 portfolios", in_turns([2, 20], study)?);
+    print_ratio("replications: study, 2 portfolios", time_alternately([2, 20], study)?);
     Ok(())
 }

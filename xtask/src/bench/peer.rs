@@ -52,6 +52,7 @@ impl Peers {
         self.found.contains(&package)
     }
 
+    /// What the package's script prints when it is run on one thread.
     fn call(&self, package: Package, arguments: &[&str]) -> Result<String> {
         let (program, script) = match package {
             Package::R(_) => (Path::new("Rscript"), "peers.R"),

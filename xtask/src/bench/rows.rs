@@ -103,6 +103,7 @@ fn other_estimators() -> Vec<Contest> {
     deterministic.into_iter().chain(others).collect()
 }
 
+/// Clean returns, which are also written to `folder` for the peers.
 fn shared_market(folder: &Path, rows: usize, assets: usize) -> Result<Returns> {
     let returns = data::clean(rows, assets)?;
     data::write_matrices(&folder.join("data.csv"), [returns.values()])?;
@@ -160,7 +161,8 @@ pub struct ChanceProblem {
 
 impl ChanceProblem {
     pub fn new() -> Result<Self> {
-        let (returns, mut stream) = (data::clean(200, 20)?, Stream::new(0, 0));
+        let returns = data::clean(200, 20)?;
+        let mut stream = Stream::new(0, 0);
         let resamples = (0..100).map(|_| (0..200).map(|_| stream.below(200)).collect()).collect();
         let cap = Sample::new().fit(&returns)?.moments.volatility(&[0.05; 20]);
         Ok(Self { returns, resamples, cap })

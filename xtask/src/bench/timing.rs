@@ -5,8 +5,9 @@ use std::time::Instant;
 use anyhow::Result;
 
 /// Runs go on until they have taken so many seconds.
-const BUDGET: f64 = 0.5;
+const BUDGET_SECONDS: f64 = 0.5;
 
+/// The outcome of several runs of one piece of work.
 #[derive(Clone, Copy)]
 pub struct Timing {
     /// The median of the runs.
@@ -35,8 +36,9 @@ pub fn time(
     mut work: impl FnMut(u64) -> Result<f64> + Send,
 ) -> Result<Timing> {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(|| {
-        let (mut runs, mut spent) = (Vec::new(), 0.0);
-        while (runs.len() as u64) < asked || spent < BUDGET {
+        let mut runs = Vec::new();
+        let mut spent = 0.0;
+        while (runs.len() as u64) < asked || spent < BUDGET_SECONDS {
             let start = Instant::now();
             let objective = work(runs.len() as u64)?;
             let seconds = start.elapsed().as_secs_f64();
@@ -54,7 +56,10 @@ pub fn seconds<T>(threads: usize, mut work: impl FnMut() -> Result<T> + Send) ->
 }
 
 /// The least of four timings of each case. They take turns, since a shared machine's speed drifts.
-pub fn in_turns<C: Copy>(cases: [C; 2], timing: impl Fn(C) -> Result<f64>) -> Result<[f64; 2]> {
+pub fn time_alternately<C: Copy>(
+    cases: [C; 2],
+    timing: impl Fn(C) -> Result<f64>,
+) -> Result<[f64; 2]> {
     let mut least = [f64::INFINITY; 2];
     for side in [0, 1].repeat(4) {
         least[side] = least[side].min(timing(cases[side])?);
@@ -63,7 +68,7 @@ pub fn in_turns<C: Copy>(cases: [C; 2], timing: impl Fn(C) -> Result<f64>) -> Re
 }
 
 /// Three digits and a unit.
-pub fn shown(seconds: f64) -> String {
+pub fn format_seconds(seconds: f64) -> String {
     let (value, unit) = match seconds {
         ..1e-3 => (seconds * 1e6, "µs"),
         ..1.0 => (seconds * 1e3, "ms"),

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 
 use super::data::Setup;
 use super::finding::Finding;
-use super::outcome::save;
+use super::results::save;
 
 const HEADER: &str =
     "# result = [centre, half width], written by `cargo xtask reproduce --record`.\n";
@@ -17,6 +17,7 @@ const HEADER: &str =
 /// The centre and half width of each result of a study.
 type Section = BTreeMap<String, [f64; 2]>;
 
+/// The file of bands, by study.
 pub struct Bands {
     path: PathBuf,
     studies: BTreeMap<String, Section>,
@@ -48,10 +49,10 @@ impl Bands {
     }
 
     /// A line for each result that is outside its band, has none, or is gone.
-    pub fn strays(&self, study: &str, findings: &[Finding]) -> Vec<String> {
+    pub fn violations(&self, study: &str, findings: &[Finding]) -> Vec<String> {
         let recorded = self.studies.get(study).cloned().unwrap_or_default();
-        let strays = compare(&recorded, &section(findings));
-        strays.into_iter().map(|stray| format!("{study}: {stray}")).collect()
+        let violations = compare(&recorded, &section(findings));
+        violations.into_iter().map(|violation| format!("{study}: {violation}")).collect()
     }
 }
 
@@ -65,18 +66,18 @@ fn section(findings: &[Finding]) -> Section {
 /// A run with fewer replications than the recorded one brings its own, wider slack.
 fn compare(recorded: &Section, found: &Section) -> Vec<String> {
     let gone = recorded.keys().filter(|key| !found.contains_key(*key));
-    let mut strays: Vec<String> = gone.map(|key| format!("{key} has no result")).collect();
+    let mut violations: Vec<String> = gone.map(|key| format!("{key} has no result")).collect();
     for (key, &[value, own_slack]) in found {
         let Some(&[centre, slack]) = recorded.get(key) else {
-            strays.push(format!("{key} has no recorded band"));
+            violations.push(format!("{key} has no recorded band"));
             continue;
         };
         let slack = slack.max(own_slack);
         if !value.is_finite() || (value - centre).abs() > slack {
-            strays.push(format!("{key} is {value:.4e}, outside {centre:.4e} ± {slack:.1e}"));
+            violations.push(format!("{key} is {value:.4e}, outside {centre:.4e} ± {slack:.1e}"));
         }
     }
-    strays
+    violations
 }
 
 #[cfg(test)]
@@ -86,11 +87,14 @@ mod tests {
     #[test]
     fn a_result_strays_when_it_is_outside_unrecorded_or_gone() {
         let one = |key: &str, band| Section::from([(key.to_string(), band)]);
-        let strays = |key, found| compare(&one("share", [0.5, 0.1]), &one(key, found));
-        assert!(strays("share", [0.59, 0.0]).is_empty());
-        assert!(strays("share", [0.69, 0.2]).is_empty());
-        assert!(strays("share", [0.39, 0.0])[0].contains("outside"));
-        assert!(strays("share", [f64::NAN, 0.0])[0].contains("outside"));
-        assert_eq!(strays("new", [0.5, 0.1]), ["share has no result", "new has no recorded band"]);
+        let violations = |key, found| compare(&one("share", [0.5, 0.1]), &one(key, found));
+        assert!(violations("share", [0.59, 0.0]).is_empty());
+        assert!(violations("share", [0.69, 0.2]).is_empty());
+        assert!(violations("share", [0.39, 0.0])[0].contains("outside"));
+        assert!(violations("share", [f64::NAN, 0.0])[0].contains("outside"));
+        assert_eq!(
+            violations("new", [0.5, 0.1]),
+            ["share has no result", "new has no recorded band"]
+        );
     }
 }

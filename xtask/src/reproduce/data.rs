@@ -21,7 +21,7 @@ impl Setup {
     }
 
     /// A replication count or a grid, for the quick form and for the full one.
-    pub fn size<T>(&self, quick: T, full: T) -> T {
+    pub fn quick_or_full<T>(&self, quick: T, full: T) -> T {
         if self.full { full } else { quick }
     }
 
@@ -61,7 +61,9 @@ impl Setup {
 pub fn read(reader: &Reader, source: Source) -> Result<Returns> {
     let dataset = reader.read(&[source])?;
     let (returns, warnings) = dataset.returns()?.complete()?;
-    dataset.warnings.iter().chain(&warnings).for_each(|warning| eprintln!("warning: {warning}"));
+    for warning in dataset.warnings.iter().chain(&warnings) {
+        eprintln!("warning: {warning}");
+    }
     Ok(returns)
 }
 

@@ -6,6 +6,8 @@ use robfolio::simulate::{Interval, MonteCarlo, Summary};
 pub const BAND_ERRORS: f64 = 4.0;
 const BAND_SHARE: f64 = 0.01;
 
+/// A figure with two kinds of uncertainty: its statistical error, which judges a paper's claim, and
+/// its slack, which judges a rerun against the recorded band.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Estimate {
     pub value: f64,

@@ -3,10 +3,10 @@
 use super::estimate::{Estimate, Unit};
 
 /// A verdict allows for so many standard errors.
-const ERRORS: f64 = 2.0;
+const VERDICT_ERRORS: f64 = 2.0;
 
 /// "About x" in a paper is a share read off a chart, to within this.
-const READING: f64 = 0.025;
+const CHART_READING_MARGIN: f64 = 0.025;
 
 /// What a claim says of a figure.
 #[derive(Debug, Clone, Copy)]
@@ -33,11 +33,11 @@ impl Claim {
     }
 
     pub fn about(share: f64) -> Self {
-        Self::within(share, READING)
+        Self::within(share, CHART_READING_MARGIN)
     }
 
     fn holds(self, Estimate { value, error, .. }: Estimate) -> bool {
-        let (low, high) = (value - ERRORS * error, value + ERRORS * error);
+        let (low, high) = (value - VERDICT_ERRORS * error, value + VERDICT_ERRORS * error);
         match self {
             Self::Exceeds(threshold) => low > threshold,
             Self::Between(least, most) => high >= least && low <= most,

@@ -4,7 +4,7 @@ mod bands;
 mod data;
 mod estimate;
 mod finding;
-mod outcome;
+mod results;
 mod studies;
 mod summary;
 
@@ -44,32 +44,37 @@ pub fn run(options: &Options) -> Result<()> {
     let output = options.output.clone().unwrap_or_else(|| xtask.with_file_name("target/reproduce"));
     let setup = Setup { folder: options.data.clone(), full: options.full };
     let studies = options.study.map_or(Study::value_variants().to_vec(), |study| vec![study]);
-    studies.iter().try_for_each(|study| setup.require(study.files()))?;
+    for study in &studies {
+        setup.require(study.files())?;
+    }
     let folder = options.bands.clone().unwrap_or_else(|| xtask.join("bands"));
     let mut bands = Bands::load(&folder, &setup)?;
 
-    let (mut sections, mut strays) = (Vec::new(), Vec::new());
+    let mut sections = Vec::new();
+    let mut violations = Vec::new();
     for study in studies {
-        let (name, start) = (study.name(), Instant::now());
-        let outcome = study.run(&setup).with_context(|| format!("the {name} study failed"))?;
-        outcome.write(&output.join(&name))?;
+        let name = study.name();
+        let start = Instant::now();
+        let results = study.run(&setup).with_context(|| format!("the {name} study failed"))?;
+        results.write(&output.join(&name))?;
         if options.record {
-            bands.record(&name, &outcome.findings)?;
+            bands.record(&name, &results.findings)?;
         }
-        strays.extend(bands.strays(&name, &outcome.findings));
+        violations.extend(bands.violations(&name, &results.findings));
         eprintln!("{name}: {:.1} s", start.elapsed().as_secs_f64());
-        sections.push((study, outcome));
+        sections.push((study, results));
     }
 
-    let (text, path) = (summary::markdown(&setup, &sections, &strays), output.join("summary.md"));
-    outcome::save(&path, &text)?;
+    let text = summary::markdown(&setup, &sections, &violations);
+    let path = output.join("summary.md");
+    results::save(&path, &text)?;
     print!("{text}");
     eprintln!("The summary is {}, with the tables and figures beside it.", path.display());
     ensure!(
-        strays.is_empty(),
+        violations.is_empty(),
         "results left their recorded bands:\n  {}\nIf a change is meant to move them, run again \
          with --record.",
-        strays.join("\n  ")
+        violations.join("\n  ")
     );
     Ok(())
 }

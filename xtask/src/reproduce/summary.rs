@@ -2,20 +2,25 @@
 
 use super::data::Setup;
 use super::finding::{Finding, Verdict};
-use super::outcome::Outcome;
+use super::results::StudyResults;
 use super::studies::Study;
 
-pub fn markdown(setup: &Setup, sections: &[(Study, Outcome)], strays: &[String]) -> String {
+/// The page. `violations` are the results that left their bands.
+pub fn markdown(
+    setup: &Setup,
+    sections: &[(Study, StudyResults)],
+    violations: &[String],
+) -> String {
     let data = if setup.is_real() {
         "Market data"
     } else {
         "**Synthetic markets**, which test the methods and say nothing of the papers' markets"
     };
-    let form = setup.size(
+    let form = setup.quick_or_full(
         "The quick form: it has few replications, so a small effect may not show",
         "The full form: the papers' replication counts and whole grids",
     );
-    let findings = || sections.iter().flat_map(|(_, outcome)| &outcome.findings);
+    let findings = || sections.iter().flat_map(|(_, results)| &results.findings);
     let counts = Verdict::ALL.map(|verdict| {
         let count = findings().filter(|finding| finding.verdict() == Some(verdict)).count();
         format!("{count} {}", verdict.words())
@@ -24,44 +29,47 @@ pub fn markdown(setup: &Setup, sections: &[(Study, Outcome)], strays: &[String])
         "# Reproduction\n\n{data}. {form}.\n\nClaims: {}. A ± is one standard error.\n\n",
         counts.join(", ")
     );
-    if strays.is_empty() {
+    if violations.is_empty() {
         text += &format!(
             "All {} results are within their recorded bands.\n",
             findings().filter_map(|finding| finding.ours).count()
         );
     } else {
         text += "**Results outside their recorded bands:**\n\n";
-        text.extend(strays.iter().map(|stray| format!("- {stray}\n")));
+        text.extend(violations.iter().map(|violation| format!("- {violation}\n")));
     }
-    text.extend(sections.iter().map(|(study, outcome)| section(setup, *study, outcome)));
+    text.extend(sections.iter().map(|(study, results)| section(setup, *study, results)));
     text
 }
 
-fn section(setup: &Setup, study: Study, outcome: &Outcome) -> String {
-    let mut text = format!("\n## {}\n\n{}\n", study.title(), outcome.data);
+fn section(setup: &Setup, study: Study, results: &StudyResults) -> String {
+    let mut text = format!("\n## {}\n\n{}\n", study.title(), results.data);
     text +=
-        &table(["claim", "paper", "ours", "verdict"], outcome.findings.iter().filter_map(claim));
+        &table(["claim", "paper", "ours", "verdict"], results.findings.iter().filter_map(claim));
     if setup.is_real() {
         let header = ["figure", "independent run", "ours", "within error"];
-        text += &table(header, outcome.findings.iter().filter_map(comparison));
+        text += &table(header, results.findings.iter().filter_map(comparison));
     }
-    text += &outcome.addendum;
+    text += &results.addendum;
     let name = study.name();
-    let figures = outcome.figures.iter().map(|(figure, _)| format!("{figure}.svg"));
-    let tables = (!outcome.tables.is_empty()).then(|| "tables.txt".to_string());
-    let link = |file| format!("[{file}]({name}/{file})");
-    let links: Vec<String> = tables.into_iter().chain(figures).map(link).collect();
+    let link = |file: &str| format!("[{file}]({name}/{file})");
+    let mut links = Vec::new();
+    if !results.tables.is_empty() {
+        links.push(link("tables.txt"));
+    }
+    links.extend(results.figures.iter().map(|(figure, _)| link(&format!("{figure}.svg"))));
     if !links.is_empty() {
         text += &format!("\nFiles: {}.\n", links.join(", "));
     }
-    if !outcome.warnings.is_empty() {
-        text += &format!("Warnings: {}, after the tables.\n", outcome.warnings.len());
+    if !results.warnings.is_empty() {
+        text += &format!("Warnings: {}, after the tables.\n", results.warnings.len());
     }
     text
 }
 
 fn claim(finding: &Finding) -> Option<[String; 4]> {
-    let (paper, verdict) = (finding.claim.clone()?.0, finding.verdict()?.words().into());
+    let paper = finding.claim.clone()?.0;
+    let verdict = finding.verdict()?.words().into();
     Some([finding.statement.clone(), paper, finding.show_ours(), verdict])
 }
 

@@ -7,14 +7,15 @@ use robfolio::simulate::{Market, friedman_from_rank_sums};
 
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 
-pub fn run() -> Result<Outcome> {
-    let mut outcome = Outcome::new("These need no data.".into());
+pub fn run() -> Result<StudyResults> {
+    let mut results = StudyResults::new("These need no data.".into());
     let mut check = |key, statement, printed: f64, decimals: usize, ours| {
-        let (unit, rounding) = (Unit::Plain(decimals), 0.5 / 10f64.powi(decimals as i32));
-        outcome
-            .find(key, statement, unit, Estimate::exact(ours))
+        let unit = Unit::Plain(decimals);
+        let rounding = 0.5 / 10f64.powi(decimals as i32);
+        results
+            .add_finding(key, statement, unit, Estimate::exact(ours))
             .claim(unit.show(printed), Claim::within(printed, rounding));
     };
 
@@ -29,5 +30,5 @@ pub fn run() -> Result<Outcome> {
     let size = SampleSize::new(20).discards(5).breach(0.05).beta(0.001).run()?.resamples;
     let statement = "Campi–Garatti resamples for 20 assets, 5 discards, α = 0.05, β = 0.001";
     check("campi-garatti", statement, 3588.0, 0, size as f64);
-    Ok(outcome)
+    Ok(results)
 }

@@ -12,7 +12,7 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::data::{Setup, WEEKLY};
-use super::outcome::Outcome;
+use super::results::StudyResults;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Study {
@@ -62,7 +62,7 @@ impl Study {
         }
     }
 
-    pub fn run(self, setup: &Setup) -> Result<Outcome> {
+    pub fn run(self, setup: &Setup) -> Result<StudyResults> {
         match self {
             Self::Arithmetic => arithmetic::run(),
             Self::Rolling => rolling::run(setup),

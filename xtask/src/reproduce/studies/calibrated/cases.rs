@@ -6,9 +6,10 @@ use robfolio::optimize::{Allocator, MinVariance, Problem};
 use robfolio::simulate::{Market, OutlierShape, Outliers};
 use robfolio::{Moments, Returns, Stream};
 
-use super::UNIVERSE;
 use crate::reproduce::data::{Setup, read};
 use crate::reproduce::studies::rolling::FOLDERS;
+
+pub const UNIVERSE: &str = "sp500-daily.csv";
 
 /// The chance-constrained paper's caps on weekly volatility.
 const CAPS: [f64; 2] = [0.04, 0.055];
@@ -39,7 +40,8 @@ impl Case {
         Ok(Self { name: name.into(), population, past: None, caps })
     }
 
-    fn then(self, population: Returns) -> Self {
+    /// The case after a change of regime: samples still come from the old population.
+    fn judged_on(self, population: Returns) -> Self {
         Self { past: Some(self.population), population, ..self }
     }
 }
@@ -64,14 +66,15 @@ pub fn all(setup: &Setup) -> Result<Vec<Case>> {
         cases.push(Case::new("Gaussian with rare crashes", draw(alike.clone().outliers(rare))?)?);
         let calm = draw(alike)?;
         let stormy = calm.with_values(calm.values() * 1.5)?;
-        cases.push(Case::new("Gaussian, then half as volatile again", calm)?.then(stormy));
+        cases.push(Case::new("Gaussian, then half as volatile again", calm)?.judged_on(stormy));
         return Ok(cases);
     };
     let days = read(&Reader::new().from("2000-07-03").to("2008-08-16"), warsaw)?;
     cases.push(Case::new("Warsaw mid-size firms, days", days)?);
 
     let span = |from: &str, to: &str| Reader::new().from(from).to(to);
-    let (calm, whole) = (span("2015-01-05", "2019-12-31"), span("2015-01-05", "2020-09-22"));
+    let calm = span("2015-01-05", "2019-12-31");
+    let whole = span("2015-01-05", "2020-09-22");
     let calm_days = read(&calm, universe.clone())?;
     for (name, all) in [
         ("days to 2019", calm_days.clone()),
@@ -84,10 +87,11 @@ pub fn all(setup: &Setup) -> Result<Vec<Case>> {
     }
     let crisis = read(&span("2019-12-31", "2020-09-22"), universe)?;
     let change = Case::new("S&P set 1, days to 2019, judged on 2020", pick(&calm_days, 0)?)?;
-    cases.push(change.then(pick(&crisis, 0)?));
+    cases.push(change.judged_on(pick(&crisis, 0)?));
     Ok(cases)
 }
 
+/// Random set number `draw` of 20 stocks.
 fn pick(universe: &Returns, draw: u64) -> Result<Returns> {
     let mut columns = Vec::from_iter(0..universe.assets().len());
     Ok(universe.select_columns(Stream::new(0, draw).choose(&mut columns, 20))?)

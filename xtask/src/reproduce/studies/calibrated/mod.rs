@@ -12,11 +12,10 @@ use robfolio::{Carry, Decision, Failure, Pipeline, Returns, Silent, Strategy, St
 
 use crate::reproduce::data::Setup;
 use crate::reproduce::estimate::{Estimate, Unit};
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 use crate::reproduce::summary;
 use cases::Case;
-
-pub const UNIVERSE: &str = "sp500-daily.csv";
+pub use cases::UNIVERSE;
 
 /// The target, at a breach probability of 5%.
 const MOST_BREACHES: f64 = 0.07;
@@ -27,9 +26,9 @@ const HEADER: [&str; 7] =
     ["population", "cap", "classical breaches", "breaches", "solved", "return", "target"];
 
 /// A pipeline that draws its sample from an earlier regime, if there is one.
-struct Behind<'a>(Pipeline, Option<&'a Returns>);
+struct FromPastRegime<'a>(Pipeline, Option<&'a Returns>);
 
-impl Strategy for Behind<'_> {
+impl Strategy for FromPastRegime<'_> {
     fn name(&self) -> String {
         self.0.name()
     }
@@ -86,7 +85,7 @@ impl Score {
 fn score(case: &Case, cap: f64, samples: usize, warnings: &mut Vec<String>) -> Result<Score> {
     let classical = Pipeline::new(Sample::new(), MaxReturn::new(optimize::Limit::Volatility(cap)));
     let calibrated = Pipeline::calibrated(Sample::new(), Calibrated::new().max_risk(cap));
-    let strategies = [classical, calibrated].map(|own| Behind(own, case.past.as_ref()));
+    let strategies = [classical, calibrated].map(|own| FromPastRegime(own, case.past.as_ref()));
     let arms = strategies.each_ref().map(|own| Arm::new(own.name(), Limit::Volatility(cap), own));
     let study = Exceedance::new().samples(samples).infeasible_when(Pipeline::is_infeasible);
     let result = study.run(&case.population, &arms, &Silent)?;
@@ -95,33 +94,40 @@ fn score(case: &Case, cap: f64, samples: usize, warnings: &mut Vec<String>) -> R
         .with_context(|| format!("hardly a sample of {} could be solved at {cap}", case.name))
 }
 
-pub fn run(setup: &Setup) -> Result<Outcome> {
-    let (cases, samples) = (cases::all(setup)?, setup.size(100, 1000));
-    let mut outcome = Outcome::new(format!(
+pub fn run(setup: &Setup) -> Result<StudyResults> {
+    let cases = cases::all(setup)?;
+    let samples = setup.quick_or_full(100, 1000);
+    let mut results = StudyResults::new(format!(
         "{samples} samples of 200 rows from each population, long only, at a breach probability of \
          5%. The target is at most 7% breaches among the solved samples, at least 95% solved, and \
          at least 80% of the classical portfolio's true mean return."
     ));
-    let (mut rows, mut tight) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut tight = Vec::new();
     for case in &cases {
         for (level, cap) in ["tight", "loose"].into_iter().zip(case.caps) {
-            let score = score(case, cap, samples, &mut outcome.warnings)?;
+            let score = score(case, cap, samples, &mut results.warnings)?;
             let figures = [score.classical, score.breaches, score.solved, score.kept];
             for (figure, what) in figures.into_iter().zip(&HEADER[2..]) {
                 let key = format!("{}, {level}: {what}", case.name);
-                outcome.find(&key, &key, Unit::Percent(1), figure);
+                results.add_finding(&key, &key, Unit::Percent(1), figure);
             }
             let [classical, breaches, solved, kept] =
                 figures.map(|figure| Unit::Percent(1).show_estimate(figure));
-            let (name, cap) = (case.name.clone(), Unit::Percent(2).show(cap));
+            let name = case.name.clone();
+            let cap = Unit::Percent(2).show(cap);
             rows.push([name, cap, classical, breaches, solved, kept, score.verdict()]);
-            tight.extend((level == "tight").then_some(score));
+            if level == "tight" {
+                tight.push(score);
+            }
         }
     }
     let mut table = Table::new(HEADER).title("The calibrated cap");
-    rows.iter().for_each(|row| table.push(row.iter().map(Cell::from)));
-    outcome.table("breaches", table);
-    outcome.addendum = summary::table(HEADER, rows.into_iter());
+    for row in &rows {
+        table.push(row.iter().map(Cell::from));
+    }
+    results.table("breaches", table);
+    results.addendum = summary::table(HEADER, rows.into_iter());
     let names = cases.iter().map(|case| &case.name);
     let bars = Bars::new("Breaches of the tighter cap", Axis::percent("Solved samples"), names)
         .series("classical", tight.iter().map(|score| score.classical.value))
@@ -132,6 +138,6 @@ pub fn run(setup: &Setup) -> Result<Outcome> {
         } else {
             "Synthetic markets"
         });
-    outcome.figure("breaches", bars);
-    Ok(outcome)
+    results.figure("breaches", bars);
+    Ok(results)
 }

@@ -9,7 +9,7 @@ use super::trials::Trials;
 use crate::reproduce::data::Setup;
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 
 const BASE: Method = Method::BASE;
 const NORMAL: Method = Method::Chance { scheme: Resampling::Normal, count: 100, discard: 0.05 };
@@ -23,8 +23,10 @@ const TIGHT: Goal = Volatility(0.04);
 const THEIR_SAMPLES: f64 = 400.0;
 
 /// The shares of breaches that the paper states, and those of the independent run.
-pub fn of_levels(outcome: &mut Outcome, setup: &Setup, trials: &Trials) {
-    let (about, at_least, at_most) = (Claim::about, Claim::at_least, Claim::at_most);
+pub fn of_levels(results: &mut StudyResults, setup: &Setup, trials: &Trials) {
+    let about = Claim::about;
+    let at_least = Claim::at_least;
+    let at_most = Claim::at_most;
     let range = Claim::Between(0.3, 0.4);
     for (name, method, goal, paper, independent) in [
         ("classical", Classical, TIGHT, Some(("over 50%", at_least(0.5))), Some(0.54)),
@@ -53,7 +55,7 @@ pub fn of_levels(outcome: &mut Outcome, setup: &Setup, trials: &Trials) {
         let key = format!("{name}, {} {}", goal.measure(), goal.value());
         let statement = format!("{name} breaks a {limit} in");
         let finding =
-            outcome.find(key, statement, Unit::Percent(1), row.exceedance.map(Into::into));
+            results.add_finding(key, statement, Unit::Percent(1), row.exceedance.map(Into::into));
         if let Some((printed, claim)) = paper {
             finding.claim(printed, claim).testable(setup.is_real());
         }
@@ -64,8 +66,8 @@ pub fn of_levels(outcome: &mut Outcome, setup: &Setup, trials: &Trials) {
 
     let ellipsoid = trials.row((Ellipsoid, TIGHT));
     let unsolved = Estimate::from(ellipsoid.infeasible);
-    outcome
-        .find(
+    results
+        .add_finding(
             "ellipsoid unsolved",
             "ellipsoid has no solution at 4% in",
             Unit::Percent(1),
@@ -73,22 +75,30 @@ pub fn of_levels(outcome: &mut Outcome, setup: &Setup, trials: &Trials) {
         )
         .independent(0.83, their_error(0.83, 1.0));
     for (method, theirs) in [(Classical, 0.0044), (Ellipsoid, 0.0028)] {
-        let (name, ours) = (method.label(), trials.row((method, TIGHT)).mean_return);
+        let name = method.label();
+        let ours = trials.row((method, TIGHT)).mean_return;
         let statement = format!("true mean return of {name} at 4%");
         // Theirs has two digits, and their rounding is most of its error.
-        outcome
-            .find(format!("{name} return"), statement, Unit::Percent(3), ours.map(Into::into))
+        results
+            .add_finding(
+                format!("{name} return"),
+                statement,
+                Unit::Percent(3),
+                ours.map(Into::into),
+            )
             .independent(theirs, 0.00005);
     }
 }
 
+/// The binomial error of a share in the independent run, of whose samples a share `solved` counted.
 fn their_error(share: f64, solved: f64) -> f64 {
     (share * (1.0 - share) / (THEIR_SAMPLES * solved).max(1.0)).sqrt()
 }
 
 /// Differences between methods at the cap of 4%, on the same samples.
-pub fn of_effects(outcome: &mut Outcome, trials: &Trials) {
-    let (effect, none) = (Claim::POSITIVE, Claim::about(0.0));
+pub fn of_effects(results: &mut StudyResults, trials: &Trials) {
+    let effect = Claim::POSITIVE;
+    let none = Claim::about(0.0);
     for (key, statement, methods, paper, claim) in [
         (
             "safer",
@@ -103,17 +113,20 @@ pub fn of_effects(outcome: &mut Outcome, trials: &Trials) {
         ("normal", "bootstrap breaks it less often than normal", [NORMAL, BASE], "yes", effect),
     ] {
         let gap = trials.difference(|row| row.exceedance, methods.map(|method| (method, TIGHT)));
-        outcome.find(key, format!("{statement}, by"), Unit::Percent(1), gap).claim(paper, claim);
+        results
+            .add_finding(key, format!("{statement}, by"), Unit::Percent(1), gap)
+            .claim(paper, claim);
     }
     let price = trials.difference(|row| row.mean_return, [(Classical, TIGHT), (BASE, TIGHT)]);
-    outcome
-        .find("price", "chance earns less than classical at 4%, by", Unit::Percent(3), price)
+    results
+        .add_finding("price", "chance earns less than classical at 4%, by", Unit::Percent(3), price)
         .claim("yes", effect);
 }
 
-pub fn of_utility(outcome: &mut Outcome, utility: &UtilityResult) {
+pub fn of_utility(results: &mut StudyResults, utility: &UtilityResult) {
     for (pair, [classical, chance]) in utility.results.chunks(2).zip(PAPER_UTILITY) {
-        let (psi, printed) = (pair[1].risk_aversion, chance - classical);
+        let psi = pair[1].risk_aversion;
+        let printed = chance - classical;
         let (winner, sign, claim) = match printed {
             0.0 => ("chance ties with classical: it leads", 1.0, Claim::within(0.0, 1e-4)),
             ..0.0 => ("classical beats chance", -1.0, Claim::POSITIVE),
@@ -122,8 +135,8 @@ pub fn of_utility(outcome: &mut Outcome, utility: &UtilityResult) {
         let lead = pair[1].advantage.map(Estimate::from);
         let lead = lead.map(|lead| Estimate { value: sign * lead.value, ..lead });
         let statement = format!("in utility at ψ = {psi}, {winner} by");
-        outcome
-            .find(format!("utility {psi}"), statement, Unit::Plain(5), lead)
+        results
+            .add_finding(format!("utility {psi}"), statement, Unit::Plain(5), lead)
             .claim(Unit::Plain(4).show(printed.abs()), claim);
     }
 }

@@ -4,7 +4,7 @@ use robfolio::io::{Cell, Format, Table};
 use robfolio::report::{Axis, Plot, Series};
 use robfolio::simulate::{MonteCarlo, UtilityResult};
 
-use super::Figure;
+use super::method::{Goal, Method};
 use super::trials::Trials;
 
 /// The utility of gross returns, classical and chance-constrained, at each risk aversion.
@@ -16,6 +16,14 @@ pub const PAPER_UTILITY: [[f64; 2]; 6] = [
     [0.9646, 0.9698],
     [0.9237, 0.9345],
 ];
+
+/// One of the paper's figures: a line for each method, over the limits.
+pub struct Figure {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub goals: Vec<Goal>,
+    pub methods: Vec<Method>,
+}
 
 pub fn plot(figure: &Figure, trials: &Trials) -> Plot {
     let limit = Axis::percent(format!("Limit on weekly {}", figure.goals[0].measure()));
@@ -72,7 +80,8 @@ pub fn utility(utility: &UtilityResult) -> Table {
         .format(0, Format::General);
     for (pair, paper) in utility.results.chunks(2).zip(PAPER_UTILITY) {
         let gross = |arm: usize| Cell::from(pair[arm].utility.map(|utility| 1.0 + utility.value));
-        let (psi, gain) = (pair[0].risk_aversion.into(), pair[1].advantage);
+        let psi = pair[0].risk_aversion.into();
+        let gain = pair[1].advantage;
         let ours = [psi, gross(0), gross(1), value(gain), error(gain)];
         table.push(ours.into_iter().chain(paper.map(Cell::from)));
     }

@@ -21,6 +21,7 @@ pub enum Method {
     },
 }
 
+/// A cap on volatility, a limit on the loss, or a risk aversion.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Goal {
     Volatility(f64),
@@ -96,10 +97,10 @@ impl Strategy for Competitor {
         let problem = Problem::new(&moments);
         let portfolio = match self.method {
             Method::Chance { scheme, count, .. } => {
-                let mut bank = BANK.take();
-                let resamples = bank.resamples(decision, scheme, count)?;
+                let mut cache = RESAMPLE_CACHE.take();
+                let resamples = cache.resamples(decision, scheme, count)?;
                 let portfolio = self.allocator.allocate(&problem.resamples(resamples));
-                BANK.set(bank);
+                RESAMPLE_CACHE.set(cache);
                 portfolio?
             }
             _ => self.allocator.allocate(&problem)?,
@@ -111,18 +112,18 @@ impl Strategy for Competitor {
 thread_local! {
     /// A sample's arms run one after another on one thread, and drawing resamples anew for each
     /// would take longer than solving them.
-    static BANK: Cell<Bank> = Cell::default();
+    static RESAMPLE_CACHE: Cell<ResampleCache> = Cell::default();
 }
 
 /// The moments of the latest sample's resamples, as far as they have been asked for.
 #[derive(Default)]
-struct Bank {
+struct ResampleCache {
     sample: Option<Returns>,
     bootstrap: Vec<Moments>,
     normal: Vec<Moments>,
 }
 
-impl Bank {
+impl ResampleCache {
     fn resamples(
         &mut self,
         decision: &Decision<'_>,

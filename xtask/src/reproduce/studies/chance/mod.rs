@@ -9,25 +9,15 @@ use anyhow::Result;
 use robfolio::simulate::Resampling;
 
 use crate::reproduce::data::Setup;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
+use figures::Figure;
 use method::{Goal, Method};
 use trials::Trials;
 
-/// The risk aversions of the paper's table 1.
-const AVERSIONS: [f64; 6] = [0.01, 0.1, 1.0, 10.0, 50.0, 100.0];
-
-/// One of the paper's figures: a line for each method, over the limits.
-struct Figure {
-    name: &'static str,
-    title: &'static str,
-    goals: Vec<Goal>,
-    methods: Vec<Method>,
-}
-
-pub fn run(setup: &Setup) -> Result<Outcome> {
+pub fn run(setup: &Setup) -> Result<StudyResults> {
     let (population, label) = setup.weekly()?;
-    let samples = setup.size(150, 1000);
-    let mut outcome = Outcome::new(format!(
+    let samples = setup.quick_or_full(150, 1000);
+    let mut results = StudyResults::new(format!(
         "{label}, as the population of {samples} samples of 200 rows. Shares are of the solved \
          samples. Unless said, `chance` has N = 100 bootstrap resamples and discards q = 0.05."
     ));
@@ -39,26 +29,27 @@ pub fn run(setup: &Setup) -> Result<Outcome> {
     let trials = Trials::run(&population, &arms, samples)?;
     let utility = trials::utility(&population, samples)?;
 
-    claims::of_levels(&mut outcome, setup, &trials);
-    claims::of_effects(&mut outcome, &trials);
-    claims::of_utility(&mut outcome, &utility);
+    claims::of_levels(&mut results, setup, &trials);
+    claims::of_effects(&mut results, &trials);
+    claims::of_utility(&mut results, &utility);
     for grid in &grids {
-        outcome.figure(grid.name, figures::plot(grid, &trials).note(&label));
+        results.figure(grid.name, figures::plot(grid, &trials).note(&label));
     }
-    outcome.table("exceedance", figures::exceedance(&trials));
-    outcome.table("utility", figures::utility(&utility));
-    outcome.warnings.extend(trials.result.warnings.into_iter().chain(utility.warnings));
-    Ok(outcome)
+    results.table("exceedance", figures::exceedance(&trials));
+    results.table("utility", figures::utility(&utility));
+    results.warnings.extend(trials.result.warnings.into_iter().chain(utility.warnings));
+    Ok(results)
 }
 
+/// The methods and limits of each of the paper's figures.
 fn grids(setup: &Setup) -> [Figure; 6] {
-    let caps =
-        setup.size(vec![0.04, 0.055, 0.08], vec![0.04, 0.045, 0.05, 0.055, 0.06, 0.07, 0.08]);
-    let losses = setup.size(vec![0.05, 0.07], vec![0.05, 0.06, 0.07, 0.08]);
+    let caps = setup
+        .quick_or_full(vec![0.04, 0.055, 0.08], vec![0.04, 0.045, 0.05, 0.055, 0.06, 0.07, 0.08]);
+    let losses = setup.quick_or_full(vec![0.05, 0.07], vec![0.05, 0.06, 0.07, 0.08]);
     let caps: Vec<Goal> = caps.into_iter().map(Goal::Volatility).collect();
     let losses: Vec<Goal> = losses.into_iter().map(Goal::ValueAtRisk).collect();
-    let counts = setup.size(vec![25, 100, 400], vec![25, 50, 100, 200, 400]);
-    let discards = setup.size(vec![0.0, 0.05, 0.1], vec![0.0, 0.02, 0.05, 0.1]);
+    let counts = setup.quick_or_full(vec![25, 100, 400], vec![25, 50, 100, 200, 400]);
+    let discards = setup.quick_or_full(vec![0.0, 0.05, 0.1], vec![0.0, 0.02, 0.05, 0.1]);
     let by_count = |scheme, discard| {
         counts.iter().map(move |&count| Method::Chance { scheme, count, discard })
     };

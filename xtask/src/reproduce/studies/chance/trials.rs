@@ -7,12 +7,16 @@ use robfolio::simulate::{
 };
 use robfolio::{Pipeline, Returns, Silent};
 
-use super::AVERSIONS;
 use super::method::{Competitor, Goal, LEVEL, Method};
 use crate::reproduce::estimate::Estimate;
 
+/// The risk aversions of the paper's table 1.
+const AVERSIONS: [f64; 6] = [0.01, 0.1, 1.0, 10.0, 50.0, 100.0];
+
+/// What identifies an arm.
 pub type Key = (Method, Goal);
 
+/// An exceedance study of all arms on the same samples.
 pub struct Trials {
     pub keys: Vec<Key>,
     pub result: ExceedanceResult,

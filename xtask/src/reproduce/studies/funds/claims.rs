@@ -3,10 +3,10 @@
 use anyhow::Result;
 use robfolio::simulate::{Summary, VolatilityComparison};
 
-use super::{Fund, Judged, MCD, ML, MVE, NAMES};
+use super::fund::{Fund, Judged, MCD, ML, MVE, NAMES};
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 
 const UNIT: Unit = Unit::Percent(2);
 
@@ -17,14 +17,14 @@ fn over_seeds(values: impl Iterator<Item = f64>) -> Option<Estimate> {
     Estimate::mean(values).map(|mean| mean.with_least_slack(3.0 * spread))
 }
 
-pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<()> {
+pub fn of_fund(results: &mut StudyResults, fund: &Fund, judged: &[Judged]) -> Result<()> {
     let name = fund.name;
     for (safer, riskier) in [(MVE, ML), (MCD, ML), (MCD, MVE)] {
         let gaps = judged[riskier].risks().zip(judged[safer].risks()).map(|(high, low)| high - low);
         let order = format!("{} is below {}", NAMES[safer], NAMES[riskier]);
         let statement = format!("{name}: in sample, the risk of {order}, by");
-        outcome
-            .find(format!("{name}, {order}"), statement, UNIT, over_seeds(gaps))
+        results
+            .add_finding(format!("{name}, {order}"), statement, UNIT, over_seeds(gaps))
             .claim(UNIT.show(fund.paper[riskier] - fund.paper[safer]), Claim::POSITIVE);
     }
 
@@ -37,8 +37,8 @@ pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<
         let gap = gap.with_least_slack(3.0 * gap.error);
         let statement =
             format!("{name}: out of sample, the risk of {} is below ML, by", NAMES[robust]);
-        outcome
-            .find(format!("{name}, {} out of sample", NAMES[robust]), statement, UNIT, gap)
+        results
+            .add_finding(format!("{name}, {} out of sample", NAMES[robust]), statement, UNIT, gap)
             .claim("implied", Claim::POSITIVE);
     }
 
@@ -48,7 +48,7 @@ pub fn of_fund(outcome: &mut Outcome, fund: &Fund, judged: &[Judged]) -> Result<
         let seeds = judged[place].in_sample.len() as f64;
         let spread = ours.map_or(0.0, |ours| ours.error * seeds.sqrt());
         let what = format!("{name}: risk of {} in sample", NAMES[place]);
-        let finding = outcome.find(&what, &what, UNIT, ours).independent(theirs, spread);
+        let finding = results.add_finding(&what, &what, UNIT, ours).independent(theirs, spread);
         if place == ML {
             finding.claim(UNIT.show(fund.paper[ML]), Claim::within(fund.paper[ML], 0.0));
             finding.testable(false);

@@ -8,7 +8,7 @@ use robfolio::report::{Axis, Boxes, Plot, Series};
 use robfolio::scatter::Fit;
 use robfolio::simulate::Summary;
 
-use super::{Fund, Judged, MCD, ML, MVE, NAMES, estimator};
+use super::fund::{Fund, Judged, MCD, ML, MVE, NAMES, estimator};
 
 pub fn table(fund: &Fund, judged: &[Judged]) -> Table {
     let header =
@@ -32,9 +32,11 @@ pub fn table(fund: &Fund, judged: &[Judged]) -> Table {
 }
 
 pub fn boxes(returns: &Returns) -> Boxes {
-    let boxes = Boxes::new("Monthly returns", Axis::percent("Return"));
-    let add = |boxes: Boxes, (column, asset)| boxes.sample(asset, returns.column(column).to_vec());
-    returns.assets().iter().enumerate().fold(boxes, add)
+    let mut boxes = Boxes::new("Monthly returns", Axis::percent("Return"));
+    for (column, asset) in returns.assets().iter().enumerate() {
+        boxes = boxes.sample(asset, returns.column(column).to_vec());
+    }
+    boxes
 }
 
 pub fn distances(fit: &Fit, returns: &Returns) -> Plot {

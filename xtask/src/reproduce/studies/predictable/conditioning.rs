@@ -11,10 +11,10 @@ use robfolio::optimize::{Algorithm, Predictable};
 use robfolio::report::{Axis, Plot, Series};
 use robfolio::scatter::Sample;
 
-use super::{ROUTES, check_same, distance, predict};
+use super::routes::{ROUTES, check_same, distance, predict};
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 
 const EPSILONS: [f64; 6] = [1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
 
@@ -36,7 +36,12 @@ fn decimals(mut weights: Vec<f64>, twin: usize, epsilon: f64, exact: &[f64]) -> 
     -distance(&weights, exact).max(f64::EPSILON).log10()
 }
 
-pub fn run(outcome: &mut Outcome, returns: &Returns, factors: &Returns, label: &str) -> Result<()> {
+pub fn run(
+    results: &mut StudyResults,
+    returns: &Returns,
+    factors: &Returns,
+    label: &str,
+) -> Result<()> {
     let method = |route| Predictable::new().algorithm(route).holdout(0.0);
     let exact = predict(method(Algorithm::Cholesky), returns, factors)?.weights;
     let header = ["ε", "condition number", "route", "correct decimals", "error", "refused"];
@@ -70,23 +75,26 @@ pub fn run(outcome: &mut Outcome, returns: &Returns, factors: &Returns, label: &
         }
         scores.push(level);
     }
-    claims(outcome, &scores[0], &scores[EPSILONS.len() - 1]);
-    singular(outcome, returns, factors)?;
-    let plot = Plot::new(
+    claims(results, &scores[0], &scores[EPSILONS.len() - 1]);
+    singular(results, returns, factors)?;
+    let mut plot = Plot::new(
         "Accuracy as V nears singularity",
         Axis::number("1/ε, whose square is about V's condition number").log(),
         Axis::number("Correct decimals of the weights").including(0.0),
     );
-    let lines = ROUTES
-        .into_iter()
-        .zip(curves)
-        .map(|((name, _), curve)| Series::line(name, curve).markers());
-    outcome.figure("conditioning", lines.fold(plot, Plot::series).note(label));
-    outcome.table("conditioning", table);
+    for ((name, _), curve) in ROUTES.into_iter().zip(curves) {
+        plot = plot.series(Series::line(name, curve).markers());
+    }
+    results.figure("conditioning", plot.note(label));
+    results.table("conditioning", table);
     Ok(())
 }
 
-fn claims(outcome: &mut Outcome, regular: &[Vec<f64>; 3], [power, qr, cholesky]: &[Vec<f64>; 3]) {
+fn claims(
+    results: &mut StudyResults,
+    regular: &[Vec<f64>; 3],
+    [power, qr, cholesky]: &[Vec<f64>; 3],
+) {
     for (key, statement, more, fewer) in [
         (
             "loss",
@@ -100,18 +108,20 @@ fn claims(outcome: &mut Outcome, regular: &[Vec<f64>; 3], [power, qr, cholesky]:
         let gain = Estimate::mean(more.iter().zip(fewer).map(|(more, fewer)| more - fewer));
         // Rounding errors differ between processors.
         let gain = gain.map(|gain| gain.with_least_slack(1.0));
-        outcome.find(key, statement, Unit::Plain(2), gain).claim("expected", Claim::POSITIVE);
+        results
+            .add_finding(key, statement, Unit::Plain(2), gain)
+            .claim("expected", Claim::POSITIVE);
     }
 }
 
 /// With an exact twin, the answer must be that of the market without it.
-fn singular(outcome: &mut Outcome, returns: &Returns, factors: &Returns) -> Result<()> {
+fn singular(results: &mut StudyResults, returns: &Returns, factors: &Returns) -> Result<()> {
     let method = || Predictable::new().algorithm(Algorithm::Qr).holdout(0.0);
     let last = returns.assets().len() - 1;
     let without = predict(method(), &returns.select_columns(&Vec::from_iter(0..last))?, factors)?;
     let with = predict(method(), &blend(returns, last, 0.0)?, factors)?;
     let gap = with.r_squared.zip(without.r_squared).map_or(1.0, |(a, b)| (a - b).abs());
     let statement = "a thin QR serves a singular V: a repeated asset leaves R² the same, to within";
-    check_same(outcome, "singular", statement, gap);
+    check_same(results, "singular", statement, gap);
     Ok(())
 }

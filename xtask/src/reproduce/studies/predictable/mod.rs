@@ -1,10 +1,11 @@
 //! The maximally predictable portfolio. Its paper has algorithms, and no data.
 
 mod conditioning;
+mod routes;
 
 use anyhow::Result;
 use robfolio::io::{Cell, Format, Reader, Table};
-use robfolio::optimize::{Algorithm, Allocator, Eigen, Error, Portfolio, Predictable, Problem};
+use robfolio::optimize::{Allocator, Eigen, Predictable, Problem};
 use robfolio::report::{Axis, Bars};
 use robfolio::simulate::Market;
 use robfolio::{Moments, Returns};
@@ -12,27 +13,22 @@ use robfolio::{Moments, Returns};
 use crate::reproduce::data::{Setup, WEEKLY, describe, read};
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
+use routes::{ROUTES, check_same, distance, predict};
 
 pub const INDICES: &str = "gpw-weekly-indices.csv";
 
-const ROUTES: [(&str, Algorithm); 3] =
-    [("power", Algorithm::Power), ("QR", Algorithm::Qr), ("Cholesky", Algorithm::Cholesky)];
-
-/// Weights that differ by less than this are the same.
-const SAME: f64 = 1e-8;
-
-pub fn run(setup: &Setup) -> Result<Outcome> {
+pub fn run(setup: &Setup) -> Result<StudyResults> {
     let (returns, factors, label) = load(setup)?;
-    let mut outcome = Outcome::new(format!(
+    let mut results = StudyResults::new(format!(
         "{label}, predicted from last week's {} indices. The last 30% of the weeks are held out \
          for the out-of-sample R².",
         factors.assets().len()
     ));
-    agreement(&mut outcome, &returns, &factors)?;
-    conditioning::run(&mut outcome, &returns, &factors, &label)?;
-    flattery(&mut outcome, &returns, &factors, &label)?;
-    Ok(outcome)
+    agreement(&mut results, &returns, &factors)?;
+    conditioning::run(&mut results, &returns, &factors, &label)?;
+    overfitting(&mut results, &returns, &factors, &label)?;
+    Ok(results)
 }
 
 fn load(setup: &Setup) -> Result<(Returns, Returns, String)> {
@@ -51,38 +47,26 @@ fn load(setup: &Setup) -> Result<(Returns, Returns, String)> {
     Ok((returns, factors, label))
 }
 
-fn predict(method: Predictable, returns: &Returns, factors: &Returns) -> Result<Portfolio, Error> {
-    method.allocate(&Problem::new(&Moments::sample(returns)).returns(returns).factors(factors))
-}
-
-/// The largest difference of two portfolios' weights.
-fn distance(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
-}
-
-fn check_same(outcome: &mut Outcome, key: &str, statement: &str, difference: f64) {
-    let ours = Estimate::exact(difference).with_least_slack(SAME);
-    outcome.find(key, statement, Unit::Scientific, ours).claim("the same", Claim::at_most(SAME));
-}
-
-fn agreement(outcome: &mut Outcome, returns: &Returns, factors: &Returns) -> Result<()> {
+/// Whether all routes give the same portfolio on well-conditioned data.
+fn agreement(results: &mut StudyResults, returns: &Returns, factors: &Returns) -> Result<()> {
     let moments = Moments::sample(returns);
-    let (mut predictable, mut eigen) = (Vec::new(), Vec::new());
+    let mut predictable = Vec::new();
+    let mut eigen = Vec::new();
     for (_, route) in ROUTES {
         predictable.push(predict(Predictable::new().algorithm(route), returns, factors)?.weights);
         eigen.push(Eigen::new().algorithm(route).allocate(&Problem::new(&moments))?.weights);
     }
     let spread = |all: &[Vec<f64>]| distance(&all[0], &all[2]).max(distance(&all[1], &all[2]));
     let statement = "algorithms 1 and 2 and the Cholesky reduction give one portfolio, to within";
-    check_same(outcome, "routes", statement, spread(&predictable));
+    check_same(results, "routes", statement, spread(&predictable));
     let statement = "algorithm 3 gives the eigenportfolio of a full decomposition, to within";
-    check_same(outcome, "eigen", statement, spread(&eigen));
+    check_same(results, "eigen", statement, spread(&eigen));
     Ok(())
 }
 
 /// The R² in and out of sample, for few predictors and for many.
-fn flattery(
-    outcome: &mut Outcome,
+fn overfitting(
+    results: &mut StudyResults,
     returns: &Returns,
     factors: &Returns,
     label: &str,
@@ -94,33 +78,34 @@ fn flattery(
     let mut shares = [Vec::new(), Vec::new()];
     for (name, factors) in predictors {
         let portfolio = predict(Predictable::new(), returns, factors)?;
-        let (inside, outside) = (portfolio.r_squared, portfolio.out_of_sample_r_squared);
+        let inside = portfolio.r_squared;
+        let outside = portfolio.out_of_sample_r_squared;
         table.push([Cell::from(name), inside.into(), outside.into()]);
         shares[0].extend(inside);
         shares[1].extend(outside);
         let statement = format!("R² in sample from {name}");
-        outcome.find(&statement, &statement, Unit::Percent(1), inside.map(Estimate::exact));
+        results.add_finding(&statement, &statement, Unit::Percent(1), inside.map(Estimate::exact));
         let statement = format!(
             "{name} predict it: R² is {} in sample, and out of sample",
             Unit::Percent(1).show(inside.unwrap_or(0.0))
         );
-        outcome
-            .find(
+        results
+            .add_finding(
                 format!("R² out of sample from {name}"),
                 statement,
                 Unit::Percent(1),
                 outside.map(Estimate::exact),
             )
             .claim("assumed", Claim::POSITIVE);
-        outcome.warnings.extend(portfolio.warnings);
+        results.warnings.extend(portfolio.warnings);
     }
     let [inside, outside] = shares;
     let names = predictors.map(|(name, _)| name);
     let bars = Bars::new("How predictable the portfolio is", Axis::percent("R²"), names);
-    outcome.figure(
+    results.figure(
         "r-squared",
         bars.series("in sample", inside).series("out of sample", outside).note(label),
     );
-    outcome.table("r-squared", table);
+    results.table("r-squared", table);
     Ok(())
 }

@@ -3,11 +3,10 @@
 use anyhow::Result;
 use robfolio::simulate::VolatilityComparison;
 
-use super::walk::Walked;
-use super::{DECAYS, EQUAL, NAMES, RCOV, ROBUST};
+use super::walk::{Backtested, DECAYS, EQUAL, NAMES, RCOV, ROBUST};
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 
 const RISK: Unit = Unit::Percent(3);
 const GINI: Unit = Unit::Plain(3);
@@ -33,25 +32,25 @@ fn robust_gap(first: &[f64], second: &[f64]) -> Result<Estimate> {
     gap(first, second).map(|gap| gap.with_least_slack(3.0 * gap.error))
 }
 
-pub fn of_risk(outcome: &mut Outcome, least: &Walked, parity: &Walked) -> Result<()> {
+pub fn of_risk(results: &mut StudyResults, least: &Backtested, parity: &Backtested) -> Result<()> {
     let [paper_least, paper_parity] = PAPER_RISK;
     let lead = gap(parity.returns(RCOV), least.returns(RCOV))?;
-    outcome
-        .find("least", "minimum variance has less risk than ERC, by", RISK, lead)
+    results
+        .add_finding("least", "minimum variance has less risk than ERC, by", RISK, lead)
         .claim(RISK.show(paper_parity[RCOV] - paper_least[RCOV]), Claim::POSITIVE);
     let lead = gap(parity.returns(EQUAL), parity.returns(RCOV))?;
-    outcome
-        .find("parity", "ERC has less risk than equal weights, by", RISK, lead)
+    results
+        .add_finding("parity", "ERC has less risk than equal weights, by", RISK, lead)
         .claim(RISK.show(paper_parity[EQUAL] - paper_parity[RCOV]), Claim::POSITIVE);
 
-    for (walked, paper) in [least, parity].into_iter().zip(PAPER_RISK) {
-        let little = Claim::within(0.0, MARGINAL * walked.risk(RCOV));
+    for (backtested, paper) in [least, parity].into_iter().zip(PAPER_RISK) {
+        let little = Claim::within(0.0, MARGINAL * backtested.risk(RCOV));
         for robust in ROBUST {
-            let change = robust_gap(walked.returns(robust), walked.returns(RCOV))?;
-            let key = format!("{}: {}", walked.rule.name(), NAMES[robust]);
+            let change = robust_gap(backtested.returns(robust), backtested.returns(RCOV))?;
+            let key = format!("{}: {}", backtested.rule.name(), NAMES[robust]);
             let statement = format!("{key} in place of RCov changes the risk little: it adds");
-            outcome
-                .find(key, statement, RISK, change)
+            results
+                .add_finding(key, statement, RISK, change)
                 .claim(RISK.show(paper[robust] - paper[RCOV]), little);
         }
     }
@@ -59,38 +58,44 @@ pub fn of_risk(outcome: &mut Outcome, least: &Walked, parity: &Walked) -> Result
 }
 
 /// `settings` has minimum variance at each decay, for one coverage and then for the other.
-pub fn of_settings(outcome: &mut Outcome, settings: &[Walked]) -> Result<()> {
-    let (base, half) = (&settings[0], &settings[DECAYS.len()]);
+pub fn of_settings(results: &mut StudyResults, settings: &[Backtested]) -> Result<()> {
+    let base = &settings[0];
+    let half = &settings[DECAYS.len()];
     for other in &settings[1..DECAYS.len()] {
         let change = gap(other.returns(RCOV), base.returns(RCOV))?;
         let key = format!("a decay of {}", other.decay);
-        outcome
-            .find(&key, format!("{key} changes the least risk little: it adds"), RISK, change)
+        results
+            .add_finding(
+                &key,
+                format!("{key} changes the least risk little: it adds"),
+                RISK,
+                change,
+            )
             .claim("very close", Claim::within(0.0, MARGINAL * base.risk(RCOV)));
     }
     for robust in ROBUST {
         let lead = robust_gap(half.returns(robust), base.returns(robust))?;
         let key = format!("{} has less risk at coverage 0.75", NAMES[robust]);
-        outcome
-            .find(&key, format!("{key} than at 0.5, by"), RISK, lead)
+        results
+            .add_finding(&key, format!("{key} than at 0.5, by"), RISK, lead)
             .claim("slightly", Claim::POSITIVE);
     }
     Ok(())
 }
 
-pub fn of_ex_post(outcome: &mut Outcome, least: &Walked, parity: &Walked) {
+pub fn of_ex_post(results: &mut StudyResults, least: &Backtested, parity: &Backtested) {
     let judged = &least.ex_post[RCOV];
     for (robust, paper) in ROBUST.into_iter().zip([0.010382 - 0.009928, 0.010382 - 0.010044]) {
         let lower = daily_gap(&judged[RCOV].volatility, &judged[robust].volatility);
         let lower = lower.map(|lower| lower.with_least_slack(2.0 * lower.error));
         let key = format!("{} measures less volatility", NAMES[robust]);
-        outcome
-            .find(&key, format!("{key} than RCov in one portfolio, by"), RISK, lower)
+        results
+            .add_finding(&key, format!("{key} than RCov in one portfolio, by"), RISK, lower)
             .claim(RISK.show(paper), Claim::POSITIVE);
     }
     let lead = daily_gap(&judged[RCOV].risk_gini, &parity.ex_post[RCOV][RCOV].risk_gini);
-    outcome
-        .find(
+    results
+        .add_finding(
             "gini",
             "ERC spreads risk more evenly than minimum variance, by a Gini of",
             GINI,
@@ -99,8 +104,8 @@ pub fn of_ex_post(outcome: &mut Outcome, least: &Walked, parity: &Walked) {
         .claim(GINI.show(0.1955 - 0.1423), Claim::POSITIVE);
     let [own, equal] = [RCOV, EQUAL].map(|strategy| &parity.ex_post[strategy][RCOV].risk_gini);
     // It holds where the assets' volatilities are alike, as the paper's were.
-    outcome
-        .find(
+    results
+        .add_finding(
             "alike",
             "ERC spreads it no better than equal weights: it gains",
             GINI,
@@ -111,22 +116,22 @@ pub fn of_ex_post(outcome: &mut Outcome, least: &Walked, parity: &Walked) {
 }
 
 /// The figures of R's robustbase and FastPCS on the market data.
-pub fn against_independent(outcome: &mut Outcome, least: &Walked, parity: &Walked) {
-    for (walked, risks, ginis) in [
+pub fn against_independent(results: &mut StudyResults, least: &Backtested, parity: &Backtested) {
+    for (backtested, risks, ginis) in [
         (least, &[0.00966, 0.00975, 0.00976, 0.01059][..], &[0.291, 0.323, 0.323, 0.219][..]),
         (parity, &[0.01010, 0.01012, 0.01012], &[0.176, 0.177, 0.177]),
     ] {
         for place in 0..risks.len() {
             let name = match place {
                 EQUAL => NAMES[EQUAL].into(),
-                _ => format!("{} on {}", walked.rule.name(), NAMES[place]),
+                _ => format!("{} on {}", backtested.rule.name(), NAMES[place]),
             };
             let key = format!("risk of {name}");
-            let risk = Estimate::of_history(walked.risk(place), 0.0);
-            outcome.find(&key, &key, RISK, risk).independent(risks[place], 0.0);
+            let risk = Estimate::of_history(backtested.risk(place), 0.0);
+            results.add_finding(&key, &key, RISK, risk).independent(risks[place], 0.0);
             let key = format!("risk Gini of {name}");
-            let gini = Estimate::mean_of_history(&walked.ex_post[place][RCOV].risk_gini);
-            outcome.find(&key, &key, GINI, gini).independent(ginis[place], 0.0);
+            let gini = Estimate::mean_of_history(&backtested.ex_post[place][RCOV].risk_gini);
+            results.add_finding(&key, &key, GINI, gini).independent(ginis[place], 0.0);
         }
     }
 }

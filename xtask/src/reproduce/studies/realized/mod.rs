@@ -10,28 +10,19 @@ use robfolio::io::Reader;
 use robfolio::realized::{Grid, Sampling};
 use robfolio::simulate::JumpDiffusion;
 
+use crate::grid::intraday_grid;
 use crate::reproduce::data::Setup;
-use crate::reproduce::outcome::Outcome;
-use walk::{Measures, Rule};
+use crate::reproduce::results::StudyResults;
+use walk::{COVERAGES, DECAYS, Measures, NAMES, Rule};
 
 /// A miner and two banks, as in the paper.
 pub const FILES: [&str; 3] =
     ["nse-15min/HINDALCO.csv", "nse-15min/HDFCBANK.csv", "nse-15min/ICICIBANK.csv"];
 
-/// The three measures, and then the strategy that needs none.
-const NAMES: [&str; 4] = ["RCov", "ROWCov-MCD", "ROWCov-PCS", "equal weights"];
-const RCOV: usize = 0;
-const ROBUST: [usize; 2] = [1, 2];
-const EQUAL: usize = 3;
-
-/// The paper's tables are for the first of each.
-const COVERAGES: [f64; 2] = [0.75, 0.5];
-const DECAYS: [f64; 3] = [0.05, 0.1, 0.2];
-
-pub fn run(setup: &Setup) -> Result<Outcome> {
+pub fn run(setup: &Setup) -> Result<StudyResults> {
     let (grid, label) = load(setup)?;
-    let replications = setup.size(16, 100);
-    let mut outcome = Outcome::new(format!(
+    let replications = setup.quick_or_full(16, 100);
+    let mut results = StudyResults::new(format!(
         "{label}. Unless said, the decay is 0.05 and the coverage 0.75; risk is the standard \
          deviation of daily returns after 30 days of warm-up. Each simulated market is drawn \
          {replications} times."
@@ -46,22 +37,22 @@ pub fn run(setup: &Setup) -> Result<Outcome> {
         }
     }
 
-    claims::of_risk(&mut outcome, &least, &parity)?;
-    claims::of_settings(&mut outcome, &settings)?;
-    claims::of_ex_post(&mut outcome, &least, &parity);
-    claims::against_independent(&mut outcome, &least, &parity);
-    simulation::run(&mut outcome, replications)?;
+    claims::of_risk(&mut results, &least, &parity)?;
+    claims::of_settings(&mut results, &settings)?;
+    claims::of_ex_post(&mut results, &least, &parity);
+    claims::against_independent(&mut results, &least, &parity);
+    simulation::run(&mut results, replications)?;
 
-    figures::tables(&mut outcome, &least, &parity);
-    outcome.table("settings", figures::settings(&settings));
-    outcome.figure("volatility", figures::volatility(&least, &measures.panel).note(&label));
-    outcome.figure("weights", figures::weights(&least, &measures.panel)?.note(format!("{label}.")));
-    outcome.warnings.extend_from_slice(grid.warnings());
+    figures::tables(&mut results, &least, &parity);
+    results.table("settings", figures::settings(&settings));
+    results.figure("volatility", figures::volatility(&least, &measures.panel).note(&label));
+    results.figure("weights", figures::weights(&least, &measures.panel)?.note(format!("{label}.")));
+    results.warnings.extend_from_slice(grid.warnings());
     for (name, measured) in NAMES.iter().zip(&measures.measured) {
-        outcome.warnings.extend(measured.warnings.iter().map(|text| format!("{name}: {text}")));
+        results.warnings.extend(measured.warnings.iter().map(|text| format!("{name}: {text}")));
     }
-    outcome.warnings.extend(least.warnings.into_iter().chain(parity.warnings));
-    Ok(outcome)
+    results.warnings.extend(least.warnings.into_iter().chain(parity.warnings));
+    Ok(results)
 }
 
 fn load(setup: &Setup) -> Result<(Grid, String)> {
@@ -77,9 +68,11 @@ fn load(setup: &Setup) -> Result<(Grid, String)> {
         }
         None => {
             let market = JumpDiffusion::new().days(341).run()?;
-            (simulation::grid(&market)?, "Synthetic jump diffusion")
+            (intraday_grid(&market)?, "Synthetic jump diffusion")
         }
     };
-    let (assets, days, bars) = (grid.assets().len(), grid.days().len(), grid.returns_per_day());
+    let assets = grid.assets().len();
+    let days = grid.days().len();
+    let bars = grid.returns_per_day();
     Ok((grid, format!("{name}: {assets} assets, {days} days of {bars} returns")))
 }

@@ -4,15 +4,15 @@
 use anyhow::Result;
 use robfolio::Stream;
 use robfolio::io::{Cell, Table};
-use robfolio::realized::{Grid, Measured, Sampling};
+use robfolio::realized::Measured;
 use robfolio::report::{Axis, Bars};
 use robfolio::simulate::{IntradaySimulation, JumpDiffusion};
 
-use super::walk::{Measures, Rule};
-use super::{COVERAGES, DECAYS, EQUAL, NAMES, RCOV, ROBUST};
+use super::walk::{COVERAGES, DECAYS, EQUAL, Measures, NAMES, RCOV, ROBUST, Rule};
+use crate::grid::intraday_grid;
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 
 const DAYS: usize = 120;
 
@@ -22,35 +22,28 @@ const SIZE: f64 = 1.0;
 
 /// A jump stays in the price, and so is risk. A bad print is gone by the next bar.
 #[derive(Clone, Copy, PartialEq)]
-enum Outliers {
+enum OutlierKind {
     None,
     Jumps,
     BadPrints,
 }
 
-const MARKETS: [(&str, Outliers); 3] = [
-    ("no outliers", Outliers::None),
-    ("jumps", Outliers::Jumps),
-    ("bad prints", Outliers::BadPrints),
+const MARKETS: [(&str, OutlierKind); 3] = [
+    ("no outliers", OutlierKind::None),
+    ("jumps", OutlierKind::Jumps),
+    ("bad prints", OutlierKind::BadPrints),
 ];
 
 /// For each measure: its error against the true covariance, and minimum variance's risk on it.
 type Scores = [[f64; 2]; EQUAL];
-
-pub fn grid(market: &IntradaySimulation) -> Result<Grid> {
-    let mut sampler = Sampling::new().sampler()?;
-    for (asset, quotes) in market.truth.assets().iter().zip(&market.quotes) {
-        quotes.iter().try_for_each(|&quote| sampler.push(asset, quote))?;
-    }
-    Ok(sampler.finish(market.truth.assets())?)
-}
 
 /// Spoils one asset's price, on some days, in a bar before the last.
 fn misprint(market: &mut IntradaySimulation, mut stream: Stream) {
     let bars = market.quotes[0].len() / DAYS;
     for day in 0..DAYS {
         if stream.uniform() < RATE {
-            let (asset, bar) = (stream.below(market.quotes.len()), stream.below(bars - 1));
+            let asset = stream.below(market.quotes.len());
+            let bar = stream.below(bars - 1);
             let size = SIZE * market.truth.scatter()[(asset, asset)].sqrt();
             market.quotes[asset][day * bars + bar].price *=
                 size.copysign(stream.uniform() - 0.5).exp();
@@ -67,20 +60,22 @@ fn error(measured: &Measured, market: &IntradaySimulation) -> f64 {
     misses.sum::<f64>() / DAYS as f64
 }
 
-fn replicate(outliers: Outliers, seed: u64) -> Result<Scores> {
-    let rate = if outliers == Outliers::Jumps { RATE } else { 0.0 };
+fn replicate(outliers: OutlierKind, seed: u64) -> Result<Scores> {
+    let rate = if outliers == OutlierKind::Jumps { RATE } else { 0.0 };
     let mut market =
         JumpDiffusion::new().days(DAYS).jump_rate(rate).jump_size(SIZE).seed(seed).run()?;
-    if outliers == Outliers::BadPrints {
+    if outliers == OutlierKind::BadPrints {
         misprint(&mut market, Stream::new(seed, 0));
     }
-    let grid = grid(&market)?;
+    let grid = intraday_grid(&market)?;
     let measures = Measures::new(&grid, COVERAGES[0])?;
-    let walked = measures.walk(Rule::MinVariance, DECAYS[0])?;
-    Ok(std::array::from_fn(|place| [error(&measures.measured[place], &market), walked.risk(place)]))
+    let backtested = measures.walk(Rule::MinVariance, DECAYS[0])?;
+    Ok(std::array::from_fn(|place| {
+        [error(&measures.measured[place], &market), backtested.risk(place)]
+    }))
 }
 
-pub fn run(outcome: &mut Outcome, replications: u64) -> Result<()> {
+pub fn run(results: &mut StudyResults, replications: u64) -> Result<()> {
     let mut table = Table::new(["market", "measure", "error of the covariance", "risk"])
         .title(format!("Simulated markets of {DAYS} days"));
     let mut errors = [const { Vec::new() }; EQUAL];
@@ -99,18 +94,24 @@ pub fn run(outcome: &mut Outcome, replications: u64) -> Result<()> {
             for robust in ROBUST {
                 let gain = Estimate::mean(scores.iter().map(|s| 1.0 - s[robust][k] / s[RCOV][k]));
                 let key = format!("simulated, {name}: {} lowers {what}", NAMES[robust]);
-                let finding =
-                    outcome.find(&key, format!("{key} by a share of"), Unit::Percent(2), gain);
-                if outliers != Outliers::None {
+                let finding = results.add_finding(
+                    &key,
+                    format!("{key} by a share of"),
+                    Unit::Percent(2),
+                    gain,
+                );
+                if outliers != OutlierKind::None {
                     finding.claim("a gain", Claim::POSITIVE);
                 }
             }
         }
     }
     let title = "Error of the daily covariance on simulated markets";
-    let bars = Bars::new(title, Axis::percent("Relative error"), MARKETS.map(|(name, _)| name));
-    let add = |bars: Bars, (name, errors)| bars.series(name, errors);
-    outcome.figure("simulation", NAMES.into_iter().zip(errors).fold(bars, add));
-    outcome.table("simulation", table);
+    let mut bars = Bars::new(title, Axis::percent("Relative error"), MARKETS.map(|(name, _)| name));
+    for (name, errors) in NAMES.into_iter().zip(errors) {
+        bars = bars.series(name, errors);
+    }
+    results.figure("simulation", bars);
+    results.table("simulation", table);
     Ok(())
 }

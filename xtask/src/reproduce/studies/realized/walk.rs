@@ -6,7 +6,15 @@ use robfolio::realized::{Decay, Forecaster, Grid, Measure, Measured, Realized};
 use robfolio::simulate::{Backtest, Performance, Summary};
 use robfolio::{EqualWeights, ExPost, Panel, Pipeline, Silent, Strategy};
 
-use super::NAMES;
+/// The three measures, and then the strategy that needs none.
+pub const NAMES: [&str; 4] = ["RCov", "ROWCov-MCD", "ROWCov-PCS", "equal weights"];
+pub const RCOV: usize = 0;
+pub const ROBUST: [usize; 2] = [1, 2];
+pub const EQUAL: usize = 3;
+
+/// The paper's tables are for the first of each.
+pub const COVERAGES: [f64; 2] = [0.75, 0.5];
+pub const DECAYS: [f64; 3] = [0.05, 0.1, 0.2];
 
 const WARM_UP: usize = 30;
 
@@ -25,7 +33,7 @@ pub struct Measures<'a> {
 }
 
 /// One rule's strategies, in the order of [`NAMES`].
-pub struct Walked {
+pub struct Backtested {
     pub rule: Rule,
     pub coverage: f64,
     pub decay: f64,
@@ -52,7 +60,7 @@ impl<'a> Measures<'a> {
         Ok(Self { grid, coverage, panel: grid.daily_returns()?.into(), measured })
     }
 
-    pub fn walk(&self, rule: Rule, decay: f64) -> Result<Walked> {
+    pub fn walk(&self, rule: Rule, decay: f64) -> Result<Backtested> {
         let mut pipelines = Vec::new();
         for (name, measured) in NAMES.into_iter().zip(&self.measured) {
             let forecaster = Forecaster::realized(self.grid, measured)?.decay(Decay::Fixed(decay));
@@ -69,7 +77,7 @@ impl<'a> Measures<'a> {
             self.measured.iter().map(|days| ExPost::of(strategy, &self.panel, days)).collect()
         };
         let ex_post: Result<_, _> = result.strategies.iter().map(judge).collect();
-        Ok(Walked {
+        Ok(Backtested {
             rule,
             coverage: self.coverage,
             decay,
@@ -80,7 +88,7 @@ impl<'a> Measures<'a> {
     }
 }
 
-impl Walked {
+impl Backtested {
     pub fn returns(&self, strategy: usize) -> &[f64] {
         &self.strategies[strategy].returns
     }

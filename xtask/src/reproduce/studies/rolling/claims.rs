@@ -7,12 +7,12 @@ use robfolio::simulate::{
     PortfolioFigures, dickey_fuller, f_test, friedman, paired_t_test, shapiro_wilk, welch_t_test,
 };
 
+use super::ranked::{ESTIMATORS, MCD, PORTFOLIOS, Ranked, SAMPLE, SHRINKAGE};
 use super::recorded::Segment;
-use super::{ESTIMATORS, MCD, PORTFOLIOS, Ranked, SAMPLE, SHRINKAGE};
 use crate::reproduce::data::Setup;
 use crate::reproduce::estimate::{BAND_ERRORS, Estimate, Unit};
 use crate::reproduce::finding::Claim;
-use crate::reproduce::outcome::Outcome;
+use crate::reproduce::results::StudyResults;
 
 /// The paper's level of significance, and the χ² on two degrees of freedom that has it.
 const LEVEL: f64 = 0.01;
@@ -47,13 +47,15 @@ fn friedman_statistic(ranked: &Ranked) -> Result<Option<Estimate>> {
 }
 
 pub fn of_series(
-    outcome: &mut Outcome,
+    results: &mut StudyResults,
     setup: &Setup,
     segment: &Segment,
     returns: &Returns,
 ) -> Result<()> {
-    let (name, count) = (segment.name, returns.assets().len());
-    let (mut stationary, mut not_normal) = (0, 0);
+    let name = segment.name;
+    let count = returns.assets().len();
+    let mut stationary = 0;
+    let mut not_normal = 0;
     for series in (0..count).map(|column| returns.column(column)) {
         stationary += usize::from(dickey_fuller(series, 0)?.p_value < LEVEL);
         not_normal += usize::from(shapiro_wilk(series)?.p_value < LEVEL);
@@ -64,22 +66,27 @@ pub fn of_series(
     ] {
         let share = Estimate::exact(hits as f64 / count as f64);
         let statement = format!("{name}: every firm's returns are {statement}");
-        outcome
-            .find(format!("{name}-{key}"), statement, Unit::Percent(0), share)
+        results
+            .add_finding(format!("{name}-{key}"), statement, Unit::Percent(0), share)
             .claim("100%", Claim::at_least(1.0))
             .testable(setup.is_real());
     }
     Ok(())
 }
 
-pub fn of_risk(outcome: &mut Outcome, setup: &Setup, ranked: &Ranked) -> Result<()> {
+pub fn of_risk(results: &mut StudyResults, setup: &Setup, ranked: &Ranked) -> Result<()> {
     let Segment { name, paper, paper_spread, .. } = ranked.segment;
     let percent = Unit::Percent(2);
     let [sample, mcd, shrinkage] = paper.ranks;
     let statement = format!("{name}: the estimators rank differently (Friedman's χ²)");
     let printed = format!("{}; ranks {sample:.2} / {mcd:.2} / {shrinkage:.2}", paper.friedman);
-    outcome
-        .find(format!("{name}-friedman"), statement, Unit::Plain(1), friedman_statistic(ranked)?)
+    results
+        .add_finding(
+            format!("{name}-friedman"),
+            statement,
+            Unit::Plain(1),
+            friedman_statistic(ranked)?,
+        )
         .claim(printed, Claim::Exceeds(CRITICAL));
 
     for (key, riskier, safer) in [("shrinkage-wins", SAMPLE, SHRINKAGE), ("mcd-loses", MCD, SAMPLE)]
@@ -87,28 +94,34 @@ pub fn of_risk(outcome: &mut Outcome, setup: &Setup, ranked: &Ranked) -> Result<
         let statement =
             format!("{name}: {} has less risk than {}, by", ESTIMATORS[safer], ESTIMATORS[riskier]);
         let gap = difference(&ranked.risks(riskier), &ranked.risks(safer));
-        outcome
-            .find(format!("{name}-{key}"), statement, percent, gap)
+        results
+            .add_finding(format!("{name}-{key}"), statement, percent, gap)
             .claim(percent.show(paper.risks[riskier] - paper.risks[safer]), Claim::POSITIVE);
     }
 
     let margin = 2.0 * paper_spread[SAMPLE] / (PORTFOLIOS as f64).sqrt();
     let statement = format!("{name}: the risk with the sample covariance is");
-    outcome
-        .find(format!("{name}-level"), statement, percent, Estimate::mean(ranked.risks(SAMPLE)))
+    results
+        .add_finding(
+            format!("{name}-level"),
+            statement,
+            percent,
+            Estimate::mean(ranked.risks(SAMPLE)),
+        )
         .claim(percent.show(paper.risks[SAMPLE]), Claim::within(paper.risks[SAMPLE], margin))
         .testable(setup.is_real());
     Ok(())
 }
 
 /// What costs take from the mean two-week return, and the paper's tests of it.
-pub fn of_costs(outcome: &mut Outcome, ranked: &Ranked) -> Result<()> {
+pub fn of_costs(results: &mut StudyResults, ranked: &Ranked) -> Result<()> {
     let cost = |figures: &PortfolioFigures| figures.mean_return - figures.net_mean_return;
     let [sample, shrinkage] = [SAMPLE, SHRINKAGE].map(|estimator| ranked.each(estimator, cost));
-    let (name, saving) = (ranked.segment.name, difference(&sample, &shrinkage));
+    let name = ranked.segment.name;
+    let saving = difference(&sample, &shrinkage);
     let statement = format!("{name}: shrinkage costs less than sample, a rebalancing, by");
-    outcome
-        .find(format!("{name}-costs"), statement, Unit::Percent(4), saving)
+    results
+        .add_finding(format!("{name}-costs"), statement, Unit::Percent(4), saving)
         .claim("t test at 1%", Claim::POSITIVE);
 
     let mut tests = Vec::new();
@@ -128,18 +141,18 @@ pub fn of_costs(outcome: &mut Outcome, ranked: &Ranked) -> Result<()> {
     for (name, test, paper) in tests {
         table.push([Cell::from(name), test.statistic.into(), test.p_value.into(), paper.into()]);
     }
-    outcome.table(format!("{name}-tests"), table);
+    results.table(format!("{name}-tests"), table);
     Ok(())
 }
 
-pub fn against_independent(outcome: &mut Outcome, ranked: &Ranked) -> Result<()> {
+pub fn against_independent(results: &mut StudyResults, ranked: &Ranked) -> Result<()> {
     let Segment { independent_short, independent_long, .. } = ranked.segment;
     let theirs = if ranked.is_short { independent_short } else { independent_long };
     // The independent run drew the paper's number of portfolios from the same firms.
     let their_share = (ranked.result.portfolios.len() as f64 / PORTFOLIOS as f64).sqrt();
     let mut compare = |what: String, unit, ours: Option<Estimate>, value: Option<f64>| {
         let key = format!("{}-{}", ranked.key(), what.to_lowercase().replace(' ', "-"));
-        let finding = outcome.find(key, format!("{}: {what}", ranked.name()), unit, ours);
+        let finding = results.add_finding(key, format!("{}: {what}", ranked.name()), unit, ours);
         if let Some((value, ours)) = value.zip(ours) {
             finding.independent(value, ours.error * their_share);
         }

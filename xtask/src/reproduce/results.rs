@@ -11,7 +11,7 @@ use super::estimate::{Estimate, Unit};
 use super::finding::Finding;
 
 #[derive(Default)]
-pub struct Outcome {
+pub struct StudyResults {
     /// The data and the replication counts, in a sentence or two.
     pub data: String,
     pub findings: Vec<Finding>,
@@ -22,12 +22,13 @@ pub struct Outcome {
     pub warnings: Vec<String>,
 }
 
-impl Outcome {
+impl StudyResults {
     pub fn new(data: String) -> Self {
         Self { data, ..Self::default() }
     }
 
-    pub fn find(
+    /// Adds a figure of ours, to which the caller may then attach a claim or an independent figure.
+    pub fn add_finding(
         &mut self,
         key: impl Into<String>,
         statement: impl Into<String>,
@@ -61,7 +62,9 @@ impl Outcome {
 }
 
 pub fn save(path: &Path, text: &str) -> Result<()> {
-    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
-    let saved = folder.and_then(|()| fs::write(path, text));
-    saved.with_context(|| format!("cannot write {}", path.display()))
+    let context = || format!("cannot write {}", path.display());
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder).with_context(context)?;
+    }
+    fs::write(path, text).with_context(context)
 }
