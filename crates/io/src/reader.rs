@@ -90,7 +90,8 @@ impl Reader {
         self
     }
 
-    /// Makes [`Dataset::returns`](crate::Dataset::returns) logarithmic. Returns in files are taken as simple, and converted.
+    /// Makes [`Dataset::returns`](crate::Dataset::returns) logarithmic. Returns in files are taken
+    /// as simple, and converted.
     pub fn log_returns(mut self, log_returns: bool) -> Self {
         self.log_returns = log_returns;
         self
