@@ -73,7 +73,7 @@ pub enum Error {
         /// The asset with the fewest returns.
         asset: String,
     },
-    /// A scatter matrix is not symmetric, or has a negative variance.
+    /// A scatter matrix is not symmetric, or has a negative variance or a correlation beyond ±1.
     #[error("the scatter of {first} and {second} is not that of a covariance matrix: {reason}")]
     #[non_exhaustive]
     NotCovariance {
@@ -83,6 +83,13 @@ pub enum Error {
         second: String,
         /// What is wrong.
         reason: &'static str,
+    },
+    /// A year was given no periods.
+    #[error("the periods per year must be a number above 0, not {value}")]
+    #[non_exhaustive]
+    PeriodsPerYear {
+        /// What was given.
+        value: f64,
     },
     /// Text is not a date.
     #[error("'{text}' is not a date; write it like 2015-01-31 or 2015-01-31T09:30:00")]

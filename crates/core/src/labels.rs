@@ -1,13 +1,34 @@
-//! The names and dates around a matrix of returns.
+//! The names, dates and gaps around a matrix of returns.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use crate::error::same_length;
-use crate::{Compounding, Error, Stamp};
+use crate::{Error, Stamp, Year, calendar};
 
 /// Fourth powers of anything smaller stay finite.
 const LARGEST_VALUE: f64 = 1e60;
+
+/// How returns relate to prices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Compounding {
+    /// P₁/P₀ − 1.
+    #[default]
+    Simple,
+    /// ln(P₁/P₀).
+    Log,
+}
+
+impl Compounding {
+    /// The simple return that `value` stands for.
+    pub fn to_simple(self, value: f64) -> f64 {
+        match self {
+            Self::Simple => value,
+            Self::Log => value.exp_m1(),
+        }
+    }
+}
 
 pub(crate) fn is_usable(value: f64) -> bool {
     value.abs() <= LARGEST_VALUE
@@ -45,16 +66,29 @@ pub(crate) fn in_range(what: &'static str, indices: &[usize], count: usize) -> R
     }
 }
 
+/// All that is known of a matrix of returns but its numbers. Windows, selections and resamples
+/// carry it along.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Labels {
     pub assets: Arc<[String]>,
     pub index: Option<Arc<[Stamp]>>,
     pub compounding: Compounding,
+    /// Overrides what the dates imply.
+    pub year: Option<Year>,
+    /// For each asset, whether it had no quote in each row. An asset without gaps has an empty
+    /// list, and so has a table without any, which makes complete data cost nothing.
+    unquoted: Arc<[Vec<bool>]>,
 }
 
 impl Labels {
     pub fn new(assets: Arc<[String]>) -> Self {
-        Self { assets, index: None, compounding: Compounding::Simple }
+        let compounding = Compounding::Simple;
+        Self { assets, index: None, compounding, year: None, unquoted: Arc::default() }
+    }
+
+    /// The labels of other rows of the same assets, which have no dates and no gaps.
+    pub fn for_other_rows(&self) -> Self {
+        Self { index: None, unquoted: Arc::default(), ..self.clone() }
     }
 
     pub fn set_index(&mut self, index: Vec<Stamp>, rows: usize) -> Result<(), Error> {
@@ -66,6 +100,24 @@ impl Labels {
         Ok(())
     }
 
+    /// Takes a list for each asset, which is empty or has an entry for each row.
+    pub fn set_unquoted(&mut self, mut unquoted: Vec<Vec<bool>>) {
+        for column in &mut unquoted {
+            if !column.contains(&true) {
+                *column = Vec::new();
+            }
+        }
+        if unquoted.iter().all(Vec::is_empty) {
+            unquoted.clear();
+        }
+        self.unquoted = unquoted.into();
+    }
+
+    pub fn is_unquoted(&self, row: usize, column: usize) -> bool {
+        self.unquoted.get(column).and_then(|rows| rows.get(row)) == Some(&true)
+    }
+
+    /// What to call a row in a message.
     pub fn row(&self, row: usize) -> String {
         match self.index.as_deref().and_then(|index| index.get(row)) {
             Some(stamp) => stamp.to_string(),
@@ -73,52 +125,40 @@ impl Labels {
         }
     }
 
-    pub fn unusable(&self, row: usize, column: usize, value: f64) -> Error {
-        Error::Unusable { asset: self.assets[column].clone(), place: self.row(row), value }
+    pub fn periods_per_year(&self) -> Option<f64> {
+        match self.year {
+            Some(year) => Some(year.periods()),
+            None => calendar::periods_per_year(self.index.as_deref()?),
+        }
     }
 
     /// The labels of some rows and columns, which must exist. Rows out of order lose their dates.
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Result<Self, Error> {
-        let assets = if columns.iter().copied().eq(0..self.assets.len()) {
-            self.assets.clone()
-        } else {
-            let names = columns.iter().map(|&column| self.assets[column].clone()).collect();
-            if !columns.is_empty() && columns.is_sorted_by(|a, b| a < b) {
-                names
-            } else {
-                checked_names(names, columns.len())?
-            }
-        };
-        let dated = self.index.as_ref().filter(|_| rows.is_sorted_by(|a, b| a < b));
-        let index = dated.map(|index| rows.iter().map(|&row| index[row]).collect());
-        Ok(Self { assets, index, compounding: self.compounding })
+        let mut selected = Self { assets: self.names_of(columns)?, ..self.for_other_rows() };
+        if let Some(index) = &self.index
+            && rows.is_sorted_by(|a, b| a < b)
+        {
+            selected.index = Some(rows.iter().map(|&row| index[row]).collect());
+        }
+        if !self.unquoted.is_empty() {
+            let gaps_of = |&column: &usize| {
+                let gaps = &self.unquoted[column];
+                rows.iter().filter_map(|&row| gaps.get(row).copied()).collect()
+            };
+            selected.set_unquoted(columns.iter().map(gaps_of).collect());
+        }
+        Ok(selected)
     }
 
-    pub fn periods_per_year(&self) -> Option<f64> {
-        periods_per_year(self.index.as_deref()?)
+    fn names_of(&self, columns: &[usize]) -> Result<Arc<[String]>, Error> {
+        // A backtest takes thousands of windows, so the usual cases skip the search for repeats.
+        if columns.iter().copied().eq(0..self.assets.len()) {
+            return Ok(self.assets.clone());
+        }
+        let names = columns.iter().map(|&column| self.assets[column].clone()).collect();
+        if !columns.is_empty() && columns.is_sorted_by(|a, b| a < b) {
+            return Ok(names);
+        }
+        checked_names(names, columns.len())
     }
-}
-
-/// The conventional count for daily to yearly data, and bars a day times days a year for intraday.
-fn periods_per_year(index: &[Stamp]) -> Option<f64> {
-    let mut days: Vec<i64> = index.iter().map(|stamp| stamp.day_number()).collect();
-    days.dedup();
-    let mut steps: Vec<i64> = days.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    if steps.is_empty() {
-        return None;
-    }
-    let middle = steps.len() / 2;
-    let step = *steps.select_nth_unstable(middle).1;
-    let calendar_share = (days.len() - 1) as f64 / (days[days.len() - 1] - days[0]) as f64;
-    let per_year = match step {
-        1 if calendar_share > 0.9 && days.len() > 7 => 365.0,
-        1..=2 => 252.0,
-        6..=8 => 52.0,
-        13..=15 => 26.0,
-        27..=33 => 12.0,
-        85..=95 => 4.0,
-        360..=370 => 1.0,
-        _ => 365.25 / step as f64,
-    };
-    Some(per_year * (index.len() as f64 / days.len() as f64).round())
 }

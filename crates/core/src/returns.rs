@@ -1,31 +1,11 @@
-//! Returns with no value missing.
+//! Returns with a number in every cell.
 
 use faer::{Mat, MatRef};
 
 use crate::error::same_length;
-use crate::labels::{self, Labels};
-use crate::{Error, Stamp};
-
-/// How returns relate to prices.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Compounding {
-    /// P₁/P₀ − 1.
-    #[default]
-    Simple,
-    /// ln(P₁/P₀).
-    Log,
-}
-
-impl Compounding {
-    /// The simple return that `value` stands for.
-    pub fn to_simple(self, value: f64) -> f64 {
-        match self {
-            Self::Simple => value,
-            Self::Log => value.exp_m1(),
-        }
-    }
-}
+use crate::labels;
+use crate::table::Table;
+use crate::{Compounding, Error, Stamp, Year};
 
 /// Finite returns, a row per period and a column per named asset.
 ///
@@ -38,17 +18,21 @@ impl Compounding {
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Returns {
-    pub(crate) labels: Labels,
-    pub(crate) values: Mat<f64>,
+    pub(crate) table: Table,
 }
 
 impl Returns {
     /// Simple returns without dates.
+    ///
+    /// # Errors
+    ///
+    /// If there is no row or no column, not one distinct name per column, or a value that is not
+    /// finite.
     pub fn new(
         assets: impl IntoIterator<Item = impl Into<String>>,
         values: Mat<f64>,
     ) -> Result<Self, Error> {
-        Self::checked(Labels::new(labels::asset_names(assets, values.ncols())?), values)
+        Self::checked(Table::new(assets, values)?)
     }
 
     /// As [`new`](Self::new), with the assets named `A1`, `A2`, ….
@@ -68,115 +52,122 @@ impl Returns {
         Self::new(assets, Mat::from_fn(rows.len(), columns, |i, j| rows[i].as_ref()[j]))
     }
 
-    pub(crate) fn checked(labels: Labels, values: Mat<f64>) -> Result<Self, Error> {
-        if values.nrows() == 0 {
-            return Err(Error::NoObservations);
-        }
-        for column in 0..values.ncols() {
-            let series = values.col_as_slice(column);
-            if let Some(row) = series.iter().position(|&value| !labels::is_usable(value)) {
-                return Err(labels.unusable(row, column, series[row]));
-            }
-        }
-        Ok(Self { labels, values })
+    pub(crate) fn checked(table: Table) -> Result<Self, Error> {
+        table.check(labels::is_usable)?;
+        Ok(Self { table })
     }
 
-    /// Dates each row by the end of its period. The dates must rise.
+    /// Dates each row by the end of its period.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one date per row, or the dates do not rise.
     pub fn with_index(mut self, index: Vec<Stamp>) -> Result<Self, Error> {
-        self.labels.set_index(index, self.values.nrows())?;
+        self.table.set_index(index)?;
         Ok(self)
     }
 
     /// Says whether the values are simple or log returns. It does not convert them.
     #[must_use]
     pub fn with_compounding(mut self, compounding: Compounding) -> Self {
-        self.labels.compounding = compounding;
+        self.table.labels.compounding = compounding;
         self
     }
 
+    /// Overrides the [periods per year](Self::periods_per_year) that the dates imply.
+    #[must_use]
+    pub fn with_year(mut self, year: Year) -> Self {
+        self.table.labels.year = Some(year);
+        self
+    }
+
+    /// Marks the `(row, column)` cells in which an asset was [not quoted](Self::is_missing), in
+    /// place of any earlier marks. The reader does this for the gaps in its files.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such cell.
+    pub fn with_missing(
+        mut self,
+        cells: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self, Error> {
+        self.table.set_unquoted(cells)?;
+        Ok(self)
+    }
+
     /// Other, undated values for the same assets, such as a simulated resample.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
     pub fn with_values(&self, values: Mat<f64>) -> Result<Self, Error> {
-        same_length("columns (one per asset)", self.values.ncols(), values.ncols())?;
-        Self::checked(Labels { index: None, ..self.labels.clone() }, values)
+        same_length("columns (one per asset)", self.assets().len(), values.ncols())?;
+        Self::checked(Table { labels: self.table.labels.for_other_rows(), values })
     }
 
     /// The columns' names.
     pub fn assets(&self) -> &[String] {
-        &self.labels.assets
+        &self.table.labels.assets
     }
 
     /// The number of rows.
     pub fn observations(&self) -> usize {
-        self.values.nrows()
+        self.table.values.nrows()
     }
 
     /// The rows' dates, if they have any.
     pub fn index(&self) -> Option<&[Stamp]> {
-        self.labels.index.as_deref()
+        self.table.labels.index.as_deref()
     }
 
     /// Whether these are simple or log returns.
     pub fn compounding(&self) -> Compounding {
-        self.labels.compounding
+        self.table.labels.compounding
     }
 
     /// The matrix, observations by assets.
     pub fn values(&self) -> MatRef<'_, f64> {
-        self.values.as_ref()
+        self.table.values.as_ref()
     }
 
     /// One asset's returns; empty if there is no such column.
     pub fn column(&self, column: usize) -> &[f64] {
-        if column < self.values.ncols() { self.values.col_as_slice(column) } else { &[] }
+        self.table.column(column)
+    }
+
+    /// Whether the asset had no quote at the end of that period, as on a holiday or in a halt.
+    ///
+    /// Its last price is then carried, so the return is 0, and the next one catches up.
+    pub fn is_missing(&self, row: usize, column: usize) -> bool {
+        self.table.labels.is_unquoted(row, column)
     }
 
     /// What to call a row in a message: its date, or `row N`.
     pub fn row_label(&self, row: usize) -> String {
-        self.labels.row(row)
+        self.table.labels.row(row)
     }
 
-    /// 252 for trading days, 52 for weeks and so on, judged from the dates.
+    /// The rows in a year, judged from the dates: 252 for five trading days a week, 365 for seven,
+    /// 52 for weeks and so on, and the measured number for a calendar that is none of the usual.
     pub fn periods_per_year(&self) -> Option<f64> {
-        self.labels.periods_per_year()
+        self.table.labels.periods_per_year()
     }
 
     /// The given rows, which may repeat. They keep their dates only if they ascend.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or one does not exist.
     pub fn select_rows(&self, rows: &[usize]) -> Result<Self, Error> {
-        let columns: Vec<usize> = (0..self.values.ncols()).collect();
-        select(&self.labels, &self.values, rows, &columns)
+        Self::checked(self.table.select_rows(rows)?)
     }
 
     /// The given columns, in that order.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or one does not exist or is given twice.
     pub fn select_columns(&self, columns: &[usize]) -> Result<Self, Error> {
-        let rows: Vec<usize> = (0..self.observations()).collect();
-        select(&self.labels, &self.values, &rows, columns)
+        Ok(Self { table: self.table.select_columns(columns)? })
     }
-}
-
-pub(crate) fn select(
-    labels: &Labels,
-    values: &Mat<f64>,
-    rows: &[usize],
-    columns: &[usize],
-) -> Result<Returns, Error> {
-    let (labels, values) = gather(labels, values, rows, columns)?;
-    Returns::checked(labels, values)
-}
-
-pub(crate) fn gather(
-    labels: &Labels,
-    values: &Mat<f64>,
-    rows: &[usize],
-    columns: &[usize],
-) -> Result<(Labels, Mat<f64>), Error> {
-    labels::in_range("row", rows, values.nrows())?;
-    labels::in_range("column", columns, values.ncols())?;
-    let mut picked = Mat::zeros(rows.len(), columns.len());
-    for (target, &column) in columns.iter().enumerate() {
-        let series = values.col_as_slice(column);
-        for (cell, &row) in picked.col_as_slice_mut(target).iter_mut().zip(rows) {
-            *cell = series[row];
-        }
-    }
-    Ok((labels.select(rows, columns)?, picked))
 }

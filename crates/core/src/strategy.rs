@@ -15,18 +15,26 @@ pub struct Decision<'a> {
     /// The weights now held in the window's assets. `None` before the first purchase, and for
     /// strategies that do not ask for them.
     pub holdings: Option<&'a [f64]>,
+    /// The halted assets that are held, with their shares of the whole portfolio. They cannot be
+    /// traded and are not in the window. `holdings` and the [`Target`] are shares of the rest.
+    pub frozen: &'a [(String, f64)],
+    /// The share of `holdings` that assets which left the universe have freed, such as the proceeds
+    /// of a delisting. Reinvesting it does not count against a limit on turnover.
+    pub proceeds: f64,
 }
 
 impl<'a> Decision<'a> {
     /// A decision right after `window`, with nothing held.
     pub fn new(window: &'a Returns) -> Self {
-        Self { window, period: window.observations(), columns: None, holdings: None }
+        let period = window.observations();
+        Self { window, period, columns: None, holdings: None, frozen: &[], proceeds: 0.0 }
     }
 
     /// Places the window in its panel.
     #[must_use]
     pub fn at(mut self, period: usize, columns: &'a [usize]) -> Self {
-        (self.period, self.columns) = (period, Some(columns));
+        self.period = period;
+        self.columns = Some(columns);
         self
     }
 }

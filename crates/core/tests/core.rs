@@ -2,7 +2,7 @@
 
 use robfolio_core::faer::{Mat, mat};
 use robfolio_core::internal::{distributions as law, linalg, summary, text};
-use robfolio_core::{Moments, Panel, Returns, Stamp, Stream};
+use robfolio_core::{Moments, Panel, Returns, Stamp, Stream, Year};
 
 fn close(got: f64, want: f64) {
     assert!((got - want).abs() <= 1e-9 * want.abs(), "{got} is not {want}");
@@ -68,6 +68,66 @@ fn the_frequency_is_read_from_the_dates() {
     assert_eq!(per_year((0..70).collect()), Some(365.0));
     assert_eq!(per_year((0..70).step_by(7).collect()), Some(52.0));
     assert_eq!(per_year(vec![0, 31, 59, 90]), Some(12.0));
+
+    let weekdays = |days: i64| (0..days).filter(|day| day % 7 < 5);
+    // Twenty holidays a year, a closure of four months, and a few days only.
+    assert_eq!(per_year(weekdays(3650).filter(|day| day % 13 != 0).collect()), Some(252.0));
+    assert_eq!(per_year(weekdays(500).filter(|d| !(200..320).contains(d)).collect()), Some(252.0));
+    for days in 2..70 {
+        assert_eq!(per_year(weekdays(days).collect()), Some(252.0), "{days} days");
+    }
+    // 365.25 · 6/7, half of 365.25 · 5/7, twice a week, twice a month, and every four weeks.
+    assert_eq!(per_year((0..=700).filter(|day| day % 7 < 6).collect()), Some(313.0));
+    assert_eq!(per_year((0..=28).filter(|day| day % 7 < 6).collect()), Some(313.0));
+    assert_eq!(per_year(weekdays(701).step_by(2).collect()), Some(130.0));
+    assert_eq!(per_year((0..=700).filter(|day| matches!(day % 7, 0 | 3)).collect()), Some(104.0));
+    assert_eq!(per_year((0..=48).map(|half| half * 1461 / 96).collect()), Some(24.0));
+    assert_eq!(per_year((0..700).step_by(28).collect()), Some(13.0));
+}
+
+#[test]
+fn dropped_rows_and_an_override_keep_the_length_of_a_period() {
+    let days = (0..700).filter(|day| day % 7 < 5);
+    let index: Vec<Stamp> = days.filter_map(|day| Stamp::from_micros(day * Stamp::DAY)).collect();
+    let values = Mat::from_fn(index.len(), 1, |row, _| if row % 2 == 0 { 0.0 } else { f64::NAN });
+    let panel = Panel::new(["a"], values).unwrap().with_index(index).unwrap();
+    let (returns, warnings) = panel.complete().unwrap();
+    assert_eq!(returns.periods_per_year(), Some(252.0));
+    assert!(warnings[0].contains("a lacks 250 and ends on"), "{warnings:?}");
+    let window = panel.with_year(Year::new(260.0).unwrap()).window(0..1, &[0]).unwrap();
+    assert_eq!(window.periods_per_year(), Some(260.0));
+    assert!([0.0, -1.0, f64::NAN, f64::INFINITY].iter().all(|&bad| Year::new(bad).is_err()));
+}
+
+#[test]
+fn unquoted_cells_follow_windows_and_resamples_and_five_make_a_halt() {
+    let gap = (2..7).map(|row| (row, 1));
+    let panel = Panel::new(["a", "b"], Mat::zeros(9, 2)).unwrap().with_missing(gap).unwrap();
+    let halted: Vec<usize> = (0..=9).filter(|&row| panel.is_halted(row, 1)).collect();
+    assert_eq!(halted, [7]);
+    assert!(!panel.is_halted(7, 0));
+    let resample = panel.window(1..4, &[1, 0]).unwrap().select_rows(&[2, 0, 2]).unwrap();
+    assert_eq!([0, 1, 2].map(|row| resample.is_missing(row, 0)), [true, false, true]);
+    assert!(!resample.is_missing(0, 1));
+    let quoted = Returns::new(["a", "b"], Mat::zeros(2, 2)).unwrap();
+    assert_eq!(panel.window(0..2, &[0, 1]).unwrap(), quoted);
+    assert!(panel.with_missing([(9, 0)]).is_err());
+}
+
+#[test]
+fn impossible_risks_are_never_given_as_zero() {
+    let error = Moments::new(["a", "b"], vec![0.0; 2], mat![[1.0, 3.0], [3.0, 1.0]], 9);
+    assert!(error.unwrap_err().to_string().contains("b and a"));
+    let twins = Moments::new(["a", "b"], vec![0.0; 2], mat![[0.1, 0.3], [0.3, 0.9]], 9).unwrap();
+    assert!(twins.volatility(&[3.0, -1.0]) < 1e-7);
+    for bad in [f64::NAN, f64::INFINITY] {
+        assert!(twins.volatility(&[bad, 0.5]).is_nan());
+        assert!(twins.risk_contributions(&[bad, 0.5]).iter().all(|share| share.is_nan()));
+    }
+    // Each pair is possible, but the three cannot all be opposed.
+    let opposed = Mat::from_fn(3, 3, |i, j| if i == j { 1.0 } else { -0.9 });
+    let opposed = Moments::new(["a", "b", "c"], vec![0.0; 3], opposed, 9).unwrap();
+    assert!(opposed.volatility(&[1.0; 3]).is_nan());
 }
 
 #[test]
