@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use robfolio_core::faer::Mat;
 use robfolio_core::{Compounding, Panel, Stamp};
 
+use crate::gaps::Gaps;
 use crate::output::csv;
 use crate::{Cell, DecimalMark, Error, Input};
 
@@ -31,6 +32,8 @@ pub struct Dataset {
     pub series: Vec<AssetInfo>,
     /// What looks suspicious, or was left out.
     pub warnings: Vec<String>,
+    /// For each asset, the rows of `values` in which it was not quoted.
+    pub(crate) gaps: Vec<Gaps>,
 }
 
 /// What [`Reader::quotes`](crate::Reader::quotes) passed on.
@@ -116,6 +119,11 @@ pub struct AssetInfo {
 
 impl Dataset {
     /// The returns, each dated by the end of its period: P₁/P₀ − 1, or its logarithmic form.
+    /// Those of periods that end in a gap are marked as [missing](Panel::is_missing).
+    ///
+    /// # Errors
+    ///
+    /// If there are too few rows for a return, or one is too large to compute with.
     pub fn returns(&self) -> Result<Panel, Error> {
         let lag = usize::from(self.input == Input::Prices);
         if self.values.nrows() <= lag {
@@ -134,7 +142,14 @@ impl Dataset {
                 (_, true) => value.ln_1p(),
             }
         })?;
-        let panel = Panel::new(&self.assets, values)?.with_compounding(self.compounding);
+        // The fields are public, so the caller may have cut `values` since the gaps were found.
+        let (rows, columns) = values.shape();
+        let unquoted = self.gaps.iter().take(columns).enumerate().flat_map(|(column, gaps)| {
+            let periods = gaps.rows().filter_map(move |row| row.checked_sub(lag));
+            periods.filter(move |&row| row < rows).map(move |row| (row, column))
+        });
+        let panel = Panel::new(&self.assets, values)?.with_missing(unquoted)?;
+        let panel = panel.with_compounding(self.compounding);
         match &self.index {
             Some(index) => Ok(panel.with_index(index.iter().skip(lag).copied().collect())?),
             None => Ok(panel),

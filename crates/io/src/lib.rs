@@ -8,6 +8,7 @@ mod cell;
 mod dataset;
 mod detect;
 mod error;
+mod gaps;
 mod holdings;
 mod limits;
 mod load;

@@ -1,16 +1,15 @@
 //! What looks wrong in a history that could be read: splits, stale prices, gaps, mixed frequencies.
 
-use robfolio_core::Stamp;
+use robfolio_core::{Panel, Stamp};
 use robfolio_core::internal::text::{count, list};
 
-use super::join::Gaps;
 use super::spacing::{Spacing, spacing_name};
-use super::splits::{Splits, is_three_for_two, looks_like_split};
+use super::splits::{self, LargeMoves, Move, is_large, is_three_for_two, looks_like_split};
+use crate::gaps::Gaps;
 use crate::text::shown;
-use crate::{Input, Reader};
+use crate::{Frequency, Input, Reader};
 
-/// So many rows without a value, or without a change, are reported.
-const LONG_GAP: usize = 5;
+/// So many rows without a change are reported.
 const STALE_RUN: usize = 10;
 
 pub(super) struct Checks {
@@ -19,11 +18,13 @@ pub(super) struct Checks {
     intraday: bool,
     /// The days in a period of the result, if a frequency was asked for.
     period: i64,
-    splits: Vec<(String, Splits)>,
+    large_moves: Vec<(String, LargeMoves)>,
     /// How many assets look like gross returns.
     gross: usize,
     stale: Vec<String>,
     gaps: Vec<String>,
+    /// Whether some gap is too long for any frequency to bridge.
+    has_long_gap: bool,
     changing: Vec<String>,
     /// Each asset's usual step in days, 0 for intraday, where it has one.
     spacings: Vec<(String, i64)>,
@@ -40,10 +41,11 @@ impl Checks {
             is_dated,
             intraday,
             period,
-            splits: Vec::new(),
+            large_moves: Vec::new(),
             gross: 0,
             stale: Vec::new(),
             gaps: Vec::new(),
+            has_long_gap: false,
             changing: Vec::new(),
             spacings: Vec::new(),
             whole: None,
@@ -59,7 +61,7 @@ impl Checks {
         self.add_gaps(&asset, points.len(), index, gaps);
         self.add_stale(&asset, points);
         if self.is_prices {
-            self.add_splits(&asset, points);
+            self.add_large_moves(&asset, points);
             self.gross += usize::from(is_gross(points));
         }
         if self.is_dated {
@@ -68,33 +70,36 @@ impl Checks {
     }
 
     fn add_gaps(&mut self, asset: &str, own: usize, index: &[Stamp], gaps: &Gaps) {
-        let [first, .., last] = index[gaps.longest.clone()] else {
-            if gaps.missing > 1 && 4 * gaps.missing > own && self.period == 0 && !self.intraday {
-                self.gaps.push(format!(
-                    "{asset} ({} of {} rows)",
-                    gaps.missing,
-                    own + gaps.missing
-                ));
+        let missing = gaps.count();
+        let is_frequent = missing > 1 && 4 * missing > own && self.period == 0 && !self.intraday;
+        let longest = &index[gaps.longest()];
+        let &[first, .., last] = longest else {
+            if is_frequent {
+                self.gaps.push(format!("{asset} ({missing} of {} rows)", own + missing));
             }
             return;
         };
         let days = last.day_number() - first.day_number();
-        let is_long = gaps.longest.len() >= LONG_GAP && (!self.is_dated || days > self.period);
-        if is_long || (4 * gaps.missing > own && self.period == 0 && !self.intraday) {
-            let (rows, all) = (count(gaps.longest.len(), "row"), gaps.missing);
+        let is_long = longest.len() >= Panel::HALT_ROWS && (!self.is_dated || days > self.period);
+        if is_long || is_frequent {
             self.gaps.push(format!(
-                "{asset} ({rows} from {} to {}, {all} in all)",
+                "{asset} ({} from {} to {}, {missing} in all)",
+                count(longest.len(), "row"),
                 self.place(first),
                 self.place(last)
             ));
         }
+        self.has_long_gap |= days >= 30;
     }
 
     fn add_stale(&mut self, asset: &str, points: &[(Stamp, f64)]) {
         let is_still = |pair: &[(Stamp, f64)]| {
             if self.is_prices { pair[0].1 == pair[1].1 } else { pair[1].1 == 0.0 }
         };
-        let (mut still, mut run, mut longest) = (0, 0, (0, 0));
+        let mut still = 0;
+        let mut run = 0;
+        // The longest run, and the point that it ends at.
+        let mut longest = (0, 0);
         for (at, pair) in points.windows(2).enumerate() {
             run = if is_still(pair) { run + 1 } else { 0 };
             still += usize::from(run > 0);
@@ -115,22 +120,25 @@ impl Checks {
         }
     }
 
-    fn add_splits(&mut self, asset: &str, points: &[(Stamp, f64)]) {
-        let mut splits = Splits::default();
+    fn add_large_moves(&mut self, asset: &str, points: &[(Stamp, f64)]) {
+        let mut large = LargeMoves::default();
+        large.life = points.first().zip(points.last()).map(|(first, last)| (first.0, last.0));
         for (at, pair) in points.windows(2).enumerate() {
-            let (before, after) = (pair[0].1, pair[1].1);
-            let is_large = before.max(after) > 1.4 * before.min(after);
-            if is_large && (looks_like_split(before, after) || is_three_for_two(points, at)) {
-                splits.add(self.place(pair[1].0), before, after);
+            let before = pair[0].1;
+            let (time, after) = pair[1];
+            if is_large(before, after) {
+                let is_suspect = looks_like_split(before, after) || is_three_for_two(points, at);
+                large.add(Move { time, before, after, is_suspect });
             }
         }
-        self.splits.push((asset.into(), splits));
+        self.large_moves.push((asset.into(), large));
     }
 
     fn add_spacing(&mut self, asset: String, points: &[(Stamp, f64)], is_whole: bool) {
-        let spacing = match is_whole {
-            true => *self.whole.get_or_insert_with(|| Spacing::of(points, self.period)),
-            false => Spacing::of(points, self.period),
+        let spacing = if is_whole {
+            *self.whole.get_or_insert_with(|| Spacing::of(points, self.period))
+        } else {
+            Spacing::of(points, self.period)
         };
         match spacing {
             Spacing::Changing(fine, coarse) => {
@@ -144,23 +152,15 @@ impl Checks {
 
     pub fn warnings(self) -> Vec<String> {
         let mut warnings = Vec::new();
-        if self.gross > 0 && self.gross == self.splits.len() {
-            warnings.push("the prices scatter around 1 without a trend, as 1 + return does; if they are that, subtract 1 and give --input returns".into());
-        }
-        let (finest, coarsest) = (
-            self.spacings.iter().min_by_key(|own| own.1),
-            self.spacings.iter().max_by_key(|own| own.1),
-        );
-        if let Some((fine, coarse)) =
-            finest.zip(coarsest).filter(|(fine, coarse)| coarse.1 > fine.1.max(self.period))
-        {
-            let (fine, coarse) = (
-                format!("{} is {}", fine.0, spacing_name(fine.1)),
-                format!("{} is {}", coarse.0, spacing_name(coarse.1)),
+        if self.gross > 0 && self.gross == self.large_moves.len() {
+            warnings.push(
+                "the prices scatter around 1 without a trend, as 1 + return does; if they are \
+                 that, subtract 1 and give --input returns"
+                    .into(),
             );
-            warnings.push(format!("mixed frequencies: {fine} but {coarse}, which distorts their covariance; give the coarser as --frequency"));
         }
-        let gap = if self.is_prices {
+        warnings.extend(self.mixed_frequencies());
+        let gaps = if self.is_prices {
             "long or frequent gaps, filled with the last price"
         } else {
             "long or frequent gaps, left missing"
@@ -168,18 +168,51 @@ impl Checks {
         for (what, assets, advice) in [
             (
                 "mixed frequencies within a series",
-                self.changing,
+                &self.changing,
                 "give the coarser as --frequency, or cut with --from",
             ),
-            (gap, self.gaps, "a coarser --frequency or other --assets avoid them"),
-            ("stale values, which do not change", self.stale, "they understate risk"),
+            (gaps, &self.gaps, self.advice_on_gaps()),
+            ("stale values, which do not change", &self.stale, "they understate risk"),
         ] {
-            warnings.extend(
-                (!assets.is_empty()).then(|| format!("{what}: {}; {advice}", list(assets))),
-            );
+            if !assets.is_empty() {
+                warnings.push(format!("{what}: {}; {advice}", list(assets)));
+            }
         }
-        warnings.extend(Splits::warnings(self.splits.into_iter()));
+        warnings.extend(splits::warnings(&self.large_moves, |time| self.place(time)));
         warnings
+    }
+
+    fn mixed_frequencies(&self) -> Option<String> {
+        let (fine_asset, fine) = self.spacings.iter().min_by_key(|own| own.1)?;
+        let (coarse_asset, coarse) = self.spacings.iter().max_by_key(|own| own.1)?;
+        if *coarse <= self.period.max(*fine) {
+            return None;
+        }
+        let advice = if *coarse <= Frequency::Monthly.days() {
+            format!("give --frequency {}", spacing_name(*coarse))
+        } else {
+            format!("leave {coarse_asset} out, or thin out the others to its dates")
+        };
+        Some(format!(
+            "mixed frequencies: {fine_asset} is {} but {coarse_asset} is {}, which distorts their \
+             covariance; {advice}",
+            spacing_name(*fine),
+            spacing_name(*coarse)
+        ))
+    }
+
+    /// A coarser frequency fills a gap in prices that is shorter than its period. It needs dates,
+    /// and none is coarser than a month.
+    fn advice_on_gaps(&self) -> &'static str {
+        let finest = self.spacings.iter().map(|own| own.1).min().unwrap_or(0).max(self.period);
+        let can_coarsen = self.is_dated && finest < Frequency::Monthly.days();
+        if self.is_prices && can_coarsen && !self.has_long_gap {
+            "a coarser --frequency or other --assets avoid them"
+        } else if self.is_dated {
+            "other --assets, or other dates with --from and --to, avoid them"
+        } else {
+            "other --assets avoid them"
+        }
     }
 }
 

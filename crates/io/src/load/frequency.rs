@@ -3,6 +3,7 @@
 use robfolio_core::Stamp;
 
 use crate::dataset::matrix;
+use crate::gaps::Gaps;
 use crate::{Dataset, Error, Frequency, Input};
 
 impl Frequency {
@@ -15,7 +16,8 @@ impl Frequency {
         }
     }
 
-    fn period(self, stamp: Stamp) -> i64 {
+    /// A number that the times of one period share.
+    pub(super) fn period(self, stamp: Stamp) -> i64 {
         match self {
             Self::Daily => stamp.day_number(),
             Self::Weekly => stamp.day_number() - i64::from(stamp.weekday()),
@@ -48,6 +50,23 @@ pub(super) fn coarsen(data: &mut Dataset, frequency: Frequency) -> Result<(), Er
             (_, returns) => returns.iter().fold(0.0, |sum, next| sum + next + sum * next),
         }
     })?;
-    (data.index, data.intraday) = (Some(ends), false);
+    for gaps in &mut data.gaps {
+        *gaps = coarse_gaps(gaps, &bounds, data.input);
+    }
+    data.index = Some(ends);
+    data.intraday = false;
     Ok(())
+}
+
+/// A period has a price if any of its rows has one, and a return only if all have.
+fn coarse_gaps(fine: &Gaps, bounds: &[usize], input: Input) -> Gaps {
+    let mut coarse = Gaps::default();
+    for (period, ends) in bounds.windows(2).enumerate() {
+        let rows = ends[0]..ends[1];
+        let needed = if input == Input::Prices { rows.len() } else { 1 };
+        if fine.count_within(&rows) >= needed {
+            coarse.push(period);
+        }
+    }
+    coarse
 }

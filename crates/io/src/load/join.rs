@@ -8,8 +8,9 @@ use robfolio_core::{Compounding, Stamp};
 use super::checks::Checks;
 use super::collect::{History, collect};
 use super::scan::Scan;
-use super::{Settings, frequency, scale, tidy};
+use super::{Settings, frequency, period_ends, scale, tidy};
 use crate::dataset::matrix;
+use crate::gaps;
 use crate::text::shown;
 use crate::{AssetInfo, Dataset, Error, Input, Source, limits};
 
@@ -29,26 +30,33 @@ pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset
             .flat_map(|history| &mut history.points)
             .for_each(|point| point.0 = point.0.midnight());
     }
+    if is_dated && !intraday && reader.frequency.is_none() {
+        let mut series: Vec<_> = histories.iter_mut().map(|history| &mut history.points).collect();
+        scan.warnings.extend(period_ends::align(&mut series));
+    }
     let index = union(&histories, &settings.range)?;
     let named = std::mem::take(&mut scan.names.assets).into_iter().zip(histories).collect();
     let (assets, histories): (Vec<_>, Vec<_>) =
         living(named, &index, settings, &mut scan.warnings)?.into_iter().unzip();
     limits::CELLS.check("the joined table", index.len().saturating_mul(assets.len()))?;
+
+    let is_prices = reader.input == Input::Prices;
     let mut values = matrix(index.len(), assets.len(), |_, _| f64::NAN)?;
-    let (mut series, mut checks) = (Vec::new(), Checks::new(reader, is_dated, intraday));
+    let mut checks = Checks::new(reader, is_dated, intraday);
+    let mut series = Vec::new();
+    let mut all_gaps = Vec::new();
     for (column, (history, asset)) in histories.into_iter().zip(&assets).enumerate() {
-        let (own, cells) =
-            (within(&history.points, &settings.range), values.col_as_slice_mut(column));
-        let gaps = fill(cells, &index, &history.points, reader.input == Input::Prices);
+        let own = within(&history.points, &settings.range);
+        let gaps = gaps::fill(values.col_as_slice_mut(column), &index, &history.points, is_prices);
         checks.add(asset, own, &index, &gaps);
         let date = |point: Option<&(Stamp, f64)>| point.filter(|_| is_dated).map(|point| point.0);
-        let filled = if reader.input == Input::Prices { gaps.missing } else { 0 };
         series.push(AssetInfo {
             first: date(own.first()),
             last: date(own.last()),
             count: own.len(),
-            filled,
+            filled: if is_prices { gaps.count() } else { 0 },
         });
+        all_gaps.push(gaps);
     }
     scan.warnings.extend(checks.warnings());
     let mut data = Dataset {
@@ -61,6 +69,7 @@ pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset
         files: scan.files,
         series,
         warnings: scan.warnings,
+        gaps: all_gaps,
     };
     if reader.input != Input::Prices {
         scale::check_returns(&mut data, reader.log_returns)?;
@@ -168,31 +177,3 @@ fn living(
     Ok(alive)
 }
 
-/// The rows within an asset's life at which it has no value of its own.
-#[derive(Default)]
-pub(super) struct Gaps {
-    pub missing: usize,
-    pub longest: std::ops::Range<usize>,
-}
-
-fn fill(cells: &mut [f64], index: &[Stamp], points: &[(Stamp, f64)], carries: bool) -> Gaps {
-    let (mut gaps, mut gap_start) = (Gaps::default(), 0);
-    let mut next = points.partition_point(|point| point.0 < index[0]);
-    for (row, (cell, &stamp)) in cells.iter_mut().zip(index).enumerate() {
-        let Some(&(date, value)) = points.get(next) else { break };
-        if date == stamp {
-            (*cell, next) = (value, next + 1);
-        } else if next > 0 {
-            if carries {
-                *cell = points[next - 1].1;
-            }
-            gaps.missing += 1;
-            if row + 1 - gap_start > gaps.longest.len() {
-                gaps.longest = gap_start..row + 1;
-            }
-            continue;
-        }
-        gap_start = row + 1;
-    }
-    gaps
-}

@@ -8,6 +8,7 @@ mod frequency;
 mod join;
 mod matrix;
 mod names;
+mod period_ends;
 mod point;
 mod rows;
 mod scale;

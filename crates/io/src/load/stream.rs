@@ -6,7 +6,7 @@ use robfolio_core::{Quote, Stamp};
 use super::collect::collect;
 use super::point::Point;
 use super::scan::Scan;
-use super::splits::{Splits, looks_like_split};
+use super::splits::{self, LargeMoves, Move, is_large, looks_like_split};
 use super::{Settings, tidy};
 use crate::text::shown;
 use crate::{Error, Input, Source, Streamed};
@@ -45,7 +45,7 @@ struct AssetTrack {
     /// Whether its times have ever stepped forward, and backward. With both, they are unordered.
     goes_forward: bool,
     goes_backward: bool,
-    splits: Splits,
+    large_moves: LargeMoves,
 }
 
 /// Passes each quote in the selected dates to `sink`, which returns false to stop the reading.
@@ -86,10 +86,12 @@ pub(crate) fn quotes(
                 return Ok(());
             }
             may_clash |= !point.is_trade && (instant == before || is_unordered);
-            if price != point.value && looks_like_split(price, point.value) && !is_unordered {
-                let (from, to) =
+            if is_large(price, point.value) && !is_unordered {
+                let (before, after) =
                     if track.goes_backward { (point.value, price) } else { (price, point.value) };
-                track.splits.add(stamp.max(day).midnight(), from, to);
+                let time = stamp.max(day).midnight();
+                let is_suspect = looks_like_split(before, after);
+                track.large_moves.add(Move { time, before, after, is_suspect });
             }
         }
         track.count += 1;
@@ -120,7 +122,7 @@ pub(crate) fn quotes(
     if !absent.is_empty() {
         warnings.push(format!("there are no observations of {absent}{dates}; left out"));
     }
-    warnings
-        .extend(Splits::warnings(assets.iter().zip(tracks.into_iter().map(|track| track.splits))));
+    let moves: Vec<_> = assets.iter().zip(tracks.into_iter().map(|one| one.large_moves)).collect();
+    warnings.extend(splits::warnings(&moves, |day| day.to_string()));
     Ok(Streamed { assets, counts, files: scan.files, warnings: tidy(warnings) })
 }

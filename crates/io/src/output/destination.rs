@@ -8,6 +8,9 @@ use tempfile::NamedTempFile;
 
 use crate::{Error, Source};
 
+const STANDARD_OUTPUT: [&str; 3] = ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
+const STANDARD_ERROR: [&str; 3] = ["/dev/stderr", "/dev/fd/2", "/proc/self/fd/2"];
+
 /// A checked place for output: make it before the work starts, and write to it afterwards.
 ///
 /// A file is written beside its place and then renamed, so that a failure leaves the old one as it
@@ -37,6 +40,13 @@ impl Destination {
         Ok(destination)
     }
 
+    /// Whether this replaces the file that standard output is redirected to, so that whatever the
+    /// process prints is lost.
+    #[doc(hidden)]
+    pub fn replaces_standard_output(&self) -> bool {
+        !self.is_stream && is_same_file(Path::new(STANDARD_OUTPUT[0]), &self.path)
+    }
+
     /// Replaces the content.
     pub fn write(&self, content: impl AsRef<[u8]>) -> Result<(), Error> {
         self.write_with(|to| to.write_all(content.as_ref()))
@@ -47,17 +57,25 @@ impl Destination {
         &self,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
-        let pour = |file: &fs::File| {
-            let mut buffered = BufWriter::new(file);
+        let pour = |to: &mut dyn Write| {
+            let mut buffered = BufWriter::new(to);
             fill(&mut buffered)?;
             buffered.flush()
         };
         let write = || {
+            // Opened anew, a file that the shell redirected to would have an offset of its own, and
+            // what the process prints next would overwrite this.
+            if is_among(&self.path, &STANDARD_OUTPUT) {
+                return pour(&mut io::stdout().lock());
+            }
+            if is_among(&self.path, &STANDARD_ERROR) {
+                return pour(&mut io::stderr().lock());
+            }
             if self.is_stream {
-                return pour(&OpenOptions::new().append(true).open(&self.path)?);
+                return pour(&mut OpenOptions::new().append(true).open(&self.path)?);
             }
             let draft = self.draft()?;
-            pour(draft.as_file())?;
+            pour(&mut draft.as_file())?;
             if let Ok(old) = fs::metadata(&self.path) {
                 draft.as_file().set_permissions(old.permissions())?;
             }
@@ -97,6 +115,10 @@ impl Destination {
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
         tempfile::Builder::new().prefix(".robfolio-").make_in(folder(&self.path), create)
     }
+}
+
+fn is_among(path: &Path, names: &[&str]) -> bool {
+    names.iter().any(|name| path == Path::new(name))
 }
 
 fn folder(path: &Path) -> &Path {

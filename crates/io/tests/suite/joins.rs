@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use jiff::ToSpan;
+use jiff::civil::{Date, Weekday, date};
 use robfolio_io::{Frequency, Input, Reader, Source};
 
 use crate::support::*;
@@ -114,4 +116,61 @@ fn one_asset_may_span_files_that_agree() {
     assert_eq!(joined.unwrap().values.col_as_slice(0), [10.0, 11.0, 12.0]);
     let clash = Reader::new().read(&[part("new", "2021-01-14,11.5\n"), old]);
     mentions(clash.unwrap_err(), &["2021-01-14", "new, line 2", "old, line 3"]);
+}
+
+/// A series of the 24 months from 2020, each dated by `day` from the month's last.
+fn monthly(name: &str, day: impl Fn(Date) -> Date) -> Source {
+    let months = date(2020, 1, 1).series(1.month()).take(24).zip(100..);
+    let rows = months.map(|(month, price)| format!("{},{price}\n", day(month.last_of_month())));
+    Source::bytes(name, format!("date,{name}\n{}", rows.collect::<String>()))
+}
+
+fn business_day(mut day: Date) -> Date {
+    while matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) {
+        day -= 1.day();
+    }
+    day
+}
+
+#[test]
+fn month_ends_of_two_calendars_make_one_row() {
+    let files = [monthly("FUND", |day| day), monthly("INDEX", business_day)];
+    let data = Reader::new().read(&files).unwrap();
+    assert_eq!(csv(&data), csv(&Reader::new().frequency(Frequency::Monthly).read(&files).unwrap()));
+    assert_eq!((data.values.nrows(), data.series[1].filled), (24, 0));
+    assert_eq!(data.warnings.len(), 1);
+    warned(&data, &["2020-02-28 and 2020-02-29", "joined into one row"]);
+}
+
+#[test]
+fn week_ends_join_too_and_distant_dates_are_left_to_the_user() {
+    let weekly = |name: &str, first: Date| {
+        let rows = first.series(1.week()).zip(100..130).map(|(day, x)| format!("{day},{x}\n"));
+        Source::bytes(name, format!("date,{name}\n{}", rows.collect::<String>()))
+    };
+    let files = [weekly("THU", date(2021, 1, 7)), weekly("FRI", date(2021, 1, 8))];
+    assert_eq!(Reader::new().read(&files).unwrap().values.nrows(), 30);
+
+    let files = [monthly("END", |day| day), monthly("START", |day| day.first_of_month())];
+    let data = Reader::new().read(&files).unwrap();
+    assert_eq!(data.values.nrows(), 48);
+    warned(&data, &["2020-01-01 and 2020-01-31", "--frequency monthly"]);
+    assert!(data.warnings.iter().all(|warning| !warning.contains("coarser")));
+}
+
+#[test]
+fn the_returns_know_which_prices_were_carried() {
+    let row = |(row, day): (usize, _)| match row {
+        8..=19 => format!("{day},{},\n", 100 + row),
+        _ => format!("{day},{},{}\n", 100 + row, 200 + row),
+    };
+    let text = format!("date,A,B\n{}", weekdays().take(30).enumerate().map(row).collect::<String>());
+    let missing = |reader: Reader| -> Vec<usize> {
+        let panel = read_with(reader, &text).returns().unwrap();
+        assert!((0..panel.observations()).all(|row| !panel.is_missing(row, 0)));
+        (0..panel.observations()).filter(|&row| panel.is_missing(row, 1)).collect()
+    };
+    assert_eq!(missing(Reader::new()), Vec::from_iter(7..=18));
+    // The third and fourth week have no quote at all, and end the second and third return.
+    assert_eq!(missing(Reader::new().frequency(Frequency::Weekly)), [1, 2]);
 }

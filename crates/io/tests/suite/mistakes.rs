@@ -71,6 +71,30 @@ fn splits_are_told_from_crashes() {
 }
 
 #[test]
+fn a_fall_that_other_assets_share_is_no_split() {
+    let warnings = |factors: &[f64]| {
+        let names: Vec<String> = (0..factors.len()).map(|asset| format!("S{asset}")).collect();
+        let mut text = format!("date,{}\n", names.join(","));
+        for (row, (day, price)) in weekdays().zip(wavy(100.0, 50)).enumerate() {
+            let prices = factors.iter().map(|factor| if row < 25 { price } else { price * factor });
+            text += &format!("{day}{}\n", prices.map(|x| format!(",{x}")).collect::<String>());
+        }
+        read(text).warnings.join("\n")
+    };
+    let market = [0.5, 0.7, 0.75, 0.9];
+    let sector = [0.5, 0.6, 0.4, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
+    for crash in [&[0.5, 0.5][..], &[0.5; 6], &market, &sector] {
+        let said = warnings(crash);
+        assert!(!said.contains("split"), "{crash:?}: {said}");
+        mentions(said, &["2021-02-08", "S0 -50%", "market move"]);
+    }
+    // One firm alone, two share classes of one firm, and a ten for one on a bad day.
+    for split in [&[0.5, 1.0, 0.95][..], &[0.5, 0.5, 1.0], &[0.1, 0.8, 0.8]] {
+        mentions(warnings(split), &["S0 moves", "split"]);
+    }
+}
+
+#[test]
 fn stale_prices_and_mixed_frequencies() {
     warned(&read(daily(wavy(10.0, 20).chain([10.0; 15]))), &["stale", "A "]);
     let months: String = (1..=12).map(|month| format!("2020-{month:02}-28,10.{month}\n")).collect();
