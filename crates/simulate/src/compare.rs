@@ -40,6 +40,16 @@ pub struct Interval {
     pub high: f64,
 }
 
+impl Interval {
+    /// The central share `confidence` of the bootstrap's `draws`, which are reordered.
+    pub(crate) fn percentile(estimate: f64, draws: &mut [f64], confidence: f64) -> Self {
+        let tail = (1.0 - confidence) / 2.0;
+        let low = summary::quantile(draws, tail);
+        let high = summary::quantile(draws, 1.0 - tail);
+        Self { estimate, low, high }
+    }
+}
+
 /// How the first series' volatility stands to the second's.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -56,11 +66,15 @@ pub struct VolatilityGap {
 
 impl Default for VolatilityComparison {
     fn default() -> Self {
-        Self { resamples: 2000, block_length: None, confidence: 0.95, seed: DEFAULT_SEED }
+        Self { resamples: Self::RESAMPLES, block_length: None, confidence: Self::CONFIDENCE, seed: DEFAULT_SEED }
     }
 }
 
 impl VolatilityComparison {
+    pub(crate) const RESAMPLES: usize = 2000;
+    pub(crate) const CONFIDENCE: f64 = 0.95;
+    pub(crate) const FEWEST_PERIODS: usize = 4;
+
     /// A 95% interval from 2,000 resamples in blocks of ⌈√n⌉ periods.
     pub fn new() -> Self {
         Self::default()
@@ -95,8 +109,13 @@ impl VolatilityComparison {
     }
 
     /// Compares two series of returns over the same periods.
+    ///
+    /// # Errors
+    ///
+    /// If they differ in length, have fewer than four values or one that is not finite, or a setting
+    /// is out of range.
     pub fn run(&self, first: &[f64], second: &[f64]) -> Result<VolatilityGap, Error> {
-        require_pair("comparing volatilities", 4, first, second)?;
+        require_pair("comparing volatilities", Self::FEWEST_PERIODS, first, second)?;
         at_least("the number of resamples", 2, self.resamples)?;
         require_memory("the number of resamples", self.resamples, 4)?;
         probability("the confidence", self.confidence)?;
@@ -111,19 +130,23 @@ impl VolatilityComparison {
         let observed = [first, second].map(summary::standard_deviation);
         let interval = |figure: fn(&[f64; 2]) -> f64| {
             let mut figures: Vec<f64> = draws.iter().map(figure).collect();
-            let tail = (1.0 - self.confidence) / 2.0;
-            let [low, high] = [tail, 1.0 - tail].map(|at| summary::quantile(&mut figures, at));
-            Interval { estimate: figure(&observed), low, high }
+            Interval::percentile(figure(&observed), &mut figures, self.confidence)
         };
         let has_ratio = draws.iter().all(|draw| draw[1] > 1e-6 * observed[1]);
-        let few = (count < 10 * length).then(|| {
-            format!("{count} periods make fewer than 10 blocks of {length}, so the interval is too narrow")
-        });
         Ok(VolatilityGap {
             difference: interval(|[a, b]| a - b),
             ratio: has_ratio.then(|| interval(|[a, b]| a / b)),
             block_length: length,
-            warnings: few.into_iter().collect(),
+            warnings: Self::few_blocks(count, length).into_iter().collect(),
+        })
+    }
+
+    /// The warning for a history of `count` periods that is short for blocks of `length`.
+    pub(crate) fn few_blocks(count: usize, length: usize) -> Option<String> {
+        (count < 10 * length).then(|| {
+            format!(
+                "{count} periods make fewer than 10 blocks of {length}, so the interval is too narrow"
+            )
         })
     }
 }
@@ -136,14 +159,17 @@ impl RunningSums {
         let centre = summary::median(&mut series.to_vec());
         let mut sums = vec![(0.0, 0.0)];
         for (place, value) in series.iter().chain(series).enumerate() {
-            let (x, (sum, squares)) = (value - centre, sums[place]);
+            let x = value - centre;
+            let (sum, squares) = sums[place];
             sums.push((sum + x, squares + x * x));
         }
         Self(sums)
     }
 
     fn deviation(&self, blocks: impl Iterator<Item = std::ops::Range<usize>>) -> f64 {
-        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
+        let mut count = 0.0;
+        let mut sum = 0.0;
+        let mut squares = 0.0;
         for block in blocks {
             count += block.len() as f64;
             sum += self.0[block.end].0 - self.0[block.start].0;

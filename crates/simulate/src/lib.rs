@@ -12,7 +12,9 @@ mod market;
 mod resample;
 mod study;
 
-pub use backtest::{Backtest, BacktestResult, FailedWindow, Metrics, Performance, Rebalancing};
+pub use backtest::{
+    Backtest, BacktestResult, Comparison, Criterion, FailedWindow, Metrics, Performance, Rebalancing, Standing, Verdict,
+};
 pub use calibrated::{Calibrated, Calibration, CappedSolver};
 pub use compare::{Interval, VolatilityComparison, VolatilityGap};
 pub use describe::{Summary, gini};

@@ -1,17 +1,20 @@
 //! The walk-forward engine.
 
+mod book;
+mod figures;
 mod ledger;
 mod performance;
 mod schedule;
+mod verdict;
 mod walk;
-
-use std::ops::Range;
 
 use rayon::prelude::*;
 use robfolio_core::{Panel, Progress, Strategy};
 
-pub use performance::{FailedWindow, Metrics, Performance, Rebalancing};
+pub use performance::{BacktestResult, FailedWindow, Metrics, Performance, Rebalancing};
 use schedule::Schedule;
+pub use verdict::{Comparison, Criterion, Standing, Verdict};
+use walk::Walk;
 
 use crate::Error;
 use crate::error::{at_least, fraction, require};
@@ -20,6 +23,9 @@ use crate::error::{at_least, fraction, require};
 ///
 /// The weights for period t come from rows [t − window, t) of the assets that have them all, and
 /// then drift with prices. A rebalancing multiplies the value by 1 − cost · Σ|target − held|.
+///
+/// An asset without a quote for five rows is [halted](Panel::is_halted). It is not traded: its
+/// holding is frozen, and the strategy shares out the rest. [`Comparison`] ranks the strategies.
 ///
 /// ```
 /// use robfolio_core::{EqualWeights, Silent};
@@ -39,26 +45,18 @@ pub struct Backtest {
     risk_free: f64,
 }
 
-/// What a [`Backtest`] found.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct BacktestResult {
-    /// The rows of the panel that were held: from the first with a full window behind it to the
-    /// last with any return.
-    pub rows: Range<usize>,
-    /// One entry per strategy, in the order given.
-    pub strategies: Vec<Performance>,
-    /// Listings and delistings, then the warnings of every strategy.
-    pub warnings: Vec<String>,
-}
-
 impl Default for Backtest {
     fn default() -> Self {
-        Self { window: 250, every: 21, cost: 0.0, risk_free: 0.0 }
+        Self { window: Self::DEFAULT_WINDOW, every: Self::DEFAULT_EVERY, cost: 0.0, risk_free: 0.0 }
     }
 }
 
 impl Backtest {
+    #[doc(hidden)]
+    pub const DEFAULT_WINDOW: usize = 250;
+    #[doc(hidden)]
+    pub const DEFAULT_EVERY: usize = 21;
+
     /// A window of 250 periods, rebalanced every 21, without costs.
     pub fn new() -> Self {
         Self::default()
@@ -95,6 +93,11 @@ impl Backtest {
     /// Runs every strategy. A window that one cannot solve is recorded, and its holdings stay.
     ///
     /// `progress` gets a step per window and strategy.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, there is no strategy, no asset has a full window with a period
+    /// after it, a simple return is below −1, or `progress` cancels.
     pub fn run(
         &self,
         panel: &Panel,
@@ -102,15 +105,16 @@ impl Backtest {
         progress: &dyn Progress,
     ) -> Result<BacktestResult, Error> {
         self.check(panel, strategies)?;
-        let schedule = Schedule::new(panel, self.window, self.every)?;
+        let schedule = Schedule::regular(panel, self.window, self.every)?;
         progress.start((schedule.slots.len() * strategies.len()) as u64);
+        let Self { cost, risk_free, .. } = *self;
         let strategies: Vec<Performance> = strategies
             .par_iter()
-            .map(|&strategy| walk::walk(self, &schedule, strategy, progress))
+            .map(|&strategy| Walk { schedule: &schedule, strategy, progress, cost, risk_free }.run())
             .collect::<Result<_, _>>()?;
         let mut warnings = schedule.warnings();
         warnings.extend(strategies.iter().flat_map(|strategy| strategy.warnings.clone()));
-        Ok(BacktestResult { rows: schedule.rows, strategies, warnings })
+        Ok(BacktestResult { rows: schedule.rows, strategies, warnings, risk_free })
     }
 
     pub(crate) fn check(&self, panel: &Panel, strategies: &[&dyn Strategy]) -> Result<(), Error> {

@@ -1,14 +1,41 @@
-//! What one strategy did in a backtest.
+//! What the strategies did in a backtest.
 
 use std::ops::Range;
 
 use robfolio_core::Panel;
 use robfolio_core::internal::{summary, text};
 
-use super::ledger::drift;
+use super::book::Book;
+use super::figures;
 use crate::Error;
 use crate::digest::Digest;
 use crate::error::degenerate;
+
+/// What a [`Backtest`](super::Backtest) found.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct BacktestResult {
+    /// The rows of the panel that were held: from the first with a full window behind it to the
+    /// last with any return.
+    pub rows: Range<usize>,
+    /// One entry per strategy, in the order given.
+    pub strategies: Vec<Performance>,
+    /// Listings, halts and delistings, then the warnings of every strategy.
+    pub warnings: Vec<String>,
+    pub(super) risk_free: f64,
+}
+
+impl BacktestResult {
+    /// The rows in which no strategy is in idle cash, but those that never leave it.
+    pub(crate) fn rows_invested_by_all(&self) -> Vec<usize> {
+        let investors: Vec<&Performance> =
+            self.strategies.iter().filter(|one| one.invested.contains(&true)).collect();
+        let all_invested = |row: &usize| {
+            investors.iter().all(|one| one.invested.get(row - self.rows.start) == Some(&true))
+        };
+        self.rows.clone().filter(|row| !investors.is_empty() && all_invested(row)).collect()
+    }
+}
 
 /// One strategy's record. All returns are simple, also on a panel of log returns.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +47,12 @@ pub struct Performance {
     pub rows: Range<usize>,
     /// The return of every period, before costs.
     pub returns: Vec<f64>,
+    /// The same after costs, which fall in the first period after each rebalancing.
+    pub net_returns: Vec<f64>,
+    /// For every period, whether the strategy was invested. It is not while it holds nothing, while
+    /// delistings have left half of it in cash, or once a failed window has kept it from
+    /// reinvesting more than 1%.
+    pub invested: Vec<bool>,
     /// The value of an initial 1 at the end of every period, after costs.
     pub growth: Vec<f64>,
     /// The return from each rebalancing date to the next, before costs.
@@ -37,18 +70,23 @@ pub struct Performance {
     pub ruin: Option<usize>,
     /// The failures and the strategy's own warnings, each kind once, with its count and first date.
     pub warnings: Vec<String>,
+    /// The rows of each of the `holding_returns`.
+    pub(crate) holding_rows: Vec<Range<usize>>,
 }
 
-/// A strategy's figures, in fractions per period.
+/// A strategy's figures over its whole record, in fractions per period. To compare strategies, see
+/// [`Comparison`](super::Comparison).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Metrics {
-    /// The sample standard deviation of the returns before costs.
+    /// The sample standard deviation of the returns before costs; 0 if that is only rounding.
     pub volatility: f64,
     /// Their mean.
     pub mean_return: f64,
     /// (mean return − risk-free rate) / volatility, unless the volatility is 0.
     pub sharpe_ratio: Option<f64>,
+    /// The same from the returns after costs.
+    pub net_sharpe_ratio: Option<f64>,
     /// The deepest fall of the value after costs from an earlier peak, as a positive share.
     pub max_drawdown: f64,
     /// The mean of Σ|target − held| over the rebalancings, the first purchase included.
@@ -69,6 +107,8 @@ pub struct Rebalancing {
     pub weights: Vec<f64>,
     /// Σ|target − held|.
     pub turnover: f64,
+    /// The share of the value that the trade cost.
+    pub(super) cost: f64,
 }
 
 /// A window that could not be solved.
@@ -87,13 +127,11 @@ impl Metrics {
     pub(super) fn of(record: &Performance, risk_free: f64, costs: f64) -> Option<Self> {
         record.rebalancings.first()?;
         let turnovers: Vec<f64> = record.rebalancings.iter().map(|trade| trade.turnover).collect();
-        let mean_return = summary::mean(&record.returns);
-        let volatility = summary::standard_deviation(&record.returns);
-        let varies = volatility > 1e-12 * mean_return.abs();
         Some(Self {
-            volatility,
-            mean_return,
-            sharpe_ratio: varies.then(|| (mean_return - risk_free) / volatility),
+            volatility: figures::volatility(&record.returns),
+            mean_return: summary::mean(&record.returns),
+            sharpe_ratio: figures::sharpe_ratio(&record.returns, risk_free),
+            net_sharpe_ratio: figures::sharpe_ratio(&record.net_returns, risk_free),
             max_drawdown: record.drawdowns().into_iter().fold(0.0, f64::max),
             turnover: summary::mean(&turnovers),
             costs,
@@ -107,6 +145,8 @@ impl Performance {
         Self {
             name,
             returns: Vec::with_capacity(rows.len()),
+            net_returns: Vec::with_capacity(rows.len()),
+            invested: Vec::with_capacity(rows.len()),
             growth: Vec::with_capacity(rows.len()),
             rows,
             holding_returns: Vec::new(),
@@ -116,7 +156,15 @@ impl Performance {
             failures: Vec::new(),
             ruin: None,
             warnings: Vec::new(),
+            holding_rows: Vec::new(),
         }
+    }
+
+    /// The returns after costs in some `rows` of the panel, such as a [`Verdict`](super::Verdict)'s.
+    /// Rows that were not held are skipped.
+    pub fn net_returns_in(&self, rows: &[usize]) -> Vec<f64> {
+        let of_row = |row: &usize| self.net_returns.get(row.checked_sub(self.rows.start)?);
+        rows.iter().filter_map(of_row).copied().collect()
     }
 
     /// For every period, the share by which the value after costs stands below its earlier peak.
@@ -130,48 +178,52 @@ impl Performance {
 
     /// For every period, the weights of all assets at its start, after any rebalancing.
     ///
-    /// `panel` is the one that the backtest ran on.
+    /// # Errors
+    ///
+    /// If `panel` is not of the shape of the one that the backtest ran on.
     pub fn held_weights(&self, panel: &Panel) -> Result<Vec<Vec<f64>>, Error> {
-        let mut held = vec![0.0; panel.assets().len()];
+        let assets = panel.assets().len();
         if self.rows.end > panel.observations()
-            || self.rebalancings.iter().any(|trade| trade.weights.len() != held.len())
+            || self.rebalancings.iter().any(|trade| trade.weights.len() != assets)
         {
             return Err(degenerate("replaying the weights", "the backtest ran on another panel"));
         }
+        let mut book = Book::new(assets);
         let mut trades = self.rebalancings.iter().peekable();
-        let at_start = |row| {
+        let mut held = Vec::with_capacity(self.rows.len());
+        for row in self.rows.clone() {
             if let Some(trade) = trades.next_if(|trade| trade.row == row) {
-                held.copy_from_slice(&trade.weights);
+                book.trade(&trade.weights);
             }
-            let weights = held.clone();
-            drift(&mut held, panel, row);
-            weights
-        };
-        Ok(self.rows.clone().map(at_start).collect())
+            held.push(book.weights.clone());
+            book.drift(panel, row);
+        }
+        Ok(held)
     }
 
     /// The warnings: what flatters the figures, the failures, then what the strategy `said`.
     pub(super) fn describe(&self, panel: &Panel, said: &Digest) -> Vec<String> {
-        let (name, date) = (&self.name, |row| panel.row_label(row));
+        let name = &self.name;
+        let date = |row| panel.row_label(row);
         let mut lines = Vec::new();
         match self.rebalancings.first() {
             None => lines.push(format!("{name} solved no window, so it has no figures")),
             Some(first) if first.row > self.rows.start => lines.push(format!(
                 "{name} is in cash for {} of {}, before its first solved window ({}), which \
-                 lowers its volatility",
+                 lowers the volatility of its whole record",
                 first.row - self.rows.start,
                 text::count(self.rows.len(), "period"),
                 date(first.row)
             )),
             Some(_) => {}
         }
-        lines.extend(self.ruin.map(|row| {
-            format!(
+        if let Some(row) = self.ruin {
+            lines.push(format!(
                 "{name} loses everything ({}); its value stays 0, and later returns are those of a \
                  fresh stake",
                 date(row)
-            )
-        }));
+            ));
+        }
         let mut failed = Digest::default();
         self.failures.iter().for_each(|failure| failed.add(failure.row, &failure.reason));
         let windows = self.holding_returns.len();

@@ -5,6 +5,7 @@ use std::ops::Range;
 use robfolio_core::internal::text;
 use robfolio_core::{Compounding, Panel};
 
+use super::book::is_suspended;
 use crate::Error;
 
 const ONE_PERIOD: &str =
@@ -14,12 +15,16 @@ const ONE_PERIOD: &str =
 pub(super) struct Slot {
     /// The rows that its weights are held for.
     pub rows: Range<usize>,
-    /// The assets with a full window before it.
+    /// The assets that can be traded and have a full window before it, ascending.
     pub columns: Vec<usize>,
+    /// The assets that are halted then.
+    pub halted: Vec<usize>,
 }
 
 pub(super) struct Schedule<'a> {
     pub panel: &'a Panel,
+    pub window: usize,
+    /// All rows that are held.
     pub rows: Range<usize>,
     pub slots: Vec<Slot>,
 }
@@ -69,48 +74,85 @@ pub(super) fn check_panel(panel: &Panel, window: usize) -> Result<(), Error> {
     Ok(())
 }
 
+/// Whether an asset that will be quoted again has no price to trade at before `row`.
+fn is_halted(panel: &Panel, row: usize, column: usize) -> bool {
+    panel.is_missing(row - 1, column)
+        && (panel.is_halted(row, column) || is_suspended(panel, row - 1, column))
+}
+
 impl<'a> Schedule<'a> {
-    pub fn new(panel: &'a Panel, window: usize, every: usize) -> Result<Self, Error> {
+    /// Rebalances at the first row with a full window behind it, and `every` so many rows after.
+    pub fn regular(panel: &'a Panel, window: usize, every: usize) -> Result<Self, Error> {
         let rows = held_rows(panel, window)?;
-        let slot = |row: usize| Slot {
-            rows: row..row.saturating_add(every).min(rows.end),
-            columns: Vec::with_capacity(panel.assets().len()),
-        };
-        let mut slots: Vec<Slot> = rows.clone().step_by(every).map(slot).collect();
+        let starts: Vec<usize> = rows.clone().step_by(every).collect();
+        Ok(Self::at_rows(panel, window, &starts, rows.end))
+    }
+
+    /// Rebalances before each of the rows `starts`, which ascend from `window` or later, and holds
+    /// the last weights up to the row `end`.
+    fn at_rows(panel: &'a Panel, window: usize, starts: &[usize], end: usize) -> Self {
+        let ends = starts.iter().skip(1).chain([&end]);
+        let mut slots: Vec<Slot> = (starts.iter().zip(ends))
+            .map(|(&start, &end)| Slot { rows: start..end, columns: vec![], halted: vec![] })
+            .collect();
         for (column, series) in all_series(panel).enumerate() {
-            let before_slots = streaks(series).skip(rows.start - 1).step_by(every);
-            for (slot, streak) in slots.iter_mut().zip(before_slots) {
-                if streak >= window {
+            let streaks: Vec<usize> = streaks(series).collect();
+            for slot in &mut slots {
+                let row = slot.rows.start;
+                if is_halted(panel, row, column) {
+                    slot.halted.push(column);
+                } else if streaks[row - 1] >= window {
                     slot.columns.push(column);
                 }
             }
         }
-        Ok(Self { panel, rows, slots })
+        Self { panel, window, rows: starts.first().map_or(end, |&first| first)..end, slots }
     }
 
-    /// Names the assets that join late, never join, or stop being quoted while they can be held, and
-    /// says if the history is too short to judge.
+    /// Names the assets that join late, never join, are halted or stop being quoted while they can
+    /// be held, and says if the history is too short to judge.
     pub fn warnings(&self) -> Vec<String> {
-        let (mut late, mut never, mut ended) = (Vec::new(), Vec::new(), Vec::new());
-        for (column, asset) in self.panel.assets().iter().enumerate() {
-            let dated = |row| format!("{asset} ({})", self.panel.row_label(row));
-            let Some(first) = self.slots.iter().find(|slot| slot.columns.contains(&column)) else {
+        let panel = self.panel;
+        let mut never = Vec::new();
+        let mut late = Vec::new();
+        let mut halted = Vec::new();
+        let mut ended = Vec::new();
+        for (column, asset) in panel.assets().iter().enumerate() {
+            let dated = |row| format!("{asset} ({})", panel.row_label(row));
+            let mut halts = self.slots.iter().filter(|slot| slot.halted.contains(&column));
+            if let Some(first) = halts.next() {
+                let rebalancings = text::count(1 + halts.count(), "rebalancing");
+                let date = panel.row_label(first.rows.start);
+                halted.push(format!("{asset} ({rebalancings} from {date})"));
+            }
+            let can_buy = |slot: &&Slot| slot.columns.binary_search(&column).is_ok();
+            let Some(first) = self.slots.iter().find(can_buy).map(|slot| slot.rows.start) else {
                 never.push(asset.clone());
                 continue;
             };
-            let (first, series) = (first.rows.start, self.panel.column(column));
-            late.extend((first > self.rows.start).then(|| dated(first)));
-            ended.extend((first..self.rows.end).find(|&row| series[row].is_nan()).map(dated));
+            if first > self.rows.start && !self.slots[0].halted.contains(&column) {
+                late.push(dated(first));
+            }
+            let stops = |&row: &usize| {
+                panel.column(column)[row].is_nan() && !is_suspended(panel, row, column)
+            };
+            ended.extend((first..self.rows.end).find(stops).map(dated));
         }
-        [
+
+        let mut warnings = Vec::new();
+        for (assets, what) in [
             (never, "never held, for want of a full window of returns"),
             (late, "held only from the first rebalancing with a full window of returns"),
+            (halted, "not traded, and frozen if held, after five rows without a quote"),
             (ended, "turned into cash at the last price when the returns stop"),
-        ]
-        .into_iter()
-        .filter(|(assets, _)| !assets.is_empty())
-        .map(|(assets, what)| format!("{what}: {}", text::list(assets)))
-        .chain((self.rows.len() == 1).then(|| ONE_PERIOD.into()))
-        .collect()
+        ] {
+            if !assets.is_empty() {
+                warnings.push(format!("{what}: {}", text::list(assets)));
+            }
+        }
+        if self.rows.len() == 1 {
+            warnings.push(ONE_PERIOD.into());
+        }
+        warnings
     }
 }

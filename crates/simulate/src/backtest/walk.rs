@@ -1,11 +1,17 @@
 //! One strategy's way through the schedule.
+//!
+//! Estimating and allocating is nearly all of the work, and needs only the window, so it is done
+//! ahead and in parallel. The accounts then run in order. Whatever depends on what is held is
+//! solved there: every window of a strategy that asks for its holdings, and any window in a halt.
 
 use rayon::prelude::*;
+use robfolio_core::internal::text;
 use robfolio_core::{Carry, Decision, Progress, Strategy, Target};
 
+use super::book::Book;
 use super::ledger::Ledger;
+use super::performance::{FailedWindow, Metrics, Performance};
 use super::schedule::{Schedule, Slot};
-use super::{Backtest, FailedWindow, Metrics, Performance};
 use crate::Error;
 use crate::decide::decide;
 use crate::digest::Digest;
@@ -14,94 +20,178 @@ use crate::error::check_cancelled;
 /// So many windows in a row share a [`Carry`], whatever the number of threads.
 const CHAIN: usize = 32;
 
+/// With less than this share of the value free to trade, there is nothing to rebalance.
+const NOTHING: f64 = 1e-9;
+
 /// The weights of one window, or why there are none.
 type Answer = Result<Target, String>;
 
-pub(super) fn walk(
-    settings: &Backtest,
-    schedule: &Schedule<'_>,
-    strategy: &dyn Strategy,
-    progress: &dyn Progress,
-) -> Result<Performance, Error> {
-    let solver = Solver { schedule, strategy, window: settings.window, progress };
-    let assets = schedule.panel.assets().len();
-    let mut ledger = Ledger::new(strategy.name(), assets, schedule.rows.clone(), settings.cost);
-    let mut solved = if strategy.uses_holdings() { Vec::new() } else { solver.all()? }.into_iter();
-    let (mut carry, mut digest) = (Carry::new(), Digest::default());
-    for (number, slot) in schedule.slots.iter().enumerate() {
-        let has_bought = !ledger.record.rebalancings.is_empty();
-        let answer = match solved.next() {
-            Some(answer) => answer,
-            None => solver.one(number, has_bought.then_some(&ledger.held), &mut carry)?,
-        };
-        let row = slot.rows.start;
-        let target = match answer {
-            Ok(target) => {
-                target.warnings.iter().for_each(|warning| digest.add(row, warning));
-                Some(spread(&target.weights, slot, assets))
-            }
-            Err(reason) => {
-                let date = schedule.panel.row_label(row);
-                ledger.record.failures.push(FailedWindow { row, date, reason });
-                None
-            }
-        };
-        ledger.hold(schedule.panel, slot.rows.clone(), target);
+pub(super) struct Walk<'a> {
+    pub schedule: &'a Schedule<'a>,
+    pub strategy: &'a dyn Strategy,
+    pub progress: &'a dyn Progress,
+    pub cost: f64,
+    pub risk_free: f64,
+}
+
+impl Walk<'_> {
+    pub fn run(&self) -> Result<Performance, Error> {
+        let Schedule { panel, rows, slots, .. } = self.schedule;
+        let mut ledger =
+            Ledger::new(self.strategy.name(), panel.assets().len(), rows.clone(), self.cost);
+        let mut carry = Carry::new();
+        let mut digest = Digest::default();
+        for (number, solved) in self.solve_ahead()?.into_iter().enumerate() {
+            let slot = &slots[number];
+            let row = slot.rows.start;
+            let answer = match solved {
+                Some(answer) => answer,
+                None => self.solve_from(&ledger.book, number, &mut carry)?,
+            };
+            let weights = match answer {
+                Ok(target) => {
+                    target.warnings.iter().for_each(|warning| digest.add(row, warning));
+                    Some(around_frozen(&target.weights, slot, &ledger.book))
+                }
+                Err(reason) => {
+                    let date = panel.row_label(row);
+                    ledger.record.failures.push(FailedWindow { row, date, reason });
+                    None
+                }
+            };
+            ledger.hold(panel, slot.rows.clone(), weights);
+        }
+        let mut record = ledger.record;
+        record.metrics = Metrics::of(&record, self.risk_free, 1.0 - ledger.kept);
+        record.warnings = record.describe(panel, &digest);
+        Ok(record)
     }
-    let mut record = ledger.record;
-    record.metrics = Metrics::of(&record, settings.risk_free, 1.0 - ledger.kept);
-    record.warnings = record.describe(schedule.panel, &digest);
-    Ok(record)
-}
 
-/// The weights of a slot's assets, placed among all assets.
-fn spread(weights: &[f64], slot: &Slot, assets: usize) -> Vec<f64> {
-    let mut all = vec![0.0; assets];
-    slot.columns.iter().zip(weights).for_each(|(&column, &weight)| all[column] = weight);
-    all
-}
-
-struct Solver<'a> {
-    schedule: &'a Schedule<'a>,
-    strategy: &'a dyn Strategy,
-    window: usize,
-    progress: &'a dyn Progress,
-}
-
-impl Solver<'_> {
-    /// Every window, in parallel chains.
-    fn all(&self) -> Result<Vec<Answer>, Error> {
-        let numbers: Vec<usize> = (0..self.schedule.slots.len()).collect();
-        let chains: Vec<Vec<Answer>> = numbers
+    /// The answer for each slot that does not depend on the holdings, in parallel chains.
+    fn solve_ahead(&self) -> Result<Vec<Option<Answer>>, Error> {
+        let slots = &self.schedule.slots;
+        if self.strategy.uses_holdings() {
+            return Ok(vec![None; slots.len()]);
+        }
+        let solve_chain = |chain: &[usize]| {
+            let mut carry = Carry::new();
+            let mut answers = Vec::with_capacity(chain.len());
+            for &number in chain {
+                answers.push(if slots[number].halted.is_empty() {
+                    Some(self.solve(number, &Position::default(), &mut carry)?)
+                } else {
+                    None
+                });
+            }
+            Ok(answers)
+        };
+        let numbers: Vec<usize> = (0..slots.len()).collect();
+        let chains: Vec<Vec<Option<Answer>>> = numbers
             .par_chunks(if self.strategy.carries() { CHAIN } else { 1 })
             .with_max_len(if self.strategy.carries() { 1 } else { 4 })
-            .map(|chain| {
-                let mut carry = Carry::new();
-                chain.iter().map(|&number| self.one(number, None, &mut carry)).collect()
-            })
-            .collect::<Result<_, _>>()?;
+            .map(solve_chain)
+            .collect::<Result<_, Error>>()?;
         Ok(chains.into_iter().flatten().collect())
     }
 
-    fn one(&self, number: usize, held: Option<&[f64]>, carry: &mut Carry) -> Result<Answer, Error> {
+    /// The answer for the part of `book` that is not frozen.
+    fn solve_from(&self, book: &Book, number: usize, carry: &mut Carry) -> Result<Answer, Error> {
+        let slot = &self.schedule.slots[number];
+        let assets = self.schedule.panel.assets();
+        let frozen: Vec<(String, f64)> = (slot.halted.iter())
+            .filter(|&&column| book.weights[column] != 0.0)
+            .map(|&column| (assets[column].clone(), book.weights[column]))
+            .collect();
+        let free = free_share(slot, book);
+        let halt = || {
+            let names = text::list(frozen.iter().map(|(asset, _)| asset));
+            format!("{:.1}% of the value is frozen in {names}", 100.0 * (1.0 - free))
+        };
+        if free < NOTHING {
+            self.progress.advance(1);
+            *carry = Carry::new();
+            return Ok(if free > -NOTHING {
+                Ok(Target::new(vec![0.0; slot.columns.len()]))
+            } else {
+                Err(format!("{}, which leaves nothing to allocate", halt()))
+            });
+        }
+
+        let mut position = Position { frozen: &frozen, ..Position::default() };
+        if self.strategy.uses_holdings() && book.is_open {
+            let held = slot.columns.iter().map(|&column| book.weights[column] / free);
+            position.holdings = Some(held.collect());
+            position.proceeds = (book.proceeds + forced_sales(slot, book)) / free;
+        }
+        let answer = self.solve(number, &position, carry)?;
+        if frozen.is_empty() {
+            return Ok(answer);
+        }
+        Ok(answer.map_err(|reason| format!("{}, and as shares of the rest: {reason}", halt())))
+    }
+
+    fn solve(
+        &self,
+        number: usize,
+        position: &Position<'_>,
+        carry: &mut Carry,
+    ) -> Result<Answer, Error> {
         check_cancelled(self.progress)?;
-        let slots = &self.schedule.slots;
-        let (row, columns) = (slots[number].rows.start, &slots[number].columns);
-        let is_chained = self.strategy.carries() && !number.is_multiple_of(CHAIN);
-        if !is_chained || slots[number - 1].columns != *columns {
+        let Schedule { panel, slots, window, .. } = self.schedule;
+        let slot = &slots[number];
+        let is_chained = self.strategy.carries()
+            && !number.is_multiple_of(CHAIN)
+            && slots[number - 1].columns == slot.columns
+            && slots[number - 1].halted == slot.halted;
+        if !is_chained {
             *carry = Carry::new();
         }
-        let answer = if columns.is_empty() {
-            Err("no asset has a full window of returns".into())
+        let answer = if slot.columns.is_empty() {
+            Err("no asset that can be traded has a full window of returns".into())
         } else {
-            let window = self.schedule.panel.window(row - self.window..row, columns)?;
-            let holdings: Option<Vec<f64>> =
-                held.map(|held| columns.iter().map(|&column| held[column]).collect());
-            let mut decision = Decision::new(&window).at(row, columns);
-            decision.holdings = holdings.as_deref();
+            let row = slot.rows.start;
+            let window = panel.window(row - window..row, &slot.columns)?;
+            let mut decision = Decision::new(&window).at(row, &slot.columns);
+            decision.holdings = position.holdings.as_deref();
+            decision.frozen = position.frozen;
+            decision.proceeds = position.proceeds;
             decide(self.strategy, &decision, carry).map_err(|failure| failure.to_string())
         };
         self.progress.advance(1);
         Ok(answer)
     }
+}
+
+/// What a [`Decision`] is told of the book.
+#[derive(Default)]
+struct Position<'a> {
+    holdings: Option<Vec<f64>>,
+    frozen: &'a [(String, f64)],
+    proceeds: f64,
+}
+
+/// The share of the value that is not frozen in halted assets.
+fn free_share(slot: &Slot, book: &Book) -> f64 {
+    1.0 - slot.halted.iter().map(|&column| book.weights[column]).sum::<f64>()
+}
+
+/// The weight in assets that can be traded but lack a full window, as after a halt in returns.
+fn forced_sales(slot: &Slot, book: &Book) -> f64 {
+    let has_left = |column: &usize| {
+        slot.columns.binary_search(column).is_err() && !slot.halted.contains(column)
+    };
+    (0..book.weights.len()).filter(has_left).map(|column| book.weights[column]).sum()
+}
+
+/// The weights of all assets: halted ones stay as they are, and the `target` shares out the rest.
+fn around_frozen(target: &[f64], slot: &Slot, book: &Book) -> Vec<f64> {
+    let mut weights = vec![0.0; book.weights.len()];
+    for &column in &slot.halted {
+        weights[column] = book.weights[column];
+    }
+    let free = free_share(slot, book);
+    for (&column, weight) in slot.columns.iter().zip(target) {
+        weights[column] = weight * free;
+    }
+    weights
 }

@@ -12,7 +12,7 @@ use crate::error::{at_least, require};
 use crate::{Backtest, Error, Performance};
 
 /// Backtests strategies on random sets of assets, and ranks them in each by the standard deviation
-/// of their holding-period returns.
+/// of their holding-period returns. Holding periods in which one of them has idle cash are left out.
 ///
 /// ```
 /// use robfolio_core::{EqualWeights, Silent};
@@ -135,8 +135,9 @@ impl RandomPortfolios {
         let mut record = Record::new(index, values, Vec::new());
         match self.backtest.run(&panel.select_columns(columns)?, strategies, progress) {
             Ok(result) => {
+                let compared = result.rows_invested_by_all();
                 for (place, performance) in result.strategies.iter().enumerate() {
-                    let (figures, notes) = measure(performance);
+                    let (figures, notes) = measure(performance, &compared);
                     record.values.extend(PortfolioFigures::values(figures));
                     record.notes.extend(notes.into_iter().map(|note| (place, note)));
                 }
@@ -153,8 +154,12 @@ impl RandomPortfolios {
     }
 }
 
-/// A strategy's figures, if it has any, and its warnings without its name.
-fn measure(performance: &Performance) -> (Option<PortfolioFigures>, Vec<String>) {
+/// A strategy's figures over the holding periods that lie within the `compared` rows, if it has
+/// any, and its warnings without its name.
+fn measure(
+    performance: &Performance,
+    compared: &[usize],
+) -> (Option<PortfolioFigures>, Vec<String>) {
     let unnamed = |warning: &String| {
         let rest = warning.strip_prefix(&performance.name).unwrap_or(warning);
         rest.trim_start_matches([',', ':', ' ']).to_string()
@@ -164,16 +169,33 @@ fn measure(performance: &Performance) -> (Option<PortfolioFigures>, Vec<String>)
     if windows < 2 {
         notes.push("one holding period has no volatility; shorten --window or --every".into());
     }
-    let figures = performance.metrics.filter(|_| windows >= 2).map(|metrics| PortfolioFigures {
-        volatility: summary::standard_deviation(&performance.holding_returns),
-        net_volatility: summary::standard_deviation(&performance.net_holding_returns),
-        mean_return: summary::mean(&performance.holding_returns),
-        net_mean_return: summary::mean(&performance.net_holding_returns),
+    let Some(metrics) = performance.metrics.filter(|_| performance.invested.contains(&true)) else {
+        return (None, notes);
+    };
+
+    let mut gross = Vec::new();
+    let mut net = Vec::new();
+    for (period, rows) in performance.holding_rows.iter().enumerate() {
+        if rows.clone().all(|row| compared.binary_search(&row).is_ok()) {
+            gross.push(performance.holding_returns[period]);
+            net.push(performance.net_holding_returns[period]);
+        }
+    }
+    if gross.len() < windows {
+        let compared = gross.len();
+        notes.push(format!("all strategies are invested in only {compared} of the holding periods"));
+    }
+    let figures = PortfolioFigures {
+        volatility: summary::standard_deviation(&gross),
+        net_volatility: summary::standard_deviation(&net),
+        mean_return: summary::mean(&gross),
+        net_mean_return: summary::mean(&net),
         turnover: metrics.turnover,
         windows,
         failed_windows: performance.failures.len(),
-    });
-    (figures.filter(|figures| (figures.volatility + figures.net_volatility).is_finite()), notes)
+    };
+    let is_usable = gross.len() >= 2 && (figures.volatility + figures.net_volatility).is_finite();
+    (is_usable.then_some(figures), notes)
 }
 
 /// Passes on the wish to cancel, but not the inner backtest's steps.
