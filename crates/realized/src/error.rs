@@ -141,6 +141,16 @@ pub enum Error {
         /// The asset.
         asset: String,
     },
+    /// A window is not part of the history that a forecaster was made from.
+    #[error(
+        "the window that ends at {end} has no single place in the data that the forecaster was \
+         made from; make the forecaster from the panel that the window is cut from, with its dates"
+    )]
+    #[non_exhaustive]
+    ForeignWindow {
+        /// The window's last date or row.
+        end: String,
+    },
     /// The data cannot be labelled returns.
     #[error(transparent)]
     Data(#[from] robfolio_core::Error),

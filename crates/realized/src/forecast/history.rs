@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use robfolio_core::Panel;
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg;
+use robfolio_core::{Compounding, Panel, Returns, Stamp};
 
 use crate::{Error, Grid, Measured};
 
@@ -18,22 +18,28 @@ pub(super) struct History {
     columns: HashMap<String, usize>,
     /// Each day's close-to-close returns, NaN where there is none.
     pub returns: Mat<f64>,
+    compounding: Compounding,
+    /// The days' dates, if they have any.
+    dates: Option<Vec<Stamp>>,
     /// Each day's Vₜ. Without them it is rₜrₜ'.
     measures: Option<Vec<Mat<f64>>>,
 }
 
 impl History {
-    fn new(assets: &[String], returns: Mat<f64>, measures: Option<Vec<Mat<f64>>>) -> Self {
-        let columns = assets.iter().cloned().zip(0..).collect();
-        Self { assets: assets.to_vec(), columns, returns, measures }
-    }
-
     pub fn daily(panel: &Panel) -> Self {
-        Self::new(panel.assets(), panel.values().to_owned(), None)
+        Self {
+            assets: panel.assets().to_vec(),
+            columns: panel.assets().iter().cloned().zip(0..).collect(),
+            returns: panel.values().to_owned(),
+            compounding: panel.compounding(),
+            dates: panel.index().map(<[Stamp]>::to_vec),
+            measures: None,
+        }
     }
 
     pub fn realized(grid: &Grid, measured: &Measured) -> Result<Self, Error> {
-        let (days, count) = (grid.days(), grid.assets().len());
+        let days = grid.days();
+        let count = grid.assets().len();
         let matches = measured.assets == grid.assets()
             && measured.days.iter().map(|day| day.date).eq(days.iter().map(|day| day.date()))
             && measured.days.iter().all(|day| day.covariance.shape() == (count, count));
@@ -47,7 +53,14 @@ impl History {
                 measure.covariance[(i, j)] + overnight(i) * overnight(j)
             })
         });
-        Ok(Self::new(grid.assets(), returns, Some(measures.collect())))
+        Ok(Self {
+            assets: grid.assets().to_vec(),
+            columns: grid.assets().iter().cloned().zip(0..).collect(),
+            returns,
+            compounding: Compounding::Log,
+            dates: Some(days.iter().map(|day| day.date()).collect()),
+            measures: Some(measures.collect()),
+        })
     }
 
     pub fn is_realized(&self) -> bool {
@@ -60,6 +73,42 @@ impl History {
             .iter()
             .map(|name| self.columns.get(name).copied().ok_or_else(|| unknown(name)))
             .collect()
+    }
+
+    /// The row of daily returns that follows `window`, found by its last date or else by its values.
+    /// Of several places with those values, only the `likely` one is taken.
+    pub fn period_after(&self, window: &Returns, likely: usize) -> Result<usize, Error> {
+        let columns = self.columns(window.assets())?;
+        let last = window.observations() - 1;
+        let seed_days = usize::from(self.is_realized());
+        let end = match (&self.dates, window.index()) {
+            (Some(dates), Some(index)) => dates.binary_search(&index[last]).ok().map(|day| day + 1),
+            _ => {
+                let fits = |&end: &usize| self.ends_with(end, window, &columns);
+                let mut others = (1..=self.returns.nrows()).filter(fits);
+                let only = || others.next().filter(|_| others.next().is_none());
+                Some(likely.saturating_add(seed_days)).filter(fits).or_else(only)
+            }
+        };
+        let period = end.map(|end| end - seed_days);
+        period.ok_or_else(|| Error::ForeignWindow { end: window.row_label(last) })
+    }
+
+    /// Whether the last complete days before `end` are the rows of `window`.
+    fn ends_with(&self, end: usize, window: &Returns, columns: &[usize]) -> bool {
+        let is_complete = |&day: &usize| columns.iter().all(|&j| !self.returns[(day, j)].is_nan());
+        if end == 0 || end > self.returns.nrows() || !is_complete(&(end - 1)) {
+            return false;
+        }
+        let mut days = (0..end).rev().filter(is_complete);
+        (0..window.observations()).rev().all(|row| {
+            let Some(day) = days.next() else { return false };
+            columns.iter().enumerate().all(|(place, &column)| {
+                let known = self.compounding.to_simple(self.returns[(day, column)]);
+                let given = window.compounding().to_simple(window.column(place)[row]);
+                (known - given).abs() <= 1e-9 * known.abs()
+            })
+        })
     }
 
     /// The unbroken run of days before row `period`. A grid's day 0 has no row of daily returns.

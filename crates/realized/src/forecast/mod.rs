@@ -90,6 +90,13 @@ impl Forecaster {
         Ok(Forecast { scatter: self.history.smooth(days, &columns, decay), decay })
     }
 
+    /// The row that follows `window` in the data that the forecaster was made from. Undated rows
+    /// that stand there twice are placed before the `likely` row, if they fit.
+    #[doc(hidden)]
+    pub fn period_after(&self, window: &Returns, likely: usize) -> Result<usize, Error> {
+        self.history.period_after(window, likely)
+    }
+
     fn fitted_decay(&self, start: usize, count: usize, columns: &[usize]) -> Result<f64, Error> {
         let end = start + if count < 3 * REFIT_EVERY { count } else { count - count % REFIT_EVERY };
         let fitted = || self.fitted.lock().unwrap_or_else(PoisonError::into_inner);
