@@ -61,5 +61,5 @@ pub mod prelude {
 
 // The README's example is tested too.
 #[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../../README.md")]
 struct Readme;
