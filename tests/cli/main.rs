@@ -3,10 +3,14 @@
 mod commands;
 mod config;
 mod docs;
+mod halts;
 mod intraday;
+mod limits;
 mod outputs;
 mod refusals;
 mod reports;
 mod stored;
 mod studies;
 mod support;
+mod units;
+mod verdicts;

@@ -88,3 +88,40 @@ pub fn assert_close(got: &Value, want: &[f64], tolerance: f64) {
 pub fn choices(option: &str) -> Vec<&'static str> {
     robfolio::app::Options::default().spec(option).unwrap().choices.clone()
 }
+
+/// A CSV of `rows` synthetic prices of A1 to A4 on weekdays. `change` gets each row's number and
+/// prices, and may alter them; NaN is written as no quote.
+pub fn prices(rows: usize, mut change: impl FnMut(usize, &mut [f64; 4])) -> String {
+    let market = robfolio::simulate::Market::new().asset_count(4).periods(rows - 1);
+    let prices = market.run().unwrap().prices().unwrap();
+    let mut text = String::from("date,A1,A2,A3,A4\n");
+    for (row, date) in prices.index.iter().enumerate() {
+        let mut values = std::array::from_fn(|asset| prices.values[(row, asset)]);
+        change(row, &mut values);
+        let cells = values.map(|x| if x.is_nan() { String::new() } else { x.to_string() });
+        text += &format!("{date},{}\n", cells.join(","));
+    }
+    text
+}
+
+/// A result's warnings, a line each.
+pub fn warnings(result: &Value) -> String {
+    let lines: Vec<&str> = items(&result["warnings"]).iter().filter_map(Value::as_str).collect();
+    lines.join("\n")
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, words: &[&str]) {
+    for word in words {
+        assert!(text.contains(word), "no '{word}' in: {text}");
+    }
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn deviation(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    (values.iter().map(|x| (x - centre).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt()
+}

@@ -166,3 +166,14 @@ def test_help_and_signatures_list_the_options():
     assert {"data", "window", "from_"} <= set(inspect.signature(robfolio.backtest).parameters)
     assert "window" not in inspect.signature(robfolio.optimize).parameters
     assert "ledoit-wolf" in robfolio.estimate.__doc__
+
+
+def test_a_backtest_has_its_verdict_after_costs():
+    prices = robfolio.simulate(periods=200).values
+    result = robfolio.backtest(prices, window=60, cost=0.01, rank_by="sharpe", risk_free="2.52%/yr")
+    net = result.net_returns
+    sharpe = (net.mean() - 0.0001) / net.std()
+    np.testing.assert_allclose(result.compared["sharpe_ratio"], sharpe)
+    np.testing.assert_allclose(result.strategies["net_sharpe_ratio"], sharpe)
+    assert result.comparison["winner"] == sharpe.idxmax()
+    assert result.comparison["from"] == net.index[0]

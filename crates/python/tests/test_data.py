@@ -140,3 +140,28 @@ def test_frames_of_different_zones_are_joined_by_instant_or_by_day(prices):
     assert_array_equal(table, closes)
     parts = [prices.iloc[:, :2].tz_localize("Asia/Tokyo"), prices.iloc[:, 2:].tz_localize("UTC")]
     assert_array_equal(robfolio.read(parts), prices)
+
+
+@pytest.mark.parametrize("form", ["%Y%m%d", "%Y%m"])
+@pytest.mark.parametrize("name", ["date", "stamp"])
+def test_dates_as_numbers_are_dates(form, name):
+    values = robfolio.simulate(asset_count=3, periods=59).values.to_numpy()
+    dates = pd.date_range("2015-01-31", periods=60, freq="ME")
+    dated = pd.DataFrame(values, dates, ["A", "B", "C"])
+    wanted = robfolio.optimize(dated, method="utility", risk_aversion=50).weights
+    numbered = dated.set_axis(pd.Index(dates.strftime(form).astype(int), name=name))
+    for frame in (
+        numbered,
+        numbered[::-1],
+        numbered.set_axis(numbered.index.astype(str))[::-1],
+        numbered.reset_index(),
+        numbered[::-1].reset_index().astype(float),
+    ):
+        found = robfolio.optimize(frame, method="utility", risk_aversion=50).weights
+        pd.testing.assert_series_equal(found, wanted)
+
+
+def test_whole_prices_and_counted_rows_are_no_dates():
+    prices = pd.DataFrame({"A": [200101.0, 200150, 200030, 199980], "B": [50.0, 51, 49, 50]})
+    for frame in (prices, prices.set_axis(pd.Index([3, 2, 1, 0], name="day"))):
+        assert robfolio.read(frame).to_numpy().tolist() == prices.to_numpy().tolist()

@@ -1,9 +1,10 @@
 //! Distances, outliers and conditioning of any estimate.
 
 use robfolio_core::faer::Mat;
-use robfolio_core::internal::{linalg, text};
+use robfolio_core::internal::linalg;
 use robfolio_core::{Moments, Returns};
 
+use crate::conditioning::{NEARLY_FLAT, near_copy_warning};
 use crate::error::relation;
 use crate::factors::outlier_limit;
 use crate::fit::Estimate;
@@ -15,9 +16,6 @@ use crate::{Driver, Fit, Outlier};
 const EXPLAINED: f64 = 0.8;
 
 const MOST_DRIVERS: usize = 5;
-
-/// An asset of whose variance the others leave less than this share is nearly their copy.
-const NEARLY_FLAT: f64 = 1e-7;
 
 /// With fewer rows per asset, distances are far from chi-square.
 const ROWS_PER_ASSET: usize = 2;
@@ -47,7 +45,7 @@ pub fn diagnose(returns: &Returns, estimate: Estimate) -> Fit {
     };
     if let (Some(whitened), Some(distances)) = (&whitened, &fit.distances) {
         fit.outliers = whitened.outliers(returns, distances, cutoff);
-        fit.warnings.extend(whitened.near_copy(returns));
+        fit.warnings.extend(whitened.near_copy(returns, shrinkage.is_some()));
         if observations < ROWS_PER_ASSET * assets {
             fit.warnings.push(format!(
                 "with {observations} observations of {assets} assets the chi-square cutoff is only \
@@ -88,7 +86,12 @@ fn no_distances(returns: &Returns) -> String {
             warning += &format!(": {}", relation(&names, constant));
         }
     }
-    warning + "; -e ledoit-wolf gives a regular one"
+    // Ledoit and Wolf's target has no variance if no asset has, and two rows give it no weight.
+    let moves = |j: usize| returns.column(j).windows(2).any(|pair| pair[0] != pair[1]);
+    if returns.observations() > 2 && (0..returns.assets().len()).any(moves) {
+        warning += "; -e ledoit-wolf gives a regular one";
+    }
+    warning
 }
 
 /// The rows in coordinates in which an estimate is the standard normal's.
@@ -125,16 +128,10 @@ impl Whitened {
         (0..self.rows.ncols()).map(|row| length(self.rows.col_as_slice(row))).collect()
     }
 
-    fn near_copy(&self, returns: &Returns) -> Option<String> {
+    fn near_copy(&self, returns: &Returns, is_shrunk: bool) -> Option<String> {
         let is_near = |&j: &usize| self.factor[(j, j)].powi(2) < NEARLY_FLAT;
-        let assets: Vec<usize> = (0..self.factor.nrows()).filter(is_near).collect();
-        (!assets.is_empty()).then(|| {
-            format!(
-                "the scatter is nearly singular: other assets all but replicate {}; leave one out, \
-                 or use -e shrinkage",
-                text::list(assets.iter().map(|&j| &returns.assets()[j]))
-            )
-        })
+        let copies = (0..self.factor.nrows()).filter(is_near).map(|j| &returns.assets()[j]);
+        near_copy_warning(copies.collect(), is_shrunk)
     }
 
     fn outliers(&self, returns: &Returns, distances: &[f64], cutoff: f64) -> Vec<Outlier> {

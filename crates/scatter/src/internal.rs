@@ -1,9 +1,10 @@
-//! One concentration step by itself, for benchmarks and tests. It is no part of the public
-//! interface, may change in any release, and trusts its callers for row numbers.
+//! What the driver, benchmarks and tests need beyond the estimators. It is no part of the public
+//! interface, may change in any release, and trusts its callers for rows and lengths.
 
 use robfolio_core::Returns;
 
 use crate::Error;
+pub use crate::conditioning::near_singularity;
 use crate::reweight::SubsetProblem;
 use crate::search::Subset;
 use crate::settings::Size;

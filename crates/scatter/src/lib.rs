@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod conditioning;
 mod diagnostics;
 mod ellipsoid;
 mod error;

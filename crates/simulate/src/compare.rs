@@ -66,7 +66,12 @@ pub struct VolatilityGap {
 
 impl Default for VolatilityComparison {
     fn default() -> Self {
-        Self { resamples: Self::RESAMPLES, block_length: None, confidence: Self::CONFIDENCE, seed: DEFAULT_SEED }
+        Self {
+            resamples: Self::RESAMPLES,
+            block_length: None,
+            confidence: Self::CONFIDENCE,
+            seed: DEFAULT_SEED,
+        }
     }
 }
 

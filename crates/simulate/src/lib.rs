@@ -13,7 +13,8 @@ mod resample;
 mod study;
 
 pub use backtest::{
-    Backtest, BacktestResult, Comparison, Criterion, FailedWindow, Metrics, Performance, Rebalancing, Standing, Verdict,
+    Backtest, BacktestResult, Comparison, Criterion, FailedWindow, Metrics, Performance,
+    Rebalancing, Standing, Verdict,
 };
 pub use calibrated::{Calibrated, Calibration, CappedSolver};
 pub use compare::{Interval, VolatilityComparison, VolatilityGap};

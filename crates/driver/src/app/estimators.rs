@@ -95,6 +95,12 @@ impl EstimatorName {
     pub const SHRINKAGE: Self = Self::Scatter("shrinkage");
     pub const MCD: Self = Self::Scatter("mcd");
 
+    /// Whether it drops or plays down extreme rows, so that its figures are not those of the data.
+    pub fn is_robust(self) -> bool {
+        let classical = ["sample", "shrinkage", "ledoit-wolf", "nonlinear", "ewma", "rcov"];
+        !classical.contains(&self.name())
+    }
+
     /// The estimator with its options. A forecast is none.
     pub fn fitter(self, options: &Options) -> Result<Box<dyn Fitter>> {
         let entry = SCATTER.iter().find(|entry| Self::Scatter(entry.0) == self);

@@ -10,10 +10,12 @@ use super::error::Result;
 use super::estimators::{EstimatorName, set};
 use super::job::Run;
 use super::options::Choice;
+use super::today::Today;
+use super::workload::Workload;
 use crate::io::{Dataset, Holdings, Input, Reader, Source};
 use crate::realized::{self, Grid, Measure, Measured, Realized, Rejection, Sampling};
 use crate::scatter::Consistency;
-use crate::{Failure, Panel, Returns, example};
+use crate::{Failure, Panel, Returns, Year, example};
 
 /// The usual step for trades: at finer ones, the bounce between bid and ask swamps the variance.
 const TRADE_INTERVAL: Duration = Duration::from_secs(300);
@@ -24,6 +26,17 @@ pub(super) struct History {
     pub grid: Option<Grid>,
     /// The realized measures that were asked for, and RCov.
     pub measures: Vec<(Measure, Measured)>,
+}
+
+impl History {
+    pub fn of(panel: Panel) -> Self {
+        Self { panel, grid: None, measures: Vec::new() }
+    }
+
+    /// What figures per year are converted by, if that is known.
+    pub fn year(&self) -> Option<Year> {
+        Year::new(self.panel.periods_per_year()?).ok()
+    }
 }
 
 /// The source in memory if there is one, and otherwise the file that an option names.
@@ -82,16 +95,20 @@ impl Run<'_> {
         self.dataset_of(&self.sources()?)
     }
 
-    /// The rows of `panel` that all assets have.
-    pub fn complete(&mut self, panel: &Panel) -> Result<Returns> {
-        let (returns, warnings) = panel.complete()?;
-        self.warnings.extend(warnings);
-        Ok(returns)
+    /// `panel`, with the periods per year that the user gave.
+    pub fn with_year(&self, panel: Panel) -> Result<Panel> {
+        Ok(match self.options.periods_per_year.get() {
+            Some(periods) => panel.with_year(Year::new(periods)?),
+            None => panel,
+        })
     }
 
+    /// The rows that all assets have.
     pub fn returns(&mut self) -> Result<Returns> {
         let panel = self.dataset()?.returns()?;
-        self.complete(&panel)
+        let (returns, warnings) = self.with_year(panel)?.complete()?;
+        self.warnings.extend(warnings);
+        Ok(returns)
     }
 
     pub fn grid(&mut self) -> Result<Grid> {
@@ -131,6 +148,15 @@ impl Run<'_> {
 
     pub fn measure(&mut self, grid: &Grid, measure: Measure) -> Result<Measured> {
         let options = self.options;
+        let days = grid.days().len() as f64;
+        let assets = grid.assets().len();
+        Workload {
+            estimates: days,
+            kept: days * (assets as f64).powi(2),
+            advice: "choose fewer --assets, or fewer days with --from and --to",
+            ..Workload::of_one(grid.returns_per_day(), assets)
+        }
+        .check()?;
         let mut realized = Realized::new().measure(measure);
         if !matches!(measure, Measure::Rcov | Measure::Bipower) {
             realized = set!(size, realized, options);
@@ -166,7 +192,7 @@ impl Run<'_> {
                 && self.reader().is_intraday(&sources)?);
         if !by_days {
             let panel = self.dataset_of(&sources)?.returns()?;
-            return Ok(History { panel, grid: None, measures: Vec::new() });
+            return Ok(History::of(self.with_year(panel)?));
         }
         if options.input.or(Input::Prices) != Input::Prices {
             return Err(Error::usage("an intraday grid is made of prices; leave out --input"));
@@ -177,7 +203,8 @@ impl Run<'_> {
         }
         let measured = wanted.into_iter().map(|one| Ok((one, self.measure(&grid, one)?)));
         let measures = measured.collect::<Result<_>>()?;
-        Ok(History { panel: grid.daily_returns()?.into(), grid: Some(grid), measures })
+        let panel = self.with_year(grid.daily_returns()?.into())?;
+        Ok(History { panel, grid: Some(grid), measures })
     }
 
     pub fn factors(&mut self, panel: &Panel) -> Result<Option<Panel>> {
@@ -202,7 +229,14 @@ impl Run<'_> {
         Ok(Some(factors))
     }
 
-    pub fn holdings(&mut self, assets: &[String]) -> Result<Option<Vec<f64>>> {
+    /// What can be traded after the last row of `panel`, and what is held.
+    pub fn today(&mut self, panel: &Panel) -> Result<Today> {
+        let mut today = Today::new(panel, self.holdings(panel.assets())?)?;
+        self.warnings.append(&mut today.warnings);
+        Ok(today)
+    }
+
+    fn holdings(&mut self, assets: &[String]) -> Result<Option<Vec<f64>>> {
         match side_source(&self.job.memory.holdings, self.options.holdings.get()) {
             Some(source) => {
                 let holdings = Holdings::read(&source)?;

@@ -42,6 +42,8 @@ pub(super) struct Run<'a> {
     pub options: &'a Options,
     pub progress: &'a dyn Progress,
     pub warnings: Vec<String>,
+    /// Warnings of options in the wrong unit, which may also be why a run is refused.
+    pub doubts: Vec<String>,
 }
 
 impl Job {
@@ -76,8 +78,20 @@ impl Job {
     }
 
     fn outcome(&self, progress: &dyn Progress) -> Result<Outcome> {
-        let run = &mut Run { job: self, options: &self.options, progress, warnings: Vec::new() };
-        let findings: Box<dyn Findings> = match self.command {
+        if self.command == Command::Merge {
+            return commands::study::merge(self);
+        }
+        let options = &self.options;
+        let mut run = Run { job: self, options, progress, warnings: vec![], doubts: vec![] };
+        let findings = self.findings(&mut run).map_err(|error| error.with_doubts(&run.doubts))?;
+        let warnings = options.idle().chain(run.doubts).chain(run.warnings).collect();
+        let outcome =
+            Outcome::new(self.command, options.seed(), options.used(), warnings, findings);
+        Ok(outcome.of_files(&self.files))
+    }
+
+    fn findings(&self, run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
+        Ok(match self.command {
             Command::Inspect => Box::new(commands::inspect::run(run)?),
             Command::Estimate => Box::new(commands::estimate::run(run)?),
             Command::Optimize => Box::new(commands::optimize::run(run)?),
@@ -90,10 +104,7 @@ impl Job {
             Command::Contamination => commands::study::contamination::run(run)?,
             Command::Simulate => commands::simulate::run(run)?,
             Command::SampleSize => Box::new(commands::sample_size::run(run)?),
-            Command::Merge => return commands::study::merge(self),
-        };
-        let warnings = self.options.idle().chain(run.warnings.drain(..)).collect();
-        let (seed, settings) = (self.options.seed(), self.options.used());
-        Ok(Outcome::new(self.command, seed, settings, warnings, findings).of_files(&self.files))
+            Command::Merge => return Err(Error::usage("merge reads parts, and runs nothing")),
+        })
     }
 }

@@ -5,7 +5,8 @@ use std::fmt;
 use super::Error;
 use super::error::Result;
 use super::estimators::EstimatorName;
-use super::options::{Choice, Options};
+use super::options::{Choice, Options, Scaling, only_value};
+use crate::Year;
 use crate::optimize::{
     Algorithm, Allocator, Chance, Eigen, Equal, Erc, HistoricalVar, Limit, MaxReturn, MaxSharpe,
     MinCvar, MinVariance, Predictable, Resampled, Robust, Uncertainty, Utility,
@@ -73,12 +74,22 @@ impl MethodName {
         METHODS.iter().find(|entry| entry.0 == self.0).expect("names are made from the table")
     }
 
+    /// Whether it may estimate anew on each of many resamples.
+    pub fn may_resample(self) -> bool {
+        self.default_estimator() == SAMPLE
+    }
+
     pub fn default_estimator(self) -> EstimatorName {
         self.entry().1
     }
 
-    pub fn build(self, options: &Options, level: Option<Level>) -> Result<Method> {
-        self.entry().2(&Request { name: self, options, level })
+    pub fn build(
+        self,
+        options: &Options,
+        level: Option<Level>,
+        year: Option<Year>,
+    ) -> Result<Method> {
+        self.entry().2(&Request { name: self, options, level, year })
     }
 }
 
@@ -86,30 +97,39 @@ struct Request<'a> {
     name: MethodName,
     options: &'a Options,
     level: Option<Level>,
+    /// What figures per year are converted by.
+    year: Option<Year>,
 }
 
 impl Request<'_> {
     /// The one level that was given, of those among `flags`.
     fn level(&self, flags: &[&str]) -> Result<Level> {
-        let options = self.options;
-        let kinds = [
-            (&options.max_risk, Level::MaxRisk as fn(f64) -> Level),
-            (&options.max_var, Level::MaxVar),
-            (&options.risk_aversion, Level::RiskAversion),
-        ];
         let mut given = Vec::new();
-        for (setting, kind) in kinds.iter().filter(|kind| flags.contains(&kind.0.flag().as_str())) {
+        for &flag in flags {
             given.extend(match self.level {
-                Some(level) => Some(level).filter(|&level| kind(level.value()) == level),
-                None => setting.single()?.map(kind),
+                Some(level) => Some(level).filter(|level| level.flag() == flag),
+                None => self.level_of(flag)?,
             });
         }
-        let (name, flags) = (self.name, flags.join(" or "));
+        let name = self.name;
+        let flags = flags.join(" or ");
         match given[..] {
             [level] => Ok(level),
             [] => Err(Error::usage(format!("-m {name} needs {flags}, as a fraction per period"))),
             _ => Err(Error::usage(format!("-m {name} takes only one of {flags}"))),
         }
+    }
+
+    fn level_of(&self, flag: &str) -> Result<Option<Level>> {
+        let options = self.options;
+        Ok(match flag {
+            "--max-risk" => {
+                let caps = options.max_risk.per_period(Scaling::Volatility, self.year)?;
+                only_value(flag, caps)?.map(Level::MaxRisk)
+            }
+            "--max-var" => options.max_var.single()?.map(Level::MaxVar),
+            _ => options.risk_aversion.single()?.map(Level::RiskAversion),
+        })
     }
 
     fn var_level(&self) -> f64 {
@@ -129,6 +149,14 @@ impl Request<'_> {
 }
 
 impl Level {
+    fn flag(self) -> &'static str {
+        match self {
+            Self::MaxRisk(_) => "--max-risk",
+            Self::MaxVar(_) => "--max-var",
+            Self::RiskAversion(_) => "--risk-aversion",
+        }
+    }
+
     pub fn value(self) -> f64 {
         let (Self::MaxRisk(value) | Self::MaxVar(value) | Self::RiskAversion(value)) = self;
         value
@@ -141,7 +169,10 @@ fn checked(allocator: impl Allocator + 'static) -> Result<Method> {
 }
 
 fn min_variance(request: &Request<'_>) -> Result<Method> {
-    checked(request.options.min_return.apply(MinVariance::new(), MinVariance::min_return))
+    match request.options.min_return.per_period(Scaling::Rate, request.year)? {
+        Some(least) => checked(MinVariance::new().min_return(least)),
+        None => checked(MinVariance::new()),
+    }
 }
 
 fn utility(request: &Request<'_>) -> Result<Method> {
@@ -153,7 +184,8 @@ fn utility(request: &Request<'_>) -> Result<Method> {
 }
 
 fn max_sharpe(request: &Request<'_>) -> Result<Method> {
-    checked(MaxSharpe::new().risk_free(request.options.risk_free.or(0.0)))
+    let rate = request.options.risk_free.per_period_or(0.0, Scaling::Rate, request.year)?;
+    checked(MaxSharpe::new().risk_free(rate))
 }
 
 fn chance(request: &Request<'_>) -> Result<Method> {

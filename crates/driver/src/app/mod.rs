@@ -12,6 +12,9 @@ mod methods;
 mod options;
 mod output;
 mod strategies;
+mod today;
+mod units;
+mod workload;
 
 pub use command::Command;
 pub use error::{Error, Kind};

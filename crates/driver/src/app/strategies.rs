@@ -10,19 +10,20 @@ use super::job::Run;
 use super::lists::distinct;
 use super::methods::{Level, MethodName};
 use super::options::Options;
+use super::units;
+use super::workload::Workload;
 use crate::io::{nearest, read_resamples};
 use crate::optimize::Constraints;
 use crate::pipeline::{Method, Model, ResamplePlan};
 use crate::realized::{Decay, Forecaster};
 use crate::simulate::{Backtest, Resampling};
-use crate::{Pipeline, Strategy};
+use crate::{Panel, Pipeline, Strategy, Year};
 
-/// A strategy whose options are checked, and which waits for its data.
+/// A strategy by its names, which waits for its data.
 pub(super) struct Entry {
     pub estimator: EstimatorName,
     pub name: MethodName,
     pub level: Option<Level>,
-    method: Method,
 }
 
 /// Every pair of an estimator and a method, at every level. With no estimators, each method has
@@ -35,13 +36,25 @@ pub(super) fn entries(
 ) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for place in 0..estimators.len().max(1) {
-        for (&name, &level) in methods.iter().flat_map(|m| levels.iter().map(move |l| (m, l))) {
+        for &name in methods {
             let estimator = estimators.get(place).copied().unwrap_or(name.default_estimator());
-            entries.push(Entry { estimator, name, level, method: name.build(options, level)? });
+            entries.extend(levels.iter().map(|&level| Entry { estimator, name, level }));
         }
     }
-    options.refuse_ignored_limits(&format!("-m {}", text::list(methods)))?;
+    // A mistyped option should not wait for a large file to be read. Yearly figures have to.
+    if !options.has_yearly_figures() {
+        methods_of(options, &entries, None)?;
+    }
     Ok(entries)
+}
+
+/// Each entry's method, with its options checked.
+fn methods_of(options: &Options, entries: &[Entry], year: Option<Year>) -> Result<Vec<Method>> {
+    let build = |entry: &Entry| entry.name.build(options, entry.level, year);
+    let methods = entries.iter().map(build).collect::<Result<_>>()?;
+    let names = distinct(entries.iter().map(|entry| entry.name));
+    options.refuse_ignored_limits(&format!("-m {}", text::list(names)))?;
+    Ok(methods)
 }
 
 pub(super) fn estimators_of(entries: &[Entry]) -> Vec<EstimatorName> {
@@ -54,8 +67,8 @@ pub(super) fn as_strategies(pipelines: &[Pipeline]) -> Vec<&dyn Strategy> {
 
 /// The walk-forward settings, and the length of their window.
 pub(super) fn backtest(options: &Options) -> (Backtest, usize) {
-    let window = options.window.or(250);
-    let backtest = Backtest::new().window(window).every(options.every.or(21));
+    let window = options.window.or(Backtest::DEFAULT_WINDOW);
+    let backtest = Backtest::new().window(window).every(options.every.or(Backtest::DEFAULT_EVERY));
     (backtest.cost(options.cost.or(0.0)), window)
 }
 
@@ -67,33 +80,66 @@ impl Run<'_> {
         history: &History,
         rows: usize,
     ) -> Result<Vec<Pipeline>> {
-        let constraints = self.constraints(history.panel.assets())?;
-        let resamples = |entry: &Entry| match &entry.method {
-            Method::Allocator(allocator) => allocator.needs_resamples(),
-            Method::Calibrated(_) => false,
-        };
-        let plan = match entries.iter().any(resamples) {
-            true => self.resample_plan(rows)?,
-            false => ResamplePlan { seed: self.options.seed(), ..ResamplePlan::default() },
+        let methods = methods_of(self.options, &entries, history.year())?;
+        let constraints = self.constraints(&history.panel)?;
+        let plan = if methods.iter().any(Method::needs_resamples) {
+            self.resample_plan(rows)?
+        } else {
+            ResamplePlan { seed: self.options.seed(), ..ResamplePlan::default() }
         };
         let predicts = |entry: &Entry| entry.name == MethodName::PREDICTABLE;
-        let factors = match entries.iter().any(predicts) {
-            true => self.factors(&history.panel)?,
-            false => None,
-        };
-        let build = |entry: Entry| {
-            let needs_estimator =
-                resamples(&entry) || matches!(entry.method, Method::Calibrated(_));
-            let factors = factors.clone().filter(|_| predicts(&entry));
-            let mut pipeline = Pipeline::of(self.model(entry.estimator, history)?, entry.method)
-                .constraints(constraints.clone());
+        let factors =
+            if entries.iter().any(predicts) { self.factors(&history.panel)? } else { None };
+
+        let mut pipelines = Vec::new();
+        for (entry, method) in entries.iter().zip(methods) {
+            let resamples = method.needs_resamples() || matches!(method, Method::Calibrated(_));
+            let model = self.model(entry.estimator, history)?;
+            let mut pipeline = Pipeline::of(model, method).constraints(constraints.clone());
             pipeline.plan = plan.clone();
-            if needs_estimator {
+            if resamples {
                 pipeline.resampled_estimator()?;
             }
-            Ok(factors.into_iter().fold(pipeline, Pipeline::factors))
-        };
-        entries.into_iter().map(build).collect()
+            if let Some(factors) = factors.as_ref().filter(|_| predicts(entry)) {
+                pipeline = pipeline.factors(factors.clone());
+            }
+            pipelines.push(pipeline);
+        }
+        Ok(pipelines)
+    }
+
+    /// The estimates that one decision of each of the `methods` takes, each counted by its search.
+    pub fn estimates_per_decision(&self, methods: impl IntoIterator<Item = MethodName>) -> f64 {
+        let options = self.options;
+        let resamples = options.resamples.peek().copied().unwrap_or(ResamplePlan::default().count);
+        let count = |method: MethodName| if method.may_resample() { 1 + resamples } else { 1 };
+        let estimates: usize = methods.into_iter().map(count).sum();
+        // The default starts are part of any estimate's cost; more than those multiply it.
+        let starts = options.starts.peek().map_or(1.0, |&starts| (starts as f64 / 500.0).max(1.0));
+        estimates as f64 * starts
+    }
+
+    /// The work of walking the entries through `panel`, on all its assets or on sets of `size`.
+    pub fn walk_workload(&self, entries: &[Entry], panel: &Panel, size: Option<usize>) -> Workload {
+        let window = backtest(self.options).1.min(panel.observations());
+        let every = self.options.every.or(Backtest::DEFAULT_EVERY);
+        let windows = (panel.observations() - window).div_ceil(every) as f64;
+        // Of a long history's assets, only those listed at one time meet in a covariance.
+        let mut listed = vec![0; panel.observations()];
+        for column in 0..panel.assets().len() {
+            for (count, value) in listed.iter_mut().zip(panel.column(column)) {
+                *count += usize::from(!value.is_nan());
+            }
+        }
+        let most_listed = listed.into_iter().max().unwrap_or(0);
+        let weights_kept = size.unwrap_or(panel.assets().len()).min(panel.assets().len()) as f64;
+        Workload {
+            assets: size.map_or(most_listed, |size| size.min(most_listed)),
+            rows: window,
+            estimates: windows * self.estimates_per_decision(entries.iter().map(|one| one.name)),
+            kept: 2.0 * windows * (entries.len() + 1) as f64 * weights_kept,
+            advice: "raise --every, or take fewer assets, strategies or resamples",
+        }
     }
 
     pub fn model(&self, name: EstimatorName, history: &History) -> Result<Model> {
@@ -120,8 +166,10 @@ impl Run<'_> {
         Ok(plan)
     }
 
-    pub fn constraints(&self, assets: &[String]) -> Result<Constraints> {
+    pub fn constraints(&mut self, panel: &Panel) -> Result<Constraints> {
         let options = self.options;
+        let assets = panel.assets();
+        self.doubts = units::doubts(options, panel);
         let mut constraints = Constraints::new().allow_short(options.allow_short.or(false));
         constraints = options.min_weight.apply(constraints, Constraints::min_weight);
         constraints = options.max_weight.apply(constraints, Constraints::max_weight);

@@ -124,7 +124,7 @@ fn flag(spec: &Spec) -> Arg {
             .value_parser(Words(spec.choices.clone()))
             .hide_possible_values(true)
             .allow_negative_numbers(true)
-            .allow_hyphen_values(spec.name == "columns")
+            .allow_hyphen_values(spec.may_start_with_hyphen || spec.name == "columns")
     };
     match spec.form {
         Form::Switch => flag.action(ArgAction::SetTrue),

@@ -11,6 +11,7 @@ Examples:
   robfolio backtest --example fx -e sample,shrinkage,mcd --window 120 --every 20 --cost 0.002
 
 Numbers are fractions per period of the data: 0.04 on weekly prices is 4% a week.
+Returns, rates and volatilities may also be given per year: 4%/yr.
 Exit status: 0 done, 1 bad data or no solution, 2 bad usage.";
 
 const DATA: Option<&str> = Some("Files or folders of prices, or - for standard input");

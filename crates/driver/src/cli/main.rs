@@ -2,22 +2,16 @@
 
 mod arguments;
 mod help;
+mod interrupt;
 mod progress;
 
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
-use std::sync::{Mutex, PoisonError};
 
 use arguments::Request;
 use progress::Bar;
 use robfolio::app::{Error, Kind, Outputs};
 use robfolio::io::printable;
-
-/// Held while files are written, so that Ctrl-C leaves none half done.
-static WRITING: Mutex<()> = Mutex::new(());
-
-/// The status of a process that SIGINT ended.
-const INTERRUPTED: u8 = 130;
 
 fn main() -> ExitCode {
     match run() {
@@ -38,25 +32,16 @@ fn run() -> Result<(), Error> {
     };
     let outputs = Outputs::new(&job, config.as_deref())?;
     let bar = Bar::new();
-    end_on_interrupt(bar.clone());
+    interrupt::end_tidily(bar.clone());
     let outcome = job.run(&bar);
     bar.clear();
     let outcome = outcome?;
     outcome.warnings().iter().for_each(|warning| tell("warning", warning));
     {
-        let _writing = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
+        let _postponed = interrupt::postpone();
         outputs.write(&outcome)?;
     }
     if outputs.prints() { print(|to| outcome.write(outputs.format, to)) } else { Ok(()) }
-}
-
-fn end_on_interrupt(bar: Bar) {
-    // Without the handler Ctrl-C still ends the program, only less tidily.
-    let _ = ctrlc::set_handler(move || {
-        let _writing = WRITING.lock();
-        bar.clear();
-        std::process::exit(INTERRUPTED.into());
-    });
 }
 
 /// Writes to standard output. A reader that has seen enough, as `head` has, is no error.

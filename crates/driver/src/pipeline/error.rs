@@ -47,6 +47,18 @@ pub enum PipelineError {
         /// The date or row.
         period: String,
     },
+    /// Nothing tells which rows of the factors belong to a window.
+    #[error(
+        "the window has {rows} observations and the factors have {factors}; give both their dates, \
+         give as many rows, or place the window with Decision::at"
+    )]
+    #[non_exhaustive]
+    UnplacedWindow {
+        /// The window's rows.
+        rows: usize,
+        /// The factors' rows.
+        factors: usize,
+    },
     /// Realized measures are not of the days and assets of a backtest.
     #[error("the measures are not of the backtest's days and assets; take both from one grid")]
     OtherGrid,

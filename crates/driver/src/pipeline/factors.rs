@@ -5,6 +5,13 @@ use crate::{Decision, Failure, Panel, PipelineError, Returns};
 /// The rows of `factors` with the window's dates; if either has none, with its row numbers.
 pub(super) fn matching(factors: &Panel, decision: &Decision<'_>) -> Result<Returns, Failure> {
     let window = decision.window;
+    // A window that has neither dates nor a place in a panel could be any stretch of the factors.
+    let is_dated = window.index().is_some() && factors.index().is_some();
+    let is_bare = decision.columns.is_none() && decision.period == window.observations();
+    if !is_dated && is_bare && decision.period < factors.observations() {
+        let rows = window.observations();
+        return Err(PipelineError::UnplacedWindow { rows, factors: factors.observations() }.into());
+    }
     let first = decision.period.saturating_sub(window.observations());
     let find = |row: usize| {
         let found = match (window.index(), factors.index()) {

@@ -9,11 +9,11 @@ use std::fmt;
 
 use crate::optimize::{self, Allocator, Constraints, Portfolio};
 use crate::realized::Forecaster;
+use crate::scatter::internal::near_singularity;
 use crate::simulate::{self, Calibrated, Calibration, Resampling};
 use crate::{Carry, Decision, Estimator, Failure, Moments, Panel, Returns, Strategy, Target};
 pub use error::PipelineError;
-use parts::Terms;
-pub(crate) use parts::{Method, Model};
+pub(crate) use parts::{Method, Model, Terms};
 pub(crate) use resamples::{MOST_RESAMPLES, ResamplePlan};
 
 /// Returns in, weights out: any estimator feeding any allocator, once or as a [`Strategy`].
@@ -56,7 +56,8 @@ impl Pipeline {
 
     /// Allocates on a forecast covariance, called `name`, and the mean of the window.
     ///
-    /// It must run on the panel that the forecaster was made from, or on some of its columns.
+    /// Each window must be cut from the data that the forecaster was made from. It is found there
+    /// by its last date, or without dates by its values, and the forecast is for the period after it.
     pub fn forecast(
         name: impl Into<String>,
         forecaster: Forecaster,
@@ -83,7 +84,8 @@ impl Pipeline {
         Self { name: name.into(), ..self }
     }
 
-    /// The limits on the weights. One on turnover does not apply to the first purchase.
+    /// The limits on the weights. One on turnover does not apply to the first purchase, nor to
+    /// reinvesting the proceeds of a delisting.
     pub fn constraints(self, constraints: Constraints) -> Self {
         Self { constraints, ..self }
     }
@@ -124,7 +126,13 @@ impl Pipeline {
 
     /// As [`allocate`](Self::allocate), with holdings or a place in a longer panel.
     pub fn decide(&self, decision: &Decision<'_>) -> Result<Portfolio, Failure> {
-        Ok(self.solve(decision, &mut Carry::new())?.portfolio)
+        let Solution { mut portfolio, moments, .. } = self.solve(decision, &mut Carry::new())?;
+        portfolio.warnings.extend(near_singularity(
+            &moments,
+            &portfolio.weights,
+            &self.model.name(),
+        ));
+        Ok(portfolio)
     }
 
     /// Whether a pipeline's error says that sound input has no portfolio within the limits.
@@ -138,7 +146,7 @@ impl Pipeline {
         decision: &Decision<'_>,
         carry: &mut Carry,
     ) -> Result<Solution, Failure> {
-        let terms = Terms::new(&self.constraints, decision.holdings);
+        let terms = Terms::new(&self.constraints, decision);
         match &self.method {
             Method::Allocator(allocator) => {
                 let moments = self.model.moments(decision, carry)?;

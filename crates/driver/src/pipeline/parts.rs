@@ -40,7 +40,8 @@ impl Model {
             Self::Estimator(estimator) => estimator.moments_after(window, carry),
             Self::Forecast(_, forecaster) => {
                 let means = (0..window.assets().len()).map(|j| summary::mean(window.column(j)));
-                let forecast = forecaster.forecast(decision.period, window)?;
+                let period = forecaster.period_after(window, decision.period)?;
+                let forecast = forecaster.forecast(period, window)?;
                 Ok(Moments::of(window, means.collect(), forecast.scatter)?)
             }
         }
@@ -60,22 +61,30 @@ impl Method {
             Self::Calibrated(_) => "calibrated".into(),
         }
     }
+
+    /// Whether the pipeline must draw resamples for it. Calibration draws its own.
+    pub fn needs_resamples(&self) -> bool {
+        matches!(self, Self::Allocator(allocator) if allocator.needs_resamples())
+    }
 }
 
 /// The constraints of one decision, with what is held.
-pub(super) struct Terms<'a> {
+pub(crate) struct Terms<'a> {
     constraints: Cow<'a, Constraints>,
     holdings: Option<&'a [f64]>,
 }
 
 impl<'a> Terms<'a> {
-    /// Buying from cash turns over at least 1, so the first purchase is free of a turnover limit.
-    pub fn new(constraints: &'a Constraints, holdings: Option<&'a [f64]>) -> Self {
-        let constraints = match holdings.is_none() && constraints.needs_holdings() {
-            true => Cow::Owned(constraints.clone().max_turnover(None)),
-            false => Cow::Borrowed(constraints),
-        };
-        Self { constraints, holdings }
+    pub fn new(constraints: &'a Constraints, decision: &Decision<'a>) -> Self {
+        let mut constraints = Cow::Borrowed(constraints);
+        if !decision.frozen.is_empty() || decision.proceeds != 0.0 {
+            constraints = Cow::Owned(constraints.on_sleeve(decision.frozen, decision.proceeds));
+        }
+        // Buying from cash turns over at least 1, so the first purchase is free of a turnover limit.
+        if decision.holdings.is_none() && constraints.needs_holdings() {
+            constraints = Cow::Owned(constraints.into_owned().max_turnover(None));
+        }
+        Self { constraints, holdings: decision.holdings }
     }
 
     pub fn problem(&'a self, moments: &'a Moments) -> Problem<'a> {

@@ -1,7 +1,7 @@
 //! What looks wrong in a history that could be read: splits, stale prices, gaps, mixed frequencies.
 
-use robfolio_core::{Panel, Stamp};
 use robfolio_core::internal::text::{count, list};
+use robfolio_core::{Panel, Stamp};
 
 use super::spacing::{Spacing, spacing_name};
 use super::splits::{self, LargeMoves, Move, is_large, is_three_for_two, looks_like_split};

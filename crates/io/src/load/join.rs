@@ -176,4 +176,3 @@ fn living(
     }
     Ok(alive)
 }
-

@@ -39,9 +39,8 @@ pub(super) fn align(all: &mut [&mut Series]) -> Option<String> {
             *latest = date.max(*latest);
         }
     }
-    let days_apart = |&(earliest, latest): &(Stamp, Stamp)| {
-        latest.day_number() - earliest.day_number()
-    };
+    let days_apart =
+        |&(earliest, latest): &(Stamp, Stamp)| latest.day_number() - earliest.day_number();
     let split = periods.values().filter(|ends| days_apart(ends) > 0).count();
     let distant = periods.values().filter(|ends| days_apart(ends) > most_days_apart).count();
     let &(earliest, latest) = periods.values().find(|ends| days_apart(ends) > 0)?;

@@ -159,7 +159,8 @@ pub(super) fn warnings(
         warnings.push(format!("these too move like unadjusted splits: {others}"));
     }
     if !crashes.is_empty() {
-        let days = crashes.iter().map(|(&time, moves)| format!("{} ({})", place(time), list(moves)));
+        let days =
+            crashes.iter().map(|(&time, moves)| format!("{} ({})", place(time), list(moves)));
         warnings.push(format!(
             "several assets move very far together on {}; that is taken for a market move, so \
              mend the prices if their currency or unit changed then",

@@ -164,7 +164,8 @@ fn the_returns_know_which_prices_were_carried() {
         8..=19 => format!("{day},{},\n", 100 + row),
         _ => format!("{day},{},{}\n", 100 + row, 200 + row),
     };
-    let text = format!("date,A,B\n{}", weekdays().take(30).enumerate().map(row).collect::<String>());
+    let text =
+        format!("date,A,B\n{}", weekdays().take(30).enumerate().map(row).collect::<String>());
     let missing = |reader: Reader| -> Vec<usize> {
         let panel = read_with(reader, &text).returns().unwrap();
         assert!((0..panel.observations()).all(|row| !panel.is_missing(row, 0)));

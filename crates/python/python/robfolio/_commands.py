@@ -54,7 +54,8 @@ def optimize(data: Data | None = None, **options: Any) -> Result:
     """One portfolio: `weights`, `expected_return`, `volatility` and `risk_contributions`.
 
     `data` is prices, unless `input="returns"`. The default is minimum variance under shrinkage,
-    fully invested and long only. Limits and figures are fractions per period of the data.
+    fully invested and long only. Limits and figures are fractions per period of the data;
+    a return, a rate or a volatility may also be given like "4%/yr".
     """
     return _run("optimize", data, options)
 
@@ -79,7 +80,8 @@ def backtest(data: Data | None = None, **options: Any) -> Result:
     """Every pair of an estimator and a method out of sample, and then equal weights.
 
     `data` is prices, unless `input="returns"`. The result has the `strategies`' figures, and
-    their `returns`, `growth`, `weights` and `failures`.
+    their `returns`, `net_returns`, `growth`, `weights` and `failures`. The `comparison` names the
+    winner, and `compared` has the figures that it rests on.
     """
     return _run("backtest", data, options)
 

@@ -61,8 +61,11 @@ def _estimate(tree: Tree, labels: Labels) -> None:
 def _optimize(tree: Tree, labels: Labels) -> None:
     assets = tree["assets"]
     _label(tree, assets, "weights", "risk_contributions")
+    tree["left_out"] = labels.assets(tree["left_out"])
     if model := tree["factor_model"]:
         factors = model["factors"] = labels.assets(model["factors"])
+        # Frozen holdings come last, and are in no regression.
+        assets = assets[: len(model["intercepts"])]
         _label(model, assets, "intercepts", "residual_variances", "covariance")
         model["loadings"] = pd.DataFrame(model["loadings"], factors, assets)
 
@@ -96,7 +99,7 @@ def _backtest(tree: Tree, labels: Labels) -> None:
     strategies = tree["strategies"]
     names = pd.Index([strategy.pop("name") for strategy in strategies], name="strategy")
     rows = tree["index"] = labels.rows(tree["index"], len(strategies[0]["returns"]), "last")
-    for key in ("returns", "growth"):
+    for key in ("returns", "net_returns", "growth"):
         tree[key] = _take(strategies, key, names, rows).T
 
     def gathered(key: str) -> tuple[list[Tree], Index]:
@@ -112,8 +115,10 @@ def _backtest(tree: Tree, labels: Labels) -> None:
     tree["rebalancings"] = _table(trades, "turnover", index=index)
     failures, index = gathered("failures")
     tree["failures"] = _table(failures, "reason", index=index)
+    if (start := tree["comparison"]["from"]) is not None:
+        tree["comparison"]["from"] = labels.dates([start])[0]
     # Nested figures get a table of their own, so that `strategies` holds numbers only.
-    for key in ("volatility_above_least", "summary", "excess"):
+    for key in ("compared", "volatility_above_least", "summary", "excess"):
         tree[key] = _table([strategy.pop(key) or {} for strategy in strategies], index=names)
     judged = [
         {"strategy": name, "measure": one["measure"], "figure": figure} | (summary or {})

@@ -27,6 +27,7 @@ Data: TypeAlias = "One | Sequence[One]"
 
 _WHOLE = (str, os.PathLike, pd.DataFrame, pd.Series, io.IOBase)
 _DATE = re.compile(r"\d+[-/. ]\w+[-/. ]\d+|\d{4}-\d\d|\w+ \d+, \d{4}")
+_DATE_NAMES = frozenset(("date", "dates", "datetime", "time", "timestamp", "day", "month", "year"))
 
 
 def sources(data: "Data | None", in_utc: bool) -> tuple[list[Source], list[Origin]]:
@@ -103,6 +104,8 @@ def _frame(frame: pd.DataFrame, in_utc: bool) -> tuple[Source, Origin | None]:
         values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
     values = aligned(values.astype(np.float64, copy=False))
     times = _times(index)
+    if _has_date_column(frame, values):
+        return _as_file(frame), Origin(names, None, None, None, None)
     if times is None:
         if index.nlevels > 1 or _is_written_dates(index):
             return _as_file(frame), Origin(names, columns, None, None, None)
@@ -127,14 +130,52 @@ def _times(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:
 
 
 def _is_written_dates(index: "pd.Index[Any]") -> bool:
-    return len(index) > 0 and isinstance(index[0], str) and bool(_DATE.match(index[0]))
+    """Whether an index holds dates as text or as numbers, which only the reader can order."""
+    if len(index) == 0 or isinstance(index, pd.RangeIndex):
+        return False
+    if not isinstance(index[0], str):
+        return index.dtype.kind in "iuf" and _are_numeric_dates(index.name, index.to_numpy(float))
+    if index[0].isdecimal():
+        numbers = pd.to_numeric(index.to_series(), errors="coerce").to_numpy(float)
+        return _are_numeric_dates(index.name, numbers)
+    return bool(_DATE.match(index[0]))
+
+
+def _are_numeric_dates(name: object, values: Floats) -> bool:
+    """Whether numbers are days such as 20210104, months such as 202101, or named as dates.
+
+    A price can have such digits by chance, but not in every row.
+    """
+    if len(values) < 2 or not (values == np.floor(values)).all():
+        return False
+    if str(name).strip().lower() in _DATE_NAMES:
+        # Rows that are merely counted are no dates under any name.
+        return bool(values.min() >= 1000)
+    months = values if values.max() < 1e6 else values // 100
+    days = values % 100 if values.max() >= 1e6 else np.ones(1)
+    is_month = (months >= 180001) & (months <= 220012) & (months % 100 >= 1) & (months % 100 <= 12)
+    return bool(is_month.all() and ((days >= 1) & (days <= 31)).all() and np.ptp(values) > 0)
+
+
+def _has_date_column(frame: pd.DataFrame, values: Floats) -> bool:
+    """Whether a frame of numbers has its dates among them, where they would pass for an asset."""
+    if len(frame) == 0 or _times(frame.index) is not None:
+        return False
+    # The first row rules out nearly every column at once.
+    suspects = np.flatnonzero((values[0] >= 1000) & (values[0] == np.floor(values[0])))
+    return any(_are_numeric_dates(frame.columns[j], values[:, j]) for j in suspects)
 
 
 def _as_file(frame: pd.DataFrame, name: str = "the frame") -> File:
     """A frame that is not plainly numbers by asset is left to the reader's detection."""
     index = frame.index
     keep = index.nlevels > 1 or _times(index) is not None or _is_written_dates(index)
-    return f"{name} as CSV", frame.to_csv(index=keep).encode()
+    # A column of whole numbers that once had a NaN is of floats, and 20210104.0 is no date.
+    return f"{name} as CSV", frame.to_csv(index=keep, float_format=_digits).encode()
+
+
+def _digits(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
 
 
 def holdings(held: Any) -> Source:

@@ -110,7 +110,9 @@ impl Backtest {
         let Self { cost, risk_free, .. } = *self;
         let strategies: Vec<Performance> = strategies
             .par_iter()
-            .map(|&strategy| Walk { schedule: &schedule, strategy, progress, cost, risk_free }.run())
+            .map(|&strategy| {
+                Walk { schedule: &schedule, strategy, progress, cost, risk_free }.run()
+            })
             .collect::<Result<_, _>>()?;
         let mut warnings = schedule.warnings();
         warnings.extend(strategies.iter().flat_map(|strategy| strategy.warnings.clone()));

@@ -163,7 +163,9 @@ impl Comparison {
     fn gap(&self, own: &[f64], best: &[f64], risk_free: f64) -> Option<Interval> {
         if self.criterion == Criterion::Volatility {
             // Running sums make a resample's volatility far cheaper than the general way below.
-            return Some(VolatilityComparison::new().seed(self.seed).run(own, best).ok()?.difference);
+            return Some(
+                VolatilityComparison::new().seed(self.seed).run(own, best).ok()?.difference,
+            );
         }
         let count = own.len();
         if count < VolatilityComparison::FEWEST_PERIODS {
@@ -174,7 +176,8 @@ impl Comparison {
         };
         let resample = |index: usize| {
             let stream = Stream::new(self.seed, index as u64);
-            let periods: Vec<usize> = blocks(stream, count, block_length(count)).flatten().collect();
+            let periods: Vec<usize> =
+                blocks(stream, count, block_length(count)).flatten().collect();
             let pick = |series: &[f64]| Vec::from_iter(periods.iter().map(|t| series[t % count]));
             difference(&pick(own), &pick(best))
         };

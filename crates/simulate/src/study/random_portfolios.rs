@@ -183,7 +183,8 @@ fn measure(
     }
     if gross.len() < windows {
         let compared = gross.len();
-        notes.push(format!("all strategies are invested in only {compared} of the holding periods"));
+        notes
+            .push(format!("all strategies are invested in only {compared} of the holding periods"));
     }
     let figures = PortfolioFigures {
         volatility: summary::standard_deviation(&gross),

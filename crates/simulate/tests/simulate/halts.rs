@@ -38,7 +38,10 @@ fn a_halted_holding_keeps_its_worth_and_the_rest_is_rebalanced() {
         // Without a full window of returns behind it, the asset is sold once it trades again.
         let resumed = if filler.is_nan() { 0.0 } else { 1.0 / 3.0 };
         assert_eq!(equal.rebalancings[31].weights[2], resumed);
-        says(&result.warnings, &format!("Z ({} rebalancings from row {first_frozen})", 41 - first_frozen));
+        says(
+            &result.warnings,
+            &format!("Z ({} rebalancings from row {first_frozen})", 41 - first_frozen),
+        );
         assert_eq!(on_threads(1, run).unwrap(), result);
     }
 }

@@ -18,7 +18,8 @@ fn late_gambler(first: usize) -> Rule {
 #[test]
 fn idle_cash_does_not_win() {
     let panel = Panel::from(returns(5, 420, 0));
-    let strategies: [&dyn Strategy; 3] = [&late_gambler(380), &Rule::fixed(&[0.0; 5]), &EqualWeights];
+    let strategies: [&dyn Strategy; 3] =
+        [&late_gambler(380), &Rule::fixed(&[0.0; 5]), &EqualWeights];
     let result = Backtest::new().window(20).every(20).run(&panel, &strategies, &Silent).unwrap();
     let whole_record = |place: usize| result.strategies[place].metrics.unwrap().volatility;
     assert!(whole_record(0) < whole_record(2));
@@ -112,7 +113,8 @@ fn ruin_cannot_win_and_one_period_decides_nothing() {
     let rows = [[0.0, 0.0], [-1.0, 0.0], [9.0, 0.01], [9.0, -0.01], [9.0, 0.02], [9.0, 0.0]];
     let strategies: [&dyn Strategy; 2] = [&Rule::fixed(&[1.0, 0.0]), &Rule::fixed(&[0.0, 1.0])];
     let by_sharpe = Comparison::new().rank_by(Criterion::Sharpe);
-    let run = |window| Backtest::new().window(window).every(1).run(&panel(&rows), &strategies, &Silent);
+    let run =
+        |window| Backtest::new().window(window).every(1).run(&panel(&rows), &strategies, &Silent);
     assert_eq!(by_sharpe.run(&run(1).unwrap()).winner, Some(1));
     assert_eq!(Comparison::new().run(&run(5).unwrap()).winner, None);
 }

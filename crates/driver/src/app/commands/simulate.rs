@@ -9,6 +9,7 @@ use crate::app::error::Result;
 use crate::app::job::Run;
 use crate::app::options::MarketKind;
 use crate::app::output::{Findings, Sheet, Subject, object};
+use crate::app::workload::require_memory;
 use crate::faer::Mat;
 use crate::io::{Cell, Table};
 use crate::simulate::{
@@ -33,7 +34,8 @@ struct Intraday {
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
-    let (assets, periods) = (options.asset_count.or(5), options.periods.or(500));
+    let assets = options.asset_count.or(5);
+    let periods = options.periods.or(500);
     let market = Market::new().asset_count(assets).periods(periods).seed(options.seed());
     let market = match options.market.or(MarketKind::Gaussian) {
         MarketKind::Gaussian => market,
@@ -51,12 +53,29 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
         MarketKind::JumpDiffusion => {
             let market =
                 JumpDiffusion::new().asset_count(assets).days(periods).seed(options.seed());
-            let market = market.bars(options.bars.or(32)).jump_rate(options.jump_rate.or(0.2));
+            let bars = options.bars.or(32);
+            // A bar is a quote and two prices of the result, and each day keeps its covariance.
+            check_size(
+                assets,
+                periods,
+                8.0 * bars as f64 + assets as f64,
+                "--periods, --bars or --asset-count",
+            )?;
+            let market = market.bars(bars).jump_rate(options.jump_rate.or(0.2));
             return Ok(Box::new(Intraday::new(market.run()?)));
         }
     };
+    // Returns, the draws behind them, and prices.
+    check_size(assets, periods, 3.0, "--periods or --asset-count")?;
     let simulation = market.run()?;
     Ok(Box::new(Daily { prices: simulation.prices()?, simulation }))
+}
+
+/// Checks that there is room for `numbers_a_day` of each asset, and for the market's covariance.
+fn check_size(assets: usize, periods: usize, numbers_a_day: f64, flags: &str) -> Result<()> {
+    let numbers = assets as f64 * (periods as f64 * numbers_a_day + 4.0 * assets as f64);
+    let work = format!("{} of {}", text::count(periods, "day"), text::count(assets, "asset"));
+    require_memory(numbers, &work, &format!("lower {flags}"))
 }
 
 fn write_rows(

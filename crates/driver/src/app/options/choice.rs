@@ -7,7 +7,7 @@ use crate::io::{DecimalMark, Frequency, Input};
 use crate::optimize::{Algorithm, Uncertainty};
 use crate::realized::{BarStamp, Measure, Rejection};
 use crate::scatter::Consistency;
-use crate::simulate::{OutlierShape, Resampling};
+use crate::simulate::{Criterion, OutlierShape, Resampling};
 
 /// A type with a name for each value.
 pub(crate) trait Choice: Copy + PartialEq + 'static {
@@ -72,6 +72,7 @@ choices! {
     Algorithm: "cholesky" Cholesky, "power" Power, "qr" Qr;
     BarStamp: "start" Start, "end" End;
     Consistency: "quantile" Quantile, "median" Median;
+    Criterion: "volatility" Volatility, "sharpe" Sharpe, "drawdown" Drawdown, "return" Return;
     DecimalMark: "point" Point, "comma" Comma;
     Example: "fx" Fx;
     Format: "table" Table, "csv" Csv, "json" Json;

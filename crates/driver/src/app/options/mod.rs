@@ -1,5 +1,6 @@
 //! Options by name, from whichever front end.
 
+mod amount;
 mod choice;
 mod config;
 mod setting;
@@ -14,9 +15,11 @@ use super::error::Result;
 use super::{Command, Error};
 use crate::DEFAULT_SEED;
 use crate::io::nearest;
+pub(super) use amount::{Amount, Scaling};
 pub use choice::Format;
 pub(super) use choice::{Choice, MarketKind};
 pub use setting::Spec;
+pub(super) use setting::{Setting, only_value};
 pub use table::Options;
 pub use value::Form;
 pub(super) use value::unknown;
@@ -76,6 +79,12 @@ impl Options {
 
     pub(super) fn seed(&self) -> u64 {
         self.seed.or(DEFAULT_SEED)
+    }
+
+    /// Whether some figure is given per year, and so is not known until the data are read.
+    pub(super) fn has_yearly_figures(&self) -> bool {
+        let risks = self.max_risk.peek().into_iter().flatten();
+        risks.chain(self.min_return.peek()).chain(self.risk_free.peek()).any(|one| one.is_yearly)
     }
 
     /// The options that shaped the result, as a configuration would hold them.

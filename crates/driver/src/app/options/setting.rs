@@ -25,6 +25,8 @@ pub struct Spec {
     pub form: Form,
     /// The words that it accepts, if they are a fixed set.
     pub choices: Vec<&'static str>,
+    /// Whether its value may look like a flag.
+    pub may_start_with_hyphen: bool,
     pub(super) commands: u16,
     pub(super) bounds: Bounds,
 }
@@ -45,10 +47,13 @@ pub(super) enum Bounds {
 }
 
 impl Bounds {
-    fn check(self, word: &str) -> Result<(), String> {
-        match (self, word.trim().parse::<f64>()) {
-            (Self::Positive, Ok(number)) if number <= 0.0 => Err(format!("{word} is not above 0")),
-            (Self::Within(low, high), Ok(number)) if number < low || number > high => {
+    fn check<T: Value>(self, word: &str) -> Result<(), String> {
+        let number = word.trim().parse().ok().or_else(|| T::parse(word).ok()?.number());
+        match (self, number) {
+            (Self::Positive, Some(number)) if number <= 0.0 => {
+                Err(format!("{word} is not above 0"))
+            }
+            (Self::Within(low, high), Some(number)) if number < low || number > high => {
                 Err(format!("{word} is not from {} to {}", text::number(low), text::number(high)))
             }
             _ => Ok(()),
@@ -73,6 +78,11 @@ impl<T: Value> Setting<T> {
     fn record(&self, value: T) -> T {
         self.used.get_or_init(|| value.to_json());
         value
+    }
+
+    /// Records what the run made of the value, in place of the value itself.
+    pub(super) fn record_as(&self, used: Json) {
+        self.used.get_or_init(|| used);
     }
 
     pub fn flag(&self) -> String {
@@ -110,20 +120,23 @@ impl Setting<bool> {
 impl<T: Value> Setting<Vec<T>> {
     /// The value of a list that must hold only one here.
     pub fn single(&self) -> Result<Option<T>> {
-        match self.get().as_deref() {
-            None => Ok(None),
-            Some([value]) => Ok(Some(value.clone())),
-            Some(values) => Err(Error::usage(format!(
-                "{} takes one value in this command, and has {}",
-                self.flag(),
-                values.len()
-            ))),
-        }
+        only_value(&self.flag(), self.get().unwrap_or_default())
     }
 
     pub fn single_or(&self, default: T) -> Result<T> {
         Ok(self.single()?.unwrap_or_else(|| self.record(vec![default]).remove(0)))
     }
+}
+
+/// The value of a list that must hold at most one.
+pub(crate) fn only_value<T>(flag: &str, mut values: Vec<T>) -> Result<Option<T>> {
+    if values.len() > 1 {
+        let count = values.len();
+        return Err(Error::usage(format!(
+            "{flag} takes one value in this command, and has {count}"
+        )));
+    }
+    Ok(values.pop())
 }
 
 /// A setting of any type.
@@ -150,7 +163,7 @@ impl<T: Value> AnySetting for Setting<T> {
 
     fn set(&mut self, words: &[String], folder: &Path) -> Result<()> {
         let parsed = T::parse_all(words).and_then(|value| {
-            words.iter().try_for_each(|word| self.spec.bounds.check(word))?;
+            words.iter().try_for_each(|word| self.spec.bounds.check::<T>(word))?;
             Ok(value.relative_to(folder))
         });
         self.given = Some(parsed.map_err(|reason| Error::usage(reason).within(self.flag()))?);

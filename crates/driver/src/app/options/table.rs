@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::amount::Amount;
 use super::choice::{Example, Format, MarketKind};
 use super::setting::Bounds::{Any, Positive, Within};
 use super::setting::{AnySetting, Setting, Spec};
@@ -16,7 +17,7 @@ use crate::optimize::{Algorithm, Uncertainty};
 use crate::pipeline::MOST_RESAMPLES;
 use crate::realized::{BarStamp, Decay, Measure, Rejection, Session};
 use crate::scatter::{Consistency, MAX_STARTS};
-use crate::simulate::{OutlierShape, Resampling};
+use crate::simulate::{Criterion, OutlierShape, Resampling};
 
 const INSPECT: u16 = Command::Inspect.bit();
 const ESTIMATE: u16 = Command::Estimate.bit();
@@ -61,6 +62,7 @@ macro_rules! options {
                     help: $help,
                     form: <$type>::FORM,
                     choices: <$type>::choices(),
+                    may_start_with_hyphen: <$type>::MAY_START_WITH_HYPHEN,
                     commands: $commands,
                     bounds: $bounds,
                 }),)+)+}
@@ -88,6 +90,7 @@ options! {
         to: String, "DATE", READS, Any, "The last date to use";
         frequency: Frequency, "PERIOD", TABLES, Any, "daily, weekly or monthly: the last price of each";
         log_returns: bool, "", TABLES, Any, "Log returns in place of simple ones";
+        periods_per_year: f64, "N", ESTIMATES | REALIZED, Within(1e-3, 1e9), "Rows in a year [default: from the dates]";
     }
     "What detection cannot settle" {
         date_format: String, "FORMAT", READS, Any, "dmy, mdy, ymd or a pattern such as %d/%m/%Y";
@@ -107,6 +110,8 @@ options! {
         window: usize, "N", WALKS, Within(1.0, 1e9), "Periods behind each estimate [default: 250]";
         every: usize, "N", WALKS, Within(1.0, 1e9), "Periods between rebalancings [default: 21]";
         cost: f64, "C", WALKS, Within(0.0, 0.5), "Cost per unit traded; 0.002 is 0.2% [default: 0]";
+        rank_by: Criterion, "FIGURE", BACKTEST, Any,
+            "The verdict's criterion: volatility (default), sharpe, drawdown or return";
         baseline: String, "NAME", BACKTEST, Any, "Also give the excess returns over this strategy";
         warm_start: bool, "", WALKS, Any, "Start MCD from the previous window's best subsets";
     }
@@ -150,14 +155,14 @@ options! {
         decay: Decay, "A|fit", FORECASTS, Any, "ewma, realized measures: the decay [default: 0.05]";
     }
     "Limits" {
-        max_risk: Vec<f64>, "V", ALLOCATES, Positive, "The most volatility per period; 0.04 is 4%";
+        max_risk: Vec<Amount>, "V", ALLOCATES, Positive, "The most volatility: 0.01 a period, or 15%/yr";
         max_var: Vec<f64>, "L", ALLOCATES, Any, "The most value at risk, as a positive loss";
         var_level: f64, "P", ALLOCATES, Positive, "The tail of VaR and CVaR [default: 0.05]";
         risk_aversion: Vec<f64>, "PSI", ALLOCATES, Positive, "utility, chance: the price of variance";
     }
     "Method" {
-        min_return: f64, "R", ALLOCATES, Any, "min-variance: the least expected return";
-        risk_free: f64, "R", ALLOCATES, Any, "The rate per period, for Sharpe ratios [default: 0]";
+        min_return: Amount, "R", ALLOCATES, Any, "min-variance: the least expected return, such as 5%/yr";
+        risk_free: Amount, "R", ALLOCATES, Any, "The rate for Sharpe ratios, such as 4%/yr [default: 0]";
         resamples: usize, "N", CONSTRAINS, Within(1.0, MOST_RESAMPLES as f64),
             "Resamples [default: 100; calibrated: 10/breach]";
         resampling: Resampling, "KIND", CONSTRAINS, Any, "bootstrap (default), normal or block";

@@ -28,6 +28,8 @@ pub enum Form {
 pub(crate) trait Value: Clone {
     const FORM: Form = Form::Word;
     const LIST_FORM: Form = Form::List;
+    /// Whether a word such as `-1%/yr` is a value, though it looks like a flag.
+    const MAY_START_WITH_HYPHEN: bool = false;
 
     fn parse(word: &str) -> Result<Self, String>;
 
@@ -38,6 +40,11 @@ pub(crate) trait Value: Clone {
             [word] => Self::parse(word),
             _ => Err(format!("give one value, not {}", words.len())),
         }
+    }
+
+    /// The number that an option's bounds apply to, if the word is more than that number.
+    fn number(&self) -> Option<f64> {
+        None
     }
 
     fn choices() -> Vec<&'static str> {
@@ -60,6 +67,7 @@ pub(crate) fn unknown(word: &str, choices: &[&str]) -> String {
 
 impl<T: Value> Value for Vec<T> {
     const FORM: Form = T::LIST_FORM;
+    const MAY_START_WITH_HYPHEN: bool = T::MAY_START_WITH_HYPHEN;
 
     fn parse(word: &str) -> Result<Self, String> {
         Ok(vec![T::parse(word)?])
@@ -78,6 +86,10 @@ impl<T: Value> Value for Vec<T> {
 
     fn to_json(&self) -> Json {
         self.iter().map(T::to_json).collect()
+    }
+
+    fn number(&self) -> Option<f64> {
+        self.first()?.number()
     }
 
     fn choices() -> Vec<&'static str> {
@@ -105,6 +117,9 @@ impl Value for f64 {
             Some(percent) => {
                 let fraction = text::number(percent / 100.0);
                 format!("write {word} as a fraction, {fraction}")
+            }
+            None if word.ends_with("/yr") => {
+                format!("'{word}' is per year, and this does not scale with time; give it per period, like 0.04")
             }
             None => format!("'{word}' is not a number; write it like 0.04"),
         })

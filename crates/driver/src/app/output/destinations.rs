@@ -26,13 +26,21 @@ impl Outputs {
         let paths = job.files.iter().chain(sides.into_iter().filter_map(|side| side.peek()));
         let mut taken: Vec<Source> =
             paths.map(PathBuf::as_path).chain(config).map(Source::path).collect();
+        let output = options.output.peek().filter(|path| *path != Path::new("-"));
+        let prints = output.is_none();
         let mut check = |path: Option<&PathBuf>| -> Result<_> {
             let Some(path) = path else { return Ok(None) };
             let destination = Destination::new(path, &taken)?;
+            if prints && destination.replaces_standard_output() {
+                return Err(Error::usage(format!(
+                    "{} is also where the result is printed to, and one would replace the other; \
+                     give another file",
+                    path.display()
+                )));
+            }
             taken.push(Source::path(path));
             Ok(Some(destination))
         };
-        let output = options.output.peek().filter(|path| *path != Path::new("-"));
         let extension = output.and_then(|path| path.extension());
         let named = Format::all().into_iter().find(|(name, _)| {
             extension.is_some_and(|extension| extension.eq_ignore_ascii_case(name))

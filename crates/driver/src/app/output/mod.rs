@@ -18,7 +18,7 @@ use crate::io::Table;
 use crate::report::Page;
 pub use destinations::Outputs;
 pub(super) use sheet::{Facts, Sheet, note, percent};
-pub(super) use subject::Subject;
+pub(super) use subject::{Subject, Yearly};
 pub use tree::Tree;
 pub(super) use tree::{object, words};
 

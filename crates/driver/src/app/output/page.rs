@@ -1,6 +1,6 @@
 //! What the commands' report pages share.
 
-use super::Subject;
+use super::subject::{Subject, Yearly};
 use crate::app::Command;
 use crate::faer::MatRef;
 use crate::report::{Axis, Boxes, Section, Series};
@@ -71,34 +71,9 @@ impl Timeline<'_> {
     }
 }
 
-/// Figures per period as charts show them: annualised if that can be done.
-#[derive(Clone, Copy)]
-pub(crate) struct Yearly(Option<f64>);
-
 impl Yearly {
-    pub fn of(subject: &Subject) -> Self {
-        Self(subject.per_year)
-    }
-
-    pub fn periods(self) -> f64 {
-        self.0.unwrap_or(1.0)
-    }
-
-    /// `Volatility a year`.
-    pub fn label(self, what: &str) -> String {
-        format!("{what} a {}", if self.0.is_some() { "year" } else { "period" })
-    }
-
     pub fn axis(self, what: &str) -> Axis {
         Axis::percent(self.label(what))
-    }
-
-    pub fn volatility(self, per_period: f64) -> f64 {
-        per_period * self.periods().sqrt()
-    }
-
-    pub fn mean(self, per_period: f64) -> f64 {
-        per_period * self.periods()
     }
 
     /// Each asset by its volatility and mean, named first where `importance` is greatest.

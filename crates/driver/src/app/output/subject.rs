@@ -5,9 +5,10 @@ use std::fmt;
 use robfolio_core::internal::text;
 use serde::{Deserialize, Serialize};
 
-use super::page::Yearly;
-use super::percent;
+use super::sheet::percent;
 use crate::{Compounding, Panel, Returns, Stamp};
+
+const USUAL_YEARS: [f64; 6] = [365.0, 252.0, 52.0, 12.0, 4.0, 1.0];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Subject {
@@ -47,6 +48,10 @@ impl Subject {
         if let Some((first, last)) = index.and_then(|index| index.first().zip(index.last())) {
             text += &format!(" from {first} to {last}");
         }
+        // A reader takes the usual counts for granted, and must be told of any other.
+        if let Some(periods) = per_year.filter(|periods| !USUAL_YEARS.contains(periods)) {
+            text += &format!(", {} a year", text::number(periods));
+        }
         Self { text, per_year }
     }
 
@@ -74,8 +79,8 @@ impl Subject {
 
 fn period(per_year: Option<f64>) -> &'static str {
     match per_year {
-        Some(252.0 | 365.0) => "day",
-        Some(52.0) => "week",
+        Some(200.0..=366.0) => "day",
+        Some(48.0..=53.0) => "week",
         Some(12.0) => "month",
         Some(4.0) => "quarter",
         Some(1.0) => "year",
@@ -86,5 +91,37 @@ fn period(per_year: Option<f64>) -> &'static str {
 impl fmt::Display for Subject {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text)
+    }
+}
+
+/// Figures per period as sentences and charts show them: annualised if that can be done.
+#[derive(Clone, Copy)]
+pub(crate) struct Yearly(Option<f64>);
+
+impl Yearly {
+    pub fn of(subject: &Subject) -> Self {
+        Self(subject.per_year)
+    }
+
+    pub fn periods(self) -> f64 {
+        self.0.unwrap_or(1.0)
+    }
+
+    /// `Volatility a year`.
+    pub fn label(self, what: &str) -> String {
+        format!("{what} a {}", if self.0.is_some() { "year" } else { "period" })
+    }
+
+    pub fn volatility(self, per_period: f64) -> f64 {
+        per_period * self.periods().sqrt()
+    }
+
+    pub fn mean(self, per_period: f64) -> f64 {
+        per_period * self.periods()
+    }
+
+    /// A constant return per period, compounded.
+    pub fn compounded(self, per_period: f64) -> f64 {
+        (1.0 + per_period).powf(self.periods()) - 1.0
     }
 }

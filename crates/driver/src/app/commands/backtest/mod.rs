@@ -1,18 +1,23 @@
 //! Strategies walked through history.
 
+mod json;
 mod output;
 mod page;
+mod verdict;
 
 use crate::app::Error;
 use crate::app::error::Result;
 use crate::app::input::History;
 use crate::app::job::Run;
 use crate::app::methods::MethodName;
-use crate::app::options::unknown;
+use crate::app::options::{Scaling, unknown};
 use crate::app::output::Subject;
 use crate::app::strategies::{as_strategies, backtest, entries, estimators_of};
 use crate::realized::Measure;
-use crate::simulate::{Interval, Performance, Summary, VolatilityComparison};
+use crate::simulate::{
+    BacktestResult, Comparison, Criterion, Interval, Metrics, Performance, Standing, Summary,
+    Verdict, VolatilityComparison,
+};
 use crate::{EqualWeights, ExPost, Panel};
 
 pub(in crate::app) struct Backtested {
@@ -20,85 +25,121 @@ pub(in crate::app) struct Backtested {
     panel: Panel,
     /// Equal weights come last.
     strategies: Vec<Judged>,
-    /// The strategy of least volatility, if any has figures.
-    least: Option<usize>,
+    verdict: Verdict,
     /// The strategy that excess returns are taken over.
     baseline: Option<usize>,
 }
 
 struct Judged {
     performance: Performance,
-    /// Its volatility less the least, with a 95% interval.
+    /// Its figures after costs, over the periods that are compared.
+    standing: Option<Standing>,
+    /// Its returns less the baseline's, on the same terms.
+    net_excess: Option<Summary>,
+    /// Its volatility less the least, with a 95% interval: before costs, over the whole record.
     above_least: Option<Interval>,
-    /// Its returns less the baseline's.
+    /// Its returns less the baseline's, on those terms.
     excess: Option<Summary>,
     /// On intraday data, its risk under each realized measure.
     ex_post: Vec<(Measure, ExPost)>,
 }
 
+impl Judged {
+    fn name(&self) -> &str {
+        &self.performance.name
+    }
+
+    fn metric(&self, figure: impl Fn(Metrics) -> f64) -> Option<f64> {
+        self.performance.metrics.map(figure)
+    }
+
+    fn behind(&self) -> Option<Interval> {
+        self.standing?.behind
+    }
+}
+
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Backtested> {
     let options = run.options;
     let methods = options.method.or(vec![MethodName::MIN_VARIANCE]);
-    let entries =
-        entries(options, &options.estimator.get().unwrap_or_default(), &methods, &[None])?;
+    let estimators = options.estimator.get().unwrap_or_default();
+    let entries = entries(options, &estimators, &methods, &[None])?;
     let history = run.history(&estimators_of(&entries))?;
     let (backtest, window) = backtest(options);
+    run.walk_workload(&entries, &history.panel, None).check()?;
     let pipelines = run.pipelines(entries, &history, window)?;
     let mut strategies = as_strategies(&pipelines);
     strategies.push(&EqualWeights);
     let names: Vec<String> = strategies.iter().map(|strategy| strategy.name()).collect();
     let baseline = options.baseline.get().map(|name| find(&names, &name)).transpose()?;
 
-    let backtest = backtest.risk_free(options.risk_free.or(0.0));
-    let result = backtest.run(&history.panel, &strategies, run.progress)?;
-    let all = &result.strategies;
-    if all[..pipelines.len()].iter().all(|performance| performance.metrics.is_none())
-        && let Some(failure) = all[0].failures.first()
+    let risk_free = options.risk_free.per_period_or(0.0, Scaling::Rate, history.year())?;
+    let result = backtest.risk_free(risk_free).run(&history.panel, &strategies, run.progress)?;
+    let asked = &result.strategies[..pipelines.len()];
+    if asked.iter().all(|performance| performance.metrics.is_none())
+        && let Some(failure) = asked[0].failures.first()
     {
-        let (name, date, reason) = (&names[0], &failure.date, &failure.reason);
-        return Err(Error::data(format!("no window could be solved; {name} on {date}: {reason}")));
+        return Err(Error::data(format!(
+            "no window could be solved; {} on {}: {}",
+            names[0], failure.date, failure.reason
+        )));
     }
-    run.warnings.extend(result.warnings);
+    let criterion = options.rank_by.or(Criterion::default());
+    let verdict = Comparison::new().rank_by(criterion).seed(options.seed()).run(&result);
+    run.warnings.extend_from_slice(&result.warnings);
+    run.warnings.extend_from_slice(&verdict.warnings);
 
-    let volatilities =
-        all.iter().enumerate().filter_map(|(k, one)| Some((k, one.metrics?.volatility)));
-    let least = volatilities.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(place, _)| place);
-    let comparison = VolatilityComparison::new().seed(options.seed());
+    let above_least = volatility_above_least(&result, options.seed());
+    let baseline_record = baseline.map(|place| result.strategies[place].clone());
     let mut judged = Vec::new();
-    for (place, performance) in all.iter().enumerate() {
-        let other = |k: Option<usize>| {
-            let both_ran = |k: &usize| performance.metrics.and(all[*k].metrics).is_some();
-            k.filter(|&k| k != place).filter(both_ran).map(|k| &all[k].returns)
-        };
-        // A history too short to resample has no interval, which the finding says.
-        let gap = other(least).and_then(|least| comparison.run(&performance.returns, least).ok());
-        run.warnings.extend(gap.iter().flat_map(|gap| gap.warnings.clone()));
-        let excess = other(baseline).and_then(|baseline| {
-            let pairs = performance.returns.iter().zip(baseline);
-            Summary::of(&pairs.map(|(own, other)| own - other).collect::<Vec<_>>())
+    for (place, performance) in result.strategies.into_iter().enumerate() {
+        let standing = verdict.standings[place];
+        let rival = baseline_record.as_ref().filter(|rival| {
+            baseline != Some(place) && rival.metrics.is_some() && performance.metrics.is_some()
         });
-        judged.push((gap.map(|gap| gap.difference), excess, ex_post(performance, &history)?));
-    }
-    let strategies = (result.strategies.into_iter().zip(judged))
-        .map(|(performance, (above_least, excess, ex_post))| Judged {
+        let net_returns = |one: &Performance| one.net_returns_in(&verdict.rows);
+        judged.push(Judged {
+            standing,
+            net_excess: rival
+                .and_then(|rival| excess(&net_returns(&performance), &net_returns(rival))),
+            above_least: above_least[place],
+            excess: rival.and_then(|rival| excess(&performance.returns, &rival.returns)),
+            ex_post: ex_post(&performance, &history)?,
             performance,
-            above_least,
-            excess,
-            ex_post,
-        })
-        .collect();
-    let panel = history.panel;
-    Ok(Backtested { subject: Subject::from(&panel), panel, strategies, least, baseline })
+        });
+    }
+    let subject = Subject::from(&history.panel);
+    Ok(Backtested { subject, panel: history.panel, strategies: judged, verdict, baseline })
 }
 
 /// The strategy of that name, or the only one with that estimator or method.
 fn find(names: &[String], wanted: &str) -> Result<usize> {
-    let mut partly = (0..names.len()).filter(|&k| names[k].split('/').any(|part| part == wanted));
-    let only = partly.next().filter(|_| partly.next().is_none());
-    names.iter().position(|name| name == wanted).or(only).ok_or_else(|| {
-        let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        Error::usage(unknown(wanted, &names)).within("--baseline")
-    })
+    if let Some(place) = names.iter().position(|name| name == wanted) {
+        return Ok(place);
+    }
+    let has_part = |&place: &usize| names[place].split('/').any(|part| part == wanted);
+    if let [only] = Vec::from_iter((0..names.len()).filter(has_part))[..] {
+        return Ok(only);
+    }
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    Err(Error::usage(unknown(wanted, &names)).within("--baseline"))
+}
+
+fn excess(own: &[f64], baseline: &[f64]) -> Option<Summary> {
+    Summary::of(&Vec::from_iter(own.iter().zip(baseline).map(|(own, other)| own - other)))
+}
+
+/// The JSON key of that name, which was released before costs and over the whole record.
+fn volatility_above_least(result: &BacktestResult, seed: u64) -> Vec<Option<Interval>> {
+    let all = &result.strategies;
+    let volatilities = (0..all.len()).filter_map(|k| Some((k, all[k].metrics?.volatility)));
+    let least = volatilities.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(place, _)| place);
+    let gap = |place: usize| {
+        let least = least.filter(|&least| least != place && all[place].metrics.is_some())?;
+        let comparison = VolatilityComparison::new().seed(seed);
+        // A history too short to resample has no interval.
+        Some(comparison.run(&all[place].returns, &all[least].returns).ok()?.difference)
+    };
+    (0..all.len()).map(gap).collect()
 }
 
 fn ex_post(performance: &Performance, history: &History) -> Result<Vec<(Measure, ExPost)>> {

@@ -2,40 +2,56 @@
 
 use robfolio_core::internal::{summary, text};
 
+use super::output::LEGEND;
+use super::verdict::noun;
 use super::{Backtested, Judged};
 use crate::app::options::Choice;
-use crate::app::output::page::{Timeline, Yearly, growth_axis, signed, tabulate};
-use crate::app::output::{Sheet, percent};
+use crate::app::output::page::{Timeline, growth_axis, signed, tabulate};
+use crate::app::output::{Sheet, Yearly, percent};
 use crate::report::{Areas, Axis, Bars, Page, Plot, Section, Series};
+use crate::simulate::Criterion;
 
 /// The most strategies whose weights are drawn.
 const MOST_STACKS: usize = 8;
 
 impl Backtested {
     pub(super) fn draw(&self, page: Page) -> Page {
-        let comparison = tabulate(Section::new("Comparison"), self.comparison()).text(
-            "Return and drawdown are after costs, volatility and the Sharpe ratio before. Turnover \
-             is per rebalancing, and costs are a share of the final value.",
-        );
-        let comparison = self.excess().into_iter().fold(comparison, tabulate);
+        let mut comparison = tabulate(Section::new("Comparison"), self.comparison()).text(LEGEND);
+        comparison = match self.gaps() {
+            Some(gaps) => comparison.chart(gaps),
+            None => comparison.text("There is too little here to tell differences from noise."),
+        };
+        if let Some(excess) = self.excess() {
+            comparison = tabulate(comparison, excess);
+        }
         let performance = Section::new("Performance").chart(self.growth()).chart(self.drawdown());
-        let sections = [comparison, performance, self.risk(), self.trading()];
-        sections.into_iter().chain(self.failures()).fold(self.key_figures(page), Page::section)
+        let mut sections = vec![comparison, performance];
+        sections.extend(self.risk());
+        sections.push(self.trading());
+        sections.extend(self.failures());
+        sections.into_iter().fold(self.key_figures(page), Page::section)
     }
 
     fn key_figures(&self, page: Page) -> Page {
-        let Some(least) = self.least.map(|place| &self.strategies[place]) else { return page };
+        let Some((winner, standing)) = self.winner() else { return page };
         let yearly = Yearly::of(&self.subject);
-        let volatility = |one: &Judged| one.metric(|m| yearly.volatility(m.volatility));
-        let equal = self.strategies.last().filter(|equal| equal.name() != least.name());
-        let figures = [
-            (format!("{}, {}", yearly.label("Volatility"), least.name()), volatility(least)),
-            (yearly.label("Its return") + ", after costs", least.net_return(yearly.periods())),
-            ("Its deepest drawdown".into(), least.metric(|m| m.max_drawdown)),
-            (yearly.label("Volatility") + ", equal weights", equal.and_then(volatility)),
-        ];
-        let known = figures.into_iter().filter_map(|(label, value)| Some((label, value?)));
-        known.fold(page, |page, (label, value)| page.key_figure(label, signed(percent(value))))
+        let page = page
+            .key_figure(
+                format!("{}, {}", yearly.label("Volatility"), winner.name()),
+                percent(yearly.volatility(standing.volatility)),
+            )
+            .key_figure(
+                yearly.label("Its return") + ", after costs",
+                signed(percent(yearly.compounded(standing.compound_return))),
+            )
+            .key_figure("Its deepest drawdown", percent(standing.max_drawdown));
+        match self.strategies.last().and_then(|equal| equal.standing) {
+            Some(equal) if !self.is_benchmark(winner) => page.key_figure(
+                yearly.label("Volatility") + ", equal weights",
+                percent(yearly.volatility(equal.volatility)),
+            ),
+            _ => page,
+        }
     }
 
     fn timeline(&self) -> Timeline<'_> {
@@ -79,15 +95,10 @@ impl Backtested {
         })
     }
 
-    fn risk(&self) -> Section {
-        let section = self.rolling().into_iter().fold(Section::new("Risk"), Section::chart);
-        let section = match self.gaps() {
-            Some(gaps) => section.chart(gaps),
-            None => {
-                section.text("There is too little here to tell differences in risk from noise.")
-            }
-        };
-        let Some(table) = self.ex_post() else { return section };
+    fn risk(&self) -> Option<Section> {
+        let rolling = self.rolling().map(|plot| Section::new("Risk").chart(plot));
+        let Some(table) = self.ex_post() else { return rolling };
+        let section = rolling.unwrap_or_else(|| Section::new("Risk"));
         let mut judged = self.traded().filter_map(|one| one.ex_post.first());
         let measure = judged.next().map_or("", |(measure, _)| measure.name());
         let axis = Axis::percent("Volatility from open to close").including(0.0);
@@ -95,7 +106,7 @@ impl Backtested {
             let days = one.ex_post.iter().take(1).flat_map(|(_, days)| &days.volatility);
             self.timeline().points(one.performance.rows.start, days.copied())
         });
-        tabulate(section.chart(plot), table)
+        Some(tabulate(section.chart(plot), table))
     }
 
     /// Volatility over a quarter of a year, or less if the history is short.
@@ -107,12 +118,14 @@ impl Backtested {
         let title =
             format!("Volatility over the last {}", text::count(span, self.subject.period()));
         let rolling = |one: &Judged| -> Vec<f64> {
-            let windows = one.performance.returns.windows(span).map(summary::standard_deviation);
+            let windows =
+                one.performance.net_returns.windows(span).map(summary::standard_deviation);
             windows.map(|volatility| yearly.volatility(volatility)).collect()
         };
         // One strategy that blows up would flatten all others.
         let mut all: Vec<f64> = self.traded().flat_map(rolling).collect();
-        let (usual, most) = (summary::median(&mut all), summary::quantile(&mut all, 1.0));
+        let usual = summary::median(&mut all);
+        let most = summary::quantile(&mut all, 1.0);
         let axis = if usual > 0.0 && most > 20.0 * usual {
             Axis::percent(yearly.label("Volatility") + " (log scale)").log()
         } else {
@@ -126,13 +139,21 @@ impl Backtested {
     }
 
     fn gaps(&self) -> Option<Bars> {
-        let least = self.strategies[self.least?].name();
+        let (winner, _) = self.winner()?;
         let (names, gaps): (Vec<&str>, Vec<_>) =
-            self.traded().filter_map(|one| Some((one.name(), one.above_least?))).unzip();
+            self.traded().filter_map(|one| Some((one.name(), one.behind()?))).unzip();
         let yearly = Yearly::of(&self.subject);
-        let scaled = |gap| yearly.volatility(gap);
-        let title = format!("Is it more than noise? Volatility above that of {least}");
-        let bars = Bars::new(title, yearly.axis("Difference in volatility"), names)
+        let noun = noun(self.verdict.criterion);
+        let label = format!("Difference in {noun}");
+        let (factor, axis) = match self.verdict.criterion {
+            Criterion::Sharpe => (yearly.volatility(1.0), Axis::number(yearly.label(&label))),
+            Criterion::Drawdown => (1.0, Axis::percent(label)),
+            Criterion::Return => (yearly.mean(1.0), yearly.axis(&label)),
+            _ => (yearly.volatility(1.0), yearly.axis(&label)),
+        };
+        let scaled = |gap: f64| factor * gap;
+        let title = format!("Is it more than noise? How far behind {} in {noun}", winner.name());
+        let bars = Bars::new(title, axis, names)
             .series("", gaps.iter().map(|gap| scaled(gap.estimate)))
             .intervals(gaps.iter().map(|gap| (scaled(gap.low), scaled(gap.high))))
             .note(
@@ -163,7 +184,8 @@ impl Backtested {
 
     fn weights(&self, one: &Judged) -> Option<Areas> {
         let held = one.performance.held_weights(&self.panel).ok()?;
-        let (time, title) = (self.timeline(), format!("Weights held by {}", one.name()));
+        let time = self.timeline();
+        let title = format!("Weights held by {}", one.name());
         let rows = one.performance.rows.clone().map(|row| time.at(row));
         let stack = Areas::new(title, time.axis(), Axis::percent("Weight"), rows).stepped();
         let assets = self.panel.assets().iter().enumerate();

@@ -12,6 +12,7 @@ use crate::app::error::Result;
 use crate::app::estimators::EstimatorName;
 use crate::app::job::Run;
 use crate::app::output::{Facts, Findings, Sheet, Subject, object, percent};
+use crate::app::workload::Workload;
 use crate::io::{Format, Table};
 use crate::report::Page;
 use crate::scatter::{Fit, Outlier};
@@ -30,6 +31,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Estimated> {
     let estimator = run.options.estimator.single_or(EstimatorName::MCD)?;
     let fitter = estimator.fitter(run.options)?;
     let returns = run.returns()?;
+    Workload::of_one(returns.observations(), returns.assets().len()).check()?;
     let fit = fitter.diagnose(&returns)?;
     Ok(Estimated { subject: Subject::from(&returns), estimator, returns, fit })
 }

@@ -6,16 +6,19 @@ use std::io::{self, Write};
 
 use robfolio_core::internal::text;
 
-use super::optimize::{HELD, after, portfolio_json};
+use super::optimize::{HELD, portfolio_json};
 use crate::app::error::Result;
 use crate::app::estimators::EstimatorName;
 use crate::app::job::Run;
 use crate::app::methods::MethodName;
 use crate::app::output::{Findings, Sheet, Subject, object};
+use crate::app::workload::Workload;
 use crate::app::{Error, Tree};
 use crate::io::{Format, Table};
-use crate::optimize::{Frontier, Portfolio, Problem};
+use crate::optimize::{Frontier, Portfolio};
+use crate::pipeline::Terms;
 use crate::report::Page;
+use crate::scatter::internal::near_singularity;
 use crate::{Carry, Moments};
 
 pub(in crate::app) struct Frontiers {
@@ -37,14 +40,25 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Frontiers> {
     if !resampled && method != MethodName::MIN_VARIANCE {
         return Err(Error::usage(format!("a frontier is min-variance or resampled, not {method}")));
     }
-    let frontier = Frontier::new().points(options.points.or(20)).resampled(resampled);
+    let points = options.points.or(20);
+    let frontier = Frontier::new().points(points).resampled(resampled);
     let estimators = options.estimator.or(vec![method.default_estimator()]);
     let history = run.history(&estimators)?;
-    let returns = run.complete(&history.panel)?;
-    let holdings = run.holdings(returns.assets())?;
-    let constraints = run.constraints(returns.assets())?;
+    let today = run.today(&history.panel)?;
+    let returns = &today.returns;
+    let traces = run.estimates_per_decision([method]);
+    Workload {
+        estimates: traces * estimators.len() as f64,
+        kept: (traces + 4.0 * estimators.len() as f64) * (points * returns.assets().len()) as f64,
+        advice: "take fewer --assets, --points or --resamples",
+        ..Workload::of_one(returns.observations(), returns.assets().len())
+    }
+    .check()?;
+
+    let constraints = run.constraints(&history.panel)?;
     let plan = resampled.then(|| run.resample_plan(returns.observations())).transpose()?;
-    let decision = after(&history.panel, &returns, holdings.as_deref());
+    let decision = today.decision();
+    let terms = Terms::new(&constraints, &decision);
     let mut curves = Vec::new();
     for &estimator in &estimators {
         let trace = || -> Result<_> {
@@ -54,17 +68,18 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Frontiers> {
                 Some(plan) => plan.moments(model.estimator(&method.to_string())?, &decision)?,
                 None => Vec::new(),
             };
-            let problem = Problem::new(&moments).constraints(&constraints).resamples(&resamples);
-            let traced =
-                frontier.run(&holdings.as_deref().into_iter().fold(problem, Problem::holdings))?;
+            let traced = frontier.run(&terms.problem(&moments).resamples(&resamples))?;
             Ok((moments, traced))
         };
-        let (moments, traced) = trace().map_err(|error| error.within(estimator))?;
-        let warnings = moments.warnings().iter().chain(&traced.warnings);
+        let (moments, traced) = trace().map_err(|error| today.explain(error).within(estimator))?;
+        let singular =
+            near_singularity(&moments, &traced.points[0].weights, &estimator.to_string());
+        let warnings = moments.warnings().iter().chain(&singular).chain(&traced.warnings);
         run.warnings.extend(warnings.map(|warning| format!("{estimator}: {warning}")));
-        curves.push(Curve { estimator, moments, points: traced.points });
+        let points = traced.points.into_iter().map(|point| today.whole(point)).collect();
+        curves.push(Curve { estimator, moments, points });
     }
-    Ok(Frontiers { subject: Subject::from(&returns), curves })
+    Ok(Frontiers { subject: Subject::from(returns), curves })
 }
 
 /// `KGHM 40%, PEKAO 35% and 3 more`.
@@ -130,7 +145,7 @@ impl Findings for Frontiers {
             .column("estimator", |(curve, _)| curve.estimator.to_string())
             .column("expected_return", |(_, point)| point.expected_return)
             .column("volatility", |(_, point)| point.volatility);
-        for (j, asset) in self.curves[0].moments.assets().iter().enumerate() {
+        for (j, asset) in self.curves[0].points[0].assets.iter().enumerate() {
             sheet = sheet.column(asset, |(_, point)| point.weights[j]);
         }
         sheet.table().write_csv(to)
@@ -138,7 +153,7 @@ impl Findings for Frontiers {
 
     fn json(&self) -> Tree<'_> {
         object! {
-            "assets" => self.curves[0].moments.assets(),
+            "assets" => &self.curves[0].points[0].assets[..],
             "points" => Tree::list(self.points().map(|(curve, point)| {
                 object! { "estimator" => curve.estimator.to_string() }.and(portfolio_json(point))
             })),

@@ -1,8 +1,8 @@
 //! The frontiers' report.
 
 use super::{Curve, Frontiers, HELD};
-use crate::app::output::page::{Yearly, tabulate};
-use crate::app::output::percent;
+use crate::app::output::page::tabulate;
+use crate::app::output::{Yearly, percent};
 use crate::report::{Areas, Axis, Page, Plot, Section, Series};
 
 impl Frontiers {
@@ -22,7 +22,8 @@ impl Frontiers {
         let first = &self.curves[0];
         let peaks: Vec<f64> = (0..first.moments.assets().len()).map(|j| first.peak(j)).collect();
         let assets = format!("assets, by {}", first.estimator);
-        let (x, y) = (yearly.axis("Volatility"), yearly.axis("Expected return"));
+        let x = yearly.axis("Volatility");
+        let y = yearly.axis("Expected return");
         let plot = Plot::new("The frontier and the assets", x, y)
             .series(yearly.assets(&assets, &first.moments, &peaks))
             .note("In sample. Each estimator has its own view of the assets' means and risks.");
@@ -46,9 +47,10 @@ impl Curve {
         let mut points = Vec::from_iter(&self.points);
         points.sort_by(|a, b| a.expected_return.total_cmp(&b.expected_return));
         let means = points.iter().map(|point| yearly.mean(point.expected_return));
-        let (x, y) = (yearly.axis("Expected return"), Axis::percent("Weight"));
+        let x = yearly.axis("Expected return");
+        let y = Axis::percent("Weight");
         let stack = Areas::new("Weights along the frontier", x, y, means);
-        let held = self.moments.assets().iter().enumerate().filter(|(j, _)| self.peak(*j) >= HELD);
+        let held = self.points[0].assets.iter().enumerate().filter(|(j, _)| self.peak(*j) >= HELD);
         held.fold(stack, |stack, (j, asset)| {
             stack.layer(asset, points.iter().map(|p| p.weights[j]))
         })

@@ -4,7 +4,7 @@ mod page;
 
 use std::io::{self, Write};
 
-use robfolio_core::internal::text;
+use robfolio_core::internal::{linalg, summary, text};
 
 use crate::app::Tree;
 use crate::app::error::Result;
@@ -13,11 +13,14 @@ use crate::app::job::Run;
 use crate::app::methods::MethodName;
 use crate::app::output::{Facts, Findings, Sheet, Subject, object, percent};
 use crate::app::strategies::entries;
+use crate::app::today::Today;
+use crate::app::workload::Workload;
 use crate::io::Table;
 use crate::optimize::{Guarantee, Portfolio};
 use crate::pipeline::Solution;
 use crate::report::Page;
-use crate::{Carry, Decision, Panel, Returns};
+use crate::scatter::internal::near_singularity;
+use crate::{Carry, Returns};
 
 /// A smaller weight shows as 0.00%, and counts as not held.
 pub(super) const HELD: f64 = 5e-5;
@@ -27,7 +30,24 @@ pub(in crate::app) struct Optimized {
     estimator: EstimatorName,
     method: MethodName,
     solution: Solution,
+    today: Today,
+    /// What is held, in the order of the portfolio's assets.
     holdings: Option<Vec<f64>>,
+    all_rows: AllRows,
+}
+
+/// What the weights, kept constant, did in every row of the data.
+#[derive(Clone, Copy)]
+struct AllRows {
+    mean_return: f64,
+    volatility: f64,
+}
+
+impl AllRows {
+    fn of(weights: &[f64], returns: &Returns) -> Self {
+        let gains = linalg::apply(returns.values(), &weights[..returns.assets().len()]);
+        Self { mean_return: summary::mean(&gains), volatility: summary::standard_deviation(&gains) }
+    }
 }
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Optimized> {
@@ -35,25 +55,30 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Optimized> {
     let estimator = run.options.estimator.single_or(method.default_estimator())?;
     let entries = entries(run.options, &[estimator], &[method], &[None])?;
     let history = run.history(&[estimator])?;
-    let returns = run.complete(&history.panel)?;
-    let holdings = run.holdings(returns.assets())?;
-    let pipeline = run.pipelines(entries, &history, returns.observations())?.remove(0);
-    let decision = after(&history.panel, &returns, holdings.as_deref());
-    let solution = pipeline.solve(&decision, &mut Carry::new())?;
-    Ok(Optimized { subject: Subject::from(&returns), estimator, method, solution, holdings })
-}
+    let today = run.today(&history.panel)?;
+    let returns = &today.returns;
+    Workload {
+        estimates: run.estimates_per_decision([method]),
+        advice: "take fewer --assets or --resamples",
+        ..Workload::of_one(returns.observations(), returns.assets().len())
+    }
+    .check()?;
 
-/// The decision that follows the last of `returns`, the rows of `panel` that all assets have.
-pub(super) fn after<'a>(
-    panel: &Panel,
-    returns: &'a Returns,
-    holdings: Option<&'a [f64]>,
-) -> Decision<'a> {
-    let is_whole = |&row: &usize| panel.values().row(row).iter().all(|value| !value.is_nan());
-    let mut decision = Decision::new(returns);
-    decision.period = (0..panel.observations()).rfind(is_whole).map_or(0, |row| row + 1);
-    decision.holdings = holdings;
-    decision
+    let pipeline = run.pipelines(entries, &history, returns.observations())?.remove(0);
+    let solved = pipeline.solve(&today.decision(), &mut Carry::new());
+    let mut solution = solved.map_err(|failure| today.explain(failure))?;
+    let weights = &solution.portfolio.weights;
+    run.warnings.extend(near_singularity(&solution.moments, weights, &estimator.to_string()));
+    solution.portfolio = today.whole(solution.portfolio);
+    Ok(Optimized {
+        subject: Subject::from(returns),
+        all_rows: AllRows::of(&solution.portfolio.weights, returns),
+        holdings: today.holdings(),
+        estimator,
+        method,
+        solution,
+        today,
+    })
 }
 
 /// The keys that a portfolio has in every command.
@@ -106,10 +131,13 @@ impl Optimized {
     }
 
     fn facts(&self) -> Table {
-        let (portfolio, calibration) = (&self.solution.portfolio, &self.solution.calibration);
+        let Solution { portfolio, calibration, .. } = &self.solution;
+        let all_rows = Some(self.all_rows).filter(|_| self.estimator.is_robust());
         let facts = Facts::new()
             .add("expected return", portfolio.expected_return)
             .add("volatility", portfolio.volatility)
+            .add("mean return on all rows", all_rows.map(|all| all.mean_return))
+            .add("volatility on all rows", all_rows.map(|all| all.volatility))
             .add("value at risk", portfolio.value_at_risk)
             .add("conditional value at risk", portfolio.conditional_value_at_risk)
             .add("worst-case return", portfolio.worst_return)
@@ -142,6 +170,19 @@ impl Findings for Optimized {
             self.subject.mean(portfolio.expected_return),
             self.subject.volatility(portfolio.volatility),
         )];
+        if self.estimator.is_robust() {
+            finding.push(format!(
+                "That estimate plays down the most extreme periods. On all {} rows these weights \
+                 returned {} with a volatility of {}.",
+                self.today.returns.observations(),
+                self.subject.mean(self.all_rows.mean_return),
+                self.subject.volatility(self.all_rows.volatility),
+            ));
+        }
+        if !self.today.left_out.is_empty() {
+            let assets = text::list(&self.today.left_out);
+            finding.push(format!("Not traded, for want of a current price: {assets}."));
+        }
         finding.extend(portfolio.guarantee.as_ref().map(|guarantee| {
             format!(
                 "With {} confidence it breaks the limit in at most {} of further resamples (Campi \
@@ -178,6 +219,11 @@ impl Findings for Optimized {
             "estimator" => self.estimator.to_string(),
             "method" => self.method.to_string(),
             "observations" => self.solution.moments.observations(),
+            "all_rows" => object! {
+                "mean_return" => self.all_rows.mean_return,
+                "volatility" => self.all_rows.volatility,
+            },
+            "left_out" => &self.today.left_out[..],
             "turnover" => self.turnover(),
             "value_at_risk" => portfolio.value_at_risk,
             "conditional_value_at_risk" => portfolio.conditional_value_at_risk,

@@ -1,19 +1,28 @@
 //! A portfolio's report.
 
 use super::{HELD, Optimized};
-use crate::app::output::page::{Yearly, descending, signed, tabulate};
-use crate::app::output::percent;
+use crate::app::output::page::{descending, signed, tabulate};
+use crate::app::output::{Yearly, percent};
 use crate::report::{Axis, Bars, Page, Plot, Section, Series};
 
 impl Optimized {
     pub(super) fn draw(&self, mut page: Page) -> Page {
-        let (portfolio, yearly) = (&self.solution.portfolio, Yearly::of(&self.subject));
-        let (mean, volatility) =
-            (yearly.mean(portfolio.expected_return), yearly.volatility(portfolio.volatility));
+        let portfolio = &self.solution.portfolio;
+        let yearly = Yearly::of(&self.subject);
+        let mean = yearly.mean(portfolio.expected_return);
+        let volatility = yearly.volatility(portfolio.volatility);
         let largest = portfolio.weights.iter().copied().fold(f64::MIN, f64::max);
         page = page
             .key_figure(yearly.label("Expected return"), signed(percent(mean)))
-            .key_figure(yearly.label("Volatility"), percent(volatility))
+            .key_figure(yearly.label("Volatility"), percent(volatility));
+        if self.estimator.is_robust() {
+            let mean = signed(percent(yearly.mean(self.all_rows.mean_return)));
+            let volatility = percent(yearly.volatility(self.all_rows.volatility));
+            page = page
+                .key_figure(yearly.label("Return") + ", on all rows", mean)
+                .key_figure(yearly.label("Volatility") + ", on all rows", volatility);
+        }
+        page = page
             .key_figure("Assets held", self.held().count().to_string())
             .key_figure("Largest weight", percent(largest));
         if let Some(turnover) = self.turnover() {
@@ -22,8 +31,10 @@ impl Optimized {
         let holdings = Section::new("Holdings").chart(self.shares());
         let holdings = self.trades().into_iter().fold(holdings, Section::chart);
 
-        let sizes: Vec<f64> = portfolio.weights.iter().map(|weight| weight.abs()).collect();
-        let (x, y) = (yearly.axis("Volatility").including(0.0), yearly.axis("Expected return"));
+        let estimated = &portfolio.weights[..self.solution.moments.assets().len()];
+        let sizes: Vec<f64> = estimated.iter().map(|weight| weight.abs()).collect();
+        let x = yearly.axis("Volatility").including(0.0);
+        let y = yearly.axis("Expected return");
         let map = Plot::new("The portfolio among its assets", x, y)
             .series(Series::points("portfolio", [(volatility, mean)]).labels(["portfolio"]))
             .series(yearly.assets("assets", &self.solution.moments, &sizes))

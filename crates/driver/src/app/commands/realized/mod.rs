@@ -34,7 +34,8 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Measures> {
     let measured = run.measure(&grid, measure)?;
     let plain =
         (measure != Measure::Rcov).then(|| run.measure(&grid, Measure::Rcov)).transpose()?;
-    let per_year = grid.daily_returns().ok().and_then(|returns| returns.periods_per_year());
+    let implied = || grid.daily_returns().ok()?.periods_per_year();
+    let per_year = run.options.periods_per_year.get().or_else(implied);
     Ok(Measures { grid, measure, measured, plain, per_year })
 }
 

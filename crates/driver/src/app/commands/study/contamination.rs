@@ -6,12 +6,13 @@ use robfolio_core::internal::text;
 
 use super::figures::{keyed, shown, write_rows};
 use super::part::Part;
-use super::{Design, Entrant, replications, sample_size, sampling_subject};
+use super::{Design, Entrant, replications, replications_to_run, sample_size, sampling_subject};
 use crate::app::error::Result;
 use crate::app::estimators::EstimatorName;
 use crate::app::job::Run;
 use crate::app::options::Choice;
 use crate::app::output::{Findings, Sheet, Subject, object};
+use crate::app::workload::Workload;
 use crate::app::{Command, Options, Tree};
 use crate::faer::Mat;
 use crate::io::{Format, Table};
@@ -29,10 +30,22 @@ fn study(options: &Options) -> Contamination {
     Contamination::new()
         .samples(replications(Command::Contamination, options).unwrap_or(0))
         .sample_size(sample_size(options))
-        .shares(options.shares.or(vec![0.0, 0.05, 0.1, 0.2]))
-        .shapes(options.shapes.or(OutlierShape::all().into_iter().map(|shape| shape.1).collect()))
-        .distances(options.distances.or(vec![3.0, 10.0]))
+        .shares(shares(options))
+        .shapes(shapes(options))
+        .distances(distances(options))
         .seed(options.seed())
+}
+
+fn shares(options: &Options) -> Vec<f64> {
+    options.shares.or(vec![0.0, 0.05, 0.1, 0.2])
+}
+
+fn shapes(options: &Options) -> Vec<OutlierShape> {
+    options.shapes.or(OutlierShape::all().into_iter().map(|shape| shape.1).collect())
+}
+
+fn distances(options: &Options) -> Vec<f64> {
+    options.distances.or(vec![3.0, 10.0])
 }
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
@@ -47,12 +60,14 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
         .collect();
     let (market, design) = if run.has_data() {
         let returns = run.returns()?;
+        check_workload(run, returns.assets().len(), names.len())?;
         let subject = format!("a synthetic market with the moments of {}", Subject::from(&returns));
         let design =
             Design::new(Subject::undated(subject), returns.assets(), returns.values(), entrants);
         (Market::new().moments(Moments::sample(&returns)), design)
     } else {
         let count = options.asset_count.or(5);
+        check_workload(run, count, names.len())?;
         let subject =
             Subject::undated(format!("a synthetic market of {}", text::count(count, "asset")));
         (Market::new().asset_count(count), Design::new(subject, &[], Mat::new().as_ref(), entrants))
@@ -64,6 +79,17 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
         }
         None => Contaminated::boxed(&design, options, study.run(&estimators, run.progress)?),
     })
+}
+
+fn check_workload(run: &Run<'_>, assets: usize, estimators: usize) -> Result<()> {
+    let options = run.options;
+    let cases = shares(options).len() * shapes(options).len() * distances(options).len();
+    Workload {
+        estimates: replications_to_run(run) * (cases * estimators) as f64,
+        advice: "lower --samples, --sample-size or the number of assets",
+        ..Workload::of_one(sample_size(options), assets)
+    }
+    .check()
 }
 
 pub(super) fn summarize(

@@ -11,6 +11,7 @@ use crate::Pipeline;
 use crate::app::error::Result;
 use crate::app::job::Run;
 use crate::app::methods::{Level, MethodName};
+use crate::app::options::Scaling;
 use crate::app::output::{Findings, Sheet, object};
 use crate::app::{Command, Error, Options, Tree};
 use crate::io::{Format, Table};
@@ -43,14 +44,17 @@ fn keys(design: &Design, options: &Options) -> Vec<(String, Limit)> {
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
-    let risks = options.max_risk.get().into_iter().flatten().map(Level::MaxRisk);
-    let losses = options.max_var.get().into_iter().flatten().map(Level::MaxVar);
-    let mut levels = risks.chain(losses).peekable();
-    if levels.peek().is_none() {
+    if options.max_risk.peek().is_none() && options.max_var.peek().is_none() {
         return Err(Error::usage(
             "give the limits to test, such as --max-risk 0.04,0.055 or --max-var 0.05",
         ));
     }
+    let levels = |year| {
+        let risks = options.max_risk.per_period(Scaling::Volatility, year)?;
+        let losses = options.max_var.get().unwrap_or_default();
+        let risks = risks.into_iter().map(Level::MaxRisk);
+        Ok(risks.chain(losses.into_iter().map(Level::MaxVar)).collect())
+    };
     let (design, population, pipelines) = sampled(run, MethodName::MAX_RETURN, levels)?;
     let arms = keys(&design, options).into_iter().zip(&pipelines);
     let arms: Vec<_> =

@@ -18,9 +18,10 @@ use crate::app::job::Run;
 use crate::app::methods::{Level, MethodName};
 use crate::app::output::Subject;
 use crate::app::strategies::{Entry, entries};
+use crate::app::workload::Workload;
 use crate::app::{Command, Options};
 use crate::faer::MatRef;
-use crate::{Pipeline, Returns};
+use crate::{Pipeline, Returns, Year};
 pub(in crate::app) use part::merge;
 
 /// What a study's summary needs beyond its settings and records. Parts store it.
@@ -58,6 +59,13 @@ impl Design {
         Self { subject, assets: assets.to_vec(), fingerprint, entrants }
     }
 
+    /// The subject is left out: it is wording, which may differ between releases.
+    fn is_same_as(&self, other: &Self) -> bool {
+        self.fingerprint == other.fingerprint
+            && self.assets == other.assets
+            && self.entrants == other.entrants
+    }
+
     fn names(&self) -> Vec<String> {
         self.entrants.iter().map(|entrant| entrant.name.clone()).collect()
     }
@@ -88,6 +96,12 @@ pub(in crate::app) fn replications(command: Command, options: &Options) -> Optio
     }
 }
 
+/// The replications of the whole study, or of the part that is asked for.
+fn replications_to_run(run: &Run<'_>) -> f64 {
+    let all = replications(run.job.command, run.options).unwrap_or(0);
+    run.options.range.peek().map_or(all, |range| range.len().min(all)) as f64
+}
+
 fn sample_size(options: &Options) -> usize {
     options.sample_size.or(200)
 }
@@ -99,21 +113,29 @@ fn sample_size(options: &Options) -> usize {
 fn sampled(
     run: &mut Run<'_>,
     classical: MethodName,
-    levels: impl Iterator<Item = Level>,
+    levels: impl FnOnce(Option<Year>) -> Result<Vec<Level>>,
 ) -> Result<(Design, Returns, Vec<Pipeline>)> {
     let options = run.options;
     let estimators = options.estimator.or(vec![EstimatorName::SAMPLE]);
     estimators.iter().try_for_each(|estimator| estimator.fitter(options).map(drop))?;
     let methods = options.method.or(vec![classical, MethodName::CHANCE]);
-    let entries = entries(options, &estimators, &methods, &levels.map(Some).collect::<Vec<_>>())?;
     let population = run.returns()?;
+    let history = History::of(population.clone().into());
+    let levels: Vec<_> = levels(history.year())?.into_iter().map(Some).collect();
+    let entries = entries(options, &estimators, &methods, &levels)?;
+    let per_sample = run.estimates_per_decision(entries.iter().map(|entry| entry.name));
+    Workload {
+        estimates: replications_to_run(run) * per_sample,
+        advice: "lower --samples or --sample-size, or run the study in parts with --range",
+        ..Workload::of_one(sample_size(options), population.assets().len())
+    }
+    .check()?;
     let design = Design::new(
         Subject::from(&population),
         population.assets(),
         population.values(),
         entrants(&entries, true),
     );
-    let history = History { panel: population.clone().into(), grid: None, measures: Vec::new() };
     let pipelines = run.pipelines(entries, &history, sample_size(options))?;
     Ok((design, population, pipelines))
 }

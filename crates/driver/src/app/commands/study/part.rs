@@ -95,7 +95,7 @@ impl Stored {
             _ if self.command != first.command => Some("its study".into()),
             _ if self.seed != first.seed => Some("--seed".into()),
             Some(key) => Some(format!("--{key}")),
-            None => (self.design != first.design).then(|| "its data".into()),
+            None => (!self.design.is_same_as(&first.design)).then(|| "its data".into()),
         }
     }
 }

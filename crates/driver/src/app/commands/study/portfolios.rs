@@ -6,13 +6,14 @@ use robfolio_core::internal::text;
 
 use super::figures::{keyed, shown, write_rows};
 use super::part::Part;
-use super::{Design, entrants, replications};
+use super::{Design, entrants, replications, replications_to_run};
 use crate::app::error::Result;
 use crate::app::estimators::EstimatorName;
 use crate::app::job::Run;
 use crate::app::methods::MethodName;
 use crate::app::output::{Findings, Sheet, Subject, object};
 use crate::app::strategies::{as_strategies, backtest, entries};
+use crate::app::workload::Workload;
 use crate::app::{Command, Options, Tree};
 use crate::io::Table;
 use crate::report::Page;
@@ -41,6 +42,9 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let entries = entries(options, &estimators, &methods, &[None])?;
     let history = run.history(&estimators)?;
     let panel = &history.panel;
+    let one = run.walk_workload(&entries, panel, Some(options.size.or(5)));
+    let advice = "lower --portfolios or --size, raise --every, or run it in parts with --range";
+    Workload { estimates: one.estimates * replications_to_run(run), advice, ..one }.check()?;
     let design = Design::new(
         Subject::from(panel),
         panel.assets(),

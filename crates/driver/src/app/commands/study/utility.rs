@@ -37,13 +37,13 @@ fn keys(design: &Design) -> Vec<(String, f64)> {
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
-    if options.max_risk.peek().or(options.max_var.peek()).is_some() {
+    if options.max_risk.peek().is_some() || options.max_var.peek().is_some() {
         return Err(Error::usage(
             "this study varies --risk-aversion; `study exceedance` takes risk limits",
         ));
     }
-    let levels =
-        options.risk_aversion.or(vec![1.0, 10.0, 100.0]).into_iter().map(Level::RiskAversion);
+    let aversions = options.risk_aversion.or(vec![1.0, 10.0, 100.0]);
+    let levels = |_| Ok(aversions.into_iter().map(Level::RiskAversion).collect());
     let (design, population, pipelines) = sampled(run, MethodName::UTILITY, levels)?;
     let arms = keys(&design).into_iter().zip(&pipelines);
     let arms: Vec<_> =

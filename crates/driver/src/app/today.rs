@@ -1,0 +1,145 @@
+//! What can be traded after the last row, for the commands that choose a portfolio now.
+
+use robfolio_core::internal::text;
+
+use super::error::{Error, Result};
+use super::output::percent;
+use crate::optimize::Portfolio;
+use crate::{Decision, Panel, Returns};
+
+/// The assets that have a current price, and what is held in those that have none.
+pub(super) struct Today {
+    /// The rows that all those assets have.
+    pub returns: Returns,
+    /// Their places in the panel.
+    columns: Vec<usize>,
+    /// The row of the panel after the last of `returns`.
+    period: usize,
+    /// The assets that were not quoted in the last five rows.
+    pub left_out: Vec<String>,
+    /// Those of them that are held, with their weights.
+    pub frozen: Vec<(String, f64)>,
+    /// What is held in the others, as shares of what is not frozen.
+    holdings: Option<Vec<f64>>,
+    pub warnings: Vec<String>,
+}
+
+impl Today {
+    /// `holdings` has a weight for each asset of the panel.
+    pub fn new(panel: &Panel, holdings: Option<Vec<f64>>) -> Result<Self> {
+        let assets = panel.assets();
+        let (halted, columns): (Vec<usize>, Vec<usize>) =
+            (0..assets.len()).partition(|&column| panel.is_halted(panel.observations(), column));
+        if columns.is_empty() {
+            return Err(Error::data(
+                "no asset has a return in the last five rows; end the data earlier with --to",
+            ));
+        }
+        let (returns, mut warnings) = if halted.is_empty() {
+            panel.complete()?
+        } else {
+            panel.select_columns(&columns)?.complete()?
+        };
+        let is_whole = |&row: &usize| columns.iter().all(|&j| !panel.column(j)[row].is_nan());
+        let period = (0..panel.observations()).rfind(is_whole).map_or(0, |row| row + 1);
+
+        let held = |column: usize| holdings.as_ref().map_or(0.0, |weights| weights[column]);
+        let frozen: Vec<(String, f64)> = (halted.iter())
+            .filter(|&&column| held(column) != 0.0)
+            .map(|&column| (assets[column].clone(), held(column)))
+            .collect();
+        let free = free_share(&frozen);
+        if !halted.is_empty() {
+            let names = text::list(halted.iter().map(|&column| last_quoted(panel, column)));
+            let warning = format!(
+                "left out, as there is no quote in the last five rows and so no current price: \
+                 {names}"
+            );
+            warnings.insert(0, warning);
+        }
+        if !frozen.is_empty() {
+            let names = text::list(frozen.iter().map(|(asset, _)| asset));
+            let fact = format!("{} of --holdings is frozen in {names}", percent(1.0 - free));
+            if free <= 1e-9 {
+                return Err(Error::data(format!(
+                    "{fact}, which has no current price, so nothing is left to allocate; take it \
+                     out of the holdings if it was sold"
+                )));
+            }
+            warnings.push(format!(
+                "{fact}, whose risk is in no figure here; limits on risk and return apply to the \
+                 rest. Take it out of the holdings if it was sold"
+            ));
+        }
+        Ok(Self {
+            holdings: holdings.as_ref().map(|_| columns.iter().map(|&j| held(j) / free).collect()),
+            left_out: halted.iter().map(|&column| assets[column].clone()).collect(),
+            returns,
+            columns,
+            period,
+            frozen,
+            warnings,
+        })
+    }
+
+    pub fn decision(&self) -> Decision<'_> {
+        let mut decision = Decision::new(&self.returns).at(self.period, &self.columns);
+        decision.holdings = self.holdings.as_deref();
+        decision.frozen = &self.frozen;
+        decision
+    }
+
+    /// What is held, in the order of a [`whole`](Self::whole) portfolio.
+    pub fn holdings(&self) -> Option<Vec<f64>> {
+        let free = free_share(&self.frozen);
+        let traded = self.holdings.as_ref()?.iter().map(|weight| weight * free);
+        Some(traded.chain(self.frozen.iter().map(|(_, weight)| *weight)).collect())
+    }
+
+    /// A portfolio of the tradable assets as part of the whole, with the frozen holdings last.
+    pub fn whole(&self, mut portfolio: Portfolio) -> Portfolio {
+        let free = free_share(&self.frozen);
+        let optional = [
+            &mut portfolio.value_at_risk,
+            &mut portfolio.conditional_value_at_risk,
+            &mut portfolio.worst_return,
+            &mut portfolio.worst_volatility,
+        ];
+        let figures = [&mut portfolio.expected_return, &mut portfolio.volatility];
+        for value in optional.into_iter().flatten().chain(figures).chain(&mut portfolio.weights) {
+            *value *= free;
+        }
+        for (asset, weight) in &self.frozen {
+            portfolio.assets.push(asset.clone());
+            portfolio.weights.push(*weight);
+            portfolio.risk_contributions.push(0.0);
+        }
+        portfolio
+    }
+
+    /// Says that the figures of a refusal are shares of what is not frozen, if anything is.
+    pub fn explain(&self, error: impl Into<Error>) -> Error {
+        let error = error.into();
+        if self.frozen.is_empty() {
+            return error;
+        }
+        let names = text::list(self.frozen.iter().map(|(asset, _)| asset));
+        let frozen = percent(1.0 - free_share(&self.frozen));
+        error.within(format!("{frozen} is frozen in {names}, and as shares of the rest"))
+    }
+}
+
+fn free_share(frozen: &[(String, f64)]) -> f64 {
+    1.0 - frozen.iter().map(|(_, weight)| weight).sum::<f64>()
+}
+
+/// `ELM (last quoted 2021-05-21)`.
+fn last_quoted(panel: &Panel, column: usize) -> String {
+    let is_quoted =
+        |&row: &usize| !panel.column(column)[row].is_nan() && !panel.is_missing(row, column);
+    let asset = &panel.assets()[column];
+    match (0..panel.observations()).rfind(is_quoted) {
+        Some(row) => format!("{asset} (last quoted {})", panel.row_label(row)),
+        None => format!("{asset} (no return at all)"),
+    }
+}

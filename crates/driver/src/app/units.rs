@@ -1,0 +1,142 @@
+//! Options whose size suggests another unit than the one that they are taken in.
+//!
+//! A yearly rate given per day, or a percent given as a fraction, breaks no rule. The limit just
+//! never binds, or the Sharpe ratio is absurd, so only a warning can catch it.
+
+use robfolio_core::internal::{summary, text};
+
+use super::options::{Amount, Options, Scaling, Setting};
+use super::output::percent;
+use crate::Panel;
+
+/// More than this a year is no risk-free rate, and no return to insist on.
+const HIGHEST_RATE: f64 = 0.2;
+const HIGHEST_RETURN: f64 = 1.0;
+
+/// Nobody sets a cap above this volatility a year, unless the assets are as wild.
+const HIGHEST_VOLATILITY: f64 = 1.0;
+
+/// Five times the portfolio's value is no limit on one position, also with short sales.
+const LARGEST_POSITION: f64 = 5.0;
+
+/// A cost from which 0.05 more likely means 0.05%.
+const DEAREST_TRADE: f64 = 0.05;
+
+/// A warning for each option that looks yearly or like a percent, given the assets of `panel`.
+pub(super) fn doubts(options: &Options, panel: &Panel) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let periods = panel.periods_per_year();
+    warnings.extend(doubtful_rate(&options.risk_free, HIGHEST_RATE, periods));
+    warnings.extend(doubtful_rate(&options.min_return, HIGHEST_RETURN, periods));
+    if options.max_risk.peek().is_some() || options.max_var.peek().is_some() {
+        warnings.extend(doubtful_risks(options, panel));
+    }
+    warnings.extend(doubtful_shares(options));
+    warnings
+}
+
+fn doubtful_rate(setting: &Setting<Amount>, highest: f64, periods: Option<f64>) -> Option<String> {
+    let amount = *setting.peek()?;
+    let flag = setting.flag();
+    if amount.is_yearly {
+        return like_percent_a_year(&flag, amount);
+    }
+    let value = text::number(amount.value);
+    let advice = yearly_advice(amount.value);
+    match periods {
+        Some(periods) if amount.value.abs() * periods > highest => Some(format!(
+            "{flag} {value} is per period, which makes {} a year; {advice}",
+            percent(amount.value * periods)
+        )),
+        // Without dates, only a figure that no period up to a month would have.
+        None if amount.value.abs() * 12.0 > highest => {
+            Some(format!("{flag} {value} is per period; {advice}, with --periods-per-year"))
+        }
+        _ => None,
+    }
+}
+
+/// `4/yr` is 400% a year.
+fn like_percent_a_year(flag: &str, amount: Amount) -> Option<String> {
+    let value = text::number(amount.value);
+    (amount.value.abs() >= 2.0).then(|| {
+        format!("{flag} is {} a year; for {value}%, write {value}%/yr", percent(amount.value))
+    })
+}
+
+fn yearly_advice(value: f64) -> String {
+    let percents = if value.abs() >= 1.0 { value } else { 100.0 * value };
+    format!("for a yearly figure, write {}%/yr", (percents * 1e6).round() / 1e6)
+}
+
+fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<String> {
+    let volatility = |column: usize| {
+        let known = panel.column(column).iter().copied().filter(|value| !value.is_nan());
+        summary::standard_deviation(&known.collect::<Vec<f64>>())
+    };
+    let mut volatilities: Vec<f64> = (0..panel.assets().len()).map(volatility).collect();
+    let greatest = summary::quantile(&mut volatilities, 1.0);
+    let usual = summary::median(&mut volatilities);
+    let year = panel.periods_per_year().and_then(|periods| crate::Year::new(periods).ok());
+    // One asset with a wrong price must not excuse a cap that is far above all others.
+    let wild = year.map_or(f64::INFINITY, |year| {
+        Scaling::Volatility.per_period(HIGHEST_VOLATILITY, year).max(2.0 * usual)
+    });
+
+    let mut warnings = Vec::new();
+    for &cap in options.max_risk.peek().into_iter().flatten() {
+        if cap.is_yearly {
+            warnings.extend(like_percent_a_year("--max-risk", cap));
+        } else if cap.value > greatest.min(wild) {
+            warnings.push(format!(
+                "--max-risk {} is per period, in which the median asset has a volatility of {}, so \
+                 it will hardly bind; {}",
+                text::number(cap.value),
+                text::number(usual),
+                yearly_advice(cap.value)
+            ));
+        }
+    }
+    // No tail that a value at risk is quoted for lies four volatilities out.
+    for &loss in options.max_var.peek().into_iter().flatten() {
+        if loss > 4.0 * greatest.min(wild) {
+            warnings.push(format!(
+                "--max-var {} is a loss in one period, as a fraction, and the median asset has a \
+                 volatility of {}, so it will hardly bind; it may be yearly, or a percent",
+                text::number(loss),
+                text::number(usual)
+            ));
+        }
+    }
+    warnings
+}
+
+/// Shares of the portfolio's value that look like percents.
+fn doubtful_shares(options: &Options) -> Vec<String> {
+    let is_short = options.allow_short.peek() == Some(&true);
+    let position = if is_short { LARGEST_POSITION } else { 1.0 };
+    let mut shares = Vec::new();
+    for (setting, largest) in [
+        (&options.max_weight, position),
+        (&options.min_weight, LARGEST_POSITION),
+        (&options.max_turnover, 2.0 * position),
+        (&options.cost, DEAREST_TRADE.next_down()),
+    ] {
+        if let Some(&value) = setting.peek() {
+            shares.push((setting.flag(), value, largest));
+        }
+    }
+    for group in options.group.peek().into_iter().flatten() {
+        shares.push((format!("the maximum of --group {}", group.name), group.max, position));
+    }
+    let doubtful = shares.into_iter().filter(|(_, x, largest)| x.is_finite() && x.abs() > *largest);
+    let describe = |(flag, value, _): (String, f64, f64)| {
+        let given = text::number(value);
+        let fraction = text::number(value / 100.0);
+        format!(
+            "{flag} is {:.0}%, as {given} is a fraction; for {given}%, write {fraction}",
+            100.0 * value
+        )
+    };
+    doubtful.map(describe).collect()
+}
