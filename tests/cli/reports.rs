@@ -177,7 +177,7 @@ fn a_strategy_that_never_traded_is_explained_and_not_drawn() {
 #[test]
 fn equal_weights_stay_grey_as_the_only_bar() {
     let page = page(&Folder::new(), "backtest --example fx --from 2016");
-    assert!(page.contains("Volatility above that of shrinkage"));
+    assert!(page.contains("behind shrinkage/min-variance in volatility"));
     let grey = format!("fill=\"{}\"", colour(chart(&page, "Growth"), "equal"));
     assert!(chart(&page, "Is it more").contains(&grey));
 }

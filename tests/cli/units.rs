@@ -9,11 +9,11 @@ fn a_yearly_figure_is_the_one_per_period() {
     let folder = Folder::new();
     for (command, flag, yearly, per_period) in [
         ("optimize -m max-return", "max-risk", "12%/yr", 0.12 / 252_f64.sqrt()),
-        ("optimize -m robust --frequency weekly", "max-risk", "0.2/yr", 0.2 / 52_f64.sqrt()),
+        ("optimize -m robust --frequency weekly", "max-risk", "0.13/yr", 0.13 / 52_f64.sqrt()),
         ("optimize", "min-return", "16%/yr", 0.16 / 252.0),
         ("optimize -m max-sharpe --periods-per-year 260", "risk-free", "-1%/yr", -0.01 / 260.0),
         ("backtest --window 100", "risk-free", "4%/yr", 0.04 / 252.0),
-        ("study exceedance --samples 3", "max-risk", "20%/yr", 0.2 / 252_f64.sqrt()),
+        ("study exceedance --samples 3", "max-risk", "15%/yr", 0.15 / 252_f64.sqrt()),
     ] {
         let result = folder.json(&format!("{command} {FX} --{flag} {yearly}"));
         assert_eq!(result, folder.json(&format!("{command} {FX} --{flag}={per_period}")));

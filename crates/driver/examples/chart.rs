@@ -4,6 +4,7 @@
 use robfolio::Stamp;
 use robfolio::prelude::*;
 use robfolio::report::{Axis, Plot, Series};
+use robfolio::simulate::Comparison;
 
 fn main() -> Result<(), Failure> {
     let panel = Reader::new().read(&[example::fx()])?.returns()?;
@@ -20,9 +21,11 @@ fn main() -> Result<(), Failure> {
          Volatility is a year's, and turnover is per rebalancing.",
     );
     plot = plot.vertical("2015-01-15".parse::<Stamp>()?, "the Swiss franc jumps");
-    for strategy in &result.strategies {
-        let metrics = strategy.metrics.ok_or("no window was solved")?;
-        let (volatility, turnover) = (metrics.volatility * year.sqrt(), metrics.turnover);
+    let verdict = Comparison::new().run(&result);
+    for (strategy, standing) in result.strategies.iter().zip(verdict.standings) {
+        let standing = standing.ok_or("no window was solved")?;
+        let volatility = standing.volatility * year.sqrt();
+        let turnover = standing.turnover.unwrap_or(0.0);
         let name = &strategy.name;
         let label = format!(
             "{name}: volatility {:.2}%, turnover {:.0}%",

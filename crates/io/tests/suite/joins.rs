@@ -134,7 +134,7 @@ fn business_day(mut day: Date) -> Date {
 
 #[test]
 fn month_ends_of_two_calendars_make_one_row() {
-    let files = [monthly("FUND", |day| day), monthly("INDEX", business_day)];
+    let files = [monthly("FUND", |day| day), monthly("WIG", business_day)];
     let data = Reader::new().read(&files).unwrap();
     assert_eq!(csv(&data), csv(&Reader::new().frequency(Frequency::Monthly).read(&files).unwrap()));
     assert_eq!((data.values.nrows(), data.series[1].filled), (24, 0));

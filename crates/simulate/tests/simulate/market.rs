@@ -130,9 +130,7 @@ fn impossible_markets_are_refused() {
     refused(Market::new().outliers(Outliers::new().share(1.0)).run(), "share");
     refused(Market::new().outliers(Outliers::new().distance(f64::NAN)).run(), "distance");
     refused(Market::new().moments(given()).factors(2).run(), "factors");
-    let indefinite =
-        Moments::new(["a", "b"], vec![0.0; 2], mat![[1.0, 2.0], [2.0, 1.0]], 0).unwrap();
-    refused(Market::new().moments(indefinite).run(), "negative eigenvalue");
+    refused(Market::new().moments(indefinite()).run(), "negative eigenvalue");
     let wild = Moments::new(["a"], vec![0.0], mat![[1.0]], 0).unwrap();
     refused(Market::new().moments(wild).run().unwrap().prices(), "no price can follow");
 }
@@ -149,12 +147,16 @@ fn an_impossible_size_is_refused_before_the_covariance_is_built() {
 /// Building the model would refuse these moments, so the error shows which check comes first.
 #[test]
 fn the_size_is_checked_before_given_moments_are_factorised() {
-    let indefinite =
-        Moments::new(["a", "b"], vec![0.0; 2], mat![[1.0, 2.0], [2.0, 1.0]], 0).unwrap();
-    let market = Market::new().moments(indefinite.clone());
+    let market = Market::new().moments(indefinite());
     refused(market.run(), "negative eigenvalue");
     refused(market.clone().periods(1_000_000_000).run(), "to fit in memory");
     refused(market.periods(100_000_000).run(), "before the year 10000");
     let market = JumpDiffusion::new().moments(indefinite);
     refused(market.days(1_000_000).bars(1000).run(), "to fit in memory");
+}
+
+/// Each pair is possible, but the three cannot all be opposed.
+fn indefinite() -> Moments {
+    let scatter = mat![[1.0, -0.9, -0.9], [-0.9, 1.0, -0.9], [-0.9, -0.9, 1.0]];
+    Moments::new(["a", "b", "c"], vec![0.0; 3], scatter, 0).unwrap()
 }
