@@ -17,7 +17,7 @@ const BATCH: usize = 16;
 
 /// One asset's values.
 #[derive(Default)]
-pub(super) struct History {
+pub(super) struct AssetHistory {
     pub points: Vec<(Stamp, f64)>,
     waiting: Vec<(Stamp, f64)>,
     is_trades: bool,
@@ -27,7 +27,7 @@ pub(super) struct History {
     source_start: usize,
 }
 
-impl History {
+impl AssetHistory {
     #[inline]
     fn push(&mut self, stamp: Stamp, point: &Point) -> Result<(), Error> {
         if point.source != self.source {
@@ -136,7 +136,7 @@ fn stamp(point: &Point, in_utc: bool) -> Stamp {
 pub(super) fn collect<'a>(
     settings: &'a Settings,
     sources: &[Source],
-) -> Result<(Scan<'a>, Vec<History>), Error> {
+) -> Result<(Scan<'a>, Vec<AssetHistory>), Error> {
     let (mut scan, mut histories, mut in_utc) = read_histories(settings, sources, false)?;
     in_utc &= scan.files.iter().any(|file| file.intraday);
     if in_utc {
@@ -176,22 +176,22 @@ fn read_histories<'a>(
     settings: &'a Settings,
     sources: &[Source],
     in_utc: bool,
-) -> Result<(Scan<'a>, Vec<History>, bool), Error> {
+) -> Result<(Scan<'a>, Vec<AssetHistory>, bool), Error> {
     let mut scan = Scan::new(settings);
-    let mut histories = Vec::<History>::new();
+    let mut histories = Vec::<AssetHistory>::new();
     let mut offsets = Offsets::default();
     let mut cells = 0;
     scan.run(sources, &mut |point| {
         if point.asset >= histories.len() {
-            histories.resize_with(point.asset + 1, History::default);
+            histories.resize_with(point.asset + 1, AssetHistory::default);
         }
         cells += 1;
         limits::CELLS.check(point.file, cells)?;
         offsets.add(&point);
         histories[point.asset].push(stamp(&point, in_utc), &point)
     })?;
-    histories.resize_with(scan.names.assets.len(), History::default);
-    histories.iter_mut().try_for_each(History::end_source)?;
+    histories.resize_with(scan.names.assets.len(), AssetHistory::default);
+    histories.iter_mut().try_for_each(AssetHistory::end_source)?;
     Ok((scan, histories, offsets.differ))
 }
 

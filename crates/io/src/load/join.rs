@@ -6,9 +6,9 @@ use robfolio_core::internal::text::list;
 use robfolio_core::{Compounding, Stamp};
 
 use super::checks::Checks;
-use super::collect::{History, collect};
+use super::collect::{AssetHistory, collect};
 use super::scan::Scan;
-use super::{Settings, frequency, period_ends, scale, tidy};
+use super::{Settings, frequency, period_ends, printable_warnings, scale};
 use crate::dataset::matrix;
 use crate::gaps;
 use crate::text::shown;
@@ -21,8 +21,8 @@ pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset
     if !is_dated {
         check_dateless(settings, &scan)?;
     }
-    let is_timed = is_dated && histories.iter().any(History::is_timed);
-    let intraday = is_timed && histories.iter().any(History::is_intraday);
+    let is_timed = is_dated && histories.iter().any(AssetHistory::is_timed);
+    let intraday = is_timed && histories.iter().any(AssetHistory::is_intraday);
     if is_timed && !intraday {
         // One vendor dates a close at midnight, and another at the bell.
         histories
@@ -77,7 +77,7 @@ pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset
     if let Some(frequency) = reader.frequency {
         frequency::coarsen(&mut data, frequency)?;
     }
-    data.warnings = tidy(data.warnings);
+    data.warnings = printable_warnings(data.warnings);
     Ok(data)
 }
 
@@ -113,7 +113,7 @@ fn within<'a>(points: &'a [(Stamp, f64)], range: &RangeInclusive<i64>) -> &'a [(
     &points[start..points.partition_point(|point| point.0.micros() <= *range.end())]
 }
 
-fn union(histories: &[History], range: &RangeInclusive<i64>) -> Result<Vec<Stamp>, Error> {
+fn union(histories: &[AssetHistory], range: &RangeInclusive<i64>) -> Result<Vec<Stamp>, Error> {
     let mut index: Vec<Stamp> = Vec::new();
     for (number, history) in histories.iter().enumerate() {
         let own = within(&history.points, range);
@@ -142,11 +142,11 @@ fn union(histories: &[History], range: &RangeInclusive<i64>) -> Result<Vec<Stamp
 
 /// Leaves out the assets that have no value in the selected dates, unless they were asked for.
 fn living(
-    named: Vec<(String, History)>,
+    named: Vec<(String, AssetHistory)>,
     index: &[Stamp],
     settings: &Settings,
     warnings: &mut Vec<String>,
-) -> Result<Vec<(String, History)>, Error> {
+) -> Result<Vec<(String, AssetHistory)>, Error> {
     let (Some(&from), Some(&to)) = (index.first(), index.last()) else {
         let stamps = || named.iter().flat_map(|(_, history)| &history.points).map(|point| point.0);
         return Err(Error::data(match stamps().min().zip(stamps().max()) {
@@ -157,11 +157,13 @@ fn living(
             None => "there are no observations: every value is missing".into(),
         }));
     };
-    let is_alive =
-        |(_, history): &(String, History)| match (settings.reader.input, &history.points[..]) {
-            (Input::Prices, [first, .., last]) => first.0 <= to && last.0 >= from,
-            (_, points) => !within(points, &settings.range).is_empty(),
-        };
+    let is_alive = |(_, history): &(String, AssetHistory)| match (
+        settings.reader.input,
+        &history.points[..],
+    ) {
+        (Input::Prices, [first, .., last]) => first.0 <= to && last.0 >= from,
+        (_, points) => !within(points, &settings.range).is_empty(),
+    };
     let (alive, absent): (Vec<_>, Vec<_>) = named.into_iter().partition(is_alive);
     if !absent.is_empty() {
         let dates = if settings.is_ranged() { " between --from and --to" } else { "" };

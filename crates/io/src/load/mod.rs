@@ -26,7 +26,7 @@ pub(crate) use stream::{is_intraday, quotes};
 use crate::text::printable;
 
 /// Warnings that print safely, each once.
-fn tidy(warnings: Vec<String>) -> Vec<String> {
+fn printable_warnings(warnings: Vec<String>) -> Vec<String> {
     let mut seen = std::collections::HashSet::new();
     warnings
         .iter()

@@ -7,7 +7,7 @@ use super::collect::collect;
 use super::point::Point;
 use super::scan::Scan;
 use super::splits::{self, LargeMoves, Move, is_large, looks_like_split};
-use super::{Settings, tidy};
+use super::{Settings, printable_warnings};
 use crate::text::shown;
 use crate::{Error, Input, Source, Streamed};
 
@@ -124,5 +124,5 @@ pub(crate) fn quotes(
     }
     let moves: Vec<_> = assets.iter().zip(tracks.into_iter().map(|one| one.large_moves)).collect();
     warnings.extend(splits::warnings(&moves, |day| day.to_string()));
-    Ok(Streamed { assets, counts, files: scan.files, warnings: tidy(warnings) })
+    Ok(Streamed { assets, counts, files: scan.files, warnings: printable_warnings(warnings) })
 }
