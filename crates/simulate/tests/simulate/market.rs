@@ -151,7 +151,7 @@ fn the_size_is_checked_before_given_moments_are_factorised() {
     refused(market.run(), "negative eigenvalue");
     refused(market.clone().periods(1_000_000_000).run(), "to fit in memory");
     refused(market.periods(100_000_000).run(), "before the year 10000");
-    let market = JumpDiffusion::new().moments(indefinite);
+    let market = JumpDiffusion::new().moments(indefinite());
     refused(market.days(1_000_000).bars(1000).run(), "to fit in memory");
 }
 
