@@ -27,13 +27,9 @@ fn a_halted_stock_is_not_traded_and_the_limits_hold_for_the_whole() {
         let growth = numbers(&strategy["growth"]);
         let trades = items(&strategy["rebalancings"]);
         let worth = |k: usize| numbers(&trades[k]["weights"])[0] * growth[20 * k - 1];
-        for during in 2..=5 {
+        for (during, trade) in trades.iter().enumerate().take(6).skip(2) {
             assert_close(&worth(during).into(), &[worth(2)], 1e-12);
-            assert_close(
-                &numbers(&trades[during]["weights"]).iter().sum::<f64>().into(),
-                &[1.0],
-                1e-9,
-            );
+            assert_close(&numbers(&trade["weights"]).iter().sum::<f64>().into(), &[1.0], 1e-9);
         }
     }
     for trade in &items(&result["strategies"][0]["rebalancings"])[1..] {

@@ -1,15 +1,50 @@
 //! From returns to moments.
 
-use std::any::Any;
-
-use crate::{Failure, Moments, Returns};
+use crate::{Carry, Decision, Failure, Moments, Returns};
 
 /// Anything that estimates location and scatter, so that it can feed any allocator or backtest.
+///
+/// Only [`name`](Self::name) and [`moments`](Self::moments) must be written. An estimator is called
+/// from several threads at once, on windows in any order, so the same rows must give the same
+/// answer. One that wraps another must forward the methods that have defaults, too.
+///
+/// # Examples
+///
+/// The sample variances, with every correlation taken as zero:
+///
+/// ```
+/// use robfolio_core::{Estimator, Failure, Moments, Returns, faer::Mat};
+///
+/// struct Diagonal;
+///
+/// impl Estimator for Diagonal {
+///     fn name(&self) -> String {
+///         "diagonal".into()
+///     }
+///
+///     fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
+///         let sample = Moments::sample(returns);
+///         let count = returns.assets().len();
+///         let variance = |i, j| if i == j { sample.scatter()[(i, i)] } else { 0.0 };
+///         let scatter = Mat::from_fn(count, count, variance);
+///         Ok(Moments::of(returns, sample.location().to_vec(), scatter)?)
+///     }
+/// }
+///
+/// let returns = Returns::from_rows(["a", "b"], &[[0.01, 0.02], [0.03, 0.06]])?;
+/// assert_eq!(Diagonal.moments(&returns)?.correlation()[(0, 1)], 0.0);
+/// # Ok::<(), Failure>(())
+/// ```
 pub trait Estimator: Send + Sync {
     /// A short name for tables, such as `mcd`.
     fn name(&self) -> String;
 
     /// The estimate, without the diagnostics that cost time.
+    ///
+    /// # Errors
+    ///
+    /// Any error that says why these rows have no estimate. A backtest records it as a failed
+    /// window, and goes on.
     fn moments(&self, returns: &Returns) -> Result<Moments, Failure>;
 
     /// Whether [`moments_after`](Self::moments_after) makes use of its `carry`.
@@ -18,9 +53,35 @@ pub trait Estimator: Send + Sync {
     }
 
     /// The estimate for one of a run of rolling windows, which may reuse work on the previous one.
+    ///
+    /// # Errors
+    ///
+    /// As for [`moments`](Self::moments).
     fn moments_after(&self, returns: &Returns, carry: &mut Carry) -> Result<Moments, Failure> {
         let _ = carry;
         self.moments(returns)
+    }
+
+    /// The estimate for a decision, which also tells where its window stands in the whole data.
+    /// This is what a pipeline calls. By default it looks at the window alone.
+    ///
+    /// # Errors
+    ///
+    /// As for [`moments`](Self::moments).
+    fn moments_at(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Moments, Failure> {
+        self.moments_after(decision.window, carry)
+    }
+
+    /// Whether the order of the rows matters, as it does to a forecast. Such an estimator is not
+    /// run on resamples, whose rows are shuffled.
+    fn uses_order(&self) -> bool {
+        false
+    }
+
+    /// Whether it allows for the cells that were [not quoted](Returns::is_missing). If not, it takes
+    /// their carried prices for days without a move.
+    fn accepts_gaps(&self) -> bool {
+        false
     }
 }
 
@@ -40,25 +101,16 @@ impl<E: Estimator + ?Sized> Estimator for Box<E> {
     fn moments_after(&self, returns: &Returns, carry: &mut Carry) -> Result<Moments, Failure> {
         (**self).moments_after(returns, carry)
     }
-}
 
-/// What one rolling window leaves for the next. Only whoever stored it knows its type.
-#[derive(Debug, Default)]
-pub struct Carry(Option<Box<dyn Any + Send>>);
-
-impl Carry {
-    /// Nothing: the next fit starts cold.
-    pub fn new() -> Self {
-        Self::default()
+    fn moments_at(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Moments, Failure> {
+        (**self).moments_at(decision, carry)
     }
 
-    /// Leaves `state` for the next window.
-    pub fn store<T: Any + Send>(&mut self, state: T) {
-        self.0 = Some(Box::new(state));
+    fn uses_order(&self) -> bool {
+        (**self).uses_order()
     }
 
-    /// Empties the carry, and gives what it held if that is a `T`.
-    pub fn take<T: Any>(&mut self) -> Option<T> {
-        self.0.take()?.downcast().ok().map(|state| *state)
+    fn accepts_gaps(&self) -> bool {
+        (**self).accepts_gaps()
     }
 }

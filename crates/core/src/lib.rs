@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod calendar;
+mod carry;
+mod decision;
 mod error;
 mod estimator;
 mod labels;
@@ -18,8 +20,10 @@ mod table;
 pub mod internal;
 
 pub use calendar::Year;
+pub use carry::Carry;
+pub use decision::Decision;
 pub use error::{Error, Failure};
-pub use estimator::{Carry, Estimator};
+pub use estimator::Estimator;
 pub use faer;
 pub use labels::Compounding;
 pub use moments::Moments;
@@ -28,5 +32,5 @@ pub use progress::{Progress, Silent};
 pub use quote::Quote;
 pub use returns::Returns;
 pub use stamp::Stamp;
-pub use strategy::{Decision, EqualWeights, Strategy, Target};
+pub use strategy::{Controller, EqualWeights, Strategy, Target};
 pub use stream::{DEFAULT_SEED, Stream};

@@ -85,7 +85,8 @@ impl fmt::Display for Stamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (year, month, day) = self.date();
         write!(f, "{year:04}-{month:02}-{day:02}")?;
-        let (seconds, fraction) = (self.micros_of_day() / SECOND, self.micros_of_day() % SECOND);
+        let seconds = self.micros_of_day() / SECOND;
+        let fraction = self.micros_of_day() % SECOND;
         if f.alternate() || self.micros_of_day() != 0 {
             write!(f, "T{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)?;
         }

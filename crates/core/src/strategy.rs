@@ -1,43 +1,6 @@
 //! From a window of past returns to weights.
 
-use crate::{Carry, Failure, Returns};
-
-/// All that a strategy may know when it rebalances.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Decision<'a> {
-    /// The latest returns of the assets that can be held.
-    pub window: &'a Returns,
-    /// The first row of the whole panel that the weights will be held for; the window ends before it.
-    pub period: usize,
-    /// Where each of the window's assets stands in the whole panel, if the window is part of one.
-    pub columns: Option<&'a [usize]>,
-    /// The weights now held in the window's assets. `None` before the first purchase, and for
-    /// strategies that do not ask for them.
-    pub holdings: Option<&'a [f64]>,
-    /// The halted assets that are held, with their shares of the whole portfolio. They cannot be
-    /// traded and are not in the window. `holdings` and the [`Target`] are shares of the rest.
-    pub frozen: &'a [(String, f64)],
-    /// The share of `holdings` that assets which left the universe have freed, such as the proceeds
-    /// of a delisting. Reinvesting it does not count against a limit on turnover.
-    pub proceeds: f64,
-}
-
-impl<'a> Decision<'a> {
-    /// A decision right after `window`, with nothing held.
-    pub fn new(window: &'a Returns) -> Self {
-        let period = window.observations();
-        Self { window, period, columns: None, holdings: None, frozen: &[], proceeds: 0.0 }
-    }
-
-    /// Places the window in its panel.
-    #[must_use]
-    pub fn at(mut self, period: usize, columns: &'a [usize]) -> Self {
-        self.period = period;
-        self.columns = Some(columns);
-        self
-    }
-}
+use crate::{Carry, Decision, Failure};
 
 /// The weights that a strategy wants to hold. What they leave of 1 is cash.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,12 +10,21 @@ pub struct Target {
     pub weights: Vec<f64>,
     /// What the user should know about them.
     pub warnings: Vec<String>,
+    /// The volatility per period that the strategy forecasts for them, if it makes a forecast.
+    pub volatility: Option<f64>,
 }
 
 impl Target {
     /// Weights with nothing to warn of.
     pub fn new(weights: Vec<f64>) -> Self {
-        Self { weights, warnings: Vec::new() }
+        Self { weights, warnings: Vec::new(), volatility: None }
+    }
+
+    /// States the forecast volatility, which a [`Controller`] may size the position by.
+    #[must_use]
+    pub fn with_volatility(mut self, volatility: f64) -> Self {
+        self.volatility = Some(volatility);
+        self
     }
 
     /// Adds warnings.
@@ -64,11 +36,45 @@ impl Target {
 }
 
 /// A rule that picks weights from past returns: what a backtest or a study runs.
+///
+/// Only [`name`](Self::name) and [`target`](Self::target) must be written. Unless it asks for its
+/// holdings, a strategy is called from several threads at once, on windows in any order.
+///
+/// # Examples
+///
+/// Everything in the asset that gained most over the window:
+///
+/// ```
+/// use robfolio_core::{Carry, Decision, Failure, Returns, Strategy, Target};
+///
+/// struct Momentum;
+///
+/// impl Strategy for Momentum {
+///     fn name(&self) -> String {
+///         "momentum".into()
+///     }
+///
+///     fn target(&self, decision: &Decision<'_>, _: &mut Carry) -> Result<Target, Failure> {
+///         let count = decision.window.assets().len();
+///         let gain = |asset| decision.window.column(asset).iter().sum::<f64>();
+///         let best = (0..count).max_by(|&a, &b| gain(a).total_cmp(&gain(b)));
+///         Ok(Target::new((0..count).map(|asset| f64::from(Some(asset) == best)).collect()))
+///     }
+/// }
+///
+/// let window = Returns::from_rows(["a", "b"], &[[0.01, 0.02], [0.00, 0.01]])?;
+/// assert_eq!(Momentum.target(&Decision::new(&window), &mut Carry::new())?.weights, [0.0, 1.0]);
+/// # Ok::<(), Failure>(())
+/// ```
 pub trait Strategy: Send + Sync {
     /// A short name for tables, such as `mcd/min-variance`.
     fn name(&self) -> String;
 
     /// The weights to hold next. `carry` is empty unless [`carries`](Self::carries) is true.
+    ///
+    /// # Errors
+    ///
+    /// Any error that says why there are no weights. A backtest records it, and keeps its holdings.
     fn target(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Target, Failure>;
 
     /// Whether the weights depend on what is held. If not, windows are solved in parallel.
@@ -80,6 +86,51 @@ pub trait Strategy: Send + Sync {
     fn carries(&self) -> bool {
         false
     }
+
+    /// A new controller for one backtest, if the targets are to be scaled by their own record.
+    fn controller(&self) -> Option<Box<dyn Controller>> {
+        None
+    }
+}
+
+/// Decides how much of a strategy's target to hold, from how its earlier targets fared.
+///
+/// A backtest calls it in the order of time, while the targets themselves are still found in
+/// parallel. What it does not invest is cash.
+///
+/// # Examples
+///
+/// Half the position after a holding period that lost:
+///
+/// ```
+/// use robfolio_core::{Controller, Target};
+///
+/// #[derive(Default)]
+/// struct Cautious {
+///     gain: f64,
+/// }
+///
+/// impl Controller for Cautious {
+///     fn exposure(&mut self, _: &Target) -> f64 {
+///         if std::mem::take(&mut self.gain) < 0.0 { 0.5 } else { 1.0 }
+///     }
+///
+///     fn observe(&mut self, unscaled_return: f64, _: f64) {
+///         self.gain += unscaled_return;
+///     }
+/// }
+///
+/// let mut controller = Cautious::default();
+/// controller.observe(-0.02, -0.021);
+/// assert_eq!(controller.exposure(&Target::new(vec![1.0])), 0.5);
+/// ```
+pub trait Controller {
+    /// The multiple of `target` to hold until the next rebalancing: a finite number of at least 0.
+    fn exposure(&mut self, target: &Target) -> f64;
+
+    /// Hears of each period: the return that the targets would have had in full, before costs, and
+    /// the return of what was held, after costs.
+    fn observe(&mut self, unscaled_return: f64, net_return: f64);
 }
 
 /// 1/p in each asset: the benchmark that needs no estimate.

@@ -10,7 +10,8 @@ pub const DEFAULT_SEED: u64 = 0;
 
 /// The random numbers of one start, resample or replication: xoshiro256++, the same on every platform.
 ///
-/// It is a [`rand::Rng`], so any `rand_distr` distribution can draw from it.
+/// It is a [`rand::Rng`], so any `rand_distr` distribution can draw from it. That makes rand's
+/// major version part of this crate's interface, as faer's is.
 ///
 /// ```
 /// use robfolio_core::Stream;

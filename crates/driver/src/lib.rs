@@ -31,8 +31,9 @@ pub mod app;
 pub use ex_post::ExPost;
 pub use pipeline::{Pipeline, PipelineError};
 pub use robfolio_core::{
-    Carry, Compounding, DEFAULT_SEED, Decision, EqualWeights, Error, Estimator, Failure, Moments,
-    Panel, Progress, Quote, Returns, Silent, Stamp, Strategy, Stream, Target, Year, faer,
+    Carry, Compounding, Controller, DEFAULT_SEED, Decision, EqualWeights, Error, Estimator,
+    Failure, Moments, Panel, Progress, Quote, Returns, Silent, Stamp, Strategy, Stream, Target,
+    Year, faer,
 };
 pub use robfolio_io as io;
 pub use robfolio_optimize as optimize;

@@ -3,7 +3,7 @@
 use robfolio_core::{Carry, Decision, Failure, Strategy, Target};
 
 /// Leverage beyond this is a solver's accident, and would overflow the accounts.
-const LARGEST_WEIGHT: f64 = 1e9;
+pub(crate) const LARGEST_WEIGHT: f64 = 1e9;
 
 /// The strategy's target, if its weights pass [`check_weights`].
 pub(crate) fn decide(

@@ -38,19 +38,26 @@ pub fn chi_square_quantile(degrees: f64, probability: f64) -> f64 {
     let spread = 2.0 / (9.0 * degrees);
     let root = 1.0 - spread + normal_quantile(probability) * spread.sqrt();
     let mut x = degrees * root.max(0.01).powi(3);
-    let (mut low, mut high) = (0.0, f64::INFINITY);
+    let mut low = 0.0;
+    let mut high = f64::INFINITY;
     for _ in 0..200 {
+        // In the upper half the tail keeps digits that 1 − tail would lose.
         let excess = if probability > 0.5 {
             1.0 - probability - chi_square_tail(degrees, x)
         } else {
             chi_square_cdf(degrees, x) - probability
         };
-        *(if excess > 0.0 { &mut high } else { &mut low }) = x;
+        if excess > 0.0 {
+            high = x;
+        } else {
+            low = x;
+        }
         let density = ((shape - 1.0) * x.ln() - x / 2.0 - log_normaliser).exp();
         let next = x - excess / density;
         if (next - x).abs() <= 1e-11 * x {
             return next;
         }
+        // A step that leaves the bracket is replaced by bisection.
         x = if next > low && next < high { next } else { (low + high.min(3.0 * x)) / 2.0 };
     }
     x

@@ -8,8 +8,9 @@ use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
-        (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let (a_blocks, a_rest) = a[..length].as_chunks::<8>();
+    let (b_blocks, b_rest) = b[..length].as_chunks::<8>();
+    // Eight independent sums: the compiler may not reorder one floating-point sum into SIMD lanes.
     let mut sums = [0.0; 8];
     for (a, b) in a_blocks.iter().zip(b_blocks) {
         for lane in 0..8 {
@@ -83,6 +84,7 @@ pub fn centre(values: MatRef<'_, f64>) -> (Vec<f64>, Mat<f64>) {
     let mut centred = values.to_owned();
     let means = (0..values.ncols()).map(|j| {
         let column = centred.col_as_slice_mut(j);
+        // Measured from its first value, a constant column sums to exactly 0.
         let first = column.first().copied().unwrap_or(0.0);
         column.iter_mut().for_each(|x| *x -= first);
         let offset = sum(column) / column.len().max(1) as f64;

@@ -14,10 +14,10 @@ use super::units;
 use super::workload::Workload;
 use crate::io::{nearest, read_resamples};
 use crate::optimize::Constraints;
-use crate::pipeline::{Method, Model, ResamplePlan};
+use crate::pipeline::{Method, ResamplePlan};
 use crate::realized::{Decay, Forecaster};
 use crate::simulate::{Backtest, Resampling};
-use crate::{Panel, Pipeline, Strategy, Year};
+use crate::{Estimator, Panel, Pipeline, Strategy, Year};
 
 /// A strategy by its names, which waits for its data.
 pub(super) struct Entry {
@@ -93,13 +93,10 @@ impl Run<'_> {
 
         let mut pipelines = Vec::new();
         for (entry, method) in entries.iter().zip(methods) {
-            let resamples = method.needs_resamples() || matches!(method, Method::Calibrated(_));
-            let model = self.model(entry.estimator, history)?;
-            let mut pipeline = Pipeline::of(model, method).constraints(constraints.clone());
+            let estimator = self.estimator(entry.estimator, history)?;
+            let mut pipeline = Pipeline::of(estimator, method).constraints(constraints.clone());
             pipeline.plan = plan.clone();
-            if resamples {
-                pipeline.resampled_estimator()?;
-            }
+            pipeline.check()?;
             if let Some(factors) = factors.as_ref().filter(|_| predicts(entry)) {
                 pipeline = pipeline.factors(factors.clone());
             }
@@ -142,15 +139,15 @@ impl Run<'_> {
         }
     }
 
-    pub fn model(&self, name: EstimatorName, history: &History) -> Result<Model> {
+    pub fn estimator(&self, name: EstimatorName, history: &History) -> Result<Box<dyn Estimator>> {
         let measured = history.measures.iter().find(|one| name == EstimatorName::Realized(one.0));
         let forecaster = match history.grid.as_ref().zip(measured) {
             Some((grid, (_, measured))) => Forecaster::realized(grid, measured)?,
             None if name == EstimatorName::Ewma => Forecaster::daily(&history.panel),
-            None => return Ok(Model::Estimator(name.fitter(self.options)?)),
+            None => return Ok(name.fitter(self.options)?),
         };
         let decay = self.options.decay.or(Decay::default());
-        Ok(Model::Forecast(name.to_string(), forecaster.decay(decay)))
+        Ok(Box::new(forecaster.named(name.to_string()).decay(decay)))
     }
 
     pub fn resample_plan(&self, rows: usize) -> Result<ResamplePlan> {

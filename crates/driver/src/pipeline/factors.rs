@@ -1,6 +1,7 @@
 //! The factors of a window's periods.
 
-use crate::{Decision, Failure, Panel, PipelineError, Returns};
+use super::error::PipelineError;
+use crate::{Decision, Failure, Panel, Returns};
 
 /// The rows of `factors` with the window's dates; if either has none, with its row numbers.
 pub(super) fn matching(factors: &Panel, decision: &Decision<'_>) -> Result<Returns, Failure> {

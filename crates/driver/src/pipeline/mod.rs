@@ -13,8 +13,8 @@ use crate::scatter::internal::near_singularity;
 use crate::simulate::{self, Calibrated, Calibration, Resampling};
 use crate::{Carry, Decision, Estimator, Failure, Moments, Panel, Returns, Strategy, Target};
 pub use error::PipelineError;
-pub(crate) use parts::{Method, Model, Terms};
-pub(crate) use resamples::{MOST_RESAMPLES, ResamplePlan};
+pub(crate) use parts::{Method, Terms};
+pub(crate) use resamples::{MOST_RESAMPLES, ResamplePlan, check_resamplable};
 
 /// Returns in, weights out: any estimator feeding any allocator, once or as a [`Strategy`].
 ///
@@ -34,7 +34,7 @@ pub(crate) use resamples::{MOST_RESAMPLES, ResamplePlan};
 #[must_use]
 pub struct Pipeline {
     name: String,
-    model: Model,
+    estimator: Box<dyn Estimator>,
     method: Method,
     constraints: Constraints,
     pub(crate) plan: ResamplePlan,
@@ -51,7 +51,7 @@ pub(crate) struct Solution {
 impl Pipeline {
     /// Allocates on the estimator's moments. It is named `estimator/allocator`.
     pub fn new(estimator: impl Estimator + 'static, allocator: impl Allocator + 'static) -> Self {
-        Self::of(Model::Estimator(Box::new(estimator)), Method::Allocator(Box::new(allocator)))
+        Self::of(Box::new(estimator), Method::Allocator(Box::new(allocator)))
     }
 
     /// Allocates on a forecast covariance, called `name`, and the mean of the window.
@@ -63,20 +63,25 @@ impl Pipeline {
         forecaster: Forecaster,
         allocator: impl Allocator + 'static,
     ) -> Self {
-        Self::of(Model::Forecast(name.into(), forecaster), Method::Allocator(Box::new(allocator)))
+        Self::new(forecaster.named(name), allocator)
     }
 
     /// The highest return under a risk cap that allows for estimation error.
     ///
     /// The number of resamples is that of `calibrated`, and their seed the pipeline's.
     pub fn calibrated(estimator: impl Estimator + 'static, calibrated: Calibrated) -> Self {
-        Self::of(Model::Estimator(Box::new(estimator)), Method::Calibrated(calibrated))
+        Self::of(Box::new(estimator), Method::Calibrated(calibrated))
     }
 
-    pub(crate) fn of(model: Model, method: Method) -> Self {
-        let name = format!("{}/{}", model.name(), method.name());
-        let (constraints, plan) = (Constraints::new(), ResamplePlan::default());
-        Self { name, model, method, constraints, plan, factors: None }
+    pub(crate) fn of(estimator: Box<dyn Estimator>, method: Method) -> Self {
+        Self {
+            name: format!("{}/{}", estimator.name(), method.name()),
+            estimator,
+            method,
+            constraints: Constraints::new(),
+            plan: ResamplePlan::default(),
+            factors: None,
+        }
     }
 
     /// What tables call it.
@@ -120,17 +125,26 @@ impl Pipeline {
     }
 
     /// The portfolio to hold after `returns`. Its warnings include the estimator's.
+    ///
+    /// # Errors
+    ///
+    /// Those of the estimator and of the allocator, as they are, or a [`PipelineError`] if the parts
+    /// do not fit together. [`is_infeasible`](Self::is_infeasible) tells limits out of reach.
     pub fn allocate(&self, returns: &Returns) -> Result<Portfolio, Failure> {
         self.decide(&Decision::new(returns))
     }
 
     /// As [`allocate`](Self::allocate), with holdings or a place in a longer panel.
+    ///
+    /// # Errors
+    ///
+    /// As for [`allocate`](Self::allocate).
     pub fn decide(&self, decision: &Decision<'_>) -> Result<Portfolio, Failure> {
         let Solution { mut portfolio, moments, .. } = self.solve(decision, &mut Carry::new())?;
         portfolio.warnings.extend(near_singularity(
             &moments,
             &portfolio.weights,
-            &self.model.name(),
+            &self.estimator.name(),
         ));
         Ok(portfolio)
     }
@@ -146,42 +160,65 @@ impl Pipeline {
         decision: &Decision<'_>,
         carry: &mut Carry,
     ) -> Result<Solution, Failure> {
+        self.check()?;
         let terms = Terms::new(&self.constraints, decision);
         match &self.method {
             Method::Allocator(allocator) => {
-                let moments = self.model.moments(decision, carry)?;
-                let resamples = match allocator.needs_resamples() {
-                    true => self.plan.moments(self.resampled_estimator()?, decision)?,
-                    false => Vec::new(),
-                };
-                let factors = self.factors.as_ref().map(|all| factors::matching(all, decision));
-                let factors = factors.transpose()?;
-                let mut problem = terms.problem(&moments).returns(decision.window);
-                if let Some(factors) = &factors {
-                    problem = problem.factors(factors);
-                }
-                let mut portfolio = allocator.allocate(&problem.resamples(&resamples))?;
-                portfolio.warnings.splice(..0, moments.warnings().iter().cloned());
-                Ok(Solution { portfolio, moments, calibration: None })
+                self.by_allocator(&**allocator, &terms, decision, carry)
             }
-            Method::Calibrated(calibrated) => {
-                let calibrated = calibrated.clone().seed(self.plan.seed_for(decision));
-                let calibration = calibrated
-                    .allocate(decision.window, self.resampled_estimator()?, &terms)
-                    .map_err(|error| match error {
-                        simulate::Error::Failed(failure) => failure,
-                        other => other.into(),
-                    })?;
-                let moments = calibration.moments.clone();
-                let mut portfolio = Portfolio::new(&moments, calibration.weights.clone());
-                portfolio.warnings.clone_from(&calibration.warnings);
-                Ok(Solution { portfolio, moments, calibration: Some(calibration) })
-            }
+            Method::Calibrated(calibrated) => self.by_calibration(calibrated, &terms, decision),
         }
     }
 
-    pub(crate) fn resampled_estimator(&self) -> Result<&dyn Estimator, PipelineError> {
-        self.model.estimator(&self.method.name())
+    /// Refuses parts that do not fit together, which needs no data.
+    pub(crate) fn check(&self) -> Result<(), PipelineError> {
+        if self.method.resamples() {
+            check_resamplable(&*self.estimator, &self.method.name())?;
+        }
+        Ok(())
+    }
+
+    fn by_allocator(
+        &self,
+        allocator: &dyn Allocator,
+        terms: &Terms<'_>,
+        decision: &Decision<'_>,
+        carry: &mut Carry,
+    ) -> Result<Solution, Failure> {
+        let moments = self.estimator.moments_at(decision, carry)?;
+        let mut problem = terms.problem(&moments).returns(decision.window);
+        let resamples;
+        if allocator.needs_resamples() {
+            resamples = self.plan.moments(&*self.estimator, decision)?;
+            problem = problem.resamples(&resamples);
+        }
+        let factors;
+        if let Some(all) = &self.factors {
+            factors = factors::matching(all, decision)?;
+            problem = problem.factors(&factors);
+        }
+        let mut portfolio = allocator.allocate(&problem)?;
+        portfolio.warnings.splice(..0, moments.warnings().iter().cloned());
+        Ok(Solution { portfolio, moments, calibration: None })
+    }
+
+    fn by_calibration(
+        &self,
+        calibrated: &Calibrated,
+        terms: &Terms<'_>,
+        decision: &Decision<'_>,
+    ) -> Result<Solution, Failure> {
+        let calibrated = calibrated.clone().seed(self.plan.seed_for(decision));
+        let calibration = match calibrated.allocate(decision.window, &*self.estimator, terms) {
+            Ok(calibration) => calibration,
+            // The estimator's or the solver's own error, which callers may want to downcast.
+            Err(simulate::Error::Failed(failure)) => return Err(failure),
+            Err(other) => return Err(other.into()),
+        };
+        let moments = calibration.moments.clone();
+        let mut portfolio = Portfolio::new(&moments, calibration.weights.clone());
+        portfolio.warnings.clone_from(&calibration.warnings);
+        Ok(Solution { portfolio, moments, calibration: Some(calibration) })
     }
 }
 
@@ -191,8 +228,9 @@ impl Strategy for Pipeline {
     }
 
     fn target(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Target, Failure> {
-        let portfolio = self.solve(decision, carry)?.portfolio;
-        Ok(Target::new(portfolio.weights).with_warnings(portfolio.warnings))
+        let Portfolio { weights, volatility, warnings, .. } =
+            self.solve(decision, carry)?.portfolio;
+        Ok(Target::new(weights).with_volatility(volatility).with_warnings(warnings))
     }
 
     fn uses_holdings(&self) -> bool {
@@ -200,7 +238,7 @@ impl Strategy for Pipeline {
     }
 
     fn carries(&self) -> bool {
-        matches!(&self.model, Model::Estimator(estimator) if estimator.carries())
+        self.estimator.carries()
     }
 }
 

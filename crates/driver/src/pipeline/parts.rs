@@ -2,51 +2,9 @@
 
 use std::borrow::Cow;
 
-use robfolio_core::internal::summary;
-
 use crate::optimize::{Allocator, Constraints, Error, Limit, MaxReturn, MinVariance, Problem};
-use crate::realized::Forecaster;
 use crate::simulate::{Calibrated, CappedSolver};
-use crate::{Carry, Decision, Estimator, Failure, Moments, PipelineError};
-
-/// Where the moments come from.
-pub(crate) enum Model {
-    Estimator(Box<dyn Estimator>),
-    Forecast(String, Forecaster),
-}
-
-impl Model {
-    pub fn name(&self) -> String {
-        match self {
-            Self::Estimator(estimator) => estimator.name(),
-            Self::Forecast(name, _) => name.clone(),
-        }
-    }
-
-    /// The estimator for `method` to run on resamples, which a forecast is not.
-    pub fn estimator(&self, method: &str) -> Result<&dyn Estimator, PipelineError> {
-        match self {
-            Self::Estimator(estimator) => Ok(estimator.as_ref()),
-            Self::Forecast(name, _) => Err(PipelineError::ResampledForecast {
-                method: method.into(),
-                forecast: name.clone(),
-            }),
-        }
-    }
-
-    pub fn moments(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Moments, Failure> {
-        let window = decision.window;
-        match self {
-            Self::Estimator(estimator) => estimator.moments_after(window, carry),
-            Self::Forecast(_, forecaster) => {
-                let means = (0..window.assets().len()).map(|j| summary::mean(window.column(j)));
-                let period = forecaster.period_after(window, decision.period)?;
-                let forecast = forecaster.forecast(period, window)?;
-                Ok(Moments::of(window, means.collect(), forecast.scatter)?)
-            }
-        }
-    }
-}
+use crate::{Decision, Failure, Moments};
 
 /// How the weights are chosen.
 pub(crate) enum Method {
@@ -60,6 +18,11 @@ impl Method {
             Self::Allocator(allocator) => allocator.name(),
             Self::Calibrated(_) => "calibrated".into(),
         }
+    }
+
+    /// Whether it runs the estimator on resamples.
+    pub fn resamples(&self) -> bool {
+        self.needs_resamples() || matches!(self, Self::Calibrated(_))
     }
 
     /// Whether the pipeline must draw resamples for it. Calibration draws its own.

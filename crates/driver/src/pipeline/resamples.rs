@@ -2,13 +2,26 @@
 
 use rayon::prelude::*;
 
+use super::error::PipelineError;
 use crate::simulate::{Resampler, Resampling};
-use crate::{DEFAULT_SEED, Decision, Estimator, Failure, Moments, PipelineError, Stream};
+use crate::{DEFAULT_SEED, Decision, Estimator, Failure, Moments, Stream};
 
 /// The most resamples of any window.
 pub(crate) const MOST_RESAMPLES: usize = 100_000;
 /// The most numbers that their covariances may hold: 2 GB.
 const MOST_NUMBERS: usize = 250_000_000;
+
+/// Refuses a forecast for `method`: a resample has no order, and so no latest rows.
+pub(crate) fn check_resamplable(
+    estimator: &dyn Estimator,
+    method: &str,
+) -> Result<(), PipelineError> {
+    if estimator.uses_order() {
+        let forecast = estimator.name();
+        return Err(PipelineError::ResampledForecast { method: method.into(), forecast });
+    }
+    Ok(())
+}
 
 #[derive(Debug, Clone)]
 pub(crate) struct ResamplePlan {

@@ -13,7 +13,7 @@ use crate::{Error, Grid, Measured};
 const FORGOTTEN: f64 = 50.0;
 
 #[derive(Debug)]
-pub(super) struct History {
+pub(super) struct DailyMeasures {
     pub assets: Vec<String>,
     columns: HashMap<String, usize>,
     /// Each day's close-to-close returns, NaN where there is none.
@@ -25,7 +25,7 @@ pub(super) struct History {
     measures: Option<Vec<Mat<f64>>>,
 }
 
-impl History {
+impl DailyMeasures {
     pub fn daily(panel: &Panel) -> Self {
         Self {
             assets: panel.assets().to_vec(),

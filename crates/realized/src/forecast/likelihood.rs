@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use robfolio_core::internal::text;
 
-use super::history::History;
+use super::history::DailyMeasures;
 use crate::Error;
 
 /// The full likelihood of many assets only rewards a well-conditioned forecast, and costs p³ a day.
@@ -14,14 +14,15 @@ const DECAYS: Range<f64> = 0.002..1.0;
 const FEWEST_SCORED_DAYS: usize = 10;
 
 pub(super) fn best_decay(
-    history: &History,
+    history: &DailyMeasures,
     days: Range<usize>,
     columns: &[usize],
 ) -> Result<f64, Error> {
     let size = columns.len().div_ceil(columns.len().div_ceil(BLOCK));
     // The first forecasts are mostly their seed, which for daily returns has rank 1.
     let burn_in = if history.is_realized() { 5 } else { 2 * size + 5 };
-    let (needed, found) = (burn_in + FEWEST_SCORED_DAYS, days.len());
+    let needed = burn_in + FEWEST_SCORED_DAYS;
+    let found = days.len();
     if found < needed {
         return Err(Error::ShortHistory { purpose: "--decay fit", needed, found });
     }
@@ -35,7 +36,13 @@ pub(super) fn best_decay(
 }
 
 /// Σ ln det Sₜ + rₜ'Sₜ⁻¹rₜ, infinite if an Sₜ is singular.
-fn loss(history: &History, days: Range<usize>, burn_in: usize, block: &[usize], decay: f64) -> f64 {
+fn loss(
+    history: &DailyMeasures,
+    days: Range<usize>,
+    burn_in: usize,
+    block: &[usize],
+    decay: f64,
+) -> f64 {
     let kept = (-decay).exp();
     let mut forecast = [[0.0; BLOCK]; BLOCK];
     let mut total = 0.0;
@@ -56,7 +63,8 @@ fn loss(history: &History, days: Range<usize>, burn_in: usize, block: &[usize], 
 
 /// Cholesky's factorisation row by row, whitening the returns on the way.
 fn day_loss(forecast: &[[f64; BLOCK]; BLOCK], returns: impl Iterator<Item = f64>) -> f64 {
-    let (mut factor, mut whitened) = ([[0.0; BLOCK]; BLOCK], [0.0; BLOCK]);
+    let mut factor = [[0.0; BLOCK]; BLOCK];
+    let mut whitened = [0.0; BLOCK];
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let mut total = 0.0;
     for (i, value) in returns.enumerate() {
@@ -81,17 +89,20 @@ fn minimise(objective: impl Fn(f64) -> f64, low: f64, high: f64) -> Option<f64> 
     let grid = (0..=STEPS).map(|k| low + step * f64::from(k)).map(|x| (objective(x), x));
     let (_, centre) =
         grid.filter(|(value, _)| value.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0))?;
-    let (mut low, mut high) = ((centre - step).max(low), (centre + step).min(high));
+    let mut low = (centre - step).max(low);
+    let mut high = (centre + step).min(high);
     let ratio = (5.0_f64.sqrt() - 1.0) / 2.0;
     let probe = |x: f64| (x, objective(x));
-    let (mut left, mut right) =
-        (probe(high - ratio * (high - low)), probe(low + ratio * (high - low)));
+    let mut left = probe(high - ratio * (high - low));
+    let mut right = probe(low + ratio * (high - low));
     while high - low > 1e-3 {
         if left.1 <= right.1 {
-            (high, right) = (right.0, left);
+            high = right.0;
+            right = left;
             left = probe(high - ratio * (high - low));
         } else {
-            (low, left) = (left.0, right);
+            low = left.0;
+            left = right;
             right = probe(low + ratio * (high - low));
         }
     }

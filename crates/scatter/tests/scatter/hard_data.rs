@@ -36,9 +36,7 @@ fn judge(fit: Fitter, returns: &Returns, culprits: &[&str]) {
         Err(error) => error.to_string(),
     };
     assert!(culprits.iter().all(|asset| said.contains(asset)), "{said}");
-    // Where no asset moves at all, no estimator and no further row of the same would help.
-    let advice = ["-e ", "more rows", "A1, A2, A3 and A4 never change; check for stale prices"];
-    assert!(advice.iter().any(|words| said.contains(words)), "{said}");
+    assert!(said.contains("-e ") || said.contains("more rows"), "{said}");
 }
 
 /// The promise of every estimator.

@@ -2,6 +2,8 @@
 
 use robfolio_core::Panel;
 
+use super::schedule::{Slot, is_suspended};
+
 /// A portfolio of which so much waits in cash says more about cash than about its strategy.
 const MOSTLY_CASH: f64 = 0.5;
 
@@ -35,6 +37,38 @@ impl Book {
         self.is_open = true;
         self.is_stuck = false;
         turnover
+    }
+
+    /// The share of the value that is not frozen in halted assets.
+    pub fn free_share(&self, slot: &Slot) -> f64 {
+        1.0 - slot.halted.iter().map(|&column| self.weights[column]).sum::<f64>()
+    }
+
+    /// The weight in assets that can be traded but lack a full window, as after a halt in returns.
+    pub fn forced_sales(&self, slot: &Slot) -> f64 {
+        let has_left = |column: &usize| {
+            slot.columns.binary_search(column).is_err() && !slot.halted.contains(column)
+        };
+        (0..self.weights.len()).filter(has_left).map(|column| self.weights[column]).sum()
+    }
+
+    /// The weights of all assets: halted ones stay as they are, and `exposure` times the rest of
+    /// the value goes into the `target`, which has a weight for each of the slot's columns.
+    pub fn around_frozen(&self, target: &[f64], slot: &Slot, exposure: f64) -> Vec<f64> {
+        let mut weights = vec![0.0; self.weights.len()];
+        for &column in &slot.halted {
+            weights[column] = self.weights[column];
+        }
+        let invested = exposure * self.free_share(slot);
+        for (&column, weight) in slot.columns.iter().zip(target) {
+            weights[column] = weight * invested;
+        }
+        weights
+    }
+
+    /// Trades all that is not frozen into the `target`.
+    pub fn rebalance(&mut self, target: &[f64], slot: &Slot) {
+        self.trade(&self.around_frozen(target, slot, 1.0));
     }
 
     /// Carries the positions through one row of the panel.
@@ -83,13 +117,4 @@ pub(super) struct Period {
 /// Whether no more is left than the rounding of weights that sum to 1.
 pub(super) fn is_ruin(gain: f64) -> bool {
     1.0 + gain <= 1e-12
-}
-
-/// Whether a cell without a return lies in a gap of the asset's life that is long enough for a halt.
-/// Only data given as returns have such cells: a halted price is carried, and returns 0.
-pub(super) fn is_suspended(panel: &Panel, row: usize, column: usize) -> bool {
-    let is_gap = |&row: &usize| panel.is_missing(row, column);
-    let from_here = (row..).take(Panel::HALT_ROWS).take_while(is_gap).count();
-    let before = (0..row).rev().take(Panel::HALT_ROWS).take_while(is_gap).count();
-    from_here > 0 && before + from_here >= Panel::HALT_ROWS && panel.column(column)[row].is_nan()
 }

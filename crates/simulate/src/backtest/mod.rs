@@ -1,6 +1,7 @@
 //! The walk-forward engine.
 
 mod book;
+mod control;
 mod figures;
 mod ledger;
 mod performance;

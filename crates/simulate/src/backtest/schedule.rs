@@ -5,7 +5,6 @@ use std::ops::Range;
 use robfolio_core::internal::text;
 use robfolio_core::{Compounding, Panel};
 
-use super::book::is_suspended;
 use crate::Error;
 
 const ONE_PERIOD: &str =
@@ -72,6 +71,15 @@ pub(super) fn check_panel(panel: &Panel, window: usize) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+/// Whether a cell without a return lies in a gap of the asset's life that is long enough for a halt.
+/// Only data given as returns have such cells: a halted price is carried, and returns 0.
+pub(super) fn is_suspended(panel: &Panel, row: usize, column: usize) -> bool {
+    let is_gap = |&row: &usize| panel.is_missing(row, column);
+    let from_here = (row..).take(Panel::HALT_ROWS).take_while(is_gap).count();
+    let before = (0..row).rev().take(Panel::HALT_ROWS).take_while(is_gap).count();
+    from_here > 0 && before + from_here >= Panel::HALT_ROWS && panel.column(column)[row].is_nan()
 }
 
 /// Whether an asset that will be quoted again has no price to trade at before `row`.

@@ -3,15 +3,17 @@
 //! Estimating and allocating is nearly all of the work, and needs only the window, so it is done
 //! ahead and in parallel. The accounts then run in order. Whatever depends on what is held is
 //! solved there: every window of a strategy that asks for its holdings, and any window in a halt.
+//! So is the exposure of a strategy that has a controller.
 
 use rayon::prelude::*;
 use robfolio_core::internal::text;
 use robfolio_core::{Carry, Decision, Progress, Strategy, Target};
 
 use super::book::Book;
+use super::control::Control;
 use super::ledger::Ledger;
 use super::performance::{FailedWindow, Metrics, Performance};
-use super::schedule::{Schedule, Slot};
+use super::schedule::Schedule;
 use crate::Error;
 use crate::decide::decide;
 use crate::digest::Digest;
@@ -39,6 +41,7 @@ impl Walk<'_> {
         let Schedule { panel, rows, slots, .. } = self.schedule;
         let mut ledger =
             Ledger::new(self.strategy.name(), panel.assets().len(), rows.clone(), self.cost);
+        let mut control = Control::of(self.strategy, panel.assets().len());
         let mut carry = Carry::new();
         let mut digest = Digest::default();
         for (number, solved) in self.solve_ahead()?.into_iter().enumerate() {
@@ -48,10 +51,17 @@ impl Walk<'_> {
                 Some(answer) => answer,
                 None => self.solve_from(&ledger.book, number, &mut carry)?,
             };
-            let weights = match answer {
-                Ok(target) => {
+            let scaled = answer.and_then(|target| {
+                let exposure = control.as_mut().map_or(Ok(1.0), |one| one.exposure(&target))?;
+                Ok((target, exposure))
+            });
+            let weights = match scaled {
+                Ok((target, exposure)) => {
                     target.warnings.iter().for_each(|warning| digest.add(row, warning));
-                    Some(around_frozen(&target.weights, slot, &ledger.book))
+                    if let Some(control) = &mut control {
+                        control.unscaled.rebalance(&target.weights, slot);
+                    }
+                    Some(ledger.book.around_frozen(&target.weights, slot, exposure))
                 }
                 Err(reason) => {
                     let date = panel.row_label(row);
@@ -60,6 +70,9 @@ impl Walk<'_> {
                 }
             };
             ledger.hold(panel, slot.rows.clone(), weights);
+            if let Some(control) = &mut control {
+                control.observe(panel, slot.rows.clone(), &ledger.record);
+            }
         }
         let mut record = ledger.record;
         record.metrics = Metrics::of(&record, self.risk_free, 1.0 - ledger.kept);
@@ -102,7 +115,7 @@ impl Walk<'_> {
             .filter(|&&column| book.weights[column] != 0.0)
             .map(|&column| (assets[column].clone(), book.weights[column]))
             .collect();
-        let free = free_share(slot, book);
+        let free = book.free_share(slot);
         let halt = || {
             let names = text::list(frozen.iter().map(|(asset, _)| asset));
             format!("{:.1}% of the value is frozen in {names}", 100.0 * (1.0 - free))
@@ -121,7 +134,7 @@ impl Walk<'_> {
         if self.strategy.uses_holdings() && book.is_open {
             let held = slot.columns.iter().map(|&column| book.weights[column] / free);
             position.holdings = Some(held.collect());
-            position.proceeds = (book.proceeds + forced_sales(slot, book)) / free;
+            position.proceeds = (book.proceeds + book.forced_sales(slot)) / free;
         }
         let answer = self.solve(number, &position, carry)?;
         if frozen.is_empty() {
@@ -168,30 +181,4 @@ struct Position<'a> {
     holdings: Option<Vec<f64>>,
     frozen: &'a [(String, f64)],
     proceeds: f64,
-}
-
-/// The share of the value that is not frozen in halted assets.
-fn free_share(slot: &Slot, book: &Book) -> f64 {
-    1.0 - slot.halted.iter().map(|&column| book.weights[column]).sum::<f64>()
-}
-
-/// The weight in assets that can be traded but lack a full window, as after a halt in returns.
-fn forced_sales(slot: &Slot, book: &Book) -> f64 {
-    let has_left = |column: &usize| {
-        slot.columns.binary_search(column).is_err() && !slot.halted.contains(column)
-    };
-    (0..book.weights.len()).filter(has_left).map(|column| book.weights[column]).sum()
-}
-
-/// The weights of all assets: halted ones stay as they are, and the `target` shares out the rest.
-fn around_frozen(target: &[f64], slot: &Slot, book: &Book) -> Vec<f64> {
-    let mut weights = vec![0.0; book.weights.len()];
-    for &column in &slot.halted {
-        weights[column] = book.weights[column];
-    }
-    let free = free_share(slot, book);
-    for (&column, weight) in slot.columns.iter().zip(target) {
-        weights[column] = weight * free;
-    }
-    weights
 }

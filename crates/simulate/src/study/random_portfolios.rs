@@ -34,11 +34,21 @@ pub struct RandomPortfolios {
 
 impl Default for RandomPortfolios {
     fn default() -> Self {
-        Self { backtest: Backtest::new(), size: 5, portfolios: 102, seed: DEFAULT_SEED }
+        Self {
+            backtest: Backtest::new(),
+            size: Self::DEFAULT_SIZE,
+            portfolios: Self::DEFAULT_PORTFOLIOS,
+            seed: DEFAULT_SEED,
+        }
     }
 }
 
 impl RandomPortfolios {
+    #[doc(hidden)]
+    pub const DEFAULT_SIZE: usize = 5;
+    #[doc(hidden)]
+    pub const DEFAULT_PORTFOLIOS: usize = 102;
+
     /// 102 portfolios of 5 assets.
     pub fn new() -> Self {
         Self::default()

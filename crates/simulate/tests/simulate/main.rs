@@ -5,6 +5,7 @@ mod backtest_properties;
 mod calibrated;
 mod common;
 mod contamination;
+mod controller;
 mod describe;
 mod halts;
 mod hypothesis;

@@ -16,7 +16,7 @@ use crate::app::workload::Workload;
 use crate::app::{Error, Tree};
 use crate::io::{Format, Table};
 use crate::optimize::{Frontier, Portfolio};
-use crate::pipeline::Terms;
+use crate::pipeline::{Terms, check_resamplable};
 use crate::report::Page;
 use crate::scatter::internal::near_singularity;
 use crate::{Carry, Moments};
@@ -62,10 +62,13 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Frontiers> {
     let mut curves = Vec::new();
     for &estimator in &estimators {
         let trace = || -> Result<_> {
-            let model = run.model(estimator, &history)?;
-            let moments = model.moments(&decision, &mut Carry::new())?;
+            let model = run.estimator(estimator, &history)?;
+            let moments = model.moments_at(&decision, &mut Carry::new())?;
             let resamples = match &plan {
-                Some(plan) => plan.moments(model.estimator(&method.to_string())?, &decision)?,
+                Some(plan) => {
+                    check_resamplable(&model, &method.to_string())?;
+                    plan.moments(&model, &decision)?
+                }
                 None => Vec::new(),
             };
             let traced = frontier.run(&terms.problem(&moments).resamples(&resamples))?;
