@@ -52,14 +52,13 @@ pub enum Error {
     )]
     Indefinite,
     /// Some portfolio has no variance, which leaves the method without a single answer.
-    #[error(
-        "the covariance is singular: {reason}; leave out constant or repeated assets, give more \
-         observations, or use -e shrinkage"
-    )]
+    #[error("the covariance is singular: {reason}; {advice}")]
     #[non_exhaustive]
     Singular {
         /// The asset at fault, or what follows for the method.
         reason: String,
+        /// What would mend that cause.
+        advice: String,
     },
     /// The method takes no such constraint.
     #[error("{method} cannot honour {constraint}; leave it out or choose another method")]
@@ -144,6 +143,10 @@ impl Error {
 
     pub(crate) fn unbounded() -> Self {
         Self::Unbounded { reason: "ever larger short sales keep improving the objective" }
+    }
+
+    pub(crate) fn no_eigendecomposition() -> Self {
+        Self::solver("the eigendecomposition did not converge")
     }
 
     pub(crate) fn solver(reason: impl ToString) -> Self {

@@ -12,6 +12,7 @@ mod portfolio;
 mod problem;
 mod region;
 mod risk;
+mod singularity;
 mod sleeve;
 mod solve;
 mod vector;

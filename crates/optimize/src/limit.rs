@@ -24,6 +24,9 @@ pub enum Limit {
 }
 
 impl Limit {
+    #[doc(hidden)]
+    pub const DEFAULT_VAR_LEVEL: f64 = 0.05;
+
     /// A Gaussian [value at risk](Self::ValueAtRisk) of at most `loss`.
     pub fn value_at_risk(loss: f64, level: f64) -> Self {
         Self::ValueAtRisk { loss, level }

@@ -2,11 +2,9 @@
 
 use robfolio_core::Moments;
 
-use crate::risk::typical_volatility;
+use crate::risk::is_riskless;
+use crate::singularity::Singularity;
 use crate::{FactorModel, Guarantee};
-
-/// A volatility below this share of the assets' own is rounding.
-const RISKLESS: f64 = 1e-5;
 
 /// An allocator's answer. Figures are per period and, unless said, under the problem's moments.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,12 +54,9 @@ impl Portfolio {
         let volatility = moments.volatility(&weights);
         let mut warnings = Vec::new();
         let risk_contributions = if is_riskless(moments, volatility) {
-            warnings.push(
-                "the portfolio has no variance in this estimate; unless it is cash, the \
-                 covariance is singular and hides its risk: give more observations or use \
-                 -e shrinkage"
-                    .into(),
-            );
+            if weights.iter().any(|&weight| weight != 0.0) {
+                warnings.push(Singularity::behind(moments, &weights).warning());
+            }
             vec![0.0; weights.len()]
         } else {
             moments.risk_contributions(&weights)
@@ -85,8 +80,4 @@ impl Portfolio {
             factor_model: None,
         }
     }
-}
-
-pub(crate) fn is_riskless(moments: &Moments, volatility: f64) -> bool {
-    volatility <= RISKLESS * typical_volatility(moments)
 }

@@ -122,6 +122,10 @@ impl<'a> Problem<'a> {
 
     fn describe(&self, region: &Region<'_>, weights: Vec<f64>) -> Result<Portfolio, Error> {
         let mut portfolio = Portfolio::new(self.moments, weights);
+        // A method that has no use for the scatter has not checked it.
+        if portfolio.volatility.is_nan() {
+            return Err(Error::Indefinite);
+        }
         portfolio.warnings.extend_from_slice(&region.warnings);
         Ok(portfolio)
     }

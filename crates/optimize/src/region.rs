@@ -142,6 +142,11 @@ impl<'a> Region<'a> {
         region
     }
 
+    /// Any weights that sum to 1 and are not negative.
+    pub fn long_only(assets: &'a [String]) -> Self {
+        Self::new(assets, &Constraints::new(), &[])
+    }
+
     /// Any weights that sum to 1.
     pub fn fully_invested(assets: &'a [String]) -> Self {
         let count = assets.len();

@@ -9,6 +9,9 @@ use robfolio_core::internal::text::number;
 /// By how much an answer may pass a limit, as a share of the limit and the typical volatility.
 const TOLERANCE: f64 = 1e-7;
 
+/// A volatility below this share of the assets' own is rounding.
+const RISKLESS: f64 = 1e-5;
+
 /// σ(w), or zσ(w) − μ'w if there is a quantile z.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Risk<'a> {
@@ -54,4 +57,9 @@ pub(crate) fn check_cap(risk: f64, cap: f64, scale: f64) -> Result<(), Error> {
 pub(crate) fn typical_volatility(moments: &Moments) -> f64 {
     let variances = moments.scatter().diagonal().column_vector();
     positive_or_one((variances.iter().sum::<f64>() / variances.nrows() as f64).sqrt())
+}
+
+/// Whether `volatility` is no more than rounding beside that of the assets.
+pub(crate) fn is_riskless(moments: &Moments, volatility: f64) -> bool {
+    volatility <= RISKLESS * typical_volatility(moments)
 }

@@ -6,6 +6,7 @@ use crate::error::{require_positive, require_probability, require_share};
 use crate::region::Region;
 use crate::risk::{Risk, check_cap, typical_volatility};
 use crate::solve::cones::{self, ConeObjective, PrimalDual};
+use crate::solve::deadline::Deadline;
 use crate::solve::discarding::{DiscardPlan, Phase, Scenarios, allowed_discards, discard};
 use crate::solve::efficient::solve_target;
 use crate::solve::sqp;
@@ -104,7 +105,13 @@ impl Allocator for Chance {
         let (count, scale) = (resamples.len(), typical_volatility(&resamples[0]));
         let discards = allowed_discards(self.discard, count);
         let batch = if self.all_cones { count } else { BATCH };
-        let plan = DiscardPlan { cap: limit.map(Limit::cap), discards, batch, scale };
+        let plan = DiscardPlan {
+            cap: limit.map(Limit::cap),
+            discards,
+            batch,
+            scale,
+            deadline: Deadline::NEVER,
+        };
         let start = solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest()?;
         let found = discard(&cones, plan, start)?;
         if let Some(limit) = limit {

@@ -4,7 +4,11 @@ use robfolio_core::Moments;
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg::{self, dot};
 
+use crate::region::Region;
 use crate::risk::typical_volatility;
+use crate::singularity::Singularity;
+use crate::solve::efficient::solve_target;
+use crate::solve::target::FrontierTarget;
 use crate::vector::{add_scaled, column};
 use crate::{Allocator, Error, Portfolio, Problem};
 
@@ -40,8 +44,14 @@ impl Allocator for Erc {
         let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let mut y = inverse_volatilities(moments)?;
         if !descend(moments.scatter(), &mut y) && !newton(moments.scatter(), &mut y) {
-            let reason = "a long portfolio has no variance, so risk cannot be shared equally";
-            return Err(Error::Singular { reason: reason.into() });
+            // The objective then falls without end, along a long portfolio without variance.
+            let calmest = solve_target(
+                moments,
+                &Region::long_only(moments.assets()),
+                FrontierTarget::LeastVariance,
+            )?;
+            let cause = Singularity::behind(moments, &calmest.nearest()?);
+            return Err(cause.error("risk cannot be shared equally"));
         }
         let total: f64 = y.iter().sum();
         problem.fixed(&region, &self.name(), y.iter().map(|y| y / total).collect())
@@ -52,9 +62,8 @@ fn inverse_volatilities(moments: &Moments) -> Result<Vec<f64>, Error> {
     let least = 1e-10 * typical_volatility(moments);
     let inverse = |(i, asset)| match moments.scatter()[(i, i)] {
         variance if f64::sqrt(variance) > least => Ok(f64::sqrt(variance).recip()),
-        _ => Err(Error::Singular {
-            reason: format!("{asset} has no variance, so it cannot bear a share of the risk"),
-        }),
+        _ => Err(Singularity::RisklessAssets(vec![String::clone(asset)])
+            .error("it cannot bear a share of the risk")),
     };
     moments.assets().iter().enumerate().map(inverse).collect()
 }

@@ -1,12 +1,13 @@
 //! The tangency portfolio.
 
 use crate::error::require_finite;
-use crate::portfolio::is_riskless;
+use crate::risk::is_riskless;
+use crate::singularity::Singularity;
 use crate::solve::efficient::solve_target;
 use crate::solve::target::{Attainment, FrontierTarget};
 use crate::{Allocator, Error, Portfolio, Problem};
 
-/// max (μ'w − r)/σ(w), for a risk-free rate r. Some asset must be expected to earn more than r.
+/// max (μ'w − r)/σ(w), for a risk-free rate r. Some portfolio must be expected to earn more than r.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct MaxSharpe {
@@ -37,23 +38,19 @@ impl Allocator for MaxSharpe {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments, rate) =
-            (problem.region_for_scatter()?, problem.moments, self.risk_free);
-        let highest = moments.location().iter().copied().fold(f64::MIN, f64::max);
-        if highest <= rate {
-            return Err(Error::RiskFree { rate, highest });
-        }
-        let outcome = solve_target(moments, &region, FrontierTarget::Sharpe { rate })?;
-        if outcome == Attainment::Unbounded {
+        let region = problem.region_for_scatter()?;
+        let moments = problem.moments;
+        let rate = self.risk_free;
+        let attainment = solve_target(moments, &region, FrontierTarget::Sharpe { rate })?;
+        if attainment == Attainment::Unbounded {
             let reason = "minimum variance earns no more than the risk-free rate, so ever larger \
-                          short sales keep raising the Sharpe ratio";
+                          short sales never lower the Sharpe ratio";
             return Err(Error::Unbounded { reason });
         }
-        let weights = outcome.met(|highest| Error::RiskFree { rate, highest })?;
+        let weights = attainment.met(|highest| Error::RiskFree { rate, highest })?;
         if is_riskless(moments, moments.volatility(&weights)) {
-            let reason = "a portfolio without variance beats the risk-free rate, so the Sharpe \
-                          ratio has no maximum";
-            return Err(Error::Singular { reason: reason.into() });
+            let consequence = "a portfolio without risk beats the risk-free rate, and the Sharpe ratio has no maximum";
+            return Err(Singularity::behind(moments, &weights).error(consequence));
         }
         problem.solved(&region, weights)
     }

@@ -2,7 +2,8 @@
 
 use super::tail::describe_tail;
 use crate::error::require_tail_share;
-use crate::solve::scenarios::RowLosses;
+use crate::solve::scenarios::cvar::least_cvar;
+use crate::solve::scenarios::losses::RowLosses;
 use crate::{Allocator, Error, Portfolio, Problem};
 
 /// The least mean loss over the worst share α of the rows: min a + Σ(−rₜ'w − a)⁺/(αn)
@@ -48,8 +49,8 @@ impl Allocator for MinCvar {
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
         let region = problem.region()?;
-        let losses = RowLosses::new(&region, problem.scenarios(self.name())?);
-        let mut portfolio = problem.solved(&region, losses.least_cvar(self.level)?)?;
+        let losses = RowLosses::new(problem.scenarios(self.name())?);
+        let mut portfolio = problem.solved(&region, least_cvar(&region, losses, self.level)?)?;
         describe_tail(&mut portfolio, losses, self.level);
         Ok(portfolio)
     }

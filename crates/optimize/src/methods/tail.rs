@@ -1,13 +1,13 @@
 //! The tail figures that the methods on rows of returns report.
 
 use crate::Portfolio;
-use crate::solve::scenarios::RowLosses;
+use crate::solve::scenarios::losses::RowLosses;
 
 /// Adds the historical value at risk and conditional value at risk at `level` to `portfolio`.
 pub(super) fn describe_tail(portfolio: &mut Portfolio, losses: RowLosses<'_>, level: f64) {
-    let (at_risk, conditional) = losses.tail(&portfolio.weights, level);
-    portfolio.value_at_risk = Some(at_risk);
-    portfolio.conditional_value_at_risk = Some(conditional);
+    let tail = losses.tail(&portfolio.weights, level);
+    portfolio.value_at_risk = Some(tail.value_at_risk);
+    portfolio.conditional_value_at_risk = Some(tail.conditional_value_at_risk);
     if level * (losses.rows() as f64) < 1.0 - 1e-9 {
         let warning =
             "--var-level covers less than one of the observations, so the worst one decides";

@@ -2,7 +2,8 @@
 
 use robfolio_core::faer::mat;
 
-use super::conic::{Affine, ConicProgram};
+use super::affine::Affine;
+use super::conic::{ConicProgram, norm_rows};
 use crate::Error;
 use crate::region::Region;
 use crate::risk::{Risk, typical_volatility};
@@ -70,18 +71,20 @@ pub(crate) fn solve(
     program.add_cost(0, goal.reward, -1.0 / size);
     let mut level = Affine::constant(goal.cap / scale);
     if goal.has_level() {
-        let t = program.variables(1);
+        let t = program.add_variables(1);
         program.add_cost(t, &[goal.slope], scale / size);
         program.add_quadratic(t, mat![[goal.curvature]].as_ref(), scale * scale / size);
         if goal.cap.is_finite() {
-            program.nonnegative(level.plus(t, &[1.0], -1.0));
+            program.require_nonnegative(level.plus(t, &[1.0], -1.0));
         }
         level = Affine::variable(t);
     }
     let mut places = Vec::with_capacity(risks.len());
     for risk in risks {
-        let body = Affine::root(0, risk.moments.scatter(), risk.multiple() / scale)?;
-        places.push(program.cone(level.clone().plus(0, risk.offset(), 1.0 / scale), body));
+        let body = norm_rows(0, risk.moments.scatter(), risk.multiple() / scale)?;
+        places.push(
+            program.require_norm_within(level.clone().plus(0, risk.offset(), 1.0 / scale), body),
+        );
     }
     let solution = program.solve()?;
     Ok(PrimalDual {

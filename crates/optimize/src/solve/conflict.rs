@@ -1,8 +1,8 @@
 //! Makes sure that a region is not empty, or finds the constraints that cannot hold together.
 
-use good_lp::Solution;
 use robfolio_core::internal::text::{count, number};
 
+use super::deadline::Deadline;
 use super::linear::LinearProgram;
 use crate::Error;
 use crate::error::attainable;
@@ -88,13 +88,14 @@ fn check_turnover(untraded: &Region<'_>, turnover: Turnover<'_>) -> Result<(), E
 }
 
 fn least_turnover(untraded: &Region<'_>, turnover: Turnover<'_>) -> Result<f64, Error> {
-    let mut program = LinearProgram::new(untraded);
-    let traded = program.traded(turnover.holdings);
-    Ok(program.simplex(traded.clone())?.ok_or_else(LinearProgram::infeasible)?.eval(traded))
+    let mut program = LinearProgram::over(untraded);
+    let trades = program.add_trades(turnover.holdings);
+    program.add_cost(trades, &vec![1.0; untraded.count()], 1.0);
+    Ok(turnover.of(&program.solve()?))
 }
 
 fn is_feasible(region: &Region<'_>) -> Result<bool, Error> {
-    Ok(LinearProgram::new(region).simplex(0.into())?.is_some())
+    Ok(LinearProgram::over(region).solve_if_feasible(Deadline::NEVER)?.is_some())
 }
 
 /// The deletion filter (Chinneck, Dravnieks 1991): each constraint in turn is dropped for good if

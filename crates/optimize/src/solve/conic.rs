@@ -1,182 +1,250 @@
-//! Quadratic and second-order cone programs over a region, through Clarabel.
+//! Linear, quadratic and second-order cone programs, through Clarabel's interior-point method.
+//!
+//! It is slower than pivoting, and its answers lie a hair inside their bounds. But it takes singular
+//! and nearly dependent data, and always ends, so it is the last resort of every other solver.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
-    DefaultSettingsBuilder, DefaultSolution, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
+    DefaultSettings, DefaultSettingsBuilder, DefaultSolution, DefaultSolver, IPSolver,
+    SolverStatus, SupportedConeT,
 };
 use robfolio_core::faer::MatRef;
 use robfolio_core::internal::linalg;
 
+use super::affine::Affine;
+use super::deadline::Deadline;
 use crate::Error;
 use crate::region::{LinearRange, Region};
 use crate::vector::{add_scaled, max_abs};
 
-/// Σ coefficient·variable + constant.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Affine {
-    terms: Vec<(usize, f64)>,
-    constant: f64,
+/// Clarabel's usual accuracy. An answer that falls short of the aim must still have this.
+const LEAST_ACCURACY: f64 = 1e-8;
+
+/// One way of running Clarabel.
+struct Attempt {
+    /// The gap and the residuals at which it stops.
+    accuracy: f64,
+    /// The share of the way to the cones' boundary that a step may go.
+    step_fraction: f64,
+    /// Whether it rescales the rows and columns, which the callers have scaled already.
+    equilibrate: bool,
+    /// What it adds to the diagonal of its Newton systems.
+    regularization: f64,
 }
 
-impl Affine {
-    pub fn constant(constant: f64) -> Self {
-        Self { terms: Vec::new(), constant }
-    }
+/// Tried in turn while there is numerical trouble. The first aims beyond the usual accuracy, and
+/// the next take shorter steps. The last are for free weights in linear programs: with no bound or
+/// curvature on their diagonal, the Newton systems are singular but for the regularization.
+const ATTEMPTS: [Attempt; 5] = [
+    Attempt { accuracy: 1e-11, step_fraction: 0.99, equilibrate: true, regularization: 1e-8 },
+    Attempt { accuracy: 1e-9, step_fraction: 0.9, equilibrate: false, regularization: 1e-8 },
+    Attempt { accuracy: 1e-8, step_fraction: 0.7, equilibrate: true, regularization: 1e-8 },
+    Attempt { accuracy: 1e-11, step_fraction: 0.99, equilibrate: true, regularization: 1e-7 },
+    Attempt { accuracy: 1e-9, step_fraction: 0.9, equilibrate: true, regularization: 1e-6 },
+];
 
-    pub fn variable(index: usize) -> Self {
-        Self::default().plus(index, &[1.0], 1.0)
-    }
-
-    /// Adds factor·coefficients' of the variables from `first` on.
-    pub fn plus(mut self, first: usize, coefficients: &[f64], factor: f64) -> Self {
-        let terms = (first..).zip(coefficients).map(|(index, value)| (index, factor * value));
-        self.terms.extend(terms.filter(|(_, value)| *value != 0.0));
-        self
-    }
-
-    /// Rows whose norm is factor·√(x'Ax), for the variables x from `first` on.
-    pub fn root(first: usize, matrix: MatRef<'_, f64>, factor: f64) -> Result<Vec<Self>, Error> {
-        let root = linalg::square_root(matrix).ok_or(Error::Indefinite)?;
-        // A singular matrix leaves columns of rounding, which only unsettle the solver.
-        let noise = 1e-7 * root.norm_max();
-        let columns = (0..root.ncols()).map(|j| root.col_as_slice(j));
-        let columns = columns.filter(|column| max_abs(column) >= noise);
-        Ok(columns.map(|column| Self::default().plus(first, column, factor)).collect())
+impl Attempt {
+    fn settings(&self, deadline: Deadline) -> Result<DefaultSettings<f64>, Error> {
+        DefaultSettingsBuilder::default()
+            .verbose(false)
+            .time_limit(deadline.seconds_left())
+            .max_step_fraction(self.step_fraction)
+            .equilibrate_enable(self.equilibrate)
+            .static_regularization_constant(self.regularization)
+            .tol_gap_abs(self.accuracy)
+            .tol_gap_rel(self.accuracy)
+            .tol_feas(self.accuracy)
+            .reduced_tol_gap_abs(LEAST_ACCURACY)
+            .reduced_tol_gap_rel(LEAST_ACCURACY)
+            .reduced_tol_feas(LEAST_ACCURACY)
+            .build()
+            .map_err(Error::solver)
     }
 }
 
+/// Rows whose Euclidean norm is factor·√(x'Ax), for the variables x from `first` on.
+pub(crate) fn norm_rows(
+    first: usize,
+    matrix: MatRef<'_, f64>,
+    factor: f64,
+) -> Result<Vec<Affine>, Error> {
+    let root = linalg::square_root(matrix).ok_or(Error::Indefinite)?;
+    // A singular matrix leaves columns of rounding, which only unsettle the solver.
+    let noise = 1e-7 * root.norm_max();
+    let columns = (0..root.ncols()).map(|j| root.col_as_slice(j));
+    let columns = columns.filter(|column| max_abs(column) >= noise);
+    Ok(columns.map(|column| Affine::default().plus(first, column, factor)).collect())
+}
+
+/// The entries of a sparse matrix, in any order.
 #[derive(Default)]
-struct Triplets(Vec<usize>, Vec<usize>, Vec<f64>);
+struct Triplets {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<f64>,
+}
 
 impl Triplets {
     fn push(&mut self, row: usize, column: usize, value: f64) {
-        self.0.push(row);
-        self.1.push(column);
-        self.2.push(value);
+        self.rows.push(row);
+        self.columns.push(column);
+        self.values.push(value);
     }
 
-    fn matrix(self, rows: usize, columns: usize) -> CscMatrix<f64> {
-        if self.2.is_empty() {
+    fn into_matrix(self, rows: usize, columns: usize) -> CscMatrix<f64> {
+        if self.values.is_empty() {
             return CscMatrix::zeros((rows, columns));
         }
-        CscMatrix::new_from_triplets(rows, columns, self.0, self.1, self.2)
+        CscMatrix::new_from_triplets(rows, columns, self.rows, self.columns, self.values)
     }
 }
 
-/// min ½x'Px + c'x. The weights are the first variables. The caller scales all to about 1.
+/// min ½x'Px + c'x, with affine functions of x in cones. The caller scales all to about 1.
 #[derive(Default)]
 pub(crate) struct ConicProgram {
     cost: Vec<f64>,
+    /// The upper triangle of P.
     quadratic: Triplets,
+    /// A in Clarabel's form, which has b − Ax in the cones.
     rows: Triplets,
+    /// b in that form.
     constants: Vec<f64>,
     cones: Vec<SupportedConeT<f64>>,
+    /// Whether the objective is known to have a floor, so that "unbounded" can only be a mistake.
+    is_bounded: bool,
 }
 
 impl ConicProgram {
-    /// Weights within `region`.
+    /// A program without variables.
+    pub fn empty(is_bounded: bool) -> Self {
+        Self { is_bounded, ..Self::default() }
+    }
+
+    /// A program whose first variables are weights within `region`.
     pub fn over(region: &Region<'_>) -> Self {
-        let mut program = Self::default();
-        program.variables(region.count());
+        let mut program = Self::empty(region.is_bounded());
+        program.add_variables(region.count());
         program.confine(region, Affine::constant);
         program
     }
 
-    /// k times weights within `region`, with the index of k ≥ 0 (Charnes, Cooper 1962).
+    /// A program whose first variables are k times weights within `region`, and the index of
+    /// k ≥ 0. This turns a ratio into a convex objective (Charnes, Cooper 1962).
     pub fn homogeneous(region: &Region<'_>) -> (Self, usize) {
         let mut program = Self::default();
-        let k = program.variables(region.count() + 1) + region.count();
-        program.confine(region, |amount| Affine::default().plus(k, &[amount], 1.0));
-        program.nonnegative(Affine::variable(k));
-        (program, k)
+        program.add_variables(region.count());
+        let multiple = program.add_variables(1);
+        program.confine(region, |amount| Affine::default().plus_variable(multiple, amount));
+        program.require_nonnegative(Affine::variable(multiple));
+        (program, multiple)
     }
 
+    /// Adds the region's constraints, with each of their constants written by `amount`.
     fn confine(&mut self, region: &Region<'_>, amount: impl Fn(f64) -> Affine) {
-        let ones = vec![1.0; region.count()];
         for LinearRange { first, coefficients, min, max } in region.linear_ranges() {
+            // Two opposed inequalities would leave no interior for the method to move in.
             if min == max {
-                self.zero(amount(-min).plus(first, coefficients, 1.0));
+                self.require_zero(amount(-min).plus(first, coefficients, 1.0));
                 continue;
             }
-            for (bound, sign) in [(min, 1.0), (max, -1.0)] {
-                if bound.is_finite() {
-                    self.nonnegative(amount(-sign * bound).plus(first, coefficients, sign));
-                }
+            if min.is_finite() {
+                self.require_nonnegative(amount(-min).plus(first, coefficients, 1.0));
+            }
+            if max.is_finite() {
+                self.require_nonnegative(amount(max).plus(first, coefficients, -1.0));
             }
         }
         if let Some(turnover) = region.turnover {
-            let trades = self.distances(turnover.holdings.iter().map(|&held| amount(held)));
-            self.nonnegative(amount(turnover.limit).plus(trades, &ones, -1.0));
+            let trades = self.add_distances(turnover.holdings.iter().map(|&held| amount(held)));
+            let ones = vec![1.0; region.count()];
+            self.require_nonnegative(amount(turnover.limit).plus(trades, &ones, -1.0));
         }
     }
 
     /// Adds variables uᵢ ≥ |wᵢ − originᵢ|, and gives the index of the first.
-    pub fn distances(&mut self, origins: impl ExactSizeIterator<Item = Affine>) -> usize {
-        let first = self.variables(origins.len());
+    pub fn add_distances(&mut self, origins: impl ExactSizeIterator<Item = Affine>) -> usize {
+        let first = self.add_variables(origins.len());
         for (i, origin) in origins.enumerate() {
             for sign in [1.0, -1.0] {
-                let mut side = Affine::constant(sign * origin.constant);
-                side.terms.extend(origin.terms.iter().map(|&(j, value)| (j, sign * value)));
-                self.nonnegative(side.plus(first + i, &[1.0], 1.0).plus(i, &[1.0], -sign));
+                let slack =
+                    origin.times(sign).plus_variable(first + i, 1.0).plus_variable(i, -sign);
+                self.require_nonnegative(slack);
             }
         }
         first
     }
 
-    /// Adds `count` variables, and gives the index of the first.
-    pub fn variables(&mut self, count: usize) -> usize {
-        self.cost.resize(self.cost.len() + count, 0.0);
-        self.cost.len() - count
+    /// Adds `count` free variables, and gives the index of the first.
+    pub fn add_variables(&mut self, count: usize) -> usize {
+        let first = self.cost.len();
+        self.cost.resize(first + count, 0.0);
+        first
     }
 
+    /// Adds factor·coefficients'x to the objective, for the variables x from `first` on.
     pub fn add_cost(&mut self, first: usize, coefficients: &[f64], factor: f64) {
         add_scaled(&mut self.cost[first..], factor, coefficients);
     }
 
-    /// Adds ½·factor·x'Ax for the variables x from `first` on.
+    /// Adds ½·factor·x'Ax to the objective, for the variables x from `first` on.
     pub fn add_quadratic(&mut self, first: usize, matrix: MatRef<'_, f64>, factor: f64) {
         for j in 0..matrix.ncols() {
-            (0..=j)
-                .for_each(|i| self.quadratic.push(first + i, first + j, factor * matrix[(i, j)]));
+            for i in 0..=j {
+                self.quadratic.push(first + i, first + j, factor * matrix[(i, j)]);
+            }
         }
     }
 
-    fn push(&mut self, entry: Affine) {
+    /// Gives the row's index, which is also that of its multiplier in the solution's `z`.
+    fn push_row(&mut self, entry: Affine) -> usize {
         let row = self.constants.len();
-        entry.terms.into_iter().for_each(|(column, value)| self.rows.push(row, column, -value));
+        for (column, value) in entry.terms {
+            self.rows.push(row, column, -value);
+        }
         self.constants.push(entry.constant);
+        row
     }
 
-    pub fn zero(&mut self, entry: Affine) {
-        self.push(entry);
+    pub fn require_zero(&mut self, entry: Affine) {
+        self.push_row(entry);
         self.cones.push(SupportedConeT::ZeroConeT(1));
     }
 
-    pub fn nonnegative(&mut self, entry: Affine) {
-        self.push(entry);
+    /// Gives the index of its multiplier in the solution's `z`.
+    pub fn require_nonnegative(&mut self, entry: Affine) -> usize {
         match self.cones.last_mut() {
             Some(SupportedConeT::NonnegativeConeT(size)) => *size += 1,
             _ => self.cones.push(SupportedConeT::NonnegativeConeT(1)),
         }
+        self.push_row(entry)
     }
 
-    /// ‖body‖ ≤ head. Gives the place of its multiplier in the solution's `z`.
-    pub fn cone(&mut self, head: Affine, body: Vec<Affine>) -> usize {
-        let first = self.constants.len();
+    /// ‖body‖ ≤ head. Gives the index of its multiplier in the solution's `z`.
+    pub fn require_norm_within(&mut self, head: Affine, body: Vec<Affine>) -> usize {
         self.cones.push(SupportedConeT::SecondOrderConeT(1 + body.len()));
-        std::iter::once(head).chain(body).for_each(|entry| self.push(entry));
+        let first = self.push_row(head);
+        for entry in body {
+            self.push_row(entry);
+        }
         first
     }
 
-    /// The optimum. The caller has made sure that the program is feasible.
+    /// The optimum, or [`Error::Unbounded`]. The caller has made sure that the program is feasible.
     pub fn solve(self) -> Result<DefaultSolution<f64>, Error> {
+        self.solve_by(Deadline::NEVER)
+    }
+
+    /// As [`solve`](Self::solve), which fails once the `deadline` has passed.
+    pub fn solve_by(self, deadline: Deadline) -> Result<DefaultSolution<f64>, Error> {
         let size = self.cost.len();
-        let quadratic = self.quadratic.matrix(size, size);
-        let rows = self.rows.matrix(self.constants.len(), size);
-        with_retries(|attempt| {
-            let mut settings = DefaultSettingsBuilder::default();
-            attempt.configure(&mut settings);
-            let settings = settings.build().map_err(Error::solver)?;
+        let quadratic = self.quadratic.into_matrix(size, size);
+        let rows = self.rows.into_matrix(self.constants.len(), size);
+        let mut status = SolverStatus::MaxTime;
+        for attempt in &ATTEMPTS {
+            if deadline.has_passed() {
+                break;
+            }
+            let settings = attempt.settings(deadline)?;
             let mut solver = DefaultSolver::new(
                 &quadratic,
                 &self.cost,
@@ -187,48 +255,18 @@ impl ConicProgram {
             )
             .map_err(Error::solver)?;
             solver.solve();
-            accept(solver.solution.status).map(|()| solver.solution)
-        })
-    }
-}
-
-/// One way of running Clarabel.
-#[derive(Clone, Copy)]
-pub(super) struct Attempt {
-    aim: f64,
-    step: f64,
-    equilibrate: bool,
-}
-
-impl Attempt {
-    /// Aims beyond Clarabel's usual accuracy, and moves `AlmostSolved` up to that usual accuracy.
-    pub fn configure(self, settings: &mut DefaultSettingsBuilder<f64>) {
-        settings.verbose(false).max_step_fraction(self.step).equilibrate_enable(self.equilibrate);
-        settings.tol_gap_abs(self.aim).tol_gap_rel(self.aim).tol_feas(self.aim);
-        settings.reduced_tol_gap_abs(1e-8).reduced_tol_gap_rel(1e-8).reduced_tol_feas(1e-8);
-    }
-}
-
-/// Runs `solve` with ever more cautious settings while it has numerical trouble.
-pub(super) fn with_retries<T>(
-    mut solve: impl FnMut(Attempt) -> Result<T, Error>,
-) -> Result<T, Error> {
-    let mut result = solve(Attempt { aim: 1e-11, step: 0.99, equilibrate: true });
-    for (aim, step, equilibrate) in [(1e-9, 0.9, false), (1e-8, 0.7, true)] {
-        if matches!(result, Err(Error::Solver { .. })) {
-            result = solve(Attempt { aim, step, equilibrate });
+            status = solver.solution.status;
+            match status {
+                SolverStatus::Solved | SolverStatus::AlmostSolved => return Ok(solver.solution),
+                // A feasible program whose dual is infeasible is unbounded.
+                SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible
+                    if !self.is_bounded =>
+                {
+                    return Err(Error::unbounded());
+                }
+                _ => {}
+            }
         }
-    }
-    result
-}
-
-/// Reads the status of a run that an [`Attempt`] configured.
-pub(super) fn accept(status: SolverStatus) -> Result<(), Error> {
-    match status {
-        SolverStatus::Solved | SolverStatus::AlmostSolved => Ok(()),
-        SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => {
-            Err(Error::unbounded())
-        }
-        other => Err(Error::solver(format!("Clarabel stopped with status {other:?}"))),
+        Err(Error::solver(format!("Clarabel stopped with status {status:?}")))
     }
 }

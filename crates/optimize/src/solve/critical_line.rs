@@ -9,11 +9,14 @@ use robfolio_core::internal::linalg::dot;
 use super::active_set::{ActiveSet, Stall};
 use super::target::{Attainment, FrontierTarget};
 use crate::region::Region;
-use crate::risk::Risk;
+use crate::risk::{Risk, typical_volatility};
 use crate::vector::{indices_of_largest, max_abs};
 
 /// A target missed by this share of its size is met.
 const ROUNDING: f64 = 1e-10;
+
+/// A variance, or a θμ, below this share of the typical variance is rounding.
+const VERTEX: f64 = 1e-14;
 
 /// One piece of the frontier: A, B and s.
 struct Piece {
@@ -71,6 +74,7 @@ pub(super) struct CriticalLine<'a> {
     push: Vec<f64>,
     theta: f64,
     variance: f64,
+    typical_variance: f64,
 }
 
 impl<'a> CriticalLine<'a> {
@@ -81,7 +85,14 @@ impl<'a> CriticalLine<'a> {
         let set = ActiveSet::solve(moments.scatter(), &zero, region, Vec::new(), start)?;
         let push = moments.location().iter().map(|mean| -mean).collect();
         let variance = moments.volatility(set.x()).powi(2);
-        Ok(Self { moments, set, push, theta: 0.0, variance })
+        Ok(Self {
+            moments,
+            set,
+            push,
+            theta: 0.0,
+            variance,
+            typical_variance: typical_volatility(moments).powi(2),
+        })
     }
 
     pub fn weights(&self) -> &[f64] {
@@ -144,6 +155,12 @@ impl<'a> CriticalLine<'a> {
         Some(risk.of(self.weights())).filter(|&least| least > cap + ROUNDING * cap.abs())
     }
 
+    /// Whether the portfolio has no variance, and θ is still rounding after a step of `length`.
+    fn is_at_riskless_vertex(&self, length: f64) -> bool {
+        let noise = VERTEX * self.typical_variance;
+        self.variance <= noise && (self.theta + length) * max_abs(&self.push) <= noise
+    }
+
     /// Raises θ until it reaches the value that `stop` gives for the piece that it is on.
     fn walk(&mut self, stop: impl Fn(&Piece) -> f64) -> Result<End, Stall> {
         loop {
@@ -154,6 +171,13 @@ impl<'a> CriticalLine<'a> {
                 floor: (self.variance - slope * self.theta * self.theta).max(0.0),
                 slope,
             };
+            // At a riskless portfolio many assets are on the point of entering, and do so in
+            // pieces of no length. Their slopes are not the frontier's, so they decide nothing.
+            if self.is_at_riskless_vertex(step.length) {
+                self.theta += step.length;
+                self.set.take(&self.push, step)?;
+                continue;
+            }
             let wanted = (stop(&piece) - self.theta).max(0.0);
             let length = wanted.min(step.length);
             if length == NEVER {

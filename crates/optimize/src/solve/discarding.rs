@@ -1,19 +1,25 @@
 //! Sequential discarding: drop the scenario with the largest multiplier, and solve again.
 //!
-//! Few scenarios bind, so each solve sees only a working set, which grows by those it violates.
+//! The multiplier of a scenario's constraint is what the objective gains per unit by which it is
+//! eased, so this is the greedy way to spend a number of discards. Few scenarios bind, so each
+//! solve sees only a working set, which grows by those that its answer violates.
 
 use super::cones::PrimalDual;
+use super::deadline::Deadline;
 use crate::Error;
 use crate::vector::{indices_of_largest, max_abs};
 
 /// A least worst risk this near the cap, as a share of the scale, leaves one portfolio.
-pub(crate) const EDGE: f64 = 2e-8;
+pub(crate) const CAP_MARGIN: f64 = 2e-8;
 
-/// A scenario this far above the level is violated.
+/// A scenario this far above the level, as a share of the scale, is violated.
 const VIOLATED: f64 = 1e-9;
 
-/// A scenario binds if it is this near the level and has a multiplier to speak of.
+/// A scenario binds if it is this near the level and has a positive multiplier.
 const BINDING: f64 = 1e-6;
+
+/// A multiplier below this is what an interior-point solver leaves of 0.
+const LEAST_MULTIPLIER: f64 = 1e-8;
 
 /// Multipliers that agree to this share are tied, and the first scenario goes.
 const TIED: f64 = 1e-6;
@@ -31,79 +37,96 @@ pub(crate) trait Scenarios {
     /// Each scenario's risk.
     fn risks(&self, weights: &[f64]) -> Vec<f64>;
 
-    /// The optimum under the `working` scenarios alone; `from` has a multiplier for each.
-    fn solve(&self, phase: Phase, working: &[usize], from: PrimalDual)
-    -> Result<PrimalDual, Error>;
+    /// The optimum under the `working` scenarios alone; `start` has a multiplier for each.
+    fn solve(
+        &self,
+        phase: Phase,
+        working: &[usize],
+        start: PrimalDual,
+    ) -> Result<PrimalDual, Error>;
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct DiscardPlan {
     /// The cap on every kept scenario's risk; without one the objective sets the level.
     pub cap: Option<f64>,
+    /// How many scenarios may be dropped.
     pub discards: usize,
     /// How many scenarios enter the working set at a time.
     pub batch: usize,
     /// The size of a typical risk.
     pub scale: f64,
+    /// When to give the best weights so far, with discards left unused.
+    pub deadline: Deadline,
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct Discarded {
     pub weights: Vec<f64>,
+    /// The scenarios freed from the cap, in the order dropped.
     pub dropped: Vec<usize>,
     /// The worst risk among the kept scenarios.
     pub worst: f64,
-    /// If not, the weights minimise `worst`.
+    /// If not, the weights minimise `worst`, as far as the time allowed.
     pub meets_cap: bool,
 }
 
-/// ⌊share·count⌋, where 0.29 of 100 is 29, and one is always kept.
+/// ⌊share·count⌋, where 0.29 of 100 is 29 despite rounding, and one is always kept.
 pub(crate) fn allowed_discards(share: f64, count: usize) -> usize {
     ((share * count as f64 + 1e-9) as usize).min(count.saturating_sub(1))
 }
 
-struct Run<'a> {
-    scenarios: &'a dyn Scenarios,
-    plan: DiscardPlan,
-    kept: Vec<usize>,
-    dropped: Vec<usize>,
-    weights: Vec<f64>,
-    risks: Vec<f64>,
-    multipliers: Vec<f64>,
-}
-
+/// Discards as the `plan` allows, from `start`, which must be weights within the region.
 pub(crate) fn discard(
     scenarios: &dyn Scenarios,
     plan: DiscardPlan,
     start: Vec<f64>,
 ) -> Result<Discarded, Error> {
-    let risks = scenarios.risks(&start);
-    let (kept, multipliers) = ((0..risks.len()).collect(), vec![0.0; risks.len()]);
-    let mut run =
-        Run { scenarios, plan, kept, dropped: Vec::new(), weights: start, risks, multipliers };
+    let mut search = Search::new(scenarios, plan, start);
     if let Some(cap) = plan.cap {
-        let edge = EDGE * plan.scale;
-        while run.worst() > cap - edge {
-            match run.solve(Phase::Minimax) {
-                // The worst risk has no floor, so any cap can be met.
-                Err(Error::Unbounded { .. }) => break,
-                other => other?,
-            }
-            if run.worst() > cap - edge && !run.drop_one() {
-                return Ok(run.finish(cap + edge));
-            }
+        let margin = CAP_MARGIN * plan.scale;
+        if !search.get_below(cap - margin)? {
+            // Within the margin, the minimax weights are the only ones that meet the cap.
+            return Ok(search.finish(cap + margin));
         }
-        run.multipliers.fill(0.0);
+        // The multipliers of the minimax problem say nothing about the objective.
+        search.multipliers.fill(0.0);
     }
     loop {
-        run.solve(Phase::Objective)?;
-        if !run.drop_one() {
-            return Ok(run.finish(f64::INFINITY));
+        search.solve(Phase::Objective)?;
+        if !search.drop_tightest() {
+            return Ok(search.finish(f64::INFINITY));
         }
     }
 }
 
-impl Run<'_> {
+struct Search<'a> {
+    scenarios: &'a dyn Scenarios,
+    plan: DiscardPlan,
+    /// Ascending.
+    kept: Vec<usize>,
+    dropped: Vec<usize>,
+    weights: Vec<f64>,
+    /// Of every scenario, at the `weights`.
+    risks: Vec<f64>,
+    /// Of every scenario; 0 outside the last working set.
+    multipliers: Vec<f64>,
+}
+
+impl<'a> Search<'a> {
+    fn new(scenarios: &'a dyn Scenarios, plan: DiscardPlan, weights: Vec<f64>) -> Self {
+        let risks = scenarios.risks(&weights);
+        Self {
+            scenarios,
+            plan,
+            kept: (0..risks.len()).collect(),
+            dropped: Vec::new(),
+            weights,
+            multipliers: vec![0.0; risks.len()],
+            risks,
+        }
+    }
+
     fn worst_of(&self, scenarios: &[usize]) -> f64 {
         scenarios.iter().map(|&j| self.risks[j]).fold(f64::NEG_INFINITY, f64::max)
     }
@@ -117,31 +140,67 @@ impl Run<'_> {
             && self.risks[scenario] >= level - BINDING * self.plan.scale
     }
 
-    /// Solves under all kept scenarios. A minimax solve stops as soon as it is below the cap.
+    /// Minimises the worst risk, and discards, until that is below `level`; false if it stays above.
+    fn get_below(&mut self, level: f64) -> Result<bool, Error> {
+        while self.worst() > level {
+            match self.solve(Phase::Minimax) {
+                // The worst risk has no floor, so any cap can be met.
+                Err(Error::Unbounded { .. }) => break,
+                other => other?,
+            }
+            if self.worst() > level && !self.drop_tightest() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Solves under all kept scenarios. If the time runs out, the weights stay as they were.
     fn solve(&mut self, phase: Phase) -> Result<(), Error> {
-        let (plan, level) = (self.plan, self.worst());
-        let mut working = indices_of_largest(&self.risks, self.kept.iter().copied(), plan.batch);
-        working.extend(self.kept.iter().filter(|&&j| self.binds(j, level)));
+        let before = self.weights.clone();
+        let result = self.solve_lazily(phase);
+        if matches!(result, Err(Error::Solver { .. })) && self.plan.deadline.has_passed() {
+            // The last answer kept only a working set, and may break the other scenarios.
+            self.risks = self.scenarios.risks(&before);
+            self.weights = before;
+            return Ok(());
+        }
+        result
+    }
+
+    fn solve_lazily(&mut self, phase: Phase) -> Result<(), Error> {
+        let DiscardPlan { cap, batch, scale, .. } = self.plan;
+        // The next optimum is near the last, so its scenarios are among the riskiest and the binding.
+        let worst = self.worst();
+        let mut working = self.riskiest(batch);
+        working.extend(self.kept.iter().filter(|&&j| self.binds(j, worst)));
         loop {
             working.sort_unstable();
             working.dedup();
             match self.solve_under(phase, &working) {
-                Err(Error::Unbounded { .. }) if working.len() < self.kept.len() => {
-                    working.clone_from(&self.kept);
+                // Too few scenarios may leave short sales unchecked, which a solver can also report
+                // as numerical trouble. Only the verdict under all of them counts.
+                Err(Error::Unbounded { .. } | Error::Solver { .. })
+                    if working.len() < self.kept.len() && !self.plan.deadline.has_passed() =>
+                {
+                    working.extend(self.riskiest(2 * working.len().max(self.weights.len())));
                     continue;
                 }
                 other => other?,
             }
-            let level = match (phase, plan.cap) {
-                (Phase::Objective, Some(cap)) => cap - EDGE * plan.scale,
-                (_, Some(cap)) if self.worst() <= cap - EDGE * plan.scale => return Ok(()),
-                _ => self.worst_of(&working) + VIOLATED * plan.scale,
+            let inner_cap = cap.map(|cap| cap - CAP_MARGIN * scale);
+            let level = match (phase, inner_cap) {
+                (Phase::Objective, Some(cap)) => cap,
+                // Minimax only has to get below the cap.
+                (Phase::Minimax, Some(cap)) if self.worst() <= cap => return Ok(()),
+                _ => self.worst_of(&working) + VIOLATED * scale,
             };
-            let is_new = |j: &usize| self.risks[*j] > level && working.binary_search(j).is_err();
+            let is_violated =
+                |j: &usize| self.risks[*j] > level && working.binary_search(j).is_err();
             let violated = indices_of_largest(
                 &self.risks,
-                self.kept.iter().copied().filter(is_new),
-                plan.batch,
+                self.kept.iter().copied().filter(is_violated),
+                batch,
             );
             if violated.is_empty() {
                 return Ok(());
@@ -150,26 +209,33 @@ impl Run<'_> {
         }
     }
 
+    fn riskiest(&self, count: usize) -> Vec<usize> {
+        indices_of_largest(&self.risks, self.kept.iter().copied(), count)
+    }
+
     fn solve_under(&mut self, phase: Phase, working: &[usize]) -> Result<(), Error> {
         let multipliers = working.iter().map(|&j| self.multipliers[j]).collect();
-        let from = PrimalDual { weights: self.weights.clone(), multipliers };
-        let optimum = self.scenarios.solve(phase, working, from)?;
+        let start = PrimalDual { weights: self.weights.clone(), multipliers };
+        let optimum = self.scenarios.solve(phase, working, start)?;
         self.multipliers.fill(0.0);
-        working.iter().zip(optimum.multipliers).for_each(|(&j, value)| self.multipliers[j] = value);
+        for (&scenario, multiplier) in working.iter().zip(optimum.multipliers) {
+            self.multipliers[scenario] = multiplier;
+        }
         self.risks = self.scenarios.risks(&optimum.weights);
         self.weights = optimum.weights;
         Ok(())
     }
 
     /// Drops the binding scenario with the largest multiplier, if one binds and one may go.
-    fn drop_one(&mut self) -> bool {
-        let level = self.worst().max(self.plan.cap.unwrap_or(f64::NEG_INFINITY));
-        let most = max_abs(&self.multipliers);
-        if self.dropped.len() == self.plan.discards || most <= 1e-8 {
+    fn drop_tightest(&mut self) -> bool {
+        let is_spent = self.dropped.len() == self.plan.discards || self.plan.deadline.has_passed();
+        let largest = max_abs(&self.multipliers);
+        if is_spent || largest <= LEAST_MULTIPLIER {
             return false;
         }
+        let level = self.worst().max(self.plan.cap.unwrap_or(f64::NEG_INFINITY));
         let is_tightest =
-            |&j: &usize| self.multipliers[j] >= most * (1.0 - TIED) && self.binds(j, level);
+            |&j: &usize| self.multipliers[j] >= largest * (1.0 - TIED) && self.binds(j, level);
         let Some(place) = self.kept.iter().position(is_tightest) else { return false };
         let scenario = self.kept.remove(place);
         self.multipliers[scenario] = 0.0;

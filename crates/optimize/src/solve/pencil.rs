@@ -52,7 +52,10 @@ impl ScatterRange {
         let (q, r, _) = linalg::pivoted_qr(scaled.as_ref());
         let rank = rank(r.as_ref(), RANK);
         if rank == 0 {
-            return Err(Error::Singular { reason: "no asset varies".into() });
+            return Err(Error::Singular {
+                reason: "no asset varies".into(),
+                advice: "give returns that vary".into(),
+            });
         }
         let basis = (rank < scatter.nrows()).then(|| q.subcols(0, rank).to_owned());
         let mut range = Self { basis, reduced: Mat::new() };
@@ -98,7 +101,8 @@ impl ScatterRange {
 
     /// The eigenportfolio of V's eigenvalue number `index`, ascending.
     pub fn eigenportfolio(&self, index: usize) -> Result<Vec<f64>, Error> {
-        let (_, vectors) = linalg::eigen(self.reduced.as_ref()).ok_or_else(no_decomposition)?;
+        let (_, vectors) =
+            linalg::eigen(self.reduced.as_ref()).ok_or_else(Error::no_eigendecomposition)?;
         Ok(self.weights(vectors.col_as_slice(index)))
     }
 
@@ -125,10 +129,6 @@ impl ScatterRange {
     }
 }
 
-fn no_decomposition() -> Error {
-    Error::solver("the eigendecomposition did not converge")
-}
-
 struct Pencil<'a> {
     a: MatRef<'a, f64>,
     v: MatRef<'a, f64>,
@@ -136,15 +136,18 @@ struct Pencil<'a> {
 
 impl Pencil<'_> {
     fn factor(&self) -> Result<Mat<f64>, Error> {
-        let reason = || "some assets all but repeat others".into();
-        linalg::cholesky(self.v).ok_or_else(|| Error::Singular { reason: reason() })
+        linalg::cholesky(self.v).ok_or_else(|| Error::Singular {
+            reason: "some assets all but repeat others".into(),
+            advice: "leave the repeats out".into(),
+        })
     }
 
     fn by_reduction(&self) -> Result<Vec<f64>, Error> {
         let (lower, mut symmetric) = (self.factor()?, self.a.to_owned());
         linalg::solve_lower(lower.as_ref(), symmetric.as_mut());
         linalg::solve_lower(lower.as_ref(), symmetric.as_mut().transpose_mut());
-        let (_, mut vectors) = linalg::eigen(symmetric.as_ref()).ok_or_else(no_decomposition)?;
+        let (_, mut vectors) =
+            linalg::eigen(symmetric.as_ref()).ok_or_else(Error::no_eigendecomposition)?;
         let last = vectors.ncols() - 1;
         linalg::solve_upper(lower.transpose(), vectors.subcols_mut(last, 1));
         Ok(vectors.col_as_slice(last).to_vec())

@@ -11,8 +11,9 @@ use robfolio_core::internal::summary::quantile;
 use super::{Guarded, Robust, derived};
 use crate::region::Region;
 use crate::risk::{check_cap, typical_volatility};
-use crate::solve::conic::{Affine, ConicProgram};
-use crate::solve::discarding::EDGE;
+use crate::solve::affine::Affine;
+use crate::solve::conic::{ConicProgram, norm_rows};
+use crate::solve::discarding::CAP_MARGIN;
 use crate::solve::efficient::solve_target;
 use crate::solve::target::FrontierTarget;
 use crate::vector::{max_abs, positive_or_one};
@@ -90,16 +91,16 @@ impl Intervals {
         scale: f64,
     ) -> Result<(Vec<f64>, f64), Error> {
         let mut program = ConicProgram::over(region);
-        let sizes = program.distances((0..region.count()).map(|_| Affine::default()));
-        let level = program.variables(1);
-        let mut body = Affine::root(0, self.scatter.as_ref(), 1.0 / scale)?;
-        body.extend(Affine::root(sizes, self.scatter_width.as_ref(), 1.0 / scale)?);
-        program.cone(Affine::variable(level), body);
+        let sizes = program.add_distances((0..region.count()).map(|_| Affine::default()));
+        let level = program.add_variables(1);
+        let mut body = norm_rows(0, self.scatter.as_ref(), 1.0 / scale)?;
+        body.extend(norm_rows(sizes, self.scatter_width.as_ref(), 1.0 / scale)?);
+        program.require_norm_within(Affine::variable(level), body);
         if let Some(cap) = cap {
             let size = positive_or_one(max_abs(&self.mean) + max_abs(&self.mean_width));
             program.add_cost(0, &self.mean, -1.0 / size);
             program.add_cost(sizes, &self.mean_width, 1.0 / size);
-            program.nonnegative(Affine::constant(1.0).plus(level, &[scale / cap], -1.0));
+            program.require_nonnegative(Affine::constant(1.0).plus(level, &[scale / cap], -1.0));
         } else {
             program.add_cost(level, &[1.0], 1.0);
         }
@@ -126,8 +127,8 @@ impl Robust {
             (weights, bound)
         } else {
             match intervals.solve(region, None, scale)? {
-                (_, least) if least > cap + EDGE * scale => return Err(self.missed(least)),
-                calmest if calmest.1 > cap - EDGE * scale => calmest,
+                (_, least) if least > cap + CAP_MARGIN * scale => return Err(self.missed(least)),
+                calmest if calmest.1 > cap - CAP_MARGIN * scale => calmest,
                 _ => intervals.solve(region, Some(cap), scale)?,
             }
         };

@@ -28,8 +28,8 @@ const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 /// Why the method gave up.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Stall {
-    /// This variable depends on those that are free already.
-    Singular(usize),
+    /// A variable to be freed depends on those that are free already.
+    Singular,
     /// Cycling, dependent or contradictory rows, or an answer that fails its check.
     Degenerate,
 }

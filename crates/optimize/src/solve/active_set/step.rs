@@ -144,7 +144,7 @@ impl ActiveSet<'_> {
         border.clear();
         border.extend(self.free.iter().map(|&i| entry(i)));
         if !self.factor.push(border, entry(variable)) {
-            return Err(Stall::Singular(variable));
+            return Err(Stall::Singular);
         }
         self.free.push(variable);
         (self.sides[variable], self.reduced[variable]) = (Side::Inside, 0.0);

@@ -5,8 +5,9 @@ use robfolio_core::Moments;
 use crate::Error;
 use crate::region::Region;
 use crate::risk::{Risk, typical_volatility};
+use crate::solve::affine::Affine;
 use crate::solve::cones::{self, ConeObjective};
-use crate::solve::conic::{Affine, ConicProgram};
+use crate::solve::conic::ConicProgram;
 use crate::solve::linear;
 use crate::solve::target::{Attainment, FrontierTarget};
 use crate::vector::{max_abs, positive_or_one};
@@ -59,7 +60,11 @@ impl General<'_> {
         program.add_quadratic(0, self.moments.scatter(), self.volatility.powi(-2));
         if let Some(least) = least_return {
             let shortfall = Affine::constant(-least / self.mean);
-            program.nonnegative(shortfall.plus(0, self.moments.location(), 1.0 / self.mean));
+            program.require_nonnegative(shortfall.plus(
+                0,
+                self.moments.location(),
+                1.0 / self.mean,
+            ));
         }
         self.weights(program)
     }
@@ -115,7 +120,7 @@ impl General<'_> {
         let (mut program, k) = ConicProgram::homogeneous(self.region);
         program.add_quadratic(0, self.moments.scatter(), self.volatility.powi(-2));
         let unit = (highest - rate).min(max_abs(&excess));
-        program.zero(Affine::constant(-1.0).plus(0, &excess, 1.0 / unit));
+        program.require_zero(Affine::constant(-1.0).plus(0, &excess, 1.0 / unit));
         let x = program.solve()?.x;
         let scaled = &x[..self.region.count()];
         if x[k] * RUNAWAY <= scaled.iter().map(|y| y.abs()).sum() {

@@ -8,9 +8,11 @@ use robfolio_core::Moments;
 
 use super::active_set::Stall;
 use super::critical_line::CriticalLine;
+use super::riskless_trades::unlimited_riskless_trade;
 use super::target::{Attainment, FrontierTarget};
 use crate::Error;
 use crate::region::Region;
+use crate::singularity::Singularity;
 
 /// Solves for targets in ascending order along one frontier.
 pub(crate) struct FrontierSolver<'a> {
@@ -28,17 +30,25 @@ impl<'a> FrontierSolver<'a> {
         if let Some(outcome) = self.along_line(target) {
             return Ok(outcome);
         }
-        if let (Err(Stall::Singular(asset)), false) = (&self.line, self.region.is_bounded()) {
-            let reason = format!(
-                "{} is a mix of other assets, so with unlimited short sales no single portfolio \
-                 is best",
-                self.region.assets[*asset]
-            );
-            return Err(Error::Singular { reason });
+        if matches!(self.line, Err(Stall::Singular)) {
+            self.refuse_unlimited_riskless_trade(target)?;
         }
         let outcome = general::solve(self.moments, self.region, target)?;
         target.check(self.moments, &outcome)?;
         Ok(outcome)
+    }
+
+    /// A singular Σ is only an error if it leaves the optimum free to run off.
+    fn refuse_unlimited_riskless_trade(&self, target: FrontierTarget) -> Result<(), Error> {
+        let reward = match target {
+            FrontierTarget::LeastVariance => &[],
+            _ => self.moments.location(),
+        };
+        let Some(trade) = unlimited_riskless_trade(self.moments, self.region, reward)? else {
+            return Ok(());
+        };
+        let cause = Singularity::behind(self.moments, &trade);
+        Err(cause.error("with unlimited short sales no single portfolio is best"))
     }
 
     /// The critical line's answer, if it has one that passes the checks.

@@ -1,59 +1,70 @@
-//! The Rockafellar–Uryasev linear program.
+//! The Rockafellar–Uryasev linear program: min a + Σ(lossₜ − a)⁺/(αn), over the weights and a.
+//!
+//! At the optimum a is the value at risk, and only the rows beyond it matter. So the program starts
+//! with the worst rows of equal weights, and gains those that its answer puts beyond a.
 
-use good_lp::{Expression, Solution, variable};
-
-use super::RowLosses;
+use super::losses::RowLosses;
 use crate::Error;
-use crate::solve::linear::{LinearProgram, values};
+use crate::region::Region;
+use crate::solve::affine::Affine;
+use crate::solve::linear::LinearProgram;
 use crate::vector::indices_of_largest;
 
-impl RowLosses<'_> {
-    /// The weights of least conditional value at risk.
-    ///
-    /// Only rows in the tail matter, so the program starts with the worst rows of equal weights
-    /// and gains those that its answer puts beyond the value at risk.
-    pub fn least_cvar(&self, level: f64) -> Result<Vec<f64>, Error> {
-        let count = self.returns.observations();
-        let tail = (level * count as f64).max(1.0);
-        let batch = tail.ceil() as usize + self.region.count().min(50);
-        let mut rows = indices_of_largest(
-            &self.of(&self.region.equal_weights()),
-            0..count,
-            batch + tail as usize,
-        );
-        loop {
-            rows.sort_unstable();
-            let (weights, at_risk) = match self.least_cvar_of(&rows, tail) {
-                Err(Error::Unbounded { .. }) if rows.len() < count => {
-                    rows = (0..count).collect();
-                    continue;
-                }
-                other => other?,
-            };
-            let losses = self.of(&weights);
-            let is_new = |row: &usize| {
-                losses[*row] / self.scale > at_risk + 1e-10 && rows.binary_search(row).is_err()
-            };
-            let beyond = indices_of_largest(&losses, (0..count).filter(is_new), batch);
-            if beyond.is_empty() {
-                return Ok(self.region.clip_to_bounds(weights));
-            }
-            rows.extend(beyond);
-        }
-    }
+/// A row whose scaled loss is this far above the value at risk is in the tail.
+const BEYOND: f64 = 1e-10;
 
-    /// min a + Σ(loss − a)⁺/tail over `rows`: the weights, and a.
-    fn least_cvar_of(&self, rows: &[usize], tail: f64) -> Result<(Vec<f64>, f64), Error> {
-        let mut program = LinearProgram::new(self.region);
-        let weights = program.weights.clone();
-        let at_risk = program.variable(variable());
-        let mut objective = Expression::from(at_risk);
-        for &row in rows {
-            let excess = program.variable(variable().min(0.0));
-            objective.add_mul(1.0 / tail, excess);
-            program.require((self.expression(&weights, row) - at_risk - excess).leq(0.0));
+/// The weights of least conditional value at risk at `level`.
+pub(crate) fn least_cvar(
+    region: &Region<'_>,
+    losses: RowLosses<'_>,
+    level: f64,
+) -> Result<Vec<f64>, Error> {
+    let count = losses.rows();
+    // A tail of less than one row is the worst row.
+    let tail_rows = (level * count as f64).max(1.0);
+    // Besides the tail, a vertex has about one row at the value at risk for each asset held.
+    let batch = tail_rows.ceil() as usize + region.count().min(50);
+    let first_losses = losses.of(&region.equal_weights());
+    let mut working = indices_of_largest(&first_losses, 0..count, batch + tail_rows as usize);
+    loop {
+        working.sort_unstable();
+        let (weights, value_at_risk) = match solve_under(region, losses, &working, tail_rows) {
+            // Too few rows may leave short sales unchecked. Only the verdict under all counts.
+            Err(Error::Unbounded { .. } | Error::Solver { .. }) if working.len() < count => {
+                working = (0..count).collect();
+                continue;
+            }
+            other => other?,
+        };
+        let row_losses = losses.of(&weights);
+        let is_missing = |row: &usize| {
+            row_losses[*row] / losses.scale > value_at_risk + BEYOND
+                && working.binary_search(row).is_err()
+        };
+        let missing = indices_of_largest(&row_losses, (0..count).filter(is_missing), batch);
+        if missing.is_empty() {
+            return Ok(region.snap_to_bounds(weights));
         }
-        let solution = program.simplex(objective)?.ok_or_else(LinearProgram::infeasible)?;
-        Ok((values(&solution, &weights), solution.value(at_risk)))
+        working.extend(missing);
     }
+}
+
+/// The optimum over the `working` rows alone: the weights, and their scaled value at risk.
+fn solve_under(
+    region: &Region<'_>,
+    losses: RowLosses<'_>,
+    working: &[usize],
+    tail_rows: f64,
+) -> Result<(Vec<f64>, f64), Error> {
+    let mut program = LinearProgram::over(region);
+    let value_at_risk = program.add_variable(f64::NEG_INFINITY, f64::INFINITY);
+    program.add_cost(value_at_risk, &[1.0], 1.0);
+    for &row in working {
+        let excess = program.add_variable(0.0, f64::INFINITY);
+        program.add_cost(excess, &[1.0], 1.0 / tail_rows);
+        let level = Affine::variable(value_at_risk).plus_variable(excess, 1.0);
+        program.require_nonnegative(losses.room_below(level, row));
+    }
+    let point = program.solve()?;
+    Ok((point[..region.count()].to_vec(), point[value_at_risk]))
 }

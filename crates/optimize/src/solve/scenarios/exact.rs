@@ -1,156 +1,311 @@
 //! Historical value at risk as a big-M integer program.
+//!
+//! Each row gets a binary switch sₜ, with lossₜ ≤ cap + Mₜsₜ and Σsₜ ≤ the rows allowed. Mₜ is the
+//! most by which any portfolio can pass the cap in that row, so a switch that is on frees its row.
+//!
+//! The integer solver's word is not taken where it can be checked. Its weights must meet the cap,
+//! and a claim that contradicts a known portfolio proves nothing.
 
-use std::time::Instant;
-
-use good_lp::solvers::{SolutionStatus, WithTimeLimit};
-use good_lp::{
-    Expression, ResolutionError, Solution, SolverModel, Variable, WithInitialSolution, variable,
-};
 use robfolio_core::internal::linalg::dot;
 
-use super::{RowLosses, VarProgram};
+use super::var::VarProblem;
 use crate::Error;
-use crate::solve::discarding::{Discarded, EDGE, Phase};
-use crate::solve::linear::{LinearProgram, highest, values};
-use crate::vector::indices_of_largest;
+use crate::region::Region;
+use crate::solve::affine::Affine;
+use crate::solve::deadline::Deadline;
+use crate::solve::discarding::{CAP_MARGIN, Phase};
+use crate::solve::linear::{IntegerSearch, LinearProgram, highest};
+use crate::vector::{indices_of_largest, max_abs};
 
 /// The most seconds spent on the nearest limit, once the one asked for is known to be out of reach.
 const SECONDS_FOR_NEAREST: f64 = 1.0;
 
-pub(crate) enum Exact {
-    /// With the relative gap to the best bound, if there is one; 0 means proven optimal.
-    Found { weights: Vec<f64>, gap: Option<f64> },
-    /// No portfolio meets the cap; this one can be met, and may be proven the least that can.
-    Infeasible { nearest: f64, is_least: bool },
-    /// The time ran out before any portfolio met the cap.
-    Unknown,
+/// The seconds that the linear programs before the search, and those after it, have in any case.
+/// Without them a short time limit would leave no portfolio at all.
+const GRACE_SECONDS: f64 = 1.0;
+
+/// Objectives that differ by this share of their scale are equal, to the integer solver's accuracy.
+const SAME_OBJECTIVE: f64 = 1e-6;
+
+/// Why a search ended without a proof.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Unproven {
+    OutOfTime,
+    /// The integer solver failed, or said what is known to be false.
+    NumericalTrouble,
 }
 
-impl RowLosses<'_> {
-    /// A bound on a row's loss over the region, which must be bounded: the row's big M.
-    fn greatest(&self, row: usize) -> f64 {
-        let (region, count) = (self.region, self.region.count());
-        let losses: Vec<f64> = self.returns.values().row(row).iter().map(|gain| -gain).collect();
-        let ranges = region.weight_ranges();
-        let range = |i: usize| ranges[i];
-        let mut left = 1.0 - (0..count).map(|i| range(i).0).sum::<f64>();
-        let fill = |i: usize| {
-            let (lower, upper) = range(i);
-            let extra = left.min(upper - lower).max(0.0);
-            left -= extra;
-            (lower + extra) * losses[i]
-        };
-        indices_of_largest(&losses, 0..count, count).into_iter().map(fill).sum()
-    }
+#[derive(Debug, PartialEq)]
+pub(crate) enum ExactAnswer {
+    Optimal(Vec<f64>),
+    /// Weights that meet the cap, with the relative gap to the best bound if there is one.
+    Feasible {
+        weights: Vec<f64>,
+        gap: Option<f64>,
+        cause: Unproven,
+    },
+    /// No portfolio meets the cap; `nearest` can be met, and may be proven the least that can.
+    Infeasible {
+        nearest: f64,
+        is_least: bool,
+    },
+    /// No portfolio was found to meet the cap, though one may; `nearest` can be met.
+    Undecided {
+        nearest: f64,
+        cause: Unproven,
+    },
 }
 
-impl VarProgram<'_> {
-    /// Searches for `seconds`, starting from the answer of discarding.
-    pub fn exactly(&self, known: &Discarded, seconds: f64) -> Result<Exact, Error> {
-        let began = Instant::now();
-        let found = match self.search(Phase::Objective, known, seconds)? {
-            Exact::Infeasible { .. } if known.meets_cap => {
-                return Ok(Exact::Found { weights: known.weights.clone(), gap: Some(0.0) });
+/// Solves `problem` in about `seconds`, starting from the answer of discarding.
+pub(crate) fn solve_exactly(problem: VarProblem<'_>, seconds: f64) -> Result<ExactAnswer, Error> {
+    let deadline = Deadline::after(seconds);
+    let ranges = finite_ranges(problem.region)?;
+    let greedy = problem.by_discarding(deadline.at_least(GRACE_SECONDS))?;
+    let search = BigM { problem, ranges, deadline };
+    if greedy.meets_cap { search.improve(greedy.weights) } else { search.find(greedy.weights) }
+}
+
+/// A finite range for each weight, which the big Ms need.
+fn finite_ranges(region: &Region<'_>) -> Result<Vec<(f64, f64)>, Error> {
+    if region.is_bounded() {
+        return Ok(region.weight_ranges());
+    }
+    // Groups may still bound every weight, which takes two linear programs per asset to tell.
+    let extreme = |asset: usize, sign: f64| {
+        let mut direction = vec![0.0; region.count()];
+        direction[asset] = sign;
+        match highest(region, &direction) {
+            Err(Error::Unbounded { .. }) => {
+                Err(Error::Unbounded { reason: "--exact cannot take unlimited short sales" })
             }
-            Exact::Unknown if known.meets_cap => {
-                return self.found(known.weights.clone(), None);
-            }
-            Exact::Infeasible { nearest, .. } => {
-                let left =
-                    (seconds - began.elapsed().as_secs_f64()).clamp(0.0, SECONDS_FOR_NEAREST);
-                let (least, gap) = match self.search(Phase::Minimax, known, left)? {
-                    Exact::Found { weights, gap } => (self.worst_kept(&weights), gap),
-                    _ => (nearest, None),
-                };
-                Exact::Infeasible { nearest: nearest.min(least), is_least: gap == Some(0.0) }
-            }
-            Exact::Found { weights, gap } => self.found(self.polish(weights)?, gap)?,
-            Exact::Unknown => Exact::Unknown,
-        };
-        Ok(found)
+            other => Ok(sign * other?),
+        }
+    };
+    (0..region.count()).map(|i| Ok((extreme(i, -1.0)?, extreme(i, 1.0)?))).collect()
+}
+
+struct BigM<'a> {
+    problem: VarProblem<'a>,
+    /// The least and the most of each weight.
+    ranges: Vec<(f64, f64)>,
+    deadline: Deadline,
+}
+
+impl BigM<'_> {
+    /// Searches for better weights than the `known` ones, which meet the cap.
+    fn improve(&self, known: Vec<f64>) -> Result<ExactAnswer, Error> {
+        let search = self.search(Phase::Objective, &known, self.deadline);
+        self.judge(search, known)
     }
 
-    /// A search that stopped before it had a bound is measured against having no cap at all.
-    fn found(&self, weights: Vec<f64>, gap: Option<f64>) -> Result<Exact, Error> {
+    /// What a `search` has shown, given `known` weights that meet the cap.
+    fn judge(&self, search: IntegerSearch, known: Vec<f64>) -> Result<ExactAnswer, Error> {
+        let (point, gap) = match search {
+            IntegerSearch::Found { point, gap } => (point, gap),
+            IntegerSearch::OutOfTime => return self.unproven(known, None, Unproven::OutOfTime),
+            IntegerSearch::Infeasible | IntegerSearch::Failed => {
+                return self.unproven(known, None, Unproven::NumericalTrouble);
+            }
+        };
+        let reward = self.problem.reward;
+        let claimed = dot(reward, &point);
+        let tolerance = SAME_OBJECTIVE * max_abs(reward);
+        let best = match self.polish(&point) {
+            Some(polished) if dot(reward, &polished) >= dot(reward, &known) - tolerance => polished,
+            _ => known,
+        };
+        // The solver's gap is that of its own point, so it only holds for weights that earn the same.
+        let is_confirmed = (dot(reward, &best) - claimed).abs() <= tolerance;
+        match gap {
+            Some(0.0) if is_confirmed => Ok(ExactAnswer::Optimal(best)),
+            Some(0.0) => self.unproven(best, None, Unproven::NumericalTrouble),
+            _ => self.unproven(best, gap.filter(|_| is_confirmed), Unproven::OutOfTime),
+        }
+    }
+
+    /// Without a `gap` from the search, the weights are measured against having no cap at all.
+    fn unproven(
+        &self,
+        weights: Vec<f64>,
+        gap: Option<f64>,
+        cause: Unproven,
+    ) -> Result<ExactAnswer, Error> {
         if gap.is_some() {
-            return Ok(Exact::Found { weights, gap });
+            return Ok(ExactAnswer::Feasible { weights, gap, cause });
         }
-        let earned = dot(self.reward, &weights);
-        let gap = (highest(self.losses.region, self.reward)? - earned).max(0.0) / earned.abs();
-        Ok(Exact::Found { weights, gap: gap.is_finite().then_some(gap) })
+        let VarProblem { region, reward, .. } = self.problem;
+        let earned = dot(reward, &weights);
+        let shortfall = highest(region, reward)? - earned;
+        if shortfall <= CAP_MARGIN * max_abs(reward) {
+            return Ok(ExactAnswer::Optimal(weights));
+        }
+        let gap = Some(shortfall / earned.abs()).filter(|gap| gap.is_finite());
+        Ok(ExactAnswer::Feasible { weights, gap, cause })
     }
 
-    /// The rows that lose more than the cap, ascending.
-    pub fn beyond(&self, weights: &[f64]) -> Vec<usize> {
-        let (losses, cap) = (self.losses.of(weights), self.cap + EDGE * self.losses.scale);
-        (0..losses.len()).filter(|&row| losses[row] > cap).collect()
+    /// Searches for any weights that meet the cap, which the `nearest` known ones do not.
+    fn find(&self, nearest: Vec<f64>) -> Result<ExactAnswer, Error> {
+        let cause = match self.search(Phase::Objective, &nearest, self.deadline) {
+            IntegerSearch::Found { point, gap } => match self.polish(&point) {
+                Some(known) => return self.judge(IntegerSearch::Found { point, gap }, known),
+                None => Some(Unproven::NumericalTrouble),
+            },
+            IntegerSearch::Infeasible => None,
+            IntegerSearch::OutOfTime => Some(Unproven::OutOfTime),
+            IntegerSearch::Failed => Some(Unproven::NumericalTrouble),
+        };
+        // The least value at risk is what to tell the user, and a second opinion on feasibility.
+        let mut least = self.value_at_risk(&nearest);
+        let mut is_least = false;
+        let deadline = self.deadline.at_most(SECONDS_FOR_NEAREST);
+        if let IntegerSearch::Found { point, gap } = self.search(Phase::Minimax, &nearest, deadline)
+        {
+            let weights = self.weights_of(&point);
+            if self.problem.region.breach(&weights).is_none() {
+                let found = self.value_at_risk(&weights);
+                if found <= self.problem.outer_cap() {
+                    return self.improve(self.polish(&weights).unwrap_or(weights));
+                }
+                is_least =
+                    gap == Some(0.0) && found <= least + SAME_OBJECTIVE * self.problem.losses.scale;
+                least = least.min(found);
+            }
+        }
+        Ok(match cause {
+            Some(cause) if !is_least => ExactAnswer::Undecided { nearest: least, cause },
+            _ => ExactAnswer::Infeasible { nearest: least, is_least },
+        })
     }
 
-    /// The rows but for the `allowed` worst, worst first.
-    fn kept(&self, weights: &[f64]) -> Vec<usize> {
-        let losses = self.losses.of(weights);
-        indices_of_largest(&losses, 0..losses.len(), losses.len()).split_off(self.allowed)
-    }
-
-    fn worst_kept(&self, weights: &[f64]) -> f64 {
-        self.losses.of(weights)[self.kept(weights)[0]]
-    }
-
-    fn search(&self, phase: Phase, known: &Discarded, seconds: f64) -> Result<Exact, Error> {
-        let (losses, scale) = (self.losses, self.losses.scale);
-        let mut program = LinearProgram::new(losses.region);
-        let weights = program.weights.clone();
-        let cap = self.cap / scale;
-        let (level, objective) = match phase {
-            Phase::Objective => (Expression::from(cap), self.objective(&weights)),
+    /// The integer program, started with the worst rows of the weights `start` switched off the cap.
+    fn search(&self, phase: Phase, start: &[f64], deadline: Deadline) -> IntegerSearch {
+        if deadline.has_passed() {
+            return IntegerSearch::OutOfTime;
+        }
+        let VarProblem { region, losses, reward, cap, allowed } = self.problem;
+        let cap = cap / losses.scale;
+        let mut program = LinearProgram::over(region);
+        let level = match phase {
+            Phase::Objective => {
+                program.add_cost(0, reward, self.problem.cost_factor());
+                Affine::constant(cap)
+            }
             Phase::Minimax => {
-                let level = Expression::from(program.variable(variable().min(cap)));
-                (level.clone(), level)
+                let worst = program.add_variable(cap, f64::INFINITY);
+                program.add_cost(worst, &[1.0], 1.0);
+                Affine::variable(worst)
             }
         };
-        let mut switches: Vec<(Variable, f64)> = Vec::new();
-        for row in 0..losses.returns.observations() {
-            let big = losses.greatest(row) / scale - cap;
-            if big > 0.0 {
-                let switch = program.variable(variable().binary());
-                program
-                    .require((losses.expression(&weights, row) - big * switch).leq(level.clone()));
-                switches.push((switch, f64::from(known.dropped.contains(&row))));
+        let freed_at_start = indices_of_largest(&losses.of(start), 0..losses.rows(), allowed);
+        let mut switches_left = Affine::constant(allowed as f64);
+        for row in 0..losses.rows() {
+            let big_m = self.greatest_loss(row) - cap;
+            // A row in which no portfolio passes the cap needs no constraint.
+            if big_m > 0.0 {
+                let switch = program.add_binary(freed_at_start.contains(&row));
+                program.require_nonnegative(
+                    losses.room_below(level.clone().plus_variable(switch, big_m), row),
+                );
+                switches_left = switches_left.plus_variable(switch, -1.0);
             }
         }
-        let count: Expression = switches.iter().map(|(switch, _)| *switch).sum();
-        program.require(count.leq(self.allowed as f64));
-        let mut model = program.model(objective).with_time_limit(seconds);
-        if known.meets_cap || phase == Phase::Minimax {
-            model = model.with_initial_solution(switches);
-        }
-        match model.solve() {
-            Ok(solution) => {
-                let weights = losses.region.clip_to_bounds(values(&solution, &weights));
-                let is_proven = matches!(solution.status(), SolutionStatus::Optimal);
-                let gap = if is_proven { Some(0.0) } else { solution.into_inner().gap() };
-                Ok(Exact::Found { weights, gap: gap.filter(|gap| gap.is_finite()) })
-            }
-            Err(ResolutionError::Infeasible) => {
-                Ok(Exact::Infeasible { nearest: known.worst, is_least: false })
-            }
-            // microlp's only fixed message: the time ran out before it had a solution.
-            Err(ResolutionError::Other(_)) => Ok(Exact::Unknown),
-            Err(other) => Err(Error::solver(other)),
-        }
+        program.require_nonnegative(switches_left);
+        program.search_integers(deadline)
     }
 
-    /// Solves again with the choice of rows fixed, free of the integer tolerance times big M.
-    fn polish(&self, rough: Vec<f64>) -> Result<Vec<f64>, Error> {
-        let mut program = LinearProgram::new(self.losses.region);
-        let weights = program.weights.clone();
-        for row in self.kept(&rough) {
-            program.require(self.losses.expression(&weights, row).leq(self.inner_cap()));
+    /// A bound on a row's scaled loss: every weight at its least, and the rest of the budget spent
+    /// on the assets that lose most.
+    fn greatest_loss(&self, row: usize) -> f64 {
+        let losses = self.problem.losses.scaled_row(row);
+        let mut unspent = 1.0 - self.ranges.iter().map(|(least, _)| least).sum::<f64>();
+        let mut total = 0.0;
+        for i in indices_of_largest(&losses, 0..losses.len(), losses.len()) {
+            let (least, most) = self.ranges[i];
+            let extra = unspent.min(most - least).max(0.0);
+            unspent -= extra;
+            total += (least + extra) * losses[i];
         }
-        let solution = program.simplex(self.objective(&weights))?;
-        // Where the cap leaves no room for the hair, the search's own weights stand.
-        Ok(solution.map_or(rough, |solution| {
-            self.losses.region.clip_to_bounds(values(&solution, &weights))
-        }))
+        total
+    }
+
+    /// Weights that meet the cap in the rows that `point` keeps, if there are any.
+    ///
+    /// The search's own may pass the cap by its integer tolerance times big M, so the program is
+    /// solved again with the choice of rows fixed.
+    fn polish(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let VarProblem { region, losses, reward, .. } = self.problem;
+        let rough = self.weights_of(point);
+        let mut program = LinearProgram::over(region);
+        program.add_cost(0, reward, self.problem.cost_factor());
+        for row in self.kept_rows(&rough) {
+            program.require_nonnegative(
+                losses.room_below(Affine::constant(self.problem.inner_cap()), row),
+            );
+        }
+        // If the cap leaves no room for the hair, or the time none for this, the rough weights may do.
+        let solved =
+            program.solve_if_feasible(self.deadline.at_least(GRACE_SECONDS)).ok().flatten();
+        let polished = solved.map(|point| self.weights_of(&point));
+        let is_allowed = |weights: &Vec<f64>| {
+            region.breach(weights).is_none()
+                && self.value_at_risk(weights) <= self.problem.outer_cap()
+        };
+        polished.into_iter().chain([rough]).find(is_allowed)
+    }
+
+    fn weights_of(&self, point: &[f64]) -> Vec<f64> {
+        let region = self.problem.region;
+        region.clip_to_bounds(point[..region.count()].to_vec())
+    }
+
+    /// The rows but for the worst that are allowed, worst first.
+    fn kept_rows(&self, weights: &[f64]) -> Vec<usize> {
+        let losses = self.problem.losses.of(weights);
+        indices_of_largest(&losses, 0..losses.len(), losses.len()).split_off(self.problem.allowed)
+    }
+
+    fn value_at_risk(&self, weights: &[f64]) -> f64 {
+        self.problem.losses.of(weights)[self.kept_rows(weights)[0]]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use robfolio_core::Returns;
+
+    use super::*;
+    use crate::Constraints;
+    use crate::solve::scenarios::losses::RowLosses;
+
+    /// All in the second asset earns most, 0.02, and half of it is the most that meets the cap.
+    fn judged(search: IntegerSearch) -> ExactAnswer {
+        let returns = Returns::from_rows(["a", "b"], &[[0.0, -0.02], [0.02, 0.06]]).unwrap();
+        let region = Region::new(returns.assets(), &Constraints::new(), &[]);
+        let losses = RowLosses::new(&returns);
+        let problem =
+            VarProblem { region: &region, losses, reward: &[0.01, 0.02], cap: 0.01, allowed: 0 };
+        let big_m = BigM { problem, ranges: region.weight_ranges(), deadline: Deadline::NEVER };
+        big_m.judge(search, vec![1.0, 0.0]).unwrap()
+    }
+
+    #[test]
+    fn a_false_verdict_of_infeasible_proves_nothing() {
+        let cause = Unproven::NumericalTrouble;
+        let expected = ExactAnswer::Feasible { weights: vec![1.0, 0.0], gap: Some(1.0), cause };
+        assert_eq!(judged(IntegerSearch::Infeasible), expected);
+        assert_eq!(judged(IntegerSearch::Failed), expected);
+    }
+
+    #[test]
+    fn an_optimum_stands_only_if_its_own_rows_confirm_it() {
+        let proven =
+            |point: [f64; 2]| judged(IntegerSearch::Found { point: point.into(), gap: Some(0.0) });
+        assert!(matches!(proven([0.5, 0.5]), ExactAnswer::Optimal(_)));
+        for wrong in [[0.9, 0.1], [0.0, 1.0]] {
+            let ExactAnswer::Feasible { weights, gap, .. } = proven(wrong) else {
+                panic!("{wrong:?}")
+            };
+            assert!((weights[1] - 0.5).abs() < 1e-7 && gap > Some(0.0));
+        }
     }
 }

@@ -1,0 +1,102 @@
+//! Whether a singular covariance leaves a problem without a single answer.
+//!
+//! A riskless trade is a change of weights d with Σd = 0, such as selling one twin to buy the other.
+//! If the constraints allow one at any size, then the optimum, if there is any, runs off along it.
+//! If they stop every such trade, the problem has an answer however singular Σ is.
+
+use robfolio_core::Moments;
+use robfolio_core::faer::{Mat, MatRef};
+use robfolio_core::internal::linalg::{self, apply, dot};
+
+use super::linear::LinearProgram;
+use crate::Error;
+use crate::region::{LinearRange, Region};
+use crate::vector::{add_scaled, max_abs, positive_or_one};
+
+/// An eigenvalue below this is 0, in a matrix whose entries are about 1. It is a little above the
+/// share at which the active-set method calls a pivot singular.
+const NULL_EIGENVALUE: f64 = 2e-11;
+
+/// A unit row with less than this in the null space does not restrain it: the root of the above.
+const NULL_OVERLAP: f64 = 5e-6;
+
+/// A riskless trade that `region` allows at any size and that does not lower reward'w, if any.
+/// The `reward` is empty for an objective that ignores returns.
+pub(super) fn unlimited_riskless_trade(
+    moments: &Moments,
+    region: &Region<'_>,
+    reward: &[f64],
+) -> Result<Option<Vec<f64>>, Error> {
+    if region.is_bounded() {
+        return Ok(None);
+    }
+    // A row with two finite ends stops every trade that moves it, just as variance does. So the
+    // candidates are the null space of Σ + Σ aa' over those rows, of which the budget is one.
+    let count = region.count();
+    let unit = positive_or_one(moments.scatter().norm_max());
+    let mut restraint = Mat::from_fn(count, count, |i, j| moments.scatter()[(i, j)] / unit);
+    let mut one_sided = vec![unit_vector(count, 0, reward, 1.0)];
+    for LinearRange { first, coefficients, min, max } in region.linear_ranges() {
+        let row = |sign| unit_vector(count, first, coefficients, sign);
+        match (min.is_finite(), max.is_finite()) {
+            (true, true) => add_outer_product(&mut restraint, &row(1.0)),
+            (true, false) => one_sided.push(row(1.0)),
+            (false, true) => one_sided.push(row(-1.0)),
+            (false, false) => {}
+        }
+    }
+    let basis = null_space(restraint.as_ref())?;
+    if basis.ncols() == 0 {
+        return Ok(None);
+    }
+    let projected = one_sided.iter().map(|row| apply(basis.transpose(), row));
+    let rows: Vec<Vec<f64>> = projected.filter(|row| max_abs(row) > NULL_OVERLAP).collect();
+    Ok(ray_within(&rows, basis.ncols())?.map(|ray| apply(basis.as_ref(), &ray)))
+}
+
+/// Some z ≠ 0 of `size` entries with a'z ≥ 0 for each a of the `rows`, if there is one.
+fn ray_within(rows: &[Vec<f64>], size: usize) -> Result<Option<Vec<f64>>, Error> {
+    let rows: Vec<Vec<f64>> = rows.iter().map(|row| unit_vector(size, 0, row, 1.0)).collect();
+    // Either z moves no row at all,
+    let mut gram = Mat::zeros(size, size);
+    for row in &rows {
+        add_outer_product(&mut gram, row);
+    }
+    let unmoved = null_space(gram.as_ref())?;
+    if unmoved.ncols() > 0 {
+        return Ok(Some(unmoved.col_as_slice(0).to_vec()));
+    }
+    // or it raises some, and can then be scaled to raise one of them to 1.
+    let mut program = LinearProgram::default();
+    for _ in 0..size {
+        program.add_variable(f64::NEG_INFINITY, f64::INFINITY);
+    }
+    for row in &rows {
+        program.require_between(row, 0.0, 1.0);
+        program.add_cost(0, row, -1.0);
+    }
+    let ray = program.solve()?;
+    let raised: f64 = rows.iter().map(|row| dot(row, &ray)).sum();
+    Ok((raised > 0.5).then_some(ray))
+}
+
+/// A vector of `size` entries and length 1, along sign·`coefficients` placed from `first` on.
+fn unit_vector(size: usize, first: usize, coefficients: &[f64], sign: f64) -> Vec<f64> {
+    let length = positive_or_one(dot(coefficients, coefficients).sqrt());
+    let mut vector = vec![0.0; size];
+    add_scaled(&mut vector[first..], sign / length, coefficients);
+    vector
+}
+
+fn add_outer_product(matrix: &mut Mat<f64>, vector: &[f64]) {
+    for (j, &entry) in vector.iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
+        add_scaled(matrix.col_as_slice_mut(j), entry, vector);
+    }
+}
+
+/// An orthonormal basis, as columns, of the null space of a positive semidefinite matrix.
+fn null_space(matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+    let (values, vectors) = linalg::eigen(matrix).ok_or_else(Error::no_eigendecomposition)?;
+    let nullity = values.iter().take_while(|&&value| value <= NULL_EIGENVALUE).count();
+    Ok(vectors.subcols(0, nullity).to_owned())
+}
