@@ -71,9 +71,22 @@ impl Guarantee {
 pub struct SampleSize(Guarantee);
 
 impl SampleSize {
+    #[doc(hidden)]
+    pub const DEFAULT_DISCARDS: usize = 0;
+    #[doc(hidden)]
+    pub const DEFAULT_BREACH: f64 = 0.05;
+    #[doc(hidden)]
+    pub const DEFAULT_BETA: f64 = 0.001;
+
     /// For a portfolio of so many assets, p.
     pub fn new(assets: usize) -> Self {
-        Self(Guarantee { resamples: 0, discards: 0, assets, breach: 0.05, beta: 0.001 })
+        Self(Guarantee {
+            resamples: 0,
+            discards: Self::DEFAULT_DISCARDS,
+            assets,
+            breach: Self::DEFAULT_BREACH,
+            beta: Self::DEFAULT_BETA,
+        })
     }
 
     /// The number of resamples that may be dropped, q*; 0 by default.

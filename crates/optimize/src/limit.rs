@@ -70,7 +70,7 @@ impl Limit {
     }
 
     /// The value at risk of `weights`, if that is what is capped.
-    pub(crate) fn loss(self, moments: &Moments, weights: &[f64]) -> Option<f64> {
+    pub(crate) fn value_at_risk_of(self, moments: &Moments, weights: &[f64]) -> Option<f64> {
         let risk = self.risk(moments);
         risk.quantile.map(|_| risk.of(weights))
     }

@@ -50,7 +50,9 @@ impl Singularity {
                 format!("{} has no variance", names[0])
             }
             Self::RisklessAssets(names) => format!("{} have no variance", list(names)),
-            Self::DependentAssets(names) => format!("a mix of {} has no variance", list(names)),
+            Self::DependentAssets(names) => {
+                format!("a mix of {} has next to no variance", list(names))
+            }
             Self::FewRows { rows, assets } => {
                 format!("there are too few observations, {rows} for {}", count(*assets, "asset"))
             }

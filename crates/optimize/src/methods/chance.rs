@@ -7,21 +7,65 @@ use crate::region::Region;
 use crate::risk::{Risk, check_cap, typical_volatility};
 use crate::solve::cones::{self, ConeObjective, PrimalDual};
 use crate::solve::deadline::Deadline;
-use crate::solve::discarding::{DiscardPlan, Phase, Scenarios, allowed_discards, discard};
+use crate::solve::discarding::{
+    DiscardPlan, Discarded, Phase, Scenarios, allowed_discards, discard,
+};
 use crate::solve::efficient::solve_target;
+use crate::solve::riskless_trades::explain_failure;
 use crate::solve::sqp;
 use crate::solve::target::FrontierTarget;
 use crate::vector::average;
-use crate::{Allocator, Error, Guarantee, Limit, Portfolio, Problem};
+use crate::{Allocator, Error, Guarantee, Limit, Portfolio, Problem, SampleSize};
 
-/// How many violated cones are added at a time.
+/// How many violated cones enter the working set at a time. Two or three bind at an optimum.
 const BATCH: usize = 4;
 
-/// max mean(μⱼ)'w with a limit that holds in all but ⌊qN⌋ of the N resamples.
+/// The highest expected return with a limit on risk that holds in nearly all resamples.
+///
+/// max mean(μⱼ)'w, with riskⱼ(w) within the limit in all but ⌊qN⌋ of the N resamples (μⱼ, Σⱼ).
+/// The [`utility`](Self::utility) form is max mean(μⱼ)'w − ½ψt², with σⱼ(w) ≤ t in those resamples.
+/// The mean is over all N.
 ///
 /// The resample with the largest multiplier is dropped, one at a time, until ⌊qN⌋ are gone or
-/// none binds (Orwat-Acedańska, Acedański). While the limit cannot be met, the multipliers are
-/// those of min maxⱼ riskⱼ(w).
+/// none binds. While the limit cannot be met, the multipliers are those of min maxⱼ riskⱼ(w). The
+/// portfolio lists the [`discarded`](Portfolio::discarded) resamples, and has their [`Guarantee`].
+///
+/// Sources: Orwat-Acedańska and Acedański, "Zastosowanie programowania stochastycznego w
+/// konstrukcji odpornych portfeli inwestycyjnych"; Campi and Garatti, "A Sampling-and-Discarding
+/// Approach to Chance-Constrained Optimization: Feasibility and Optimality" (2011).
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | the [`Limit`] in [`new`](Self::new), or ψ in [`utility`](Self::utility) | | ψ above 0 |
+/// | [`discard`](Self::discard), q | 0.05 | at least 0, below 1 |
+/// | [`beta`](Self::beta), β | 0.001 | above 0, below 1 |
+///
+/// # Errors
+///
+/// Those of [every allocator](Allocator#errors), and:
+/// - [`Error::Missing`] without the problem's [`resamples`](Problem::resamples()).
+/// - [`Error::Limit`] if the limit is out of reach even after the last discard.
+///
+/// # Example
+///
+/// ```
+/// use robfolio_core::{Moments, faer::mat};
+/// use robfolio_optimize::{Allocator, Chance, Limit, Problem};
+///
+/// let with_stocks_at = |volatility: f64| {
+///     let scatter = mat![[1e-6, 0.0], [0.0, volatility * volatility]];
+///     Moments::new(["bonds", "stocks"], vec![1e-4, 1e-3], scatter, 100)
+/// };
+/// let moments = with_stocks_at(0.02)?;
+/// let resamples = [with_stocks_at(0.019)?, with_stocks_at(0.04)?, with_stocks_at(0.021)?];
+/// let problem = Problem::new(&moments).resamples(&resamples);
+///
+/// // The wildest resample is dropped, and the next one binds.
+/// let portfolio = Chance::new(Limit::Volatility(0.01)).discard(0.34).allocate(&problem)?;
+/// assert_eq!(portfolio.discarded, Some(vec![1]));
+/// assert!((resamples[2].volatility(&portfolio.weights) - 0.01).abs() < 1e-9);
+/// # Ok::<(), robfolio_core::Failure>(())
+/// ```
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Chance {
@@ -34,31 +78,39 @@ pub struct Chance {
 #[derive(Debug, Clone, Copy)]
 enum Form {
     Limit(Limit),
-    Utility(f64),
+    Utility { risk_aversion: f64 },
 }
 
 impl Chance {
-    /// With `limit` in the kept resamples, and q = 0.05.
+    #[doc(hidden)]
+    pub const DEFAULT_DISCARD: f64 = 0.05;
+
+    /// The highest return with `limit` in the kept resamples.
     pub fn new(limit: Limit) -> Self {
-        Self::of(Form::Limit(limit))
+        Self::with_form(Form::Limit(limit))
     }
 
-    /// max mean(μⱼ)'w − ½ψt², with σⱼ(w) ≤ t in the kept resamples, and q = 0.05.
+    /// The highest utility at the risk aversion ψ, for the worst volatility of the kept resamples.
     pub fn utility(risk_aversion: f64) -> Self {
-        Self::of(Form::Utility(risk_aversion))
+        Self::with_form(Form::Utility { risk_aversion })
     }
 
-    fn of(form: Form) -> Self {
-        Self { form, discard: 0.05, beta: 0.001, all_cones: false }
+    fn with_form(form: Form) -> Self {
+        Self {
+            form,
+            discard: Self::DEFAULT_DISCARD,
+            beta: SampleSize::DEFAULT_BETA,
+            all_cones: false,
+        }
     }
 
-    /// q, the share of the resamples that may be dropped.
+    /// The share q of the resamples that may be dropped; 0.05 by default.
     pub fn discard(mut self, share: f64) -> Self {
         self.discard = share;
         self
     }
 
-    /// The chance that the reported [`Guarantee`] fails; 0.001 by default.
+    /// The chance β that the reported [`Guarantee`] fails; 0.001 by default.
     pub fn beta(mut self, beta: f64) -> Self {
         self.beta = beta;
         self
@@ -69,6 +121,50 @@ impl Chance {
     pub fn all_cones(mut self, all_cones: bool) -> Self {
         self.all_cones = all_cones;
         self
+    }
+
+    fn limit(&self) -> Option<Limit> {
+        match self.form {
+            Form::Limit(limit) => Some(limit),
+            Form::Utility { .. } => None,
+        }
+    }
+
+    /// Discards from the weights `start`, and checks the limit in the resamples that were kept.
+    fn solve(
+        &self,
+        region: &Region<'_>,
+        resamples: &[Moments],
+        start: Vec<f64>,
+    ) -> Result<Discarded, Error> {
+        let count = resamples.len();
+        let reward = average(resamples.iter().map(Moments::location));
+        let quantile = self.limit().and_then(Limit::quantile);
+        let programs = ConePrograms {
+            region,
+            risks: resamples.iter().map(|moments| Risk { moments, quantile }).collect(),
+            objective: match self.form {
+                Form::Limit(limit) => ConeObjective::capped(&reward, limit.cap()),
+                Form::Utility { risk_aversion } => ConeObjective::utility(&reward, risk_aversion),
+            },
+            only_clarabel: self.all_cones,
+        };
+        let plan = DiscardPlan {
+            cap: self.limit().map(Limit::cap),
+            discards: allowed_discards(self.discard, count),
+            batch: if self.all_cones { count } else { BATCH },
+            scale: typical_volatility(&resamples[0]),
+            deadline: Deadline::NEVER,
+        };
+        let found = discard(&programs, plan, start)?;
+        if let Some(limit) = self.limit() {
+            if !found.meets_cap {
+                let scope = format!(" in {} of {count} resamples", count - plan.discards);
+                return Err(limit.missed(found.worst, scope));
+            }
+            check_cap(found.worst, limit.cap(), plan.scale)?;
+        }
+        Ok(found)
     }
 }
 
@@ -82,7 +178,7 @@ impl Allocator for Chance {
         require_probability("--beta", self.beta)?;
         match self.form {
             Form::Limit(limit) => limit.check(),
-            Form::Utility(aversion) => require_positive("--risk-aversion", aversion),
+            Form::Utility { risk_aversion } => require_positive("--risk-aversion", risk_aversion),
         }
     }
 
@@ -92,52 +188,33 @@ impl Allocator for Chance {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
+        let region = problem.region_for_scatter()?;
+        let moments = problem.moments;
         let resamples = problem.resampled(self.name())?;
-        let reward = average(resamples.iter().map(Moments::location));
-        let (goal, limit) = match self.form {
-            Form::Limit(limit) => (ConeObjective::capped(&reward, limit.cap()), Some(limit)),
-            Form::Utility(aversion) => (ConeObjective::utility(&reward, aversion), None),
-        };
-        let quantile = limit.and_then(Limit::quantile);
-        let risks = resamples.iter().map(|moments| Risk { moments, quantile }).collect();
-        let cones = Cones { region: &region, risks, goal, is_plain: self.all_cones };
-        let (count, scale) = (resamples.len(), typical_volatility(&resamples[0]));
-        let discards = allowed_discards(self.discard, count);
-        let batch = if self.all_cones { count } else { BATCH };
-        let plan = DiscardPlan {
-            cap: limit.map(Limit::cap),
-            discards,
-            batch,
-            scale,
-            deadline: Deadline::NEVER,
-        };
+        // Minimum variance is the likeliest portfolio to meet the limit at once.
         let start = solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest()?;
-        let found = discard(&cones, plan, start)?;
-        if let Some(limit) = limit {
-            if !found.meets_cap {
-                let scope = format!(" in {} of {count} resamples", count - discards);
-                return Err(limit.missed(found.worst, scope));
-            }
-            check_cap(found.worst, limit.cap(), scale)?;
-        }
-        Ok(Portfolio {
-            value_at_risk: limit.and_then(|limit| limit.loss(moments, &found.weights)),
-            discarded: Some(found.dropped),
-            guarantee: Guarantee::of(count, discards, region.count(), self.beta),
-            ..problem.solved(&region, found.weights)?
-        })
+        let found = self
+            .solve(&region, resamples, start)
+            .map_err(|error| explain_failure(error, moments, &region))?;
+        let mut portfolio = problem.solved(&region, found.weights)?;
+        let discards = allowed_discards(self.discard, resamples.len());
+        portfolio.value_at_risk =
+            self.limit().and_then(|limit| limit.value_at_risk_of(moments, &portfolio.weights));
+        portfolio.discarded = Some(found.dropped);
+        portfolio.guarantee = Guarantee::of(resamples.len(), discards, region.count(), self.beta);
+        Ok(portfolio)
     }
 }
 
-struct Cones<'a> {
+/// The programs of discarding, with a second-order cone for each resample.
+struct ConePrograms<'a> {
     region: &'a Region<'a>,
     risks: Vec<Risk<'a>>,
-    goal: ConeObjective<'a>,
-    is_plain: bool,
+    objective: ConeObjective<'a>,
+    only_clarabel: bool,
 }
 
-impl Scenarios for Cones<'_> {
+impl Scenarios for ConePrograms<'_> {
     fn risks(&self, weights: &[f64]) -> Vec<f64> {
         self.risks.iter().map(|risk| risk.of(weights)).collect()
     }
@@ -146,11 +223,19 @@ impl Scenarios for Cones<'_> {
         &self,
         phase: Phase,
         working: &[usize],
-        from: PrimalDual,
+        start: PrimalDual,
     ) -> Result<PrimalDual, Error> {
-        let goal = if phase == Phase::Minimax { ConeObjective::MINIMAX } else { self.goal };
+        let objective = match phase {
+            Phase::Minimax => ConeObjective::MINIMAX,
+            Phase::Objective => self.objective,
+        };
         let risks: Vec<Risk<'_>> = working.iter().map(|&j| self.risks[j]).collect();
-        let fast = if self.is_plain { None } else { sqp::solve(self.region, &risks, goal, from) };
-        fast.map_or_else(|| cones::solve(self.region, &risks, goal), Ok)
+        // Sequential quadratic programming starts from the last optimum, as Clarabel cannot.
+        if !self.only_clarabel
+            && let Some(optimum) = sqp::solve(self.region, &risks, objective, start)
+        {
+            return Ok(optimum);
+        }
+        cones::solve(self.region, &risks, objective)
     }
 }

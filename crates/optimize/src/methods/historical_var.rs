@@ -1,5 +1,6 @@
 //! The highest return within a historical value at risk.
 
+use robfolio_core::Moments;
 use robfolio_core::internal::text::number;
 
 use super::tail::describe_tail;
@@ -7,6 +8,7 @@ use crate::error::{require_finite, require_positive, require_tail_share};
 use crate::risk::check_cap;
 use crate::solve::deadline::Deadline;
 use crate::solve::discarding::allowed_discards;
+use crate::solve::riskless_trades::explain_failure;
 use crate::solve::scenarios::exact::{ExactAnswer, Unproven, solve_exactly};
 use crate::solve::scenarios::losses::RowLosses;
 use crate::solve::scenarios::var::VarProblem;
@@ -98,6 +100,18 @@ impl HistoricalVar {
     pub fn time_limit(mut self, seconds: f64) -> Self {
         self.time_limit = seconds;
         self
+    }
+
+    fn solve(&self, problem: &Problem<'_>, var: VarProblem<'_>) -> Result<Portfolio, Error> {
+        let mut portfolio = if self.exact {
+            self.exactly(problem, var)?
+        } else {
+            self.by_discarding(problem, var)?
+        };
+        let value_at_risk = var.losses.tail(&portfolio.weights, self.level).value_at_risk;
+        check_cap(value_at_risk, self.max_var, var.losses.scale)?;
+        describe_tail(&mut portfolio, var.losses, self.level);
+        Ok(portfolio)
     }
 
     fn by_discarding(
@@ -194,7 +208,8 @@ impl Allocator for HistoricalVar {
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
         let region = problem.region()?;
-        let losses = RowLosses::new(problem.scenarios(self.name())?);
+        let returns = problem.scenarios(self.name())?;
+        let losses = RowLosses::new(returns);
         let var = VarProblem {
             region: &region,
             losses,
@@ -202,14 +217,7 @@ impl Allocator for HistoricalVar {
             cap: self.max_var,
             allowed: allowed_discards(self.level, losses.rows()),
         };
-        let mut portfolio = if self.exact {
-            self.exactly(problem, var)?
-        } else {
-            self.by_discarding(problem, var)?
-        };
-        let value_at_risk = losses.tail(&portfolio.weights, self.level).value_at_risk;
-        check_cap(value_at_risk, self.max_var, losses.scale)?;
-        describe_tail(&mut portfolio, losses, self.level);
-        Ok(portfolio)
+        self.solve(problem, var)
+            .map_err(|error| explain_failure(error, &Moments::sample(returns), &region))
     }
 }

@@ -1,29 +1,111 @@
 //! The tangency portfolio.
 
 use crate::error::require_finite;
-use crate::risk::is_riskless;
+use crate::region::Region;
+use crate::risk::{is_riskless, typical_volatility};
 use crate::singularity::Singularity;
 use crate::solve::efficient::solve_target;
 use crate::solve::target::{Attainment, FrontierTarget};
 use crate::{Allocator, Error, Portfolio, Problem};
 
-/// max (μ'w − r)/σ(w), for a risk-free rate r. Some portfolio must be expected to earn more than r.
-#[derive(Debug, Clone, Default)]
+/// Sharpe ratios that agree to this share are the same.
+const SAME_RATIO: f64 = 1e-8;
+
+/// The portfolio of the highest Sharpe ratio, where a line from the risk-free rate r touches the
+/// efficient frontier.
+///
+/// max (μ'w − r) / σ(w).
+///
+/// Some portfolio must be expected to earn more than r. With short sales that need not be any one
+/// asset.
+///
+/// Source: Sharpe, "Mutual Fund Performance" (1966).
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`risk_free`](Self::risk_free), r | 0 | finite |
+///
+/// # Errors
+///
+/// Those of [every allocator](Allocator#errors), and:
+/// - [`Error::RiskFree`] if no allowed portfolio is expected to earn more than r.
+/// - [`Error::Unbounded`] if short sales are unlimited and minimum variance earns no more than r.
+/// - [`Error::Singular`] if a portfolio without variance earns more than r.
+///
+/// # Example
+///
+/// ```
+/// use robfolio_core::{Moments, faer::mat};
+/// use robfolio_optimize::{Allocator, MaxSharpe, Problem};
+///
+/// let moments = Moments::new(["a", "b"], vec![0.01, 0.02], mat![[1e-4, 0.0], [0.0, 4e-4]], 100)?;
+/// let portfolio = MaxSharpe::new().risk_free(0.005).allocate(&Problem::new(&moments))?;
+///
+/// // Uncorrelated assets are held in proportion to excess return over variance: 50 to 37.5.
+/// assert!((portfolio.weights[0] - 50.0 / 87.5).abs() < 1e-12);
+/// # Ok::<(), robfolio_core::Failure>(())
+/// ```
+#[derive(Debug, Clone)]
 #[must_use]
 pub struct MaxSharpe {
     risk_free: f64,
 }
 
+impl Default for MaxSharpe {
+    fn default() -> Self {
+        Self { risk_free: Self::DEFAULT_RISK_FREE }
+    }
+}
+
 impl MaxSharpe {
-    /// With r = 0.
+    #[doc(hidden)]
+    pub const DEFAULT_RISK_FREE: f64 = 0.0;
+
+    /// With a risk-free rate of 0.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// r, per period.
+    /// The risk-free rate r, per period; 0 by default.
     pub fn risk_free(mut self, rate: f64) -> Self {
         self.risk_free = rate;
         self
+    }
+
+    /// The answer when no line from the risk-free rate touches the frontier at a single point.
+    ///
+    /// If a riskless mix earns exactly that rate, the frontier ends in such a line, and all points
+    /// of it are best. Otherwise the ratio only nears its bound as leverage grows.
+    fn without_tangent(
+        &self,
+        problem: &Problem<'_>,
+        region: &Region<'_>,
+    ) -> Result<Portfolio, Error> {
+        let moments = problem.moments;
+        let at_volatility =
+            |cap| solve_target(moments, region, FrontierTarget::Volatility { cap, penalty: 0.0 });
+        let ratio = |weights: &[f64]| {
+            (moments.expected_return(weights) - self.risk_free) / moments.volatility(weights)
+        };
+        // Groups may bend the frontier's first stretch, so the line is also looked for further out.
+        for multiple in [1.0, 3.0, 10.0] {
+            let cap = multiple * typical_volatility(moments);
+            if let Attainment::Met(nearer) = at_volatility(cap)?
+                && let Attainment::Met(further) = at_volatility(2.0 * cap)?
+                && ratio(&nearer) > 0.0
+                && ratio(&nearer) >= ratio(&further) * (1.0 - SAME_RATIO)
+            {
+                let mut portfolio = problem.solved(region, nearer)?;
+                portfolio.warnings.push(
+                    "a riskless mix of the assets earns exactly the risk-free rate, so more leverage \
+                     has the same Sharpe ratio; -m max-return with --max-risk chooses how much"
+                        .into(),
+                );
+                return Ok(portfolio);
+            }
+        }
+        let reason = "ever larger short sales keep raising the Sharpe ratio at this risk-free rate";
+        Err(Error::Unbounded { reason })
     }
 }
 
@@ -41,13 +123,13 @@ impl Allocator for MaxSharpe {
         let region = problem.region_for_scatter()?;
         let moments = problem.moments;
         let rate = self.risk_free;
-        let attainment = solve_target(moments, &region, FrontierTarget::Sharpe { rate })?;
-        if attainment == Attainment::Unbounded {
-            let reason = "minimum variance earns no more than the risk-free rate, so ever larger \
-                          short sales never lower the Sharpe ratio";
-            return Err(Error::Unbounded { reason });
-        }
-        let weights = attainment.met(|highest| Error::RiskFree { rate, highest })?;
+        let weights = match solve_target(moments, &region, FrontierTarget::Sharpe { rate })? {
+            Attainment::Met(weights) => weights,
+            Attainment::Missed { nearest, .. } => {
+                return Err(Error::RiskFree { rate, highest: nearest });
+            }
+            Attainment::Unbounded => return self.without_tangent(problem, &region),
+        };
         if is_riskless(moments, moments.volatility(&weights)) {
             let consequence = "a portfolio without risk beats the risk-free rate, and the Sharpe ratio has no maximum";
             return Err(Singularity::behind(moments, &weights).error(consequence));

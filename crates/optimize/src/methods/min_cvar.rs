@@ -1,7 +1,10 @@
 //! Minimum conditional value at risk.
 
+use robfolio_core::Moments;
+
 use super::tail::describe_tail;
 use crate::error::require_tail_share;
+use crate::solve::riskless_trades::explain_failure;
 use crate::solve::scenarios::cvar::least_cvar;
 use crate::solve::scenarios::losses::RowLosses;
 use crate::{Allocator, Error, Portfolio, Problem};
@@ -49,8 +52,11 @@ impl Allocator for MinCvar {
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
         let region = problem.region()?;
-        let losses = RowLosses::new(problem.scenarios(self.name())?);
-        let mut portfolio = problem.solved(&region, least_cvar(&region, losses, self.level)?)?;
+        let returns = problem.scenarios(self.name())?;
+        let losses = RowLosses::new(returns);
+        let weights = least_cvar(&region, losses, self.level)
+            .map_err(|error| explain_failure(error, &Moments::sample(returns), &region))?;
+        let mut portfolio = problem.solved(&region, weights)?;
         describe_tail(&mut portfolio, losses, self.level);
         Ok(portfolio)
     }

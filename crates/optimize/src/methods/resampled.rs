@@ -52,7 +52,7 @@ impl Allocator for Resampled {
         let all = outcomes.into_iter().map(|one| one?.nearest()).collect::<Result<Vec<_>, _>>()?;
         let weights = region.clip_to_bounds(average(all.iter().map(Vec::as_slice)));
         let mut portfolio = problem.solved(&region, weights)?;
-        portfolio.value_at_risk = limit.loss(moments, &portfolio.weights);
+        portfolio.value_at_risk = limit.value_at_risk_of(moments, &portfolio.weights);
         let (flag, cap, risk) = (limit.flag(), number(limit.cap()), limit.risk(moments));
         if missed > 0 {
             portfolio.warnings.push(format!(

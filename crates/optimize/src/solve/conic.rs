@@ -20,6 +20,9 @@ use crate::vector::{add_scaled, max_abs};
 /// Clarabel's usual accuracy. An answer that falls short of the aim must still have this.
 const LEAST_ACCURACY: f64 = 1e-8;
 
+/// A slope of the objective below this may be rounding.
+const LEAST_DESCENT: f64 = 1e-5;
+
 /// One way of running Clarabel.
 struct Attempt {
     /// The gap and the residuals at which it stops.
@@ -77,7 +80,7 @@ pub(crate) fn norm_rows(
 }
 
 /// The entries of a sparse matrix, in any order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Triplets {
     rows: Vec<usize>,
     columns: Vec<usize>,
@@ -91,16 +94,40 @@ impl Triplets {
         self.values.push(value);
     }
 
-    fn into_matrix(self, rows: usize, columns: usize) -> CscMatrix<f64> {
+    /// Each entry's row, column and value.
+    fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        (0..self.values.len()).map(|k| (self.rows[k], self.columns[k], self.values[k]))
+    }
+
+    /// The rows, but for those of zeros, of the symmetric matrix whose upper triangle this is.
+    fn symmetric_rows(&self, size: usize) -> Vec<Affine> {
+        let mut rows = vec![Affine::default(); size];
+        for (i, j, value) in self.entries() {
+            if value != 0.0 {
+                rows[i].terms.push((j, value));
+                rows[j].terms.extend((i != j).then_some((i, value)));
+            }
+        }
+        rows.retain(|row| !row.terms.is_empty());
+        rows
+    }
+
+    fn to_matrix(&self, rows: usize, columns: usize) -> CscMatrix<f64> {
         if self.values.is_empty() {
             return CscMatrix::zeros((rows, columns));
         }
-        CscMatrix::new_from_triplets(rows, columns, self.rows, self.columns, self.values)
+        CscMatrix::new_from_triplets(
+            rows,
+            columns,
+            self.rows.clone(),
+            self.columns.clone(),
+            self.values.clone(),
+        )
     }
 }
 
 /// min ½x'Px + c'x, with affine functions of x in cones. The caller scales all to about 1.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct ConicProgram {
     cost: Vec<f64>,
     /// The upper triangle of P.
@@ -236,9 +263,60 @@ impl ConicProgram {
 
     /// As [`solve`](Self::solve), which fails once the `deadline` has passed.
     pub fn solve_by(self, deadline: Deadline) -> Result<DefaultSolution<f64>, Error> {
+        match self.attempt_all(deadline) {
+            // Iterates that run off to infinity often end in numerical trouble, and not in a verdict.
+            Err(Error::Solver { .. }) if self.has_improving_ray(deadline) => {
+                Err(Error::unbounded())
+            }
+            other => other,
+        }
+    }
+
+    /// Whether some direction stays within the cones for ever and lowers the objective.
+    ///
+    /// Without its constants the program is a cone of such directions. Cut to a box it is feasible
+    /// and bounded, which is far easier to solve than an unbounded program is to recognise.
+    fn has_improving_ray(&self, deadline: Deadline) -> bool {
+        if self.is_bounded {
+            return false;
+        }
+        let mut rays = Self { quadratic: Triplets::default(), is_bounded: true, ..self.clone() };
+        rays.constants.fill(0.0);
+        for variable in 0..self.cost.len() {
+            for sign in [1.0, -1.0] {
+                rays.require_nonnegative(Affine::constant(1.0).plus_variable(variable, sign));
+            }
+        }
+        // Curvature turns any descent around, so the direction must have none.
+        for row in self.quadratic.symmetric_rows(self.cost.len()) {
+            rays.require_zero(row);
+        }
+        rays.attempt_all(deadline).is_ok_and(|solution| solution.obj_val < -LEAST_DESCENT)
+    }
+
+    /// Whether Px + c + A'z = 0, so that the multipliers prove x optimal.
+    ///
+    /// Clarabel measures this against the size of x and z. Those of an unbounded program can be so
+    /// large that any residual passes, and it is then called solved.
+    fn is_stationary(&self, solution: &DefaultSolution<f64>) -> bool {
+        let mut gradient = self.cost.clone();
+        for (i, j, value) in self.quadratic.entries() {
+            gradient[i] += value * solution.x[j];
+            if i != j {
+                gradient[j] += value * solution.x[i];
+            }
+        }
+        let slack = LEAST_DESCENT * max_abs(&gradient).max(1.0);
+        for (row, column, value) in self.rows.entries() {
+            gradient[column] += value * solution.z[row];
+        }
+        max_abs(&gradient) <= slack
+    }
+
+    fn attempt_all(&self, deadline: Deadline) -> Result<DefaultSolution<f64>, Error> {
         let size = self.cost.len();
-        let quadratic = self.quadratic.into_matrix(size, size);
-        let rows = self.rows.into_matrix(self.constants.len(), size);
+        let quadratic = self.quadratic.to_matrix(size, size);
+        let rows = self.rows.to_matrix(self.constants.len(), size);
         let mut status = SolverStatus::MaxTime;
         for attempt in &ATTEMPTS {
             if deadline.has_passed() {
@@ -257,7 +335,12 @@ impl ConicProgram {
             solver.solve();
             status = solver.solution.status;
             match status {
-                SolverStatus::Solved | SolverStatus::AlmostSolved => return Ok(solver.solution),
+                SolverStatus::Solved | SolverStatus::AlmostSolved => {
+                    if self.is_bounded || self.is_stationary(&solver.solution) {
+                        return Ok(solver.solution);
+                    }
+                    status = SolverStatus::NumericalError;
+                }
                 // A feasible program whose dual is infeasible is unbounded.
                 SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible
                     if !self.is_bounded =>

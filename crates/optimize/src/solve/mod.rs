@@ -14,7 +14,7 @@ pub(crate) mod efficient;
 mod factor;
 pub(crate) mod linear;
 pub(crate) mod pencil;
-mod riskless_trades;
+pub(crate) mod riskless_trades;
 pub(crate) mod scenarios;
 pub(crate) mod sqp;
 pub(crate) mod target;

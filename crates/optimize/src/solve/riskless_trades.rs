@@ -11,21 +11,50 @@ use robfolio_core::internal::linalg::{self, apply, dot};
 use super::linear::LinearProgram;
 use crate::Error;
 use crate::region::{LinearRange, Region};
+use crate::singularity::Singularity;
 use crate::vector::{add_scaled, max_abs, positive_or_one};
 
 /// An eigenvalue below this is 0, in a matrix whose entries are about 1. It is a little above the
 /// share at which the active-set method calls a pivot singular.
 const NULL_EIGENVALUE: f64 = 2e-11;
 
-/// A unit row with less than this in the null space does not restrain it: the root of the above.
-const NULL_OVERLAP: f64 = 5e-6;
+/// A trade with less variance than this is levered ten thousand times or more by an optimum. The
+/// rounding of such weights alone is about as large as the tolerance of a limit.
+const NEARLY_NULL_EIGENVALUE: f64 = 1e-8;
 
-/// A riskless trade that `region` allows at any size and that does not lower reward'w, if any.
+/// Refuses a problem in which a riskless trade is allowed at any size and does not lower reward'w.
 /// The `reward` is empty for an objective that ignores returns.
-pub(super) fn unlimited_riskless_trade(
+pub(super) fn refuse_unlimited_riskless_trade(
     moments: &Moments,
     region: &Region<'_>,
     reward: &[f64],
+) -> Result<(), Error> {
+    match unlimited_trade(moments, region, reward, NULL_EIGENVALUE)? {
+        Some(trade) => Err(Singularity::behind(moments, &trade)
+            .error("with unlimited short sales no single portfolio is best")),
+        None => Ok(()),
+    }
+}
+
+/// Turns a solver's failure into an error that names the assets, if it comes from unlimited short
+/// sales of some that are all but the same. Any other `error` stays as it is.
+pub(crate) fn explain_failure(error: Error, moments: &Moments, region: &Region<'_>) -> Error {
+    if matches!(error, Error::Solver { .. })
+        && let Ok(Some(trade)) = unlimited_trade(moments, region, &[], NEARLY_NULL_EIGENVALUE)
+    {
+        return Singularity::behind(moments, &trade)
+            .error("unlimited short sales lever what is little more than rounding");
+    }
+    error
+}
+
+/// A trade whose variance is below the share `least_variance` of the largest, which `region`
+/// allows at any size, and which does not lower reward'w.
+fn unlimited_trade(
+    moments: &Moments,
+    region: &Region<'_>,
+    reward: &[f64],
+    least_variance: f64,
 ) -> Result<Option<Vec<f64>>, Error> {
     if region.is_bounded() {
         return Ok(None);
@@ -45,12 +74,14 @@ pub(super) fn unlimited_riskless_trade(
             (false, false) => {}
         }
     }
-    let basis = null_space(restraint.as_ref())?;
+    let basis = null_space(restraint.as_ref(), least_variance)?;
     if basis.ncols() == 0 {
         return Ok(None);
     }
     let projected = one_sided.iter().map(|row| apply(basis.transpose(), row));
-    let rows: Vec<Vec<f64>> = projected.filter(|row| max_abs(row) > NULL_OVERLAP).collect();
+    // A row that meets the null space only as far as that is blurred does not restrain it.
+    let rows: Vec<Vec<f64>> =
+        projected.filter(|row| max_abs(row) > least_variance.sqrt()).collect();
     Ok(ray_within(&rows, basis.ncols())?.map(|ray| apply(basis.as_ref(), &ray)))
 }
 
@@ -62,7 +93,7 @@ fn ray_within(rows: &[Vec<f64>], size: usize) -> Result<Option<Vec<f64>>, Error>
     for row in &rows {
         add_outer_product(&mut gram, row);
     }
-    let unmoved = null_space(gram.as_ref())?;
+    let unmoved = null_space(gram.as_ref(), NULL_EIGENVALUE)?;
     if unmoved.ncols() > 0 {
         return Ok(Some(unmoved.col_as_slice(0).to_vec()));
     }
@@ -95,8 +126,8 @@ fn add_outer_product(matrix: &mut Mat<f64>, vector: &[f64]) {
 }
 
 /// An orthonormal basis, as columns, of the null space of a positive semidefinite matrix.
-fn null_space(matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+fn null_space(matrix: MatRef<'_, f64>, least_eigenvalue: f64) -> Result<Mat<f64>, Error> {
     let (values, vectors) = linalg::eigen(matrix).ok_or_else(Error::no_eigendecomposition)?;
-    let nullity = values.iter().take_while(|&&value| value <= NULL_EIGENVALUE).count();
+    let nullity = values.iter().take_while(|&&value| value <= least_eigenvalue).count();
     Ok(vectors.subcols(0, nullity).to_owned())
 }

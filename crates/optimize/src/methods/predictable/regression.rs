@@ -10,6 +10,10 @@ use crate::vector::positive_or_one;
 /// A factor that the others explain but for this share of its size adds nothing.
 const COLLINEAR: f64 = 1e-9;
 
+/// A factor whose standard deviation is below this share of its mean is constant. The returns of
+/// compounded cash differ by 1e-16 of its price, which is 1e-12 or more of a daily rate.
+const CONSTANT: f64 = 1e-9;
+
 pub(crate) struct Regression {
     pub means: Vec<f64>,
     pub intercepts: Vec<f64>,
@@ -31,7 +35,7 @@ impl Regression {
             let column = design.col_as_slice_mut(j);
             let length = dot(column, column).sqrt();
             // What is left of a constant factor is rounding.
-            let varies = length > 1e-12 * factor_means[j].abs();
+            let varies = length > CONSTANT * factor_means[j].abs() * (column.len() as f64).sqrt();
             column.iter_mut().for_each(|x| *x = if varies { *x / length } else { 0.0 });
             positive_or_one(length)
         };

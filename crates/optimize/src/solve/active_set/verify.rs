@@ -1,5 +1,7 @@
 //! The check that decides whether an answer stands or goes to Clarabel.
 
+use robfolio_core::internal::linalg::dot;
+
 use super::{ActiveSet, Side, Stall};
 use crate::vector::{add_product, add_scaled, max_abs};
 
@@ -25,6 +27,20 @@ impl ActiveSet<'_> {
             let most = 2.0 * self.constraints[trades.row].multiplier + slack;
             self.resting(trades).all(|i| gradient[i].abs() <= most)
         });
-        if variables_hold && rows_hold && trades_hold { Ok(()) } else { Err(Stall::Degenerate) }
+        // A row with a multiplier must be tight. Where H is nearly 0, steps can let it drift.
+        let drift = RESIDUAL * max_abs(&self.x).max(1.0);
+        let are_tight = self.constraints.iter().all(|constraint| {
+            let bound = match constraint.side {
+                Side::Inside => return true,
+                Side::Lower => constraint.row.min,
+                Side::Upper => constraint.row.max,
+            };
+            (dot(&constraint.row.coefficients, &self.x) - bound).abs() <= drift * constraint.size
+        });
+        if are_tight && variables_hold && rows_hold && trades_hold {
+            Ok(())
+        } else {
+            Err(Stall::Degenerate)
+        }
     }
 }

@@ -8,11 +8,10 @@ use robfolio_core::Moments;
 
 use super::active_set::Stall;
 use super::critical_line::CriticalLine;
-use super::riskless_trades::unlimited_riskless_trade;
+use super::riskless_trades::{explain_failure, refuse_unlimited_riskless_trade};
 use super::target::{Attainment, FrontierTarget};
 use crate::Error;
 use crate::region::Region;
-use crate::singularity::Singularity;
 
 /// Solves for targets in ascending order along one frontier.
 pub(crate) struct FrontierSolver<'a> {
@@ -31,24 +30,19 @@ impl<'a> FrontierSolver<'a> {
             return Ok(outcome);
         }
         if matches!(self.line, Err(Stall::Singular)) {
-            self.refuse_unlimited_riskless_trade(target)?;
+            let reward = match target {
+                FrontierTarget::LeastVariance => &[],
+                _ => self.moments.location(),
+            };
+            refuse_unlimited_riskless_trade(self.moments, self.region, reward)?;
         }
-        let outcome = general::solve(self.moments, self.region, target)?;
-        target.check(self.moments, &outcome)?;
-        Ok(outcome)
+        self.by_clarabel(target).map_err(|error| explain_failure(error, self.moments, self.region))
     }
 
-    /// A singular Σ is only an error if it leaves the optimum free to run off.
-    fn refuse_unlimited_riskless_trade(&self, target: FrontierTarget) -> Result<(), Error> {
-        let reward = match target {
-            FrontierTarget::LeastVariance => &[],
-            _ => self.moments.location(),
-        };
-        let Some(trade) = unlimited_riskless_trade(self.moments, self.region, reward)? else {
-            return Ok(());
-        };
-        let cause = Singularity::behind(self.moments, &trade);
-        Err(cause.error("with unlimited short sales no single portfolio is best"))
+    fn by_clarabel(&self, target: FrontierTarget) -> Result<Attainment, Error> {
+        let attainment = general::solve(self.moments, self.region, target)?;
+        target.check(self.moments, &attainment)?;
+        Ok(attainment)
     }
 
     /// The critical line's answer, if it has one that passes the checks.
