@@ -80,16 +80,18 @@ impl Limits {
         self.turnover.into_iter().fold(constraints, Constraints::max_turnover)
     }
 
-    #[track_caller]
-    pub fn assert_hold(&self, weights: &[f64]) {
-        let within = |value: f64, min: f64, max: f64| min - 1e-7 <= value && value <= max + 1e-7;
-        let holds = within(weights.iter().sum(), 1.0, 1.0)
+    /// Whether `weights` are within their bounds, and within `slack` of the other limits.
+    pub fn hold(&self, weights: &[f64], slack: f64) -> bool {
+        let within = |value: f64, min: f64, max: f64| min - slack <= value && value <= max + slack;
+        within(weights.iter().sum(), 1.0, 1.0)
             && weights.iter().all(|weight| (self.lower..=self.upper).contains(weight))
             && self.groups.iter().all(|(row, min, max)| within(dot(row, weights), *min, *max))
-            && self
-                .turnover
-                .is_none_or(|most| within(distance(weights, &self.holdings), 0.0, most));
-        assert!(holds, "{weights:?} break {self:?}");
+            && self.turnover.is_none_or(|most| within(distance(weights, &self.holdings), 0.0, most))
+    }
+
+    #[track_caller]
+    pub fn assert_hold(&self, weights: &[f64]) {
+        assert!(self.hold(weights, 1e-7), "{weights:?} break {self:?}");
     }
 
     /// The least cost'w within the limits, the `cuts`, and 1 of `centre`; `None` if there is no w.

@@ -2,6 +2,7 @@
 
 mod chance;
 mod constraints;
+mod differential;
 mod erc;
 mod frontier;
 mod guarantee;

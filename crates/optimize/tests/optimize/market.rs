@@ -70,14 +70,16 @@ impl Case {
 
     /// With so many bootstrap resamples.
     pub fn resampled(mut self, count: usize) -> Self {
-        let rows = self.returns.observations();
-        let resample = |index| {
-            let mut stream = Stream::new(self.seed, 100 + index as u64);
-            let picked: Vec<usize> = (0..rows).map(|_| stream.below(rows)).collect();
-            Moments::sample(&self.returns.select_rows(&picked).unwrap())
-        };
-        self.resamples = (0..count).map(resample).collect();
+        self.resamples = (0..count).map(|index| Moments::sample(&self.resample(index))).collect();
         self
+    }
+
+    /// The rows of one bootstrap resample.
+    pub fn resample(&self, index: usize) -> Returns {
+        let rows = self.returns.observations();
+        let mut stream = Stream::new(self.seed, 100 + index as u64);
+        let picked: Vec<usize> = (0..rows).map(|_| stream.below(rows)).collect();
+        self.returns.select_rows(&picked).unwrap()
     }
 
     /// With each return replaced by `change(row, column)`.

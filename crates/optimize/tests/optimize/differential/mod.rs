@@ -1,0 +1,75 @@
+//! Every allocator against a formulation that shares no code with it, on awkward markets.
+//!
+//! An answer must be feasible and as good as the oracle's. A refusal must have a reason that the
+//! oracle confirms. Answers are counted, so an allocator cannot pass by refusing, nor the oracle by
+//! giving no verdict.
+//!
+//! For a wider run, set the number of markets and show the counts:
+//! `DIFFERENTIAL_MARKETS=5000 cargo test --test optimize differential -- --nocapture`.
+
+mod convex;
+mod oracle;
+mod others;
+mod scenarios;
+mod trial;
+
+use self::trial::{Check, Trial, Verdict};
+
+const DEFAULT_MARKETS: u64 = 120;
+
+/// Runs `check` on every market. At least `least_solved` of them must end in a confirmed answer.
+fn run(name: &str, check: fn(&Trial) -> Check, least_solved: f64) {
+    let wanted = std::env::var("DIFFERENTIAL_MARKETS").ok();
+    let markets = wanted.map_or(DEFAULT_MARKETS, |count| count.parse().unwrap());
+    let mut verdicts = Vec::new();
+    let mut failures = Vec::new();
+    for seed in 0..markets {
+        let trial = Trial::new(seed);
+        match check(&trial) {
+            Ok(verdict) => verdicts.push(verdict),
+            Err(fault) => failures.push(format!("{name}, {trial}: {fault}")),
+        }
+    }
+    let [solved, refused, undecided] = [Verdict::Solved, Verdict::Refused, Verdict::Undecided]
+        .map(|kind| verdicts.iter().filter(|&&verdict| verdict == kind).count());
+    println!(
+        "{name}: {solved} solved, {refused} rightly refused, {undecided} undecided, {} wrong",
+        failures.len()
+    );
+    assert!(failures.is_empty(), "\n{}", failures.join("\n"));
+    assert!(solved as f64 >= least_solved * markets as f64, "only {solved} were solved");
+    assert!(undecided as f64 <= 0.05 * markets as f64, "{undecided} were undecided");
+}
+
+macro_rules! differential {
+    ($($module:ident::$name:ident, $least_solved:literal;)*) => {$(
+        #[test]
+        fn $name() {
+            run(stringify!($name), $module::$name, $least_solved);
+        }
+    )*};
+}
+
+differential! {
+    convex::min_variance, 0.8;
+    convex::min_return, 0.5;
+    convex::max_return, 0.5;
+    convex::gaussian_var, 0.5;
+    convex::utility, 0.8;
+    convex::max_sharpe, 0.5;
+    convex::frontier, 0.8;
+    convex::ellipsoid, 0.5;
+    convex::bayes, 0.5;
+    convex::boxed, 0.5;
+    convex::resampled, 0.8;
+    convex::chance, 0.5;
+    convex::chance_var, 0.5;
+    convex::chance_utility, 0.8;
+    scenarios::min_cvar, 0.8;
+    scenarios::historical_var, 0.5;
+    scenarios::exact_var, 0.5;
+    others::equal, 0.4;
+    others::erc, 0.2;
+    others::eigen, 0.8;
+    others::predictable, 0.5;
+}
