@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use robfolio_core::Moments;
 use robfolio_optimize::{
-    Allocator, Chance, Limit, MaxReturn, Portfolio, Problem, SampleSize, Utility,
+    Allocator, Chance, Limit, MaxReturn, MinVariance, Portfolio, Problem, SampleSize, Utility,
 };
 
 use crate::market::{Case, pair, uncorrelated};
@@ -66,14 +66,16 @@ proptest! {
     }
 
     #[test]
-    fn is_optimal_and_breaks_only_the_discarded(seed: u64, form in 0..2usize, multiple in 1.3..3.0) {
+    fn is_optimal_and_breaks_only_the_discarded(seed: u64, form in 0..2usize, multiple in 1.0..2.5) {
         let case = Case::random(seed).resampled(29);
-        let Ok(found) = method(&case, form, multiple).discard(0.2).allocate(&case.problem()) else {
-            return Err(TestCaseError::reject("out of reach"));
-        };
-        prop_assert!(found.discarded.as_ref().unwrap().len() <= 5);
+        // Minimum variance meets this cap in every resample, so there must be an answer.
         let (a, b) = [(1.0, 0.0), (Z, -1.0)][form];
-        let cap = a * multiple * case.least_volatility();
+        let calmest = MinVariance::new().allocate(&case.problem()).unwrap().weights;
+        let risk = |one: &Moments| a * one.volatility(&calmest) + b * one.expected_return(&calmest);
+        let cap = multiple * case.resamples.iter().map(risk).fold(0.0, f64::max);
+        let limit = [Limit::Volatility(cap), Limit::value_at_risk(cap, 0.05)][form];
+        let found = Chance::new(limit).discard(0.2).allocate(&case.problem()).unwrap();
+        prop_assert!(found.discarded.as_ref().unwrap().len() <= 5);
         let cut = |one| (tangent(one, &found.weights, a, b), cap);
         let cuts: Vec<_> = kept(&case, &found).map(cut).collect();
         let add = |sum: Vec<f64>, one: &Moments| mix(1.0, &sum, -1.0 / 29.0, one.location());
@@ -88,7 +90,14 @@ proptest! {
         for discards in 0..6 {
             let chance = method(&case, form, multiple).discard(f64::from(discards) / 20.0);
             let found = chance.allocate(&case.problem());
-            let value = found.map_or(f64::NEG_INFINITY, |found| objective(&case, form, multiple, &found));
+            let value = match found {
+                Ok(found) => objective(&case, form, multiple, &found),
+                // The limit is then out of reach, and must say so.
+                Err(error) => {
+                    prop_assert!(nearest(&error) > multiple * case.least_volatility());
+                    f64::NEG_INFINITY
+                }
+            };
             prop_assert!(value >= last - 1e-9, "{value} after {last}");
             last = value;
         }
@@ -108,8 +117,13 @@ proptest! {
             found.ok().map(|found| mean_return(&case, &found.weights))
         });
         let best = best.fold(f64::NEG_INFINITY, f64::max);
-        if let Ok(found) = chance.discard(0.3).allocate(&case.problem()) {
-            prop_assert!(mean_return(&case, &found.weights) <= best + 1e-10);
+        match chance.clone().discard(0.3).allocate(&case.problem()) {
+            Ok(found) => prop_assert!(mean_return(&case, &found.weights) <= best + 1e-10),
+            // Greedy discards may miss a feasible choice, but not if all seven can be kept.
+            Err(error) => {
+                let all_kept = chance.discard(0.0).allocate(&case.problem()).unwrap_err();
+                prop_assert!(nearest(&error) <= nearest(&all_kept));
+            }
         }
     }
 

@@ -1,6 +1,8 @@
+use std::time::Instant;
+
 use proptest::prelude::*;
 use robfolio_core::internal::linalg::apply;
-use robfolio_optimize::{Allocator, HistoricalVar};
+use robfolio_optimize::{Allocator, Error, HistoricalVar, MinVariance};
 
 use crate::limits::Limits;
 use crate::market::Case;
@@ -53,12 +55,14 @@ proptest! {
     }
 
     #[test]
-    fn is_optimal_and_breaks_only_the_discarded(seed: u64, multiple in 1.5..4.0) {
+    fn is_optimal_and_breaks_only_the_discarded(seed: u64, multiple in 1.0..2.0) {
         let case = Case::random(seed);
-        let (cap, rows) = (multiple * case.least_volatility(), case.returns.observations());
-        let Ok(found) = HistoricalVar::new(cap).level(0.1).allocate(&case.problem()) else {
-            return Err(TestCaseError::reject("out of reach"));
-        };
+        // Minimum variance meets this cap in every row, so there must be an answer.
+        let calmest = MinVariance::new().allocate(&case.problem()).unwrap().weights;
+        let gains = apply(case.returns.values(), &calmest);
+        let cap = multiple * gains.iter().fold(0.0, |worst, gain| f64::max(worst, -gain));
+        let rows = gains.len();
+        let found = HistoricalVar::new(cap).level(0.1).allocate(&case.problem()).unwrap();
         let dropped = found.discarded.unwrap();
         prop_assert!(dropped.len() <= rows / 10 && found.value_at_risk.unwrap() <= cap);
         prop_assert!(breaches(&case, &found.weights, cap).iter().all(|row| dropped.contains(row)));
@@ -91,4 +95,63 @@ fn the_integer_program_needs_bounded_weights() {
     let case = Case::of(Case::long_only(0, 40, 3).returns, Limits::short(3), 0);
     let result = HistoricalVar::new(0.05).exact(true).allocate(&case.problem());
     refusal(result, &["--exact", "--min-weight"]);
+}
+
+#[test]
+fn groups_can_bound_the_weights_for_the_integer_program() {
+    let returns = Case::long_only(0, 40, 2).returns;
+    let grouped = Limits { groups: vec![(vec![1.0, 0.0], 0.0, 1.0)], ..Limits::short(2) };
+    let method = HistoricalVar::new(0.04).exact(true);
+    let [found, expected] = [grouped, Limits::long(2)]
+        .map(|limits| method.allocate(&Case::of(returns.clone(), limits, 0).problem()).unwrap());
+    assert_near(found.expected_return, expected.expected_return, 1e-9);
+}
+
+#[test]
+fn many_assets_with_unlimited_short_sales_are_solved() {
+    for (seed, assets) in [(0, 30), (1, 30), (2, 40), (3, 50)] {
+        let case =
+            Case::of(Case::long_only(seed, 400, assets).returns, Limits::short(assets), seed);
+        let found = HistoricalVar::new(0.03).allocate(&case.problem()).unwrap();
+        let dropped = found.discarded.unwrap();
+        assert!(dropped.len() == 20 && found.value_at_risk.unwrap() <= 0.03);
+        let kept = (0..400).filter(|row| !dropped.contains(row));
+        assert_near(
+            found.expected_return,
+            highest(&case, kept, 0.03, &found.weights).unwrap(),
+            1e-7,
+        );
+    }
+}
+
+#[test]
+fn more_assets_than_rows_with_unlimited_short_sales_are_unbounded() {
+    // Some trade then gains in every row.
+    for seed in 0..10 {
+        let case = Case::of(Case::long_only(seed, 25, 35).returns, Limits::short(35), seed);
+        let error = refusal(HistoricalVar::new(0.03).allocate(&case.problem()), &["--min-weight"]);
+        assert!(matches!(error, Error::Unbounded { .. }));
+    }
+}
+
+#[test]
+fn the_time_limit_also_ends_the_discarding() {
+    // Its 2,400 discards would take minutes. The margin is for a busy machine, and tests no speed.
+    let case = Case::long_only(0, 6000, 80);
+    let method = HistoricalVar::new(4.0 * case.least_volatility()).level(0.4).exact(true);
+    let began = Instant::now();
+    let found = method.time_limit(0.1).allocate(&case.problem()).unwrap();
+    assert!(began.elapsed().as_secs() < 20);
+    assert!(found.gap.unwrap() > 0.0 && found.warnings[0].contains("--time-limit"));
+}
+
+#[test]
+fn the_exact_form_is_advised_only_where_it_would_run_and_could_help() {
+    let advice = |limits, level| {
+        let case = Case::of(Case::long_only(0, 40, 3).returns, limits, 0);
+        refusal(HistoricalVar::new(-0.5).level(level).allocate(&case.problem()), &[]).to_string()
+    };
+    assert!(advice(Limits::long(3), 0.1).contains("--exact may find one"));
+    assert!(advice(Limits::short(3), 0.1).contains("--exact with a --min-weight"));
+    assert!(!advice(Limits::long(3), 0.01).contains("--exact"));
 }

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 use robfolio_optimize::{Allocator, Constraints, Error, MaxSharpe, MinVariance, Problem};
 
-use crate::market::{Case, pair};
-use crate::support::{assert_weights, refusal, seeded, tangent};
+use crate::market::{Case, pair, uncorrelated};
+use crate::support::{assert_near, assert_weights, refusal, seeded, tangent};
 
 proptest! {
     #![proptest_config(seeded(200))]
@@ -19,10 +19,11 @@ proptest! {
             }
             Err(Error::RiskFree { .. }) => {
                 let earning = MinVariance::new().min_return(rate + 1e-8).allocate(&case.problem());
-                let no_asset_earns = case.moments.location().iter().all(|mean| *mean <= rate);
-                prop_assert!(earning.is_err() || no_asset_earns);
+                prop_assert!(earning.is_err_and(|error| error.is_infeasible()));
             }
             Err(error) => {
+                let calmest = MinVariance::new().allocate(&case.problem()).unwrap();
+                prop_assert!(calmest.expected_return <= rate);
                 prop_assert!(!case.limits.is_bounded() && matches!(error, Error::Unbounded { .. }), "{error}");
             }
         }
@@ -49,4 +50,25 @@ fn with_short_sales_has_no_tangent_above_minimum_variance() {
     let (moments, short) = (pair(), Constraints::new().allow_short(true));
     let problem = Problem::new(&moments).constraints(&short);
     refusal(MaxSharpe::new().risk_free(0.015).allocate(&problem), &["risk-free", "--max-weight"]);
+}
+
+#[test]
+fn short_sales_can_beat_a_rate_that_no_asset_beats() {
+    let moments = uncorrelated(&[-0.001, -0.01], &[0.01, 0.02]);
+    let under = |floor| {
+        let short = Constraints::new().allow_short(true).min_weight(floor);
+        MaxSharpe::new().allocate(&Problem::new(&moments).constraints(&short))
+    };
+    // Selling s of the second asset earns 0.009s − 0.001, and the ratio rises with s.
+    assert_weights(&under(-0.5).unwrap().weights, &[1.5, -0.5], 1e-12);
+    refusal(under(-0.1), &["risk-free", "-0.0001"]);
+}
+
+#[test]
+fn cash_at_the_risk_free_rate_leaves_only_the_leverage_open() {
+    let moments = uncorrelated(&[0.0, 0.003, -0.008], &[0.0, 0.01, 0.02]);
+    let short = Constraints::new().allow_short(true);
+    let found = MaxSharpe::new().allocate(&Problem::new(&moments).constraints(&short)).unwrap();
+    assert_near(found.expected_return / found.volatility, f64::hypot(0.3, 0.4), 1e-12);
+    assert!(found.warnings[0].contains("same Sharpe ratio"));
 }

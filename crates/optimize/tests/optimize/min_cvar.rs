@@ -79,3 +79,30 @@ fn an_asset_that_always_beats_another_is_unbounded_with_short_sales() {
     let problem = Problem::new(&moments).returns(&returns).constraints(&short);
     refusal(MinCvar::new().allocate(&problem), &["short sales", "--min-weight"]);
 }
+
+#[test]
+fn nearly_equal_columns_have_the_risk_of_one() {
+    for seed in 0..300 {
+        // One series at two price levels, each rounded to the same decimals.
+        let case = Case::long_only(seed, 120, 4);
+        let unit = 10f64.powi(5 + seed as i32 % 5);
+        let price = |row: usize, first: f64| {
+            let growth: f64 = case.returns.column(0)[..row].iter().map(|gain| 1.0 + gain).product();
+            (first * growth * unit).round() / unit
+        };
+        let twins = case.changed(|i, j| match j {
+            0 => price(i + 1, 56.0) / price(i, 56.0) - 1.0,
+            1 => price(i + 1, 102.0) / price(i, 102.0) - 1.0,
+            _ => case.returns.values()[(i, j)],
+        });
+        let single =
+            Case::of(twins.returns.select_columns(&[0, 2, 3]).unwrap(), Limits::long(3), 0);
+        let [found, expected] = [&twins, &single].map(|case| {
+            MinCvar::new().allocate(&case.problem()).unwrap().conditional_value_at_risk.unwrap()
+        });
+        // A second column can only help, and by no more than the two differ.
+        let apart = mix(1.0, twins.returns.column(0), -1.0, twins.returns.column(1));
+        let most = apart.iter().fold(0.0, |most, gap| gap.abs().max(most));
+        assert!(found <= expected + 1e-9 && found >= expected - most - 1e-9, "seed {seed}");
+    }
+}

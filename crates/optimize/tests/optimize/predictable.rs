@@ -150,3 +150,15 @@ fn refuses_what_has_no_meaning() {
     refusal(Eigen::new().rank(3).allocate(&problem), &["--eigen-rank", "0 to 2"]);
     refusal(Eigen::new().allocate(&Problem::new(&uncorrelated(&[0.0], &[0.0]))), &["singular"]);
 }
+
+#[test]
+fn the_rounding_in_compounded_cash_predicts_nothing() {
+    let case = Case::long_only(0, 60, 4);
+    let with_cash = |gain: &dyn Fn(i32) -> f64| {
+        let case = case
+            .changed(|i, j| if j == 0 { gain(i as i32) } else { case.returns.values()[(i, j)] });
+        Predictable::new().allocate(&case.problem()).unwrap().r_squared.unwrap()
+    };
+    let compounded = with_cash(&|row| 1.0001f64.powi(row + 1) / 1.0001f64.powi(row) - 1.0);
+    assert_near(compounded, with_cash(&|_| 1e-4), 1e-10);
+}

@@ -135,3 +135,20 @@ fn the_default_prior_alone_gives_inverse_variances() {
     let [first, second] = [0, 1].map(|i| case.moments.scatter()[(i, i)]);
     assert_near(found.weights[0], second / (first + second), 1e-5);
 }
+
+#[test]
+fn cash_takes_only_what_the_limit_leaves() {
+    // Beside cash the frontier is a line, along which the worst case rises if its slope is above a/√n.
+    let slope = f64::hypot(0.3, 0.4);
+    for volatility_of_cash in [0.0, 1e-17] {
+        let moments = uncorrelated(&[1e-4, 31e-4, 81e-4], &[volatility_of_cash, 0.01, 0.02]);
+        let robust = Robust::new(0.004).scatter_confidence(0.0);
+        let found = robust.allocate(&Problem::new(&moments)).unwrap();
+        assert_weights(&found.weights, &[0.6, 0.24, 0.16], 1e-12);
+        let penalty = (chi_square_quantile(3.0, 0.95) / 100.0).sqrt();
+        assert_near(found.worst_return.unwrap(), 1e-4 + (slope - penalty) * 0.004, 1e-14);
+        // At this confidence a/√n is 0.55, and no risk is worth taking.
+        let wary = robust.mean_confidence(0.999_999).allocate(&Problem::new(&moments)).unwrap();
+        assert_weights(&wary.weights, &[1.0, 0.0, 0.0], 1e-12);
+    }
+}

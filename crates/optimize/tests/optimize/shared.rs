@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 use robfolio_core::Returns;
+use robfolio_core::faer::Mat;
 use robfolio_optimize::*;
 
 use crate::limits::Limits;
@@ -24,9 +25,6 @@ macro_rules! suite {
                 #![proptest_config(seeded(16))]
 
                 #[test]
-                fn keeps_its_constraints(seed: u64) { super::keeps_its_constraints(&make, seed) }
-
-                #[test]
                 fn ignores_the_scale(seed: u64) { super::ignores_the_scale(&make, seed) }
 
                 #[test]
@@ -35,6 +33,9 @@ macro_rules! suite {
                 #[test]
                 fn survives_odd_data(seed: u64) { super::survives_odd_data(&make, seed) }
             }
+
+            #[test]
+            fn keeps_its_constraints() { super::keeps_its_constraints(&make) }
 
             #[test]
             fn ignores_the_threads() { super::ignores_the_threads(&make) }
@@ -104,9 +105,20 @@ fn assert_sound(case: &Case, result: &Result<Portfolio, Error>) {
     }
 }
 
-fn keeps_its_constraints(make: Make<'_>, seed: u64) {
-    let case = Case::random(seed).resampled(15);
-    assert_sound(&case, &make(reachable(&case)).allocate(&case.problem()));
+/// Whether a refusal is right is for the differential test to say. Here the answers are counted.
+fn keeps_its_constraints(make: Make<'_>) {
+    let mut answered = 0;
+    let mut asked = 0;
+    for seed in 0..32 {
+        let case = Case::random(seed).resampled(15);
+        let result = make(reachable(&case)).allocate(&case.problem());
+        assert_sound(&case, &result);
+        // A method with one portfolio, or with no use for constraints, says that it cannot adapt.
+        let cannot_adapt = matches!(result, Err(Error::Breach { .. } | Error::Unsupported { .. }));
+        asked += usize::from(!cannot_adapt);
+        answered += usize::from(result.is_ok());
+    }
+    assert!(answered > 0 && 4 * answered >= 3 * asked, "{answered} of {asked} were answered");
 }
 
 fn ignores_the_scale(make: Make<'_>, seed: u64) {
@@ -154,6 +166,18 @@ fn survives_odd_data(make: Make<'_>, seed: u64) {
     for (index, case) in cases.iter().enumerate() {
         println!("case {index}");
         assert_sound(case, &make(0.025).allocate(&case.problem()));
+    }
+    // Those may be refused. A twin or an asset of unlike risk, added to a plain problem, may not.
+    let (plain, risk, _) = plain(make, seed);
+    let values = plain.returns.values();
+    let twin = Mat::from_fn(values.nrows(), 6, |i, j| values[(i, j % 5)]);
+    let calm = Mat::from_fn(values.nrows(), 6, |i, j| match j {
+        5 => 1e-3 * values[((i + 7) % values.nrows(), 0)],
+        _ => values[(i, j)],
+    });
+    for values in [twin, calm] {
+        let case = Case::of(Returns::unnamed(values).unwrap(), Limits::long(6), seed).resampled(20);
+        assert_sound(&case, &Ok(make(risk).allocate(&case.problem()).unwrap()));
     }
 }
 

@@ -77,3 +77,52 @@ fn one_row_and_an_indefinite_scatter_are_refused() {
     let moments = Moments::new(["a", "b", "c"], vec![0.0; 3], scatter, 9).unwrap();
     assert_eq!(MinVariance::new().allocate(&Problem::new(&moments)), Err(Error::Indefinite));
 }
+
+/// A1 and A2 are twins, with the given means, and A3 is uncorrelated with them.
+fn twins(first: f64, second: f64) -> Moments {
+    let scatter = mat![[1e-4, 1e-4, 0.0], [1e-4, 1e-4, 0.0], [0.0, 0.0, 4e-4]];
+    Moments::new(["A1", "A2", "A3"], vec![first, second, 0.01], scatter, 100).unwrap()
+}
+
+#[test]
+fn twins_are_refused_only_if_they_can_be_traded_without_limit() {
+    let moments = twins(0.01, 0.01);
+    let grouped = |member, min, max| {
+        let constraints = Constraints::new().allow_short(true).group("g", [member], min, max);
+        MinVariance::new().allocate(&Problem::new(&moments).constraints(&constraints))
+    };
+    assert_weights(&grouped("A1", 0.1, 0.1).unwrap().weights, &[0.1, 0.7, 0.2], 1e-8);
+    assert_near(grouped("A2", 0.1, 0.3).unwrap().weights[2], 0.2, 1e-8);
+    for unpinned in [grouped("A3", 0.1, 0.1), grouped("A1", 0.1, f64::INFINITY)] {
+        let error = refusal(unpinned, &["A1 and A2", "leave one of them out"]);
+        assert!(!error.to_string().contains("shrinkage"));
+    }
+}
+
+#[test]
+fn a_floor_on_the_dearer_twin_leaves_one_optimum() {
+    let moments = twins(0.009, 0.01);
+    let floored = Constraints::new().allow_short(true).group("g", ["A1"], 0.1, f64::INFINITY);
+    let found = Utility::new().allocate(&Problem::new(&moments).constraints(&floored)).unwrap();
+    assert_weights(&found.weights, &[0.1, 0.7, 0.2], 1e-6);
+}
+
+#[test]
+fn shrinkage_is_advised_only_for_a_want_of_rows() {
+    let cash = uncorrelated(&[0.001, 0.01], &[0.0, 0.02]);
+    let problem = Problem::new(&cash);
+    for message in [
+        MinVariance::new().allocate(&problem).unwrap().warnings.concat(),
+        MaxSharpe::new().allocate(&problem).unwrap_err().to_string(),
+        Erc::new().allocate(&problem).unwrap_err().to_string(),
+    ] {
+        assert!(message.contains("leave A1 out") && !message.contains("shrinkage"), "{message}");
+    }
+    let warning = |moments: &Moments| {
+        MinVariance::new().allocate(&Problem::new(moments)).unwrap().warnings.concat()
+    };
+    let hedged =
+        Moments::new(["a", "b"], vec![0.0; 2], mat![[1.0, -2.0], [-2.0, 4.0]], 90).unwrap();
+    assert!(warning(&hedged).contains("a and b") && !warning(&hedged).contains("shrinkage"));
+    assert!(warning(&Case::long_only(0, 4, 40).moments).contains("-e shrinkage"));
+}
