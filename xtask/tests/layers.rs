@@ -7,6 +7,7 @@ use serde_json::Value;
 
 const CORE: &str = "robfolio-core";
 const SCATTER: &str = "robfolio-scatter";
+const FORECAST: &str = "robfolio-forecast";
 const REALIZED: &str = "robfolio-realized";
 const OPTIMIZE: &str = "robfolio-optimize";
 const SIMULATE: &str = "robfolio-simulate";
@@ -15,15 +16,16 @@ const REPORT: &str = "robfolio-report";
 const DRIVER: &str = "robfolio";
 
 /// Every crate of the workspace, with those of the workspace that it may use.
-const LAYERS: [(&str, &[&str]); 10] = [
+const LAYERS: [(&str, &[&str]); 11] = [
     (CORE, &[]),
     (SCATTER, &[CORE]),
+    (FORECAST, &[CORE, SCATTER]),
     (REALIZED, &[CORE, SCATTER]),
     (OPTIMIZE, &[CORE]),
     (SIMULATE, &[CORE]),
     (IO, &[CORE]),
     (REPORT, &[CORE]),
-    (DRIVER, &[CORE, SCATTER, REALIZED, OPTIMIZE, SIMULATE, IO, REPORT]),
+    (DRIVER, &[CORE, SCATTER, FORECAST, REALIZED, OPTIMIZE, SIMULATE, IO, REPORT]),
     ("robfolio-python", &[DRIVER]),
     ("xtask", &[DRIVER]),
 ];

@@ -1,8 +1,8 @@
 //! Robust covariance estimation and portfolio construction.
 //!
-//! Data flows one way: [`io`] reads files into returns, [`scatter`] or [`realized`] estimates their
-//! moments, [`optimize`] picks weights, [`simulate`] judges them out of sample, and [`report`] draws
-//! the result. A [`Pipeline`] joins any estimator to any allocator.
+//! Data flows one way: [`io`] reads files into returns, [`scatter`], [`forecast`] or [`realized`]
+//! estimates their moments, [`optimize`] picks weights, [`simulate`] judges them out of sample, and
+//! [`report`] draws the result. A [`Pipeline`] joins any estimator to any allocator.
 //!
 //! ```
 //! use robfolio::prelude::*;
@@ -35,6 +35,7 @@ pub use robfolio_core::{
     Failure, Moments, Panel, Progress, Quote, Returns, Silent, Stamp, Strategy, Stream, Target,
     Year, faer,
 };
+pub use robfolio_forecast as forecast;
 pub use robfolio_io as io;
 pub use robfolio_optimize as optimize;
 pub use robfolio_realized as realized;
@@ -44,6 +45,7 @@ pub use robfolio_simulate as simulate;
 
 /// What most programs need: the reader, the estimators, the allocators and the backtest.
 pub mod prelude {
+    pub use crate::forecast::{Iewma, Tempered};
     pub use crate::io::{Frequency, Input, Reader, Source};
     pub use crate::optimize::{
         Allocator, Chance, Constraints, Eigen, Equal, Erc, Frontier, HistoricalVar, Limit,

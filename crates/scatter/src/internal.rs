@@ -1,13 +1,20 @@
-//! What the driver, benchmarks and tests need beyond the estimators. It is no part of the public
+//! What other crates, benchmarks and tests need beyond the estimators. It is no part of the public
 //! interface, may change in any release, and trusts its callers for rows and lengths.
 
-use robfolio_core::Returns;
+use robfolio_core::{Moments, Returns};
 
-use crate::Error;
 pub use crate::conditioning::near_singularity;
+pub use crate::estimators::{constant_asset_warning, shrink_eigenvalues};
+use crate::fit::Estimate;
 use crate::reweight::SubsetProblem;
 use crate::search::Subset;
 use crate::settings::Size;
+use crate::{Error, Fit};
+
+/// Adds the diagnostics to moments that another crate estimated, and that one row can ruin.
+pub fn diagnose(returns: &Returns, moments: Moments) -> Fit {
+    crate::diagnostics::diagnose(returns, Estimate::new(moments))
+}
 
 /// Returns that are ready for concentration steps.
 #[derive(Debug)]

@@ -116,7 +116,7 @@ pub(super) fn centre(returns: &Returns, assume_centered: bool) -> (Vec<f64>, Mat
 }
 
 /// A warning that names the assets without variance.
-pub(super) fn constant_asset_warning(
+pub fn constant_asset_warning(
     returns: &Returns,
     location: &[f64],
     variance: impl Fn(usize) -> f64,

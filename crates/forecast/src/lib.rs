@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+
+mod correlation;
+mod error;
+mod fit;
+mod iewma;
+mod memory;
+mod tempered;
+mod window;
+
+pub use error::Error;
+pub use fit::{ClippedCell, ForecastFit};
+pub use iewma::Iewma;
+pub use memory::DEFAULT_MEMORY;
+pub use tempered::Tempered;
