@@ -27,6 +27,10 @@ const GRACE_SECONDS: f64 = 1.0;
 /// Objectives that differ by this share of their scale are equal, to the integer solver's accuracy.
 const SAME_OBJECTIVE: f64 = 1e-6;
 
+/// Larger big Ms state the same problem, but lead the solver through other pivots. So a search that
+/// met numerical trouble is repeated with these multiples of them.
+const WIDENINGS: [f64; 3] = [1.1, 1.3, 1.7];
+
 /// Why a search ended without a proof.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Unproven {
@@ -61,8 +65,20 @@ pub(crate) fn solve_exactly(problem: VarProblem<'_>, seconds: f64) -> Result<Exa
     let deadline = Deadline::after(seconds);
     let ranges = finite_ranges(problem.region)?;
     let greedy = problem.by_discarding(deadline.at_least(GRACE_SECONDS))?;
-    let search = BigM { problem, ranges, deadline };
-    if greedy.meets_cap { search.improve(greedy.weights) } else { search.find(greedy.weights) }
+    let mut search = BigM { problem, ranges, deadline, widening: 1.0 };
+    let mut answer = search.run(greedy.weights.clone())?;
+    for widening in WIDENINGS {
+        let start = match answer {
+            ExactAnswer::Feasible { weights, cause: Unproven::NumericalTrouble, .. } => weights,
+            ExactAnswer::Undecided { cause: Unproven::NumericalTrouble, .. } => {
+                greedy.weights.clone()
+            }
+            _ => break,
+        };
+        search.widening = widening;
+        answer = search.run(start)?;
+    }
+    Ok(answer)
 }
 
 /// A finite range for each weight, which the big Ms need.
@@ -89,9 +105,20 @@ struct BigM<'a> {
     /// The least and the most of each weight.
     ranges: Vec<(f64, f64)>,
     deadline: Deadline,
+    /// The factor on every big M, at least 1.
+    widening: f64,
 }
 
 impl BigM<'_> {
+    /// Searches from `start`, weights within the region that may or may not meet the cap.
+    fn run(&self, start: Vec<f64>) -> Result<ExactAnswer, Error> {
+        if self.value_at_risk(&start) <= self.problem.outer_cap() {
+            self.improve(start)
+        } else {
+            self.find(start)
+        }
+    }
+
     /// Searches for better weights than the `known` ones, which meet the cap.
     fn improve(&self, known: Vec<f64>) -> Result<ExactAnswer, Error> {
         let search = self.search(Phase::Objective, &known, self.deadline);
@@ -199,7 +226,7 @@ impl BigM<'_> {
         let freed_at_start = indices_of_largest(&losses.of(start), 0..losses.rows(), allowed);
         let mut switches_left = Affine::constant(allowed as f64);
         for row in 0..losses.rows() {
-            let big_m = self.greatest_loss(row) - cap;
+            let big_m = self.widening * (self.greatest_loss(row) - cap);
             // A row in which no portfolio passes the cap needs no constraint.
             if big_m > 0.0 {
                 let switch = program.add_binary(freed_at_start.contains(&row));
@@ -284,7 +311,12 @@ mod tests {
         let losses = RowLosses::new(&returns);
         let problem =
             VarProblem { region: &region, losses, reward: &[0.01, 0.02], cap: 0.01, allowed: 0 };
-        let big_m = BigM { problem, ranges: region.weight_ranges(), deadline: Deadline::NEVER };
+        let big_m = BigM {
+            problem,
+            ranges: region.weight_ranges(),
+            deadline: Deadline::NEVER,
+            widening: 1.0,
+        };
         big_m.judge(search, vec![1.0, 0.0]).unwrap()
     }
 
