@@ -15,6 +15,8 @@ const NEGLIGIBLE: f64 = 1e-4;
 
 /// What lets a position have no variance.
 pub(crate) enum Singularity {
+    /// No asset has any.
+    NothingVaries,
     /// It holds only these assets, which have none themselves.
     RisklessAssets(Vec<String>),
     /// The risks of these assets cancel: they are twins, or a basket and its members.
@@ -33,11 +35,17 @@ impl Singularity {
         let risky: Vec<usize> = held.iter().copied().filter(is_risky).collect();
         let names =
             |assets: &[usize]| assets.iter().map(|&i| moments.assets()[i].clone()).collect();
-        if rows >= 2 && risky.is_empty() {
+        if rows < 2 {
+            return Self::FewRows { rows, assets: position.len() };
+        }
+        if !(0..position.len()).any(|i| is_risky(&i)) {
+            return Self::NothingVaries;
+        }
+        if risky.is_empty() {
             return Self::RisklessAssets(names(&held));
         }
         // Any n assets are dependent over n rows, and a resample has only about 2n/3 distinct ones.
-        if 2 * risky.len() >= rows || rows < 2 {
+        if 2 * risky.len() >= rows {
             return Self::FewRows { rows, assets: position.len() };
         }
         Self::DependentAssets(names(&risky))
@@ -46,6 +54,7 @@ impl Singularity {
     /// The cause, as a clause.
     pub fn reason(&self) -> String {
         match self {
+            Self::NothingVaries => "no asset varies".into(),
             Self::RisklessAssets(names) if names.len() == 1 => {
                 format!("{} has no variance", names[0])
             }
@@ -62,6 +71,7 @@ impl Singularity {
     /// What would mend it, as an order.
     pub fn advice(&self) -> String {
         match self {
+            Self::NothingVaries => "give returns that vary".into(),
             Self::RisklessAssets(names) => format!("leave {} out", list(names)),
             Self::DependentAssets(_) => "leave one of them out".into(),
             // Two rows give correlations of ±1 with no sampling error in sight, so none is shrunk.
