@@ -152,3 +152,23 @@ fn cash_takes_only_what_the_limit_leaves() {
         assert_weights(&wary.weights, &[1.0, 0.0, 0.0], 1e-12);
     }
 }
+
+#[test]
+fn the_sets_are_sized_by_the_rows_that_the_estimate_is_worth() {
+    let moments = pair();
+    let weighted = moments.clone().with_effective_observations(25.0);
+    let fewer = Moments::new(
+        moments.assets(),
+        moments.location().to_vec(),
+        moments.scatter().to_owned(),
+        25,
+    )
+    .unwrap();
+    for shape in [Uncertainty::Ellipsoid, Uncertainty::Bayes] {
+        let solve = |moments| {
+            Robust::new(0.02).uncertainty(shape).allocate(&Problem::new(moments)).unwrap()
+        };
+        assert_eq!(solve(&weighted), solve(&fewer));
+        assert!(solve(&weighted).worst_return < solve(&moments).worst_return);
+    }
+}

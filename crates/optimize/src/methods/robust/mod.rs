@@ -131,9 +131,9 @@ impl Robust {
             }
             None => &posterior::neutral_prior(moments)?,
         };
-        let worth = self.prior_observations.unwrap_or(prior.observations() as f64);
+        let worth = self.prior_observations.unwrap_or(prior.effective_observations());
         let centre = posterior::update(prior, worth, moments)?;
-        self.within_ellipsoids(&centre, worth + moments.observations() as f64, region)
+        self.within_ellipsoids(&centre, worth + moments.effective_observations(), region)
     }
 }
 
@@ -175,7 +175,9 @@ impl Allocator for Robust {
                 let purpose = "a confidence ellipsoid".into();
                 return Err(Error::Observations { purpose, needed: 2, found });
             }
-            Uncertainty::Ellipsoid => self.within_ellipsoids(moments, found as f64, &region)?,
+            Uncertainty::Ellipsoid => {
+                self.within_ellipsoids(moments, moments.effective_observations(), &region)?
+            }
             Uncertainty::Bayes => self.within_posterior(problem, &region)?,
         };
         let mut portfolio = problem.solved(&region, guarded.weights)?;

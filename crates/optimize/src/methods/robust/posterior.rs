@@ -17,7 +17,7 @@ pub(super) fn neutral_prior(moments: &Moments) -> Result<Moments, Error> {
 
 /// With s the prior's share of all rows and d = μ₀ − μ: μ + sd, and sΣ₀ + (1 − s)Σ + s(1 − s)dd'.
 pub(super) fn update(prior: &Moments, worth: f64, moments: &Moments) -> Result<Moments, Error> {
-    let share = worth / (worth + moments.observations() as f64);
+    let share = worth / (worth + moments.effective_observations());
     let means = moments.location();
     let apart: Vec<f64> = prior.location().iter().zip(means).map(|(a, b)| a - b).collect();
     let location = means.iter().zip(&apart).map(|(mean, apart)| mean + share * apart).collect();
