@@ -132,9 +132,22 @@ pub enum Error {
         /// Its status, or the check that failed.
         reason: String,
     },
+    /// An allocator from outside this crate has no portfolio; see [`Error::other`].
+    #[error("{message}")]
+    #[non_exhaustive]
+    Other {
+        /// What went wrong, and what to do.
+        message: String,
+    },
 }
 
 impl Error {
+    /// An error for an [`Allocator`](crate::Allocator) of your own. The `message` should name the
+    /// asset or the setting at fault, and say what to do.
+    pub fn other(message: impl ToString) -> Self {
+        Self::Other { message: message.to_string() }
+    }
+
     /// Whether the input is sound, but no portfolio meets the limit or the constraints.
     pub fn is_infeasible(&self) -> bool {
         use Error::{Breach, Conflict, Limit, RiskFree};

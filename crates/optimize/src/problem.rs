@@ -6,7 +6,7 @@ use robfolio_core::{Moments, Returns};
 use crate::region::Region;
 use crate::risk::typical_volatility;
 use crate::solve::conflict;
-use crate::{Constraints, Error, Portfolio};
+use crate::{Constraints, Error, FeasibleSet, Portfolio};
 
 static LONG_ONLY: Constraints = Constraints::new();
 
@@ -68,6 +68,33 @@ impl<'a> Problem<'a> {
     pub fn holdings(mut self, holdings: &'a [f64]) -> Self {
         self.holdings = Some(holdings);
         self
+    }
+
+    /// The constraints as numbers, for an [`Allocator`](crate::Allocator) of your own. Some
+    /// portfolio is known to meet them.
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::Setting`] if a constraint is out of its range.
+    /// - [`Error::Missing`] or [`Error::Mismatch`] if a limit on turnover lacks its holdings.
+    /// - [`Error::Conflict`] if no portfolio meets the constraints.
+    pub fn feasible_set(&self) -> Result<FeasibleSet, Error> {
+        self.region().map(FeasibleSet::of)
+    }
+
+    /// The portfolio of the `weights` that the allocator named `method` chose, if they meet the
+    /// constraints to a relative 10⁻⁷. It is how an [`Allocator`](crate::Allocator) of your own ends.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`feasible_set`](Self::feasible_set), and:
+    /// - [`Error::Mismatch`] unless there is one finite weight per asset.
+    /// - [`Error::Breach`] if the weights break a constraint, which it names.
+    /// - [`Error::Indefinite`] if the scatter gives them a negative variance.
+    pub fn portfolio(&self, method: &str, weights: Vec<f64>) -> Result<Portfolio, Error> {
+        let region = self.region()?;
+        self.check_one_per_asset("weights", &weights)?;
+        self.fixed(&region, method, weights)
     }
 
     /// The feasible weights, which are known not to be an empty set.

@@ -13,6 +13,7 @@ mod max_return;
 mod max_sharpe;
 mod min_cvar;
 mod min_variance;
+mod outsider;
 mod predictable;
 mod resampled;
 mod robust;
