@@ -117,20 +117,20 @@ impl Frontier {
 
     fn trace(&self, moments: &Moments, region: &Region<'_>) -> Result<Trace, Error> {
         let mut ends = FrontierSolver::new(moments, region);
-        let first = ends.reach(FrontierTarget::LeastVariance)?.nearest()?;
+        let first = ends.reach(FrontierTarget::LeastVariance)?.nearest_weights()?;
         let lowest = moments.expected_return(&first);
         let (highest, last) = match ends.reach(FrontierTarget::Highest)? {
             Attainment::Unbounded => (open_end(moments, lowest), None),
-            outcome => {
-                outcome.nearest().map(|last| (moments.expected_return(&last), Some(last)))?
-            }
+            outcome => outcome
+                .nearest_weights()
+                .map(|last| (moments.expected_return(&last), Some(last)))?,
         };
         let cut_at = last.is_none().then_some(highest);
         let mut between = FrontierSolver::new(moments, region);
         let mut weights = vec![first];
         for k in 1..self.points - usize::from(last.is_some()) {
             let target = lowest + (highest - lowest) * k as f64 / (self.points - 1) as f64;
-            weights.push(between.reach(FrontierTarget::Return(target))?.nearest()?);
+            weights.push(between.reach(FrontierTarget::Return(target))?.nearest_weights()?);
         }
         weights.extend(last);
         Ok(Trace { weights, cut_at })

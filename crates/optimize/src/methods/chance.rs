@@ -192,7 +192,8 @@ impl Allocator for Chance {
         let moments = problem.moments;
         let resamples = problem.resampled(self.name())?;
         // Minimum variance is the likeliest portfolio to meet the limit at once.
-        let start = solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest()?;
+        let start =
+            solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest_weights()?;
         let found = self
             .solve(&region, resamples, start)
             .map_err(|error| explain_failure(error, moments, &region))?;

@@ -50,7 +50,7 @@ impl Allocator for Erc {
                 &Region::long_only(moments.assets()),
                 FrontierTarget::LeastVariance,
             )?;
-            let cause = Singularity::behind(moments, &calmest.nearest()?);
+            let cause = Singularity::behind(moments, &calmest.nearest_weights()?);
             return Err(cause.error("risk cannot be shared equally"));
         }
         let total: f64 = y.iter().sum();

@@ -31,7 +31,7 @@ impl Allocator for MaxReturn {
         self.check()?;
         let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let outcome = solve_target(moments, &region, FrontierTarget::within(self.limit))?;
-        let weights = outcome.met(|nearest| self.limit.missed(nearest, ""))?;
+        let weights = outcome.weights_or_else(|nearest| self.limit.missed(nearest, ""))?;
         let value_at_risk = self.limit.value_at_risk_of(moments, &weights);
         Ok(Portfolio { value_at_risk, ..problem.solved(&region, weights)? })
     }

@@ -48,12 +48,16 @@ impl Allocator for MinVariance {
         self.check()?;
         let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let weights = match self.min_return {
-            None => solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest()?,
-            Some(limit) => {
-                solve_target(moments, &region, FrontierTarget::Return(limit))?.met(|nearest| {
-                    Error::Limit { flag: "--min-return", limit, nearest, scope: String::new() }
-                })?
+            None => {
+                solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest_weights()?
             }
+            Some(limit) => solve_target(moments, &region, FrontierTarget::Return(limit))?
+                .weights_or_else(|nearest| Error::Limit {
+                    flag: "--min-return",
+                    limit,
+                    nearest,
+                    scope: String::new(),
+                })?,
         };
         problem.solved(&region, weights)
     }

@@ -49,7 +49,10 @@ impl Allocator for Resampled {
             .collect();
         let missed =
             outcomes.iter().filter(|one| matches!(one, Ok(Attainment::Missed { .. }))).count();
-        let all = outcomes.into_iter().map(|one| one?.nearest()).collect::<Result<Vec<_>, _>>()?;
+        let all = outcomes
+            .into_iter()
+            .map(|one| one?.nearest_weights())
+            .collect::<Result<Vec<_>, _>>()?;
         let weights = region.clip_to_bounds(average(all.iter().map(Vec::as_slice)));
         let mut portfolio = problem.solved(&region, weights)?;
         portfolio.value_at_risk = limit.value_at_risk_of(moments, &portfolio.weights);

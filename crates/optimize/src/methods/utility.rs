@@ -44,6 +44,6 @@ impl Allocator for Utility {
         self.check()?;
         let (region, moments) = (problem.region_for_scatter()?, problem.moments);
         let target = FrontierTarget::Utility { aversion: self.risk_aversion };
-        problem.solved(&region, solve_target(moments, &region, target)?.nearest()?)
+        problem.solved(&region, solve_target(moments, &region, target)?.nearest_weights()?)
     }
 }

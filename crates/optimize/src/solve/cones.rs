@@ -12,6 +12,7 @@ use crate::vector::{max_abs, positive_or_one};
 /// min slope·t + ½·curvature·t² − reward'w, with every risk at most t and t at most `cap`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct ConeObjective<'a> {
+    /// Empty for an objective that ignores returns.
     pub reward: &'a [f64],
     pub slope: f64,
     pub curvature: f64,
@@ -22,10 +23,12 @@ impl<'a> ConeObjective<'a> {
     /// The least worst risk.
     pub const MINIMAX: Self = Self { reward: &[], slope: 1.0, curvature: 0.0, cap: f64::INFINITY };
 
+    /// The highest reward within `cap`.
     pub fn capped(reward: &'a [f64], cap: f64) -> Self {
         Self { reward, slope: 0.0, curvature: 0.0, cap }
     }
 
+    /// max reward'w − ½·aversion·t².
     pub fn utility(reward: &'a [f64], aversion: f64) -> Self {
         Self { reward, slope: 0.0, curvature: aversion, cap: f64::INFINITY }
     }
@@ -35,7 +38,7 @@ impl<'a> ConeObjective<'a> {
         self.slope > 0.0 || self.curvature > 0.0
     }
 
-    /// The size of the objective, for risks of about `scale`.
+    /// The size of the objective for risks of about `scale`, by which solvers divide it.
     pub fn size(&self, scale: f64) -> f64 {
         positive_or_one(
             max_abs(self.reward).max(self.slope * scale).max(self.curvature * scale * scale),
@@ -50,41 +53,43 @@ pub(crate) struct PrimalDual {
     pub multipliers: Vec<f64>,
 }
 
-/// A cap this many times the assets' risk would ruin the scaling, and is tried without first.
-const DISTANT: f64 = 1e3;
+/// A cap this many times the assets' risk would ruin the scaling, so a nearer one is tried first.
+const DISTANT_CAP: f64 = 1e3;
 
-/// Solves `goal` with one cone for each of the `risks`, of which there must be some.
+/// Solves `objective` with one cone for each of the `risks`, of which there must be some.
 pub(crate) fn solve(
     region: &Region<'_>,
     risks: &[Risk<'_>],
-    goal: ConeObjective<'_>,
+    objective: ConeObjective<'_>,
 ) -> Result<PrimalDual, Error> {
     let scale = typical_volatility(risks[0].moments);
-    if goal.cap.is_finite() && goal.cap > DISTANT * scale && region.is_bounded() {
-        let nearer = solve(region, risks, ConeObjective { cap: DISTANT * scale, ..goal })?;
-        if risks.iter().all(|risk| risk.of(&nearer.weights) < 0.5 * DISTANT * scale) {
+    if objective.cap.is_finite() && objective.cap > DISTANT_CAP * scale && region.is_bounded() {
+        let nearer = solve(region, risks, ConeObjective { cap: DISTANT_CAP * scale, ..objective })?;
+        // If even that cap is far from binding, the true one does not bind either.
+        if risks.iter().all(|risk| risk.of(&nearer.weights) < 0.5 * DISTANT_CAP * scale) {
             return Ok(nearer);
         }
     }
-    let size = goal.size(scale);
+    let size = objective.size(scale);
     let mut program = ConicProgram::over(region);
-    program.add_cost(0, goal.reward, -1.0 / size);
-    let mut level = Affine::constant(goal.cap / scale);
-    if goal.has_level() {
+    program.add_cost(0, objective.reward, -1.0 / size);
+    // Each cone bounds its risk by the level: the variable t if the objective has it, else the cap.
+    let mut level = Affine::constant(objective.cap / scale);
+    if objective.has_level() {
         let t = program.add_variables(1);
-        program.add_cost(t, &[goal.slope], scale / size);
-        program.add_quadratic(t, mat![[goal.curvature]].as_ref(), scale * scale / size);
-        if goal.cap.is_finite() {
-            program.require_nonnegative(level.plus(t, &[1.0], -1.0));
+        program.add_cost(t, &[objective.slope], scale / size);
+        program.add_quadratic(t, mat![[objective.curvature]].as_ref(), scale * scale / size);
+        if objective.cap.is_finite() {
+            program.require_nonnegative(level.plus_variable(t, -1.0));
         }
         level = Affine::variable(t);
     }
     let mut places = Vec::with_capacity(risks.len());
     for risk in risks {
         let body = norm_rows(0, risk.moments.scatter(), risk.multiple() / scale)?;
-        places.push(
-            program.require_norm_within(level.clone().plus(0, risk.offset(), 1.0 / scale), body),
-        );
+        // zσ(w) − μ'w ≤ level is the cone zσ(w) ≤ level + μ'w.
+        let head = level.clone().plus(0, risk.offset(), 1.0 / scale);
+        places.push(program.require_norm_within(head, body));
     }
     let solution = program.solve()?;
     Ok(PrimalDual {

@@ -1,9 +1,19 @@
-//! The numerical methods behind the allocators.
+//! The numerical methods behind the allocators. They know regions and moments, and no portfolios.
 //!
-//! A dense active-set method answers first. Whatever it cannot settle or verify goes to Clarabel.
+//! A quick method answers first, and its answer is checked. Whatever it cannot settle goes to
+//! Clarabel's interior-point method, in `conic`.
+//!
+//! | problem | entry | the quick method | for Clarabel |
+//! |---|---|---|---|
+//! | a point of the efficient frontier | `efficient` | `critical_line`, on the `active_set` | `efficient::general` |
+//! | limits in many resamples | `discarding` | `sqp`, on the `active_set` | `cones` |
+//! | losses of single rows | `scenarios` | the simplex method, in `linear` | `linear`, `scenarios::var` |
+//! | whether there is any portfolio | `conflict` | the simplex method | `linear` |
+//! | the best ratio of two variances | `pencil` | an eigenvector | |
 
 mod active_set;
 pub(crate) mod affine;
+mod cholesky;
 pub(crate) mod cones;
 pub(crate) mod conflict;
 pub(crate) mod conic;
@@ -11,8 +21,7 @@ mod critical_line;
 pub(crate) mod deadline;
 pub(crate) mod discarding;
 pub(crate) mod efficient;
-mod factor;
-pub(crate) mod linear;
+mod linear;
 pub(crate) mod pencil;
 pub(crate) mod riskless_trades;
 pub(crate) mod scenarios;

@@ -1,7 +1,8 @@
 //! The programs of [`cones`](super::cones) by sequential quadratic programming on the active set.
 //!
 //! Each step replaces the risks by their tangent planes and takes its curvature from the
-//! Lagrangian. From the last optimum, three or four steps reach the next to machine precision.
+//! Lagrangian. From the last optimum, three or four steps reach the next to machine precision. There
+//! is no line search: a search that does not converge gives up, and the caller turns to Clarabel.
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg::dot;
@@ -25,88 +26,110 @@ const MOST_STEPS: usize = 60;
 /// Curvature added in every direction, as a share of the largest, since σ is flat along w.
 const RIDGE: f64 = 1e-6;
 
-/// The curvature that holds t near its last value when the objective is linear in it.
-const ANCHOR: f64 = 0.1;
+/// The curvature that holds the level t near its last value when the objective is linear in it.
+const LEVEL_ANCHOR: f64 = 0.1;
 
-/// A risk at the present weights, in units of the typical volatility.
+/// σ has a kink at 0, so below this share of the typical volatility its tangents are no guide.
+const NEAR_KINK: f64 = 1e-4;
+
+/// A risk, linearised at the present weights.
 struct Tangent {
     /// ∇σ = Σw/σ, unscaled.
     gradient: Vec<f64>,
+    /// σ, unscaled.
     volatility: f64,
-    /// The plane, whose product with the weights is the risk.
+    /// The gradient of the risk, in units of the typical volatility. A risk is homogeneous, so its
+    /// tangent plane passes through 0, and needs no constant.
     plane: Vec<f64>,
+    /// The risk itself, in those units.
     value: f64,
+}
+
+/// The answer of one quadratic program.
+struct Iterate {
+    point: PrimalDual,
+    /// Whether its multipliers balance the gradients at the point that it started from.
+    is_balanced: bool,
 }
 
 struct Search<'a> {
     region: &'a Region<'a>,
     risks: &'a [Risk<'a>],
-    goal: ConeObjective<'a>,
+    objective: ConeObjective<'a>,
+    /// The typical volatility.
     scale: f64,
 }
 
-/// Solves a `goal` that has either a level or a cap, starting from `from`. It is `None` unless the
+/// Solves an `objective` that has either a level or a cap, from `start`. It is `None` unless the
 /// steps converge to weights within the region.
 pub(crate) fn solve(
     region: &Region<'_>,
     risks: &[Risk<'_>],
-    goal: ConeObjective<'_>,
-    from: PrimalDual,
+    objective: ConeObjective<'_>,
+    start: PrimalDual,
 ) -> Option<PrimalDual> {
-    let search = Search { region, risks, goal, scale: typical_volatility(risks[0].moments) };
-    let (mut point, mut guess) = (from, 1.0);
-    for count in 0..MOST_STEPS {
+    let search = Search { region, risks, objective, scale: typical_volatility(risks[0].moments) };
+    let mut point = start;
+    let mut borrowed_multiplier = 1.0;
+    for steps_taken in 0..MOST_STEPS {
         let tangents = search.tangents(&point.weights).ok()?;
         if max_abs(&point.multipliers) == 0.0 {
-            // With nothing binding the Lagrangian is flat, so borrow ever less curvature.
-            let worst =
-                (0..risks.len()).max_by(|&a, &b| tangents[a].value.total_cmp(&tangents[b].value));
-            point.multipliers[worst?] = guess;
-            guess *= 0.25;
+            // With nothing binding the Lagrangian is flat, and the step would have no curvature. The
+            // worst risk lends it some, and less each time, in case none binds at the optimum.
+            let worst = (0..risks.len())
+                .max_by(|&a, &b| tangents[a].value.total_cmp(&tangents[b].value))?;
+            point.multipliers[worst] = borrowed_multiplier;
+            borrowed_multiplier *= 0.25;
         }
-        let (mut next, is_balanced) = search.step(&point, tangents).ok()?;
+        let Iterate { point: mut next, is_balanced } = search.step(&point, tangents).ok()?;
         let moves = next.weights.iter().zip(&point.weights).map(|(new, old)| (new - old).abs());
         if is_balanced && moves.fold(0.0, f64::max) <= CONVERGED * max_abs(&next.weights) {
             return region.breach(&next.weights).is_none().then_some(next);
         }
-        if count >= FULL_STEPS && count % 4 != 3 {
-            halve(&mut next.weights, &point.weights);
-            halve(&mut next.multipliers, &point.multipliers);
+        // Every fourth step stays whole, as half steps alone would never land on a bound.
+        if steps_taken >= FULL_STEPS && steps_taken % 4 != 3 {
+            halve_step(&mut next.weights, &point.weights);
+            halve_step(&mut next.multipliers, &point.multipliers);
         }
         point = next;
     }
     None
 }
 
-fn halve(new: &mut [f64], old: &[f64]) {
-    new.iter_mut().zip(old).for_each(|(new, old)| *new = 0.5 * (*new + old));
+fn halve_step(new: &mut [f64], old: &[f64]) {
+    for (new, old) in new.iter_mut().zip(old) {
+        *new = 0.5 * (*new + old);
+    }
 }
 
 impl Search<'_> {
     fn tangents(&self, weights: &[f64]) -> Result<Vec<Tangent>, Stall> {
-        let tangent = |risk: &Risk<'_>| {
-            let mut gradient = vec![0.0; weights.len()];
-            add_product(&mut gradient, risk.moments.scatter(), weights);
-            let volatility = dot(&gradient, weights).max(0.0).sqrt();
-            if volatility <= 1e-4 * self.scale {
-                // σ has a kink at 0.
-                return Err(Stall::Degenerate);
-            }
-            gradient.iter_mut().for_each(|slope| *slope /= volatility);
-            let mut plane = Vec::with_capacity(weights.len() + 1);
-            plane.extend(gradient.iter().map(|slope| slope * risk.multiple() / self.scale));
-            add_scaled(&mut plane, -1.0 / self.scale, risk.offset());
-            Ok(Tangent { value: dot(&plane, weights), gradient, volatility, plane })
-        };
-        self.risks.iter().map(tangent).collect()
+        self.risks.iter().map(|risk| self.tangent(risk, weights)).collect()
+    }
+
+    fn tangent(&self, risk: &Risk<'_>, weights: &[f64]) -> Result<Tangent, Stall> {
+        let mut gradient = vec![0.0; weights.len()];
+        add_product(&mut gradient, risk.moments.scatter(), weights);
+        let volatility = dot(&gradient, weights).max(0.0).sqrt();
+        if volatility <= NEAR_KINK * self.scale {
+            return Err(Stall::Degenerate);
+        }
+        gradient.iter_mut().for_each(|slope| *slope /= volatility);
+        // With room for the level's coefficient, which the cut adds.
+        let mut plane = Vec::with_capacity(weights.len() + 1);
+        plane.extend(gradient.iter().map(|slope| slope * risk.multiple() / self.scale));
+        add_scaled(&mut plane, -1.0 / self.scale, risk.offset());
+        Ok(Tangent { value: dot(&plane, weights), gradient, volatility, plane })
     }
 
     /// Σ multiplier·∇²risk, where ∇²σ = (Σ − ∇σ∇σ')/σ, in a matrix of `size` variables.
     fn hessian(&self, point: &PrimalDual, tangents: &[Tangent], size: usize) -> Mat<f64> {
-        let (count, multipliers) = (self.region.count(), &point.multipliers);
+        let count = self.region.count();
         let mut hessian = Mat::zeros(size, size);
-        let mut total = 0.0;
-        for ((risk, tangent), &multiplier) in self.risks.iter().zip(tangents).zip(multipliers) {
+        let mut total_curvature = 0.0;
+        for ((risk, tangent), &multiplier) in
+            self.risks.iter().zip(tangents).zip(&point.multipliers)
+        {
             if multiplier > 0.0 {
                 let factor = multiplier * risk.multiple() / (tangent.volatility * self.scale);
                 for j in 0..count {
@@ -114,50 +137,59 @@ impl Search<'_> {
                     add_scaled(target, factor, column(risk.moments.scatter(), j));
                     add_scaled(target, -factor * tangent.gradient[j], &tangent.gradient);
                 }
-                total += factor * tangent.volatility.powi(2);
+                total_curvature += factor * tangent.volatility.powi(2);
             }
         }
-        let ridge = RIDGE * total / max_abs(&point.weights).max(1.0).powi(2);
-        (0..count).for_each(|i| hessian[(i, i)] += ridge);
+        let ridge = RIDGE * total_curvature / max_abs(&point.weights).max(1.0).powi(2);
+        for i in 0..count {
+            hessian[(i, i)] += ridge;
+        }
         hessian
     }
 
-    /// The next point, and whether its multipliers balance the gradients at this one.
-    fn step(
-        &self,
-        point: &PrimalDual,
-        tangents: Vec<Tangent>,
-    ) -> Result<(PrimalDual, bool), Stall> {
-        let (count, goal, size) = (self.region.count(), self.goal, self.goal.size(self.scale));
-        let mut start = point.weights.clone();
-        let variables = count + usize::from(goal.has_level());
+    /// Minimises the objective plus ½(w − w₀)'H(w − w₀) under the tangent planes at `point`, w₀.
+    fn step(&self, point: &PrimalDual, tangents: Vec<Tangent>) -> Result<Iterate, Stall> {
+        let objective = self.objective;
+        let size = objective.size(self.scale);
+        let count = self.region.count();
+        // The level t, if there is one, is the variable after the weights.
+        let variables = count + usize::from(objective.has_level());
         let mut hessian = self.hessian(point, &tangents, variables);
+        let mut start = point.weights.clone();
         let mut linear = vec![0.0; variables];
         add_product(&mut linear, hessian.as_ref(), &start);
         linear.iter_mut().for_each(|slope| *slope = -*slope);
-        add_scaled(&mut linear, -1.0 / size, goal.reward);
-        if goal.has_level() {
+        add_scaled(&mut linear, -1.0 / size, objective.reward);
+        if objective.has_level() {
+            // Starting t at the worst risk makes the start meet every cut.
             let level = tangents.iter().map(|tangent| tangent.value).fold(f64::MIN, f64::max);
-            let anchor = if goal.curvature > 0.0 { 0.0 } else { ANCHOR };
-            hessian[(count, count)] = goal.curvature * self.scale * self.scale / size + anchor;
-            linear[count] = goal.slope * self.scale / size - anchor * level;
+            let anchor = if objective.curvature > 0.0 { 0.0 } else { LEVEL_ANCHOR };
+            hessian[(count, count)] = objective.curvature * self.scale * self.scale / size + anchor;
+            linear[count] = objective.slope * self.scale / size - anchor * level;
             start.push(level);
         }
-        let max = if goal.has_level() { 0.0 } else { goal.cap / self.scale };
-        let cut = |Tangent { mut plane, .. }| {
-            plane.resize(variables, -1.0);
-            Row { coefficients: plane, min: f64::NEG_INFINITY, max }
-        };
-        let cuts = tangents.into_iter().map(cut).collect();
+        let cuts = tangents.into_iter().map(|tangent| self.cut(tangent)).collect();
         let set = ActiveSet::solve(hessian.as_ref(), &linear, self.region, cuts, start)?;
         set.verify()?;
         let weights = self.region.clip_to_bounds(set.x()[..count].to_vec());
-        let multipliers = set.multipliers(self.risks.len());
+        let multipliers = set.cut_multipliers(self.risks.len());
+        // The true Lagrangian's gradient at w₀ is what the model's curvature took up: H(w − w₀).
         let moves: Vec<f64> =
             set.x().iter().zip(&point.weights).map(|(new, old)| new - old).collect();
         let mut imbalance = vec![0.0; count];
         add_product(&mut imbalance, hessian.as_ref(), &moves);
         let is_balanced = max_abs(&imbalance) <= UNBALANCED * max_abs(&multipliers).max(1.0);
-        Ok((PrimalDual { weights, multipliers }, is_balanced))
+        Ok(Iterate { point: PrimalDual { weights, multipliers }, is_balanced })
+    }
+
+    /// plane'w − t ≤ 0 if there is a level, and otherwise plane'w ≤ cap.
+    fn cut(&self, tangent: Tangent) -> Row {
+        let mut coefficients = tangent.plane;
+        let mut max = self.objective.cap / self.scale;
+        if self.objective.has_level() {
+            coefficients.push(-1.0);
+            max = 0.0;
+        }
+        Row { coefficients, min: f64::NEG_INFINITY, max }
     }
 }

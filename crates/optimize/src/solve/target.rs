@@ -6,31 +6,23 @@ use crate::risk::{Risk, check_cap};
 use crate::vector::max_abs;
 use crate::{Error, Limit};
 
+/// A point of the efficient frontier, named by the problem that it solves.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum FrontierTarget {
+    /// min σ.
     LeastVariance,
     /// The least variance with at least this expected return.
     Return(f64),
     /// The least variance among the portfolios of highest expected return.
     Highest,
     /// max μ'w − ½·aversion·σ².
-    Utility {
-        aversion: f64,
-    },
+    Utility { aversion: f64 },
     /// max (μ'w − rate)/σ.
-    Sharpe {
-        rate: f64,
-    },
+    Sharpe { rate: f64 },
     /// max μ'w − penalty·σ with σ ≤ cap.
-    Volatility {
-        cap: f64,
-        penalty: f64,
-    },
+    Volatility { cap: f64, penalty: f64 },
     /// max μ'w with quantile·σ − μ'w ≤ loss.
-    ValueAtRisk {
-        loss: f64,
-        quantile: f64,
-    },
+    ValueAtRisk { loss: f64, quantile: f64 },
 }
 
 impl FrontierTarget {
@@ -42,8 +34,9 @@ impl FrontierTarget {
         }
     }
 
-    pub fn check(self, moments: &Moments, outcome: &Attainment) -> Result<(), Error> {
-        let Attainment::Met(weights) = outcome else { return Ok(()) };
+    /// Checks a solver's answer against the target's own limit, if it claims to meet one.
+    pub fn check(self, moments: &Moments, attainment: &Attainment) -> Result<(), Error> {
+        let Attainment::Met(weights) = attainment else { return Ok(()) };
         match self {
             Self::Return(least) => {
                 check_cap(-moments.expected_return(weights), -least, max_abs(moments.location()))
@@ -57,28 +50,28 @@ impl FrontierTarget {
     }
 }
 
+/// How far a target was attained.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Attainment {
+    /// The optimal weights.
     Met(Vec<f64>),
     /// The weights that come nearest, and their risk or expected return.
-    Missed {
-        weights: Vec<f64>,
-        nearest: f64,
-    },
+    Missed { weights: Vec<f64>, nearest: f64 },
+    /// Ever larger short sales keep improving the objective.
     Unbounded,
 }
 
 impl Attainment {
     /// The weights that meet the target; else the error that `missed` makes of the nearest value.
-    pub fn met(self, missed: impl FnOnce(f64) -> Error) -> Result<Vec<f64>, Error> {
+    pub fn weights_or_else(self, missed: impl FnOnce(f64) -> Error) -> Result<Vec<f64>, Error> {
         match self {
             Self::Missed { nearest, .. } => Err(missed(nearest)),
-            other => other.nearest(),
+            other => other.nearest_weights(),
         }
     }
 
     /// The weights that meet the target or come nearest.
-    pub fn nearest(self) -> Result<Vec<f64>, Error> {
+    pub fn nearest_weights(self) -> Result<Vec<f64>, Error> {
         match self {
             Self::Met(weights) | Self::Missed { weights, .. } => Ok(weights),
             Self::Unbounded => Err(Error::unbounded()),

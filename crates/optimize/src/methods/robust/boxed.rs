@@ -122,7 +122,7 @@ impl Robust {
             let corner = intervals.corner(moments)?;
             let outcome =
                 solve_target(&corner, region, FrontierTarget::Volatility { cap, penalty: 0.0 })?;
-            let weights = outcome.met(|least| self.missed(least))?;
+            let weights = outcome.weights_or_else(|least| self.missed(least))?;
             let bound = corner.volatility(&weights);
             (weights, bound)
         } else {

@@ -106,8 +106,8 @@ impl Robust {
         let radius = chi_square_quantile(count * (count + 1.0) / 2.0, self.scatter_confidence);
         let inflation = (1.0 + (2.0 * radius / rows).sqrt()).sqrt();
         let target = FrontierTarget::Volatility { cap: self.max_risk / inflation, penalty };
-        let weights =
-            solve_target(centre, region, target)?.met(|least| self.missed(least * inflation))?;
+        let weights = solve_target(centre, region, target)?
+            .weights_or_else(|least| self.missed(least * inflation))?;
         let volatility = centre.volatility(&weights);
         Ok(Guarded {
             worst_return: centre.expected_return(&weights) - penalty * volatility,

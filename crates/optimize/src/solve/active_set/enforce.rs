@@ -1,42 +1,42 @@
-//! Brings in a row that the start violates.
+//! Brings in a row that the start violates, by a step of a dual method.
 
 use robfolio_core::internal::linalg::dot;
 
-use super::{ActiveSet, Constraint, ON_BOUND, Side, Stall};
+use super::state::{ActiveSet, Enforcing, ON_BOUND, Side, Stall};
 
 impl ActiveSet<'_> {
-    /// Raises a violated row's multiplier until the row holds.
+    /// Raises a violated row's multiplier until the row holds. That is the same as pushing c along
+    /// the row, so x stays optimal under the rows that are enabled.
     pub(super) fn enforce(&mut self, index: usize) -> Result<(), Stall> {
-        let Constraint { row, size, enabled, .. } = &self.constraints[index];
-        if *enabled {
+        let state = &mut self.rows[index];
+        // Enforcing earlier rows may have mended this one.
+        if state.enabled || state.admits(&self.x) {
+            state.enabled = true;
             return Ok(());
         }
-        let (value, slack) = (dot(&row.coefficients, &self.x), ON_BOUND * size);
-        if (row.min - value).max(value - row.max) <= slack {
-            self.constraints[index].enabled = true;
-            return Ok(());
-        }
-        let side = if value > row.max { Side::Upper } else { Side::Lower };
-        self.enforcing = Some((index, side.outward()));
+        let slack = ON_BOUND * state.size;
+        let is_above = dot(&state.row.coefficients, &self.x) > state.row.max;
+        let side = if is_above { Side::Upper } else { Side::Lower };
+        self.enforcing = Some(Enforcing { row: index, sign: side.outward() });
         let mut push = Vec::new();
         loop {
-            // The turnover's row changes on the way.
-            let row = &self.constraints[index].row;
-            let bound = if side == Side::Upper { row.max } else { row.min };
+            // The row is read afresh, as that of the turnover changes when a trade changes sign.
+            let state = &self.rows[index];
+            let bound = state.bound(side);
             push.clear();
-            push.extend(row.coefficients.iter().map(|a| a * side.outward()));
+            push.extend(state.row.coefficients.iter().map(|a| a * side.outward()));
             let step = self.aim(&push)?;
-            let excess = dot(&push, &self.x) - bound * side.outward();
-            let rate = -dot(&push, self.velocity());
-            if rate > 0.0 && excess - rate * step.length <= slack {
-                self.advance(&push, excess / rate);
+            let violation = dot(&push, &self.x) - bound * side.outward();
+            let mending_rate = -dot(&push, self.velocity());
+            if mending_rate > 0.0 && violation - mending_rate * step.length <= slack {
+                self.advance(&push, violation / mending_rate);
                 break;
             }
             self.take(&push, step)?;
         }
         self.enforcing = None;
-        let constraint = &mut self.constraints[index];
-        (constraint.side, constraint.enabled) = (side, true);
+        self.rows[index].side = side;
+        self.rows[index].enabled = true;
         Ok(())
     }
 }

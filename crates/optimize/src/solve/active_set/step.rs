@@ -1,42 +1,51 @@
-//! How far a push goes before the active set changes, and the change.
+//! The ratio test, which says how far a push goes before the active set changes, and the change.
 
 use robfolio_core::internal::linalg::dot;
 
-use super::direction::NEGLIGIBLE;
-use super::{ActiveSet, Side, Stall};
+use super::state::{ActiveSet, Enforcing, NEGLIGIBLE, Side, Stall, Trades};
 use crate::vector::{add_scaled, column, max_abs};
 
+/// A change of the active set.
 #[derive(Debug, Clone, Copy)]
 enum Event {
+    /// This variable meets a bound, or with `Inside` leaves one.
     Variable(usize, Side),
+    /// This row meets a bound, or with `Inside` leaves one.
     Row(usize, Side),
     /// A weight leaves its holding for the other side.
-    Crossing {
-        row: usize,
-        weight: usize,
-    },
+    Crossing { row: usize, weight: usize },
 }
 
 /// The stretch of a push up to the next event; infinite if there is none.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::solve) struct Step {
+pub(crate) struct Step {
     pub length: f64,
     event: Option<Event>,
 }
 
 impl Step {
-    /// Notes an event that lies `room` away and nears at `rate`, unless that is below `noise`.
+    /// Shortens the step to an event that lies `room` away and nears at `rate`, if that comes
+    /// first. A rate within `noise` is none.
     #[inline(always)]
     fn consider(&mut self, room: f64, rate: f64, noise: f64, event: Event) {
-        if rate > noise && room.max(0.0) < self.length * rate {
-            *self = Self { length: room.max(0.0) / rate, event: Some(event) };
+        // Rounding may have left the room a little below 0.
+        let room = room.max(0.0);
+        if rate > noise && room < self.length * rate {
+            *self = Self { length: room / rate, event: Some(event) };
         }
     }
 }
 
+/// The rates below which a value, and a multiplier or a reduced cost, stand still.
+#[derive(Clone, Copy)]
+struct Noise {
+    primal: f64,
+    dual: f64,
+}
+
 /// The room before `value` meets the bound that `rate` takes it to, and that bound's side.
 #[inline(always)]
-fn ahead(value: f64, rate: f64, (lower, upper): (f64, f64)) -> (f64, Side) {
+fn bound_ahead(value: f64, rate: f64, (lower, upper): (f64, f64)) -> (f64, Side) {
     if rate > 0.0 { (upper - value, Side::Upper) } else { (value - lower, Side::Lower) }
 }
 
@@ -44,67 +53,99 @@ impl ActiveSet<'_> {
     /// Finds how x moves as `push` is added to c, and for how long.
     pub fn aim(&mut self, push: &[f64]) -> Result<Step, Stall> {
         self.find_direction(push)?;
-        let direction = &self.direction;
-        let primal_noise = 10.0 * NEGLIGIBLE * max_abs(&direction.x);
-        let dual_noise = NEGLIGIBLE * max_abs(push);
+        let noise = Noise {
+            primal: 10.0 * NEGLIGIBLE * max_abs(&self.direction.x),
+            dual: NEGLIGIBLE * max_abs(push),
+        };
         let mut step = Step { length: f64::INFINITY, event: None };
-        for (i, &side) in self.sides.iter().enumerate() {
-            if side == Side::Inside {
-                let (room, side) = ahead(self.x[i], direction.x[i], self.bounds_of(i));
-                step.consider(room, direction.x[i].abs(), primal_noise, Event::Variable(i, side));
-            } else {
-                let room = -side.outward() * self.reduced[i];
-                let rate = side.outward() * direction.reduced[i];
-                step.consider(room, rate, dual_noise, Event::Variable(i, Side::Inside));
-            }
-        }
-        for (&index, rate) in direction.rows.iter().zip(&direction.multipliers).skip(1) {
-            let constraint = &self.constraints[index];
-            let sign = constraint.side.outward() * constraint.size;
-            let event = Event::Row(index, Side::Inside);
-            step.consider(sign * constraint.multiplier, -sign * rate, dual_noise, event);
-        }
-        for (index, constraint) in self.constraints.iter().enumerate() {
-            if constraint.enabled && constraint.side == Side::Inside {
-                let row = &constraint.row;
-                let rate = dot(&row.coefficients, &direction.x);
-                let (room, side) = ahead(dot(&row.coefficients, &self.x), rate, (row.min, row.max));
-                let noise = primal_noise * constraint.size;
-                step.consider(room, rate.abs(), noise, Event::Row(index, side));
-            }
-        }
+        self.consider_variables(&mut step, noise);
+        self.consider_rows(&mut step, noise);
         if let Some(trades) = self.trades {
-            let (row, width) = (trades.row, 2.0 * self.constraints[trades.row].multiplier);
-            let widening = 2.0 * self.multiplier_rate(row);
-            for weight in self.resting(trades) {
-                let outward = self.sides[weight].outward();
-                let room = width + outward * self.reduced[weight];
-                let rate = -widening - outward * direction.reduced[weight];
-                step.consider(room, rate, dual_noise, Event::Crossing { row, weight });
-            }
+            self.consider_crossings(&mut step, noise, trades);
         }
         Ok(step)
     }
 
-    fn multiplier_rate(&self, row: usize) -> f64 {
-        let mut active = self.direction.rows.iter().zip(&self.direction.multipliers);
-        match self.enforcing {
-            Some((enforced, sign)) if enforced == row => sign,
-            _ => active.find(|(index, _)| **index == row).map_or(0.0, |(_, rate)| *rate),
+    /// A free variable stops at its bound. One on a bound is freed when its reduced cost is 0.
+    #[inline]
+    fn consider_variables(&self, step: &mut Step, noise: Noise) {
+        let direction = &self.direction;
+        for (i, &side) in self.sides.iter().enumerate() {
+            if side == Side::Inside {
+                let (room, ahead) = bound_ahead(self.x[i], direction.x[i], self.present_bounds(i));
+                step.consider(room, direction.x[i].abs(), noise.primal, Event::Variable(i, ahead));
+            } else {
+                let room = -side.outward() * self.reduced_costs[i];
+                let rate = side.outward() * direction.reduced_costs[i];
+                step.consider(room, rate, noise.dual, Event::Variable(i, Side::Inside));
+            }
         }
+    }
+
+    /// An active row is let go when its multiplier is 0. An inactive one stops at its bound.
+    #[inline]
+    fn consider_rows(&self, step: &mut Step, noise: Noise) {
+        let direction = &self.direction;
+        // The first active row is the budget, which is never let go.
+        for (&index, rate) in direction.active_rows.iter().zip(&direction.multipliers).skip(1) {
+            let state = &self.rows[index];
+            let factor = state.side.outward() * state.size;
+            step.consider(
+                factor * state.multiplier,
+                -factor * rate,
+                noise.dual,
+                Event::Row(index, Side::Inside),
+            );
+        }
+        for (index, state) in self.rows.iter().enumerate() {
+            if state.enabled && state.side == Side::Inside {
+                let row = &state.row;
+                let rate = dot(&row.coefficients, &direction.x);
+                let (room, ahead) =
+                    bound_ahead(dot(&row.coefficients, &self.x), rate, (row.min, row.max));
+                step.consider(
+                    room,
+                    rate.abs(),
+                    noise.primal * state.size,
+                    Event::Row(index, ahead),
+                );
+            }
+        }
+    }
+
+    /// A weight at its holding crosses when its reduced cost is twice the turnover's multiplier.
+    fn consider_crossings(&self, step: &mut Step, noise: Noise, trades: Trades<'_>) {
+        let band = 2.0 * self.rows[trades.row].multiplier;
+        let band_rate = 2.0 * self.multiplier_rate(trades.row);
+        for weight in self.resting_weights(trades) {
+            let outward = self.sides[weight].outward();
+            let room = band + outward * self.reduced_costs[weight];
+            let rate = -band_rate - outward * self.direction.reduced_costs[weight];
+            step.consider(room, rate, noise.dual, Event::Crossing { row: trades.row, weight });
+        }
+    }
+
+    fn multiplier_rate(&self, row: usize) -> f64 {
+        if let Some(enforcing) = self.enforcing
+            && enforcing.row == row
+        {
+            return enforcing.sign;
+        }
+        let place = self.direction.active_rows.iter().position(|&active| active == row);
+        place.map_or(0.0, |place| self.direction.multipliers[place])
     }
 
     /// Adds `length` times the push last aimed at, which must not pass its event.
     pub fn advance(&mut self, push: &[f64], length: f64) {
         let direction = &self.direction;
         match self.enforcing {
-            Some((row, sign)) => self.constraints[row].multiplier += length * sign,
+            Some(Enforcing { row, sign }) => self.rows[row].multiplier += length * sign,
             None => add_scaled(&mut self.linear, length, push),
         }
         add_scaled(&mut self.x, length, &direction.x);
-        add_scaled(&mut self.reduced, length, &direction.reduced);
-        for (&row, rate) in direction.rows.iter().zip(&direction.multipliers) {
-            self.constraints[row].multiplier += length * rate;
+        add_scaled(&mut self.reduced_costs, length, &direction.reduced_costs);
+        for (&row, rate) in direction.active_rows.iter().zip(&direction.multipliers) {
+            self.rows[row].multiplier += length * rate;
         }
     }
 
@@ -114,40 +155,45 @@ impl ActiveSet<'_> {
         self.pivots_left = self.pivots_left.checked_sub(1).ok_or(Stall::Degenerate)?;
         self.advance(push, step.length);
         match event {
-            Event::Variable(i, Side::Inside) => self.release(i)?,
-            Event::Variable(i, side) => {
-                let position = self.free.iter().position(|&free| free == i);
-                let position = position.ok_or(Stall::Degenerate)?;
-                self.free.remove(position);
-                self.factor.remove(position);
-                let (lower, upper) = self.bounds_of(i);
-                self.x[i] = if side == Side::Lower { lower } else { upper };
-                self.sides[i] = side;
-            }
+            Event::Variable(variable, Side::Inside) => self.release(variable)?,
+            Event::Variable(variable, side) => self.pin(variable, side)?,
             Event::Crossing { row, weight } => {
-                self.cross(row, weight);
+                self.reverse_trade(row, weight);
                 self.release(weight)?;
             }
             Event::Row(index, side) => {
-                self.constraints[index].side = side;
-                self.constraints[index].multiplier = 0.0;
+                self.rows[index].side = side;
+                self.rows[index].multiplier = 0.0;
             }
         }
         Ok(())
     }
 
+    /// Puts a free variable exactly on its bound, and takes it out of the factor.
+    fn pin(&mut self, variable: usize, side: Side) -> Result<(), Stall> {
+        let position =
+            self.free.iter().position(|&free| free == variable).ok_or(Stall::Degenerate)?;
+        self.free.remove(position);
+        self.factor.remove(position);
+        let (lower, upper) = self.present_bounds(variable);
+        self.x[variable] = if side == Side::Lower { lower } else { upper };
+        self.sides[variable] = side;
+        Ok(())
+    }
+
+    /// Frees a variable, and borders the factor with its column of H + ρ11'.
     pub(super) fn release(&mut self, variable: usize) -> Result<(), Stall> {
         let entries = column(self.hessian, variable);
-        let shift = if variable < self.weights { self.shift } else { 0.0 };
-        let entry = |i: usize| entries[i] + if i < self.weights { shift } else { 0.0 };
-        let border = &mut self.direction.work;
-        border.clear();
-        border.extend(self.free.iter().map(|&i| entry(i)));
-        if !self.factor.push(border, entry(variable)) {
+        let shift = if variable < self.weight_count { self.shift } else { 0.0 };
+        let shifted = |i: usize| entries[i] + if i < self.weight_count { shift } else { 0.0 };
+        self.border.clear();
+        self.border.extend(self.free.iter().map(|&i| shifted(i)));
+        if !self.factor.push(&mut self.border, shifted(variable)) {
             return Err(Stall::Singular);
         }
         self.free.push(variable);
-        (self.sides[variable], self.reduced[variable]) = (Side::Inside, 0.0);
+        self.sides[variable] = Side::Inside;
+        self.reduced_costs[variable] = 0.0;
         Ok(())
     }
 }

@@ -1,25 +1,19 @@
 //! The turnover limit Σ|wᵢ − hᵢ| ≤ T as one row, whose coefficients are the signs of the trades.
 //!
 //! A holding is a bound on its weight from the side that the weight is on. With λ the row's
-//! multiplier, the weight rests there until its reduced cost falls to 0, and it goes back, or rises
-//! to 2λ, and it crosses over.
+//! multiplier, the weight rests there while its reduced cost is between 0 and 2λ. At 0 it goes back
+//! to its side. At 2λ a trade the other way pays for its turnover, and it crosses over.
 
 use robfolio_core::internal::linalg::dot;
 
-use super::{ActiveSet, Side};
+use super::state::{ActiveSet, Side, Trades};
 use crate::region::{Region, Row, Turnover};
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Trades<'a> {
-    pub holdings: &'a [f64],
-    /// The row's place among the constraints.
-    pub row: usize,
-}
-
-/// The row for the trades that lead to `weights`.
-pub(super) fn row(region: &Region<'_>, turnover: Turnover<'_>, weights: &[f64]) -> Row {
+/// The row for the trades that lead to `weights`: Σ signᵢ·wᵢ ≤ T + Σ signᵢ·hᵢ.
+pub(super) fn turnover_row(region: &Region<'_>, turnover: Turnover<'_>, weights: &[f64]) -> Row {
     let sign = |i: usize| {
         let held = turnover.holdings[i];
+        // A holding on or beyond a bound can only be traded one way.
         let buys = held < region.upper[i] && (weights[i] > held || held <= region.lower[i]);
         if buys { 1.0 } else { -1.0 }
     };
@@ -29,29 +23,34 @@ pub(super) fn row(region: &Region<'_>, turnover: Turnover<'_>, weights: &[f64]) 
 }
 
 impl ActiveSet<'_> {
-    /// The bounds of a weight, narrowed to its side of the holding.
-    pub(super) fn side_of_holding(&self, trades: Trades<'_>, weight: usize) -> (f64, f64) {
-        let (lower, upper) = (self.lower[weight], self.upper[weight]);
-        let held = trades.holdings[weight];
-        let buys = self.constraints[trades.row].row.coefficients[weight] > 0.0;
-        if buys { (lower.max(held), upper) } else { (lower, upper.min(held)) }
+    /// The bounds of a variable, narrowed under a turnover limit to its side of the holding.
+    #[inline]
+    pub(super) fn present_bounds(&self, variable: usize) -> (f64, f64) {
+        let (lower, upper) = self.own_bounds(variable);
+        match self.trades {
+            Some(trades) if variable < self.weight_count => {
+                let held = trades.holdings[variable];
+                let buys = self.rows[trades.row].row.coefficients[variable] > 0.0;
+                if buys { (lower.max(held), upper) } else { (lower, upper.min(held)) }
+            }
+            _ => (lower, upper),
+        }
     }
 
     /// The weights that rest at their holdings, and have room on the other side.
-    pub(super) fn resting(&self, trades: Trades<'_>) -> impl Iterator<Item = usize> {
-        (0..self.weights).filter(move |&i| {
+    pub(super) fn resting_weights(&self, trades: Trades<'_>) -> impl Iterator<Item = usize> {
+        (0..self.weight_count).filter(move |&i| {
             let held = trades.holdings[i];
-            self.sides[i] != Side::Inside
-                && self.x[i] == held
-                && self.lower[i] < held
-                && held < self.upper[i]
+            let rests = self.sides[i] != Side::Inside && self.x[i] == held;
+            rests && self.lower[i] < held && held < self.upper[i]
         })
     }
 
     /// Turns a resting weight's purchase into a sale, or its sale into a purchase.
-    pub(super) fn cross(&mut self, row: usize, weight: usize) {
-        let row = &mut self.constraints[row].row;
+    pub(super) fn reverse_trade(&mut self, row: usize, weight: usize) {
+        let row = &mut self.rows[row].row;
         row.coefficients[weight] = -row.coefficients[weight];
+        // The holding is on the row's right side too, with the same sign.
         row.max += 2.0 * row.coefficients[weight] * self.x[weight];
     }
 }

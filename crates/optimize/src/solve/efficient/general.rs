@@ -1,4 +1,7 @@
 //! Every target as a program for Clarabel, which takes singular scatters and degenerate limits.
+//!
+//! An interior-point method needs room inside its constraints. So each limit is first compared with
+//! the best that can be had, and only one that leaves room becomes a constraint.
 
 use robfolio_core::Moments;
 
@@ -18,11 +21,13 @@ const EDGE: f64 = 1e-8;
 /// Weights whose magnitudes sum to more than this are running off to infinity.
 const RUNAWAY: f64 = 1e6;
 
-struct General<'a> {
+struct Programs<'a> {
     moments: &'a Moments,
     region: &'a Region<'a>,
-    volatility: f64,
-    mean: f64,
+    /// The unit in which Clarabel sees volatilities.
+    risk_scale: f64,
+    /// The unit in which it sees expected returns.
+    return_scale: f64,
 }
 
 pub(super) fn solve(
@@ -30,43 +35,49 @@ pub(super) fn solve(
     region: &Region<'_>,
     target: FrontierTarget,
 ) -> Result<Attainment, Error> {
-    let (volatility, mean) =
-        (typical_volatility(moments), positive_or_one(max_abs(moments.location())));
-    let general = General { moments, region, volatility, mean };
-    let outcome = match target {
-        FrontierTarget::LeastVariance => general.least_variance(None).map(Attainment::Met),
-        FrontierTarget::Return(least) => general.with_return(least),
-        FrontierTarget::Highest => {
-            general.highest().and_then(|best| general.calmest_at_highest(best)).map(Attainment::Met)
-        }
-        FrontierTarget::Utility { aversion } => general.utility(aversion).map(Attainment::Met),
-        FrontierTarget::Sharpe { rate } => general.sharpe(rate),
-        FrontierTarget::Volatility { cap, penalty } => general.capped(None, cap, penalty),
-        FrontierTarget::ValueAtRisk { loss, quantile } => general.capped(Some(quantile), loss, 0.0),
+    let programs = Programs {
+        moments,
+        region,
+        risk_scale: typical_volatility(moments),
+        return_scale: positive_or_one(max_abs(moments.location())),
     };
-    match outcome {
+    let attainment = match target {
+        FrontierTarget::LeastVariance => programs.least_variance(None).map(Attainment::Met),
+        FrontierTarget::Return(least) => programs.with_return(least),
+        FrontierTarget::Highest => programs
+            .highest()
+            .and_then(|best| programs.calmest_at_highest(best))
+            .map(Attainment::Met),
+        FrontierTarget::Utility { aversion } => programs.utility(aversion).map(Attainment::Met),
+        FrontierTarget::Sharpe { rate } => programs.sharpe(rate),
+        FrontierTarget::Volatility { cap, penalty } => programs.capped(None, cap, penalty),
+        FrontierTarget::ValueAtRisk { loss, quantile } => {
+            programs.capped(Some(quantile), loss, 0.0)
+        }
+    };
+    match attainment {
         Err(Error::Unbounded { .. }) => Ok(Attainment::Unbounded),
         other => other,
     }
 }
 
-impl General<'_> {
-    fn weights(&self, program: ConicProgram) -> Result<Vec<f64>, Error> {
+impl Programs<'_> {
+    fn optimal_weights(&self, program: ConicProgram) -> Result<Vec<f64>, Error> {
         Ok(self.region.snap_to_bounds(program.solve()?.x[..self.region.count()].to_vec()))
     }
 
     fn least_variance(&self, least_return: Option<f64>) -> Result<Vec<f64>, Error> {
         let mut program = ConicProgram::over(self.region);
-        program.add_quadratic(0, self.moments.scatter(), self.volatility.powi(-2));
+        program.add_quadratic(0, self.moments.scatter(), self.risk_scale.powi(-2));
         if let Some(least) = least_return {
-            let shortfall = Affine::constant(-least / self.mean);
-            program.require_nonnegative(shortfall.plus(
+            let surplus = Affine::constant(-least / self.return_scale).plus(
                 0,
                 self.moments.location(),
-                1.0 / self.mean,
-            ));
+                1.0 / self.return_scale,
+            );
+            program.require_nonnegative(surplus);
         }
-        self.weights(program)
+        self.optimal_weights(program)
     }
 
     fn highest(&self) -> Result<f64, Error> {
@@ -80,8 +91,9 @@ impl General<'_> {
         }
     }
 
+    /// Several portfolios may share the `highest` return. The efficient one has the least variance.
     fn calmest_at_highest(&self, highest: f64) -> Result<Vec<f64>, Error> {
-        self.least_variance(Some(highest - EDGE * self.mean))
+        self.least_variance(Some(highest - EDGE * self.return_scale))
     }
 
     fn with_return(&self, least: f64) -> Result<Attainment, Error> {
@@ -89,7 +101,8 @@ impl General<'_> {
         if self.moments.expected_return(&calmest) >= least {
             return Ok(Attainment::Met(calmest));
         }
-        let (highest, edge) = (self.highest_or_infinite()?, EDGE * self.mean);
+        let highest = self.highest_or_infinite()?;
+        let edge = EDGE * self.return_scale;
         if least > highest + edge {
             return Ok(Attainment::Missed {
                 weights: self.calmest_at_highest(highest)?,
@@ -100,17 +113,18 @@ impl General<'_> {
     }
 
     fn utility(&self, aversion: f64) -> Result<Vec<f64>, Error> {
-        let size = ConeObjective::utility(self.moments.location(), aversion).size(self.volatility);
+        let size = ConeObjective::utility(self.moments.location(), aversion).size(self.risk_scale);
         let mut program = ConicProgram::over(self.region);
         program.add_quadratic(0, self.moments.scatter(), aversion / size);
         program.add_cost(0, self.moments.location(), -1.0 / size);
-        self.weights(program)
+        self.optimal_weights(program)
     }
 
-    /// min y'Σy with a fixed excess return of y = kw (Cornuéjols, Tütüncü 2007).
+    /// The ratio does not change when w is scaled. So for y = kw with a fixed excess return it is
+    /// highest where y'Σy is least (Cornuéjols, Tütüncü 2007).
     fn sharpe(&self, rate: f64) -> Result<Attainment, Error> {
         let highest = self.highest_or_infinite()?;
-        if highest <= rate + EDGE * self.mean {
+        if highest <= rate + EDGE * self.return_scale {
             return Ok(Attainment::Missed {
                 weights: self.calmest_at_highest(highest)?,
                 nearest: highest,
@@ -118,17 +132,20 @@ impl General<'_> {
         }
         let excess: Vec<f64> = self.moments.location().iter().map(|mean| mean - rate).collect();
         let (mut program, k) = ConicProgram::homogeneous(self.region);
-        program.add_quadratic(0, self.moments.scatter(), self.volatility.powi(-2));
+        program.add_quadratic(0, self.moments.scatter(), self.risk_scale.powi(-2));
+        // An excess return of this size keeps k near 1.
         let unit = (highest - rate).min(max_abs(&excess));
         program.require_zero(Affine::constant(-1.0).plus(0, &excess, 1.0 / unit));
         let x = program.solve()?.x;
         let scaled = &x[..self.region.count()];
+        // k = 0 is the limit of ever more leverage, and no portfolio.
         if x[k] * RUNAWAY <= scaled.iter().map(|y| y.abs()).sum() {
             return Ok(Attainment::Unbounded);
         }
         Ok(Attainment::Met(self.region.snap_to_bounds(scaled.iter().map(|y| y / x[k]).collect())))
     }
 
+    /// max μ'w − penalty·σ within a cap on the volatility, or with a `quantile` on the value at risk.
     fn capped(&self, quantile: Option<f64>, cap: f64, penalty: f64) -> Result<Attainment, Error> {
         let risk = Risk { moments: self.moments, quantile };
         let weights = match quantile {
@@ -136,15 +153,16 @@ impl General<'_> {
             None => self.least_variance(None)?,
             Some(_) => cones::solve(self.region, &[risk], ConeObjective::MINIMAX)?.weights,
         };
-        let (nearest, edge) = (risk.of(&weights), EDGE * self.volatility);
+        let nearest = risk.of(&weights);
+        let edge = EDGE * self.risk_scale;
         if nearest > cap + edge {
             return Ok(Attainment::Missed { weights, nearest });
         }
         if nearest > cap - edge {
             return Ok(Attainment::Met(weights));
         }
-        let goal =
+        let objective =
             ConeObjective { slope: penalty, ..ConeObjective::capped(self.moments.location(), cap) };
-        Ok(Attainment::Met(cones::solve(self.region, &[risk], goal)?.weights))
+        Ok(Attainment::Met(cones::solve(self.region, &[risk], objective)?.weights))
     }
 }
