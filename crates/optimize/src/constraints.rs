@@ -5,11 +5,43 @@ use crate::error::{require, require_finite};
 
 /// Limits on the weights, which always sum to 1. The default is long only.
 ///
-/// ```
-/// use robfolio_optimize::Constraints;
+/// | setting | constraint | default |
+/// |---|---|---|
+/// | [`allow_short`](Self::allow_short) | lifts wᵢ ≥ 0 | false |
+/// | [`min_weight`](Self::min_weight) | wᵢ ≥ l for every asset | 0, or none with short sales |
+/// | [`max_weight`](Self::max_weight) | wᵢ ≤ u for every asset | none |
+/// | [`group`](Self::group) | min ≤ Σ wᵢ ≤ max over its members | none |
+/// | [`max_turnover`](Self::max_turnover) | Σ\|wᵢ − hᵢ\| ≤ T, for the holdings h | none |
 ///
-/// let balanced = Constraints::new().max_weight(0.3).group("stocks", ["KGHM", "PEKAO"], 0.0, 0.6);
-/// assert!(balanced.check().is_ok());
+/// Constraints name their assets, so one set serves any problem.
+/// [`Problem::feasible_set`](crate::Problem::feasible_set) gives them as numbers for one.
+///
+/// # Errors
+///
+/// [`check`](Self::check) gives [`Error::Setting`] for a value out of its range. Whether constraints
+/// can hold together depends on the assets, so that is for an allocator to say. Its
+/// [`Error::Conflict`] lists a set that cannot, and could without any one of them: the deletion
+/// filter of Chinneck and Dravnieks, "Locating Minimal Infeasible Constraint Sets in Linear
+/// Programs" (1991).
+///
+/// # Example
+///
+/// ```
+/// use robfolio_core::{Moments, faer::mat};
+/// use robfolio_optimize::{Allocator, Constraints, MinVariance, Problem};
+///
+/// let scatter = mat![[1e-5, 0.0, 0.0], [0.0, 4e-4, 0.0], [0.0, 0.0, 4e-4]];
+/// let moments = Moments::new(["bonds", "banks", "mines"], vec![0.0; 3], scatter, 100)?;
+///
+/// let balanced = Constraints::new().group("stocks", ["banks", "mines"], 0.6, 1.0);
+/// let portfolio = MinVariance::new().allocate(&Problem::new(&moments).constraints(&balanced))?;
+/// assert!((portfolio.weights[0] - 0.4).abs() < 1e-12);
+///
+/// // Three assets cannot be fully invested at 30% each.
+/// let tight = Constraints::new().max_weight(0.3);
+/// let refusal = MinVariance::new().allocate(&Problem::new(&moments).constraints(&tight));
+/// assert!(refusal.is_err_and(|error| error.is_infeasible()));
+/// # Ok::<(), robfolio_core::Failure>(())
 /// ```
 #[derive(Debug, Clone, Default, PartialEq)]
 #[must_use]
@@ -21,6 +53,7 @@ pub struct Constraints {
     pub(crate) max_turnover: Option<f64>,
 }
 
+/// min ≤ the summed weight of `assets` ≤ max.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Group {
     pub name: String,
@@ -89,6 +122,11 @@ impl Constraints {
     }
 
     /// Checks what can be checked without the data, as every allocator does first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`] for a value that is not a number, a negative least weight without short
+    /// sales, a negative turnover, or a group whose minimum is above its maximum.
     pub fn check(&self) -> Result<(), Error> {
         if let Some(weight) = self.min_weight {
             require_finite("--min-weight", weight)?;

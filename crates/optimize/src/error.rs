@@ -174,6 +174,7 @@ pub(crate) fn attainable(value: f64, upward: bool) -> String {
     }
     let decimals = 5 - value.abs().log10().floor() as i32;
     let units = value * 10f64.powi(decimals);
+    // The 1e-6 keeps a round figure from being pushed on by its own rounding.
     let rounded = if upward { (units - 1e-6).ceil() } else { (units + 1e-6).floor() };
     (rounded / 10f64.powi(decimals)).to_string()
 }

@@ -13,7 +13,26 @@ use crate::{Error, Portfolio, Problem};
 
 const MOST_POINTS: usize = 10_000;
 
-/// Portfolios of least variance, evenly spaced in expected return from minimum variance up.
+/// The efficient frontier: portfolios of least variance, evenly spaced in expected return.
+///
+/// Point k of K is min w'Σw with μ'w ≥ R₀ + (R₁ − R₀)·k/(K − 1), where R₀ is the expected return of
+/// minimum variance and R₁ the highest there is. Unlimited short sales have no highest return, so
+/// R₁ is then that of the best asset, with a warning.
+///
+/// Sources: Markowitz, "Portfolio Selection" (1952); for the resampled frontier Michaud, "Efficient
+/// Asset Management" (1998).
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`points`](Self::points), K | 20 | 2 to 10,000 |
+/// | [`resampled`](Self::resampled) | false | |
+///
+/// # Errors
+///
+/// Those of [every allocator](crate::Allocator#errors), and [`Error::Missing`] for a resampled
+/// frontier without the problem's [`resamples`](Problem::resamples()).
+///
+/// # Example
 ///
 /// ```
 /// use robfolio_core::{Moments, faer::mat};
@@ -21,6 +40,8 @@ const MOST_POINTS: usize = 10_000;
 ///
 /// let moments = Moments::new(["a", "b"], vec![0.01, 0.02], mat![[1e-4, 0.0], [0.0, 4e-4]], 100)?;
 /// let frontier = Frontier::new().points(3).run(&Problem::new(&moments))?;
+///
+/// // Halfway from minimum variance, which earns 0.012, to the better asset.
 /// assert!((frontier.points[1].expected_return - 0.016).abs() < 1e-12);
 /// # Ok::<(), robfolio_core::Failure>(())
 /// ```
@@ -43,23 +64,28 @@ pub struct EfficientFrontier {
 
 impl Default for Frontier {
     fn default() -> Self {
-        Self { points: 20, resampled: false }
+        Self { points: Self::DEFAULT_POINTS, resampled: false }
     }
 }
 
+/// The frontier of one estimate.
 struct Trace {
+    /// Of each point.
     weights: Vec<Vec<f64>>,
     /// Where the trace was ended, if returns have no bound.
     cut_at: Option<f64>,
 }
 
 impl Frontier {
+    #[doc(hidden)]
+    pub const DEFAULT_POINTS: usize = 20;
+
     /// The classical frontier, with 20 points.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The number of points, both ends included: from 2 to 10,000.
+    /// The number of points, both ends included: from 2 to 10,000, and 20 by default.
     pub fn points(mut self, points: usize) -> Self {
         self.points = points;
         self
@@ -77,27 +103,42 @@ impl Frontier {
     }
 
     /// Checks the settings alone, as [`run`](Self::run) does first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`] if the number of points is out of its range.
     pub fn check(&self) -> Result<(), Error> {
         let valid = (2..=MOST_POINTS).contains(&self.points);
         require("--points", self.points as f64, valid, "from 2 to 10000")
     }
 
-    /// Traces the frontier. Unlimited short sales have no highest return, so it then ends at that
-    /// of the best asset.
+    /// Traces the frontier.
+    ///
+    /// # Errors
+    ///
+    /// See [the type](Frontier#errors).
     pub fn run(&self, problem: &Problem<'_>) -> Result<EfficientFrontier, Error> {
         self.check()?;
         let region = problem.region_for_scatter()?;
-        let estimates = match self.resampled {
-            true => problem.resampled("a resampled frontier".into())?,
-            false => std::slice::from_ref(problem.moments),
+        let estimates = if self.resampled {
+            problem.resampled("a resampled frontier".into())?
+        } else {
+            std::slice::from_ref(problem.moments)
         };
-        let traces: Vec<_> = estimates.par_iter().map(|one| self.trace(one, &region)).collect();
+        // Gathered in order first, so that the error does not depend on the threads.
+        let traces: Vec<_> =
+            estimates.par_iter().map(|moments| self.trace(moments, &region)).collect();
         let traces = traces.into_iter().collect::<Result<Vec<Trace>, Error>>()?;
-        let point = |k: usize| {
-            let weights = average(traces.iter().map(|trace| &trace.weights[k][..]));
-            problem.solved(&region, region.clip_to_bounds(weights))
-        };
-        let points = (0..self.points).map(point).collect::<Result<Vec<_>, _>>()?;
+        let mut points = Vec::with_capacity(self.points);
+        for k in 0..self.points {
+            let mean = average(traces.iter().map(|trace| &trace.weights[k][..]));
+            points.push(problem.solved(&region, region.clip_to_bounds(mean))?);
+        }
+        let warnings = self.warnings(&traces, &points);
+        Ok(EfficientFrontier { points, warnings })
+    }
+
+    fn warnings(&self, traces: &[Trace], points: &[Portfolio]) -> Vec<String> {
         let mut warnings = Vec::new();
         if let Some(end) = traces.iter().find_map(|trace| trace.cut_at) {
             let end =
@@ -112,18 +153,21 @@ impl Frontier {
                 warnings.push(warning.clone());
             }
         }
-        Ok(EfficientFrontier { points, warnings })
+        warnings
     }
 
     fn trace(&self, moments: &Moments, region: &Region<'_>) -> Result<Trace, Error> {
-        let mut ends = FrontierSolver::new(moments, region);
-        let first = ends.reach(FrontierTarget::LeastVariance)?.nearest_weights()?;
+        // A solver only walks upward. The first walk finds the ends, and a second the points between.
+        let mut to_ends = FrontierSolver::new(moments, region);
+        let first = to_ends.reach(FrontierTarget::LeastVariance)?.nearest_weights()?;
+        let last = match to_ends.reach(FrontierTarget::Highest)? {
+            Attainment::Unbounded => None,
+            attainment => Some(attainment.nearest_weights()?),
+        };
         let lowest = moments.expected_return(&first);
-        let (highest, last) = match ends.reach(FrontierTarget::Highest)? {
-            Attainment::Unbounded => (open_end(moments, lowest), None),
-            outcome => outcome
-                .nearest_weights()
-                .map(|last| (moments.expected_return(&last), Some(last)))?,
+        let highest = match &last {
+            Some(last) => moments.expected_return(last),
+            None => chosen_end(moments, lowest),
         };
         let cut_at = last.is_none().then_some(highest);
         let mut between = FrontierSolver::new(moments, region);
@@ -137,9 +181,10 @@ impl Frontier {
     }
 }
 
-/// The best asset's expected return or, if minimum variance beats that, the assets' spread above it.
-fn open_end(moments: &Moments, lowest: f64) -> f64 {
-    let means = moments.location().iter().copied();
-    let (worst, best) = (means.clone().fold(f64::MAX, f64::min), means.fold(f64::MIN, f64::max));
+/// Where a frontier without end is cut: at the best asset's expected return or, if minimum variance
+/// earns more, `lowest`, then by the assets' spread above that.
+fn chosen_end(moments: &Moments, lowest: f64) -> f64 {
+    let worst = moments.location().iter().copied().fold(f64::MAX, f64::min);
+    let best = moments.location().iter().copied().fold(f64::MIN, f64::max);
     if best > lowest { best } else { lowest + (best - worst) }
 }

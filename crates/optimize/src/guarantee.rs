@@ -13,51 +13,80 @@ const MOST_TERMS: usize = 1_000_000;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Guarantee {
-    /// N.
+    /// The number of resamples, N.
     pub resamples: usize,
-    /// q*.
+    /// How many of them may be dropped, q*.
     pub discards: usize,
-    /// p.
+    /// The number of assets, p.
     pub assets: usize,
-    /// α.
+    /// The greatest share of further resamples in which the limit is broken, α.
     pub breach: f64,
-    /// β.
+    /// The chance that the guarantee itself fails, β.
     pub beta: f64,
 }
 
 impl Guarantee {
     /// The least α that the bound gives; `None` if there are too few resamples for any.
     pub(crate) fn of(resamples: usize, discards: usize, assets: usize, beta: f64) -> Option<Self> {
-        let with = |breach| Self { resamples, discards, assets, breach, beta };
-        let (mut low, mut high) = (0.0, 1.0);
+        let at = |breach| Self { resamples, discards, assets, breach, beta };
+        // The bound falls as α rises, so bisection finds where it starts to hold.
+        let mut too_low = 0.0;
+        let mut enough = 1.0;
         for _ in 0..50 {
-            let middle = 0.5 * (low + high);
-            *(if with(middle).holds() { &mut high } else { &mut low }) = middle;
-        }
-        (high < 1.0).then(|| with(high))
-    }
-
-    /// C(q* + p − 1, q*) · P[Binomial(N, α) ≤ q* + p − 1] ≤ β, in logarithms.
-    fn holds(&self) -> bool {
-        let (support, trials) = (self.discards + self.assets - 1, self.resamples as f64);
-        if self.resamples <= support {
-            return false;
-        }
-        let ways = (1..=self.discards).map(|i| ((self.assets - 1 + i) as f64 / i as f64).ln());
-        let odds = self.breach / (1.0 - self.breach);
-        let (mut log_unit, mut term, mut tail) = (trials * (-self.breach).ln_1p(), 1.0, 1.0);
-        for i in 0..support {
-            term *= odds * (trials - i as f64) / (i + 1) as f64;
-            tail += term;
-            if tail > 1e100 {
-                (log_unit, term, tail) = (log_unit + f64::ln(tail), term / tail, 1.0);
+            let middle = 0.5 * (too_low + enough);
+            if at(middle).holds() {
+                enough = middle;
+            } else {
+                too_low = middle;
             }
         }
-        ways.sum::<f64>() + log_unit + f64::ln(tail) <= self.beta.ln()
+        (enough < 1.0).then(|| at(enough))
+    }
+
+    /// C(q* + p − 1, q*) · P[Binomial(N, α) ≤ q* + p − 1] ≤ β, in logarithms, since the first factor
+    /// overflows and the second underflows.
+    fn holds(&self) -> bool {
+        let most_successes = self.discards + self.assets - 1;
+        if self.resamples <= most_successes {
+            return false;
+        }
+        let log_ways: f64 =
+            (1..=self.discards).map(|i| ((self.assets - 1 + i) as f64 / i as f64).ln()).sum();
+        // Each binomial term is a multiple of the one before. They are summed in a unit that starts
+        // as the first, (1 − α)^N, and is raised whenever the sum nears overflow.
+        let trials = self.resamples as f64;
+        let odds = self.breach / (1.0 - self.breach);
+        let mut log_unit = trials * (-self.breach).ln_1p();
+        let mut term = 1.0;
+        let mut sum: f64 = 1.0;
+        for i in 0..most_successes {
+            term *= odds * (trials - i as f64) / (i + 1) as f64;
+            sum += term;
+            if sum > 1e100 {
+                log_unit += sum.ln();
+                term /= sum;
+                sum = 1.0;
+            }
+        }
+        log_ways + log_unit + sum.ln() <= self.beta.ln()
     }
 }
 
-/// The least N with C(q* + p − 1, q*) · P[Binomial(N, α) ≤ q* + p − 1] ≤ β (Campi, Garatti 2011).
+/// The number of resamples that a [`Chance`](crate::Chance) constraint needs for its [`Guarantee`].
+///
+/// It is the least N with C(q* + p − 1, q*) · P[Binomial(N, α) ≤ q* + p − 1] ≤ β.
+///
+/// Source: Campi and Garatti, "A Sampling-and-Discarding Approach to Chance-Constrained
+/// Optimization: Feasibility and Optimality" (2011).
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | p, in [`new`](Self::new) | | 1 to a million |
+/// | [`discards`](Self::discards), q* | 0 | at most a million |
+/// | [`breach`](Self::breach), α | 0.05 | above 0, below 1 |
+/// | [`beta`](Self::beta), β | 0.001 | above 0, below 1 |
+///
+/// # Example
 ///
 /// ```
 /// use robfolio_optimize::SampleSize;
@@ -108,6 +137,10 @@ impl SampleSize {
     }
 
     /// The guarantee, with the least number of resamples that gives it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`] if a setting is out of its range, or α so small that N cannot be counted.
     pub fn run(&self) -> Result<Guarantee, Error> {
         let Guarantee { assets, discards, breach, beta, .. } = self.0;
         let valid = (1..=MOST_TERMS).contains(&assets);
@@ -115,14 +148,20 @@ impl SampleSize {
         require("--discards", discards as f64, discards <= MOST_TERMS, "at most a million")?;
         require_probability("--breach", breach)?;
         require_probability("--beta", beta)?;
-        let with = |resamples| Guarantee { resamples, ..self.0 };
-        let (mut too_few, mut enough) = (0, usize::MAX >> 12);
-        let valid = with(enough).holds();
+        let at = |resamples| Guarantee { resamples, ..self.0 };
+        // Bisection, from a count that an f64 still holds exactly.
+        let mut too_few = 0;
+        let mut enough = usize::MAX >> 12;
+        let valid = at(enough).holds();
         require("--breach", breach, valid, "large enough for a countable number of resamples")?;
         while enough - too_few > 1 {
             let middle = too_few.midpoint(enough);
-            *(if with(middle).holds() { &mut enough } else { &mut too_few }) = middle;
+            if at(middle).holds() {
+                enough = middle;
+            } else {
+                too_few = middle;
+            }
         }
-        Ok(with(enough))
+        Ok(at(enough))
     }
 }

@@ -11,7 +11,7 @@ use crate::risk::Risk;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// σ(w) is at most this.
+    /// The volatility, σ(w) = √(w'Σw), is at most this.
     Volatility(f64),
     /// Gaussian value at risk: zσ(w) − μ'w ≤ loss, with z = Φ⁻¹(1 − level).
     #[non_exhaustive]
@@ -37,6 +37,7 @@ impl Limit {
             Self::Volatility(cap) => require_positive(self.flag(), cap),
             Self::ValueAtRisk { loss, level } => {
                 require_finite(self.flag(), loss)?;
+                // A level too small to change 1 − level would have no finite quantile.
                 let valid = 1.0 - level < 1.0 && level < 0.5;
                 require("--var-level", level, valid, "above 0 and below 0.5, such as 0.05")
             }
@@ -75,6 +76,7 @@ impl Limit {
         risk.quantile.map(|_| risk.of(weights))
     }
 
+    /// The refusal of this limit, which had to hold in `scope`, when the least risk is `nearest`.
     pub(crate) fn missed(self, nearest: f64, scope: impl Into<String>) -> Error {
         Error::Limit { flag: self.flag(), limit: self.cap(), nearest, scope: scope.into() }
     }

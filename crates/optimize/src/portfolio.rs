@@ -12,11 +12,11 @@ use crate::{FactorModel, Guarantee};
 pub struct Portfolio {
     /// The assets' names.
     pub assets: Vec<String>,
-    /// One per asset. They sum to 1, but for `predictable` and `eigen` their magnitudes do.
+    /// The weights, one per asset. They sum to 1, but for `predictable` and `eigen` their magnitudes do.
     pub weights: Vec<f64>,
-    /// μ'w.
+    /// The expected return, μ'w.
     pub expected_return: f64,
-    /// √(w'Σw).
+    /// The volatility, √(w'Σw).
     pub volatility: f64,
     /// Each asset's share of the variance; all zero for a riskless portfolio.
     pub risk_contributions: Vec<f64>,
@@ -49,6 +49,9 @@ pub struct Portfolio {
 
 impl Portfolio {
     /// Describes any `weights` under `moments`. Missing weights are 0 and surplus ones are ignored.
+    ///
+    /// Nothing is checked, so weights that are not finite give figures that are not.
+    /// [`Problem::portfolio`](crate::Problem::portfolio) checks them, and the constraints.
     pub fn new(moments: &Moments, mut weights: Vec<f64>) -> Self {
         weights.resize(moments.assets().len(), 0.0);
         let volatility = moments.volatility(&weights);

@@ -13,12 +13,16 @@ static LONG_ONLY: Constraints = Constraints::new();
 /// A negative eigenvalue up to this share of the mean variance is rounding.
 const ROUNDING: f64 = 1e-8;
 
-/// Borrowed data and constraints. Every part lists the assets in the order of the moments.
+/// What an [`Allocator`](crate::Allocator) works from: an estimate, constraints, and whatever else
+/// its method needs.
+///
+/// It only borrows, so it is cheap to copy and change. Every part lists the assets in the order of
+/// the moments. Nothing is checked until an allocator uses it.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 #[must_use]
 pub struct Problem<'a> {
-    /// The estimate: μ and Σ.
+    /// The estimate: the expected returns μ and the covariance Σ.
     pub moments: &'a Moments,
     /// What the weights may be.
     pub constraints: &'a Constraints,
@@ -184,26 +188,33 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
+    /// The returns, which the method named `user` cannot do without.
     pub(crate) fn scenarios(&self, user: String) -> Result<&'a Returns, Error> {
         let need = "the returns themselves, not only their moments";
         let returns = self.returns.ok_or(Error::Missing { user, need })?;
-        self.same_assets("returns", returns.assets())?;
+        self.check_same_assets("returns", returns.assets())?;
         Ok(returns)
     }
 
+    /// The resamples, which the method named `user` cannot do without.
     pub(crate) fn resampled(&self, user: String) -> Result<&'a [Moments], Error> {
         if self.resamples.is_empty() {
             return Err(Error::Missing { user, need: "at least one resample; set --resamples" });
         }
         for resample in self.resamples {
-            self.same_assets("resamples", resample.assets())?;
+            self.check_same_assets("resamples", resample.assets())?;
             check_scatter(resample)?;
         }
         Ok(self.resamples)
     }
 
-    pub(crate) fn same_assets(&self, what: &'static str, found: &[String]) -> Result<(), Error> {
+    pub(crate) fn check_same_assets(
+        &self,
+        what: &'static str,
+        found: &[String],
+    ) -> Result<(), Error> {
         let expected = self.moments.assets();
+        // Resamples share their names with the estimate, which spares comparing them.
         if std::ptr::eq(expected, found) || expected == found {
             return Ok(());
         }
@@ -222,11 +233,18 @@ impl<'a> Problem<'a> {
 /// Refuses a scatter that is indefinite, or zero for want of rows.
 pub(crate) fn check_scatter(moments: &Moments) -> Result<(), Error> {
     let mut shifted = moments.scatter().to_owned();
-    let (count, found) = (shifted.nrows(), moments.observations());
+    let count = shifted.nrows();
+    let found = moments.observations();
     if found < 2 && (0..count).all(|i| shifted[(i, i)] == 0.0) {
         return Err(Error::Observations { purpose: "a covariance".into(), needed: 2, found });
     }
+    // A singular scatter is allowed. With a little on its diagonal it has a Cholesky factor too.
     let shift = ROUNDING * typical_volatility(moments).powi(2);
-    (0..count).for_each(|i| shifted[(i, i)] += shift);
-    linalg::cholesky(shifted.as_ref()).map(drop).ok_or(Error::Indefinite)
+    for i in 0..count {
+        shifted[(i, i)] += shift;
+    }
+    match linalg::cholesky(shifted.as_ref()) {
+        Some(_) => Ok(()),
+        None => Err(Error::Indefinite),
+    }
 }

@@ -1,10 +1,10 @@
 //! Volatility and Gaussian value at risk as one convex function.
 
 use robfolio_core::Moments;
+use robfolio_core::internal::text::number;
 
 use crate::Error;
 use crate::vector::positive_or_one;
-use robfolio_core::internal::text::number;
 
 /// By how much an answer may pass a limit, as a share of the limit and the typical volatility.
 const TOLERANCE: f64 = 1e-7;
@@ -26,7 +26,10 @@ impl<'a> Risk<'a> {
 
     pub fn of(&self, weights: &[f64]) -> f64 {
         let volatility = self.moments.volatility(weights);
-        self.quantile.map_or(volatility, |z| z * volatility - self.moments.expected_return(weights))
+        match self.quantile {
+            None => volatility,
+            Some(z) => z * volatility - self.moments.expected_return(weights),
+        }
     }
 
     /// The factor of σ(w).

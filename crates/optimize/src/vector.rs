@@ -14,7 +14,7 @@ pub(crate) fn max_abs(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
 }
 
-/// `value` if it can be divided by, else 1.
+/// `value` if it is positive, else 1: a scale that can always be divided by.
 pub(crate) fn positive_or_one(value: f64) -> f64 {
     if value > 0.0 { value } else { 1.0 }
 }
@@ -25,7 +25,7 @@ pub(crate) fn column<'a>(matrix: MatRef<'a, f64>, j: usize) -> &'a [f64] {
     matrix.col(j).try_as_col_major().expect("owned matrices are column major").as_slice()
 }
 
-/// target += Ax, skipping the zeros of x.
+/// target += Ax, skipping the zeros of x, of which a long portfolio has many.
 #[inline(always)]
 pub(crate) fn add_product(target: &mut [f64], matrix: MatRef<'_, f64>, x: &[f64]) {
     for (j, &factor) in x.iter().enumerate().filter(|(_, factor)| **factor != 0.0) {

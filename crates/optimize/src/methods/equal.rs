@@ -2,7 +2,28 @@
 
 use crate::{Allocator, Error, Portfolio, Problem};
 
-/// 1/p in each asset. It refuses a constraint that those weights break.
+/// The same weight in every asset: wᵢ = 1/p.
+///
+/// It needs no estimate, which makes it the benchmark that estimates must beat. It has no settings.
+///
+/// Source: DeMiguel, Garlappi and Uppal, "Optimal Versus Naive Diversification: How Inefficient Is
+/// the 1/N Portfolio Strategy?" (2009).
+///
+/// # Errors
+///
+/// Those of [every allocator](Allocator#errors), and:
+/// - [`Error::Breach`] if equal weights break a constraint.
+///
+/// # Example
+///
+/// ```
+/// use robfolio_core::{Moments, faer::mat};
+/// use robfolio_optimize::{Allocator, Equal, Problem};
+///
+/// let moments = Moments::new(["a", "b"], vec![0.01, 0.02], mat![[1e-4, 0.0], [0.0, 4e-4]], 100)?;
+/// assert_eq!(Equal::new().allocate(&Problem::new(&moments))?.weights, [0.5, 0.5]);
+/// # Ok::<(), robfolio_core::Failure>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 #[must_use]

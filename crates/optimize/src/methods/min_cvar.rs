@@ -7,10 +7,41 @@ use crate::error::require_tail_share;
 use crate::solve::riskless_trades::explain_failure;
 use crate::solve::scenarios::cvar::least_cvar;
 use crate::solve::scenarios::losses::RowLosses;
-use crate::{Allocator, Error, Portfolio, Problem};
+use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
-/// The least mean loss over the worst share α of the rows: min a + Σ(−rₜ'w − a)⁺/(αn)
-/// (Rockafellar, Uryasev 2000). The moments only describe the result.
+/// The least conditional value at risk: the mean loss over the worst share α of the rows.
+///
+/// min a + Σₜ max(−rₜ'w − a, 0) / (αn), over the weights and a, for the n rows rₜ.
+///
+/// At the optimum a is the value at risk. The moments only describe the result, so a robust
+/// estimator does not hide a crash from it.
+///
+/// Source: Rockafellar and Uryasev, "Optimization of Conditional Value-at-Risk" (2000).
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`level`](Self::level), α | 0.05 | above 0, at most 0.5 |
+///
+/// # Errors
+///
+/// Those of [every allocator](Allocator#errors), and:
+/// - [`Error::Missing`] without the problem's [`returns`](Problem::returns()).
+///
+/// # Example
+///
+/// ```
+/// use robfolio_core::{Moments, Returns};
+/// use robfolio_optimize::{Allocator, MinCvar, Problem};
+///
+/// let rows = [[-0.03, 0.01], [0.01, -0.01], [0.02, 0.01], [0.01, 0.02]];
+/// let returns = Returns::from_rows(["a", "b"], &rows)?;
+/// let moments = Moments::sample(&returns);
+/// let portfolio = MinCvar::new().level(0.25).allocate(&Problem::new(&moments).returns(&returns))?;
+///
+/// // The tail is one row, and a third in the first asset makes the two bad rows equally bad.
+/// assert!((portfolio.weights[0] - 1.0 / 3.0).abs() < 1e-9);
+/// # Ok::<(), robfolio_core::Failure>(())
+/// ```
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct MinCvar {
@@ -19,17 +50,20 @@ pub struct MinCvar {
 
 impl Default for MinCvar {
     fn default() -> Self {
-        Self { level: 0.05 }
+        Self { level: Self::DEFAULT_LEVEL }
     }
 }
 
 impl MinCvar {
-    /// With α = 0.05.
+    #[doc(hidden)]
+    pub const DEFAULT_LEVEL: f64 = Limit::DEFAULT_VAR_LEVEL;
+
+    /// With a tail of 5% of the rows.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// α.
+    /// The share α of the rows that is the tail; 0.05 by default.
     pub fn level(mut self, level: f64) -> Self {
         self.level = level;
         self

@@ -5,15 +5,35 @@ use crate::solve::efficient::solve_target;
 use crate::solve::target::FrontierTarget;
 use crate::{Allocator, Error, Portfolio, Problem};
 
-/// min w'Σw, if wanted with μ'w at least a given return (Markowitz 1952).
+/// The portfolio of least variance, if wanted with a floor R on its expected return.
+///
+/// min w'Σw, with μ'w ≥ R if R is set. Without it the means play no part.
+///
+/// Source: Markowitz, "Portfolio Selection" (1952).
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`min_return`](Self::min_return), R | none | finite |
+///
+/// # Errors
+///
+/// Those of [every allocator](Allocator#errors), and:
+/// - [`Error::Limit`] if no portfolio is expected to earn R. It gives the highest return there is.
+///
+/// # Example
 ///
 /// ```
 /// use robfolio_core::{Moments, faer::mat};
 /// use robfolio_optimize::{Allocator, MinVariance, Problem};
 ///
-/// let moments = Moments::new(["a", "b"], vec![0.0; 2], mat![[1e-4, 0.0], [0.0, 4e-4]], 100)?;
-/// let portfolio = MinVariance::new().allocate(&Problem::new(&moments))?;
-/// assert!((portfolio.weights[0] - 0.8).abs() < 1e-12);
+/// let moments = Moments::new(["a", "b"], vec![0.01, 0.02], mat![[1e-4, 0.0], [0.0, 4e-4]], 100)?;
+/// let problem = Problem::new(&moments);
+///
+/// // Uncorrelated assets are held in inverse proportion to their variances.
+/// assert!((MinVariance::new().allocate(&problem)?.weights[0] - 0.8).abs() < 1e-12);
+///
+/// let earning = MinVariance::new().min_return(0.016).allocate(&problem)?;
+/// assert!((earning.weights[0] - 0.4).abs() < 1e-12);
 /// # Ok::<(), robfolio_core::Failure>(())
 /// ```
 #[derive(Debug, Clone, Default)]
@@ -28,7 +48,7 @@ impl MinVariance {
         Self::default()
     }
 
-    /// The least expected return, per period.
+    /// The floor R on the expected return, per period; none by default.
     pub fn min_return(mut self, min_return: f64) -> Self {
         self.min_return = Some(min_return);
         self
@@ -46,18 +66,19 @@ impl Allocator for MinVariance {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
+        let region = problem.region_for_scatter()?;
+        let solve = |target| solve_target(problem.moments, &region, target);
         let weights = match self.min_return {
-            None => {
-                solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest_weights()?
-            }
-            Some(limit) => solve_target(moments, &region, FrontierTarget::Return(limit))?
-                .weights_or_else(|nearest| Error::Limit {
+            None => solve(FrontierTarget::LeastVariance)?.nearest_weights()?,
+            Some(limit) => {
+                let missed = |nearest| Error::Limit {
                     flag: "--min-return",
                     limit,
                     nearest,
                     scope: String::new(),
-                })?,
+                };
+                solve(FrontierTarget::Return(limit))?.weights_or_else(missed)?
+            }
         };
         problem.solved(&region, weights)
     }

@@ -1,6 +1,7 @@
 //! Michaud's resampled portfolio.
 
 use rayon::prelude::*;
+use robfolio_core::Moments;
 use robfolio_core::internal::text::number;
 
 use crate::solve::efficient::solve_target;
@@ -8,10 +9,40 @@ use crate::solve::target::{Attainment, FrontierTarget};
 use crate::vector::average;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
-/// The mean of the resamples' [`MaxReturn`](crate::MaxReturn) weights (Michaud 1998).
+/// One resample takes microseconds, so a thread is handed at least so many at a time.
+const RESAMPLES_PER_TASK: usize = 8;
+
+/// Michaud's resampled portfolio: the mean of the resamples' [`MaxReturn`](crate::MaxReturn) weights.
+///
+/// w = (1/N) Σⱼ argmax μⱼ'w with riskⱼ(w) within the limit, over the N resamples (μⱼ, Σⱼ).
 ///
 /// A resample in which the limit cannot be met gives its weights of least risk. The mean keeps the
-/// constraints, but need not keep the limit.
+/// constraints, but need not keep the limit. Both cases are warned of, and neither is refused. The
+/// limit is the only setting, and has no default.
+///
+/// Source: Michaud, "Efficient Asset Management" (1998).
+///
+/// # Errors
+///
+/// Those of [every allocator](Allocator#errors), and:
+/// - [`Error::Missing`] without the problem's [`resamples`](Problem::resamples()).
+///
+/// # Example
+///
+/// ```
+/// use robfolio_core::{Moments, faer::mat};
+/// use robfolio_optimize::{Allocator, Limit, Problem, Resampled};
+///
+/// let with_means = |means| Moments::new(["a", "b"], means, mat![[1e-4, 0.0], [0.0, 1e-4]], 100);
+/// let moments = with_means(vec![0.011, 0.010])?;
+/// let resamples = [with_means(vec![0.013, 0.009])?, with_means(vec![0.009, 0.011])?];
+/// let problem = Problem::new(&moments).resamples(&resamples);
+///
+/// // Each resample puts all in another asset, so the mean is diversified.
+/// let portfolio = Resampled::new(Limit::Volatility(0.02)).allocate(&problem)?;
+/// assert_eq!(portfolio.weights, [0.5, 0.5]);
+/// # Ok::<(), robfolio_core::Failure>(())
+/// ```
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Resampled {
@@ -22,6 +53,24 @@ impl Resampled {
     /// With `limit` in each resample.
     pub fn new(limit: Limit) -> Self {
         Self { limit }
+    }
+
+    /// Says in how many of the `count` resamples the limit was `missed`, and if the mean breaks it.
+    fn warn(&self, portfolio: &mut Portfolio, moments: &Moments, missed: usize, count: usize) {
+        let limit = format!("{} {}", self.limit.flag(), number(self.limit.cap()));
+        if missed > 0 {
+            portfolio.warnings.push(format!(
+                "{limit} cannot be met in {missed} of {count} resamples, which gave their weights \
+                 of least risk"
+            ));
+        }
+        let risk = self.limit.risk(moments);
+        if risk.check(&portfolio.weights, self.limit.cap()).is_err() {
+            let risk = number(risk.of(&portfolio.weights));
+            portfolio
+                .warnings
+                .push(format!("the mean weights have a risk of {risk}, above {limit}"));
+        }
     }
 }
 
@@ -40,36 +89,26 @@ impl Allocator for Resampled {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments, limit) = (problem.region_for_scatter()?, problem.moments, self.limit);
-        let (resamples, target) = (problem.resampled(self.name())?, FrontierTarget::within(limit));
-        let outcomes: Vec<_> = resamples
+        let region = problem.region_for_scatter()?;
+        let resamples = problem.resampled(self.name())?;
+        let target = FrontierTarget::within(self.limit);
+        // Gathered in order, so that neither the mean nor the first error depends on the threads.
+        let attainments: Vec<_> = resamples
             .par_iter()
-            .with_min_len(8)
-            .map(|one| solve_target(one, &region, target))
+            .with_min_len(RESAMPLES_PER_TASK)
+            .map(|resample| solve_target(resample, &region, target))
             .collect();
-        let missed =
-            outcomes.iter().filter(|one| matches!(one, Ok(Attainment::Missed { .. }))).count();
-        let all = outcomes
-            .into_iter()
-            .map(|one| one?.nearest_weights())
-            .collect::<Result<Vec<_>, _>>()?;
-        let weights = region.clip_to_bounds(average(all.iter().map(Vec::as_slice)));
-        let mut portfolio = problem.solved(&region, weights)?;
-        portfolio.value_at_risk = limit.value_at_risk_of(moments, &portfolio.weights);
-        let (flag, cap, risk) = (limit.flag(), number(limit.cap()), limit.risk(moments));
-        if missed > 0 {
-            portfolio.warnings.push(format!(
-                "{flag} {cap} cannot be met in {missed} of {} resamples, which gave their \
-                 weights of least risk",
-                resamples.len()
-            ));
+        let mut missed = 0;
+        let mut all_weights = Vec::with_capacity(resamples.len());
+        for attainment in attainments {
+            let attainment = attainment?;
+            missed += usize::from(matches!(attainment, Attainment::Missed { .. }));
+            all_weights.push(attainment.nearest_weights()?);
         }
-        if risk.check(&portfolio.weights, limit.cap()).is_err() {
-            let risk = number(risk.of(&portfolio.weights));
-            portfolio
-                .warnings
-                .push(format!("the mean weights have a risk of {risk}, above {flag} {cap}"));
-        }
+        let mean = average(all_weights.iter().map(Vec::as_slice));
+        let mut portfolio = problem.solved(&region, region.clip_to_bounds(mean))?;
+        portfolio.value_at_risk = self.limit.value_at_risk_of(problem.moments, &portfolio.weights);
+        self.warn(&mut portfolio, problem.moments, missed, resamples.len());
         Ok(portfolio)
     }
 }

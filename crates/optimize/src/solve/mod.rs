@@ -9,6 +9,7 @@
 //! | limits in many resamples | `discarding` | `sqp`, on the `active_set` | `cones` |
 //! | losses of single rows | `scenarios` | the simplex method, in `linear` | `linear`, `scenarios::var` |
 //! | whether there is any portfolio | `conflict` | the simplex method | `linear` |
+//! | equal risk contributions | `risk_parity` | coordinate descent | |
 //! | the best ratio of two variances | `pencil` | an eigenvector | |
 
 mod active_set;
@@ -23,6 +24,7 @@ pub(crate) mod discarding;
 pub(crate) mod efficient;
 mod linear;
 pub(crate) mod pencil;
+pub(crate) mod risk_parity;
 pub(crate) mod riskless_trades;
 pub(crate) mod scenarios;
 pub(crate) mod sqp;

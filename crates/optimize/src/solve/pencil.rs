@@ -1,13 +1,16 @@
-//! max w'Aw / w'Vw, the generalised eigenproblem Aw = λVw.
+//! max w'Aw / w'Vw, which is the largest λ of the generalised eigenproblem Aw = λVw.
+//!
+//! The pair (A, V) is called a pencil. Where V is singular the ratio is 0/0 along its null space, so
+//! the problem is solved on V's range. Every answer must pass a second-order check.
 
 use robfolio_core::faer::{Mat, MatRef};
 use robfolio_core::internal::linalg::{self, apply, dot, multiply};
 
 use crate::Error;
-use crate::vector::{add_scaled, max_abs};
+use crate::vector::{add_scaled, max_abs, positive_or_one};
 
 /// A pivot of V's QR below this share of the first is 0.
-const RANK: f64 = 1e-13;
+const ZERO_PIVOT: f64 = 1e-13;
 
 /// The iteration stops when ‖Aw − λVw‖ is this share of ‖Aw‖.
 const RESIDUAL: f64 = 1e-13;
@@ -35,11 +38,12 @@ pub enum Algorithm {
 pub(crate) struct ScatterRange {
     /// An orthonormal basis; `None` if V is regular.
     basis: Option<Mat<f64>>,
+    /// V in that basis, where it is regular.
     reduced: Mat<f64>,
 }
 
 /// The number of pivots of a QR's `triangle` above `share` of the first.
-pub(crate) fn rank(triangle: MatRef<'_, f64>, share: f64) -> usize {
+pub(crate) fn numerical_rank(triangle: MatRef<'_, f64>, share: f64) -> usize {
     let pivots = triangle.diagonal().column_vector();
     pivots.iter().take_while(|pivot| pivot.abs() > share * triangle[(0, 0)].abs()).count()
 }
@@ -47,10 +51,10 @@ pub(crate) fn rank(triangle: MatRef<'_, f64>, share: f64) -> usize {
 impl ScatterRange {
     /// Refuses a V that is zero.
     pub fn of(scatter: MatRef<'_, f64>) -> Result<Self, Error> {
-        let unit = crate::vector::positive_or_one(scatter.norm_max());
+        let unit = positive_or_one(scatter.norm_max());
         let scaled = Mat::from_fn(scatter.nrows(), scatter.ncols(), |i, j| scatter[(i, j)] / unit);
         let (q, r, _) = linalg::pivoted_qr(scaled.as_ref());
-        let rank = rank(r.as_ref(), RANK);
+        let rank = numerical_rank(r.as_ref(), ZERO_PIVOT);
         if rank == 0 {
             return Err(Error::Singular {
                 reason: "no asset varies".into(),
@@ -80,22 +84,28 @@ impl ScatterRange {
 
     /// The matrix on the range, scaled to entries of at most 1.
     fn reduce(&self, matrix: MatRef<'_, f64>) -> Mat<f64> {
-        let reduced = self.basis.as_ref().map_or_else(
-            || matrix.to_owned(),
-            |basis| multiply(basis.transpose(), multiply(matrix, basis.as_ref()).as_ref()),
-        );
-        let (size, unit) = (reduced.nrows(), crate::vector::positive_or_one(reduced.norm_max()));
+        let reduced = match &self.basis {
+            None => matrix.to_owned(),
+            Some(basis) => multiply(basis.transpose(), multiply(matrix, basis.as_ref()).as_ref()),
+        };
+        let size = reduced.nrows();
+        let unit = positive_or_one(reduced.norm_max());
+        // Mirroring the lower triangle makes it exactly symmetric.
         Mat::from_fn(size, size, |i, j| reduced[(i.max(j), i.min(j))] / unit)
     }
 
     /// The weights of a vector on the range, with Σ|wᵢ| = 1 and Σwᵢ ≥ 0.
     fn weights(&self, vector: &[f64]) -> Vec<f64> {
-        let weights = self.basis.as_ref().map_or(vector.to_vec(), |b| apply(b.as_ref(), vector));
-        let (gross, net) =
-            (weights.iter().map(|w| w.abs()).sum::<f64>(), weights.iter().sum::<f64>());
+        let weights = match &self.basis {
+            None => vector.to_vec(),
+            Some(basis) => apply(basis.as_ref(), vector),
+        };
+        let gross: f64 = weights.iter().map(|weight| weight.abs()).sum();
+        let net: f64 = weights.iter().sum();
         // A sum that is 0 but for rounding has no sign: then the first sizeable weight is long.
         let leading = weights.iter().find(|weight| weight.abs() > 0.1 * max_abs(&weights));
         let sign = if net.abs() > 1e-12 * gross { net } else { *leading.unwrap_or(&1.0) };
+        // Adding 0 turns −0 into 0.
         weights.iter().map(|weight| weight / gross.copysign(sign) + 0.0).collect()
     }
 
@@ -135,6 +145,7 @@ struct Pencil<'a> {
 }
 
 impl Pencil<'_> {
+    /// The Cholesky factor L of V.
     fn factor(&self) -> Result<Mat<f64>, Error> {
         linalg::cholesky(self.v).ok_or_else(|| Error::Singular {
             reason: "some assets all but repeat others".into(),
@@ -142,25 +153,31 @@ impl Pencil<'_> {
         })
     }
 
+    /// With x = L'w, the problem is the ordinary one of the symmetric L⁻¹AL'⁻¹.
     fn by_reduction(&self) -> Result<Vec<f64>, Error> {
-        let (lower, mut symmetric) = (self.factor()?, self.a.to_owned());
+        let lower = self.factor()?;
+        let mut symmetric = self.a.to_owned();
         linalg::solve_lower(lower.as_ref(), symmetric.as_mut());
         linalg::solve_lower(lower.as_ref(), symmetric.as_mut().transpose_mut());
         let (_, mut vectors) =
             linalg::eigen(symmetric.as_ref()).ok_or_else(Error::no_eigendecomposition)?;
+        // The eigenvalues ascend, so the last vector is the leading one.
         let last = vectors.ncols() - 1;
         linalg::solve_upper(lower.transpose(), vectors.subcols_mut(last, 1));
         Ok(vectors.col_as_slice(last).to_vec())
     }
 
+    /// Power iteration on V⁻¹A. Forming the inverse costs accuracy as V nears singularity.
     fn by_inverse(&self) -> Result<Option<Vec<f64>>, Error> {
-        let (lower, mut inverse) = (self.factor()?, Mat::identity(self.v.nrows(), self.v.nrows()));
+        let lower = self.factor()?;
+        let mut inverse = Mat::identity(self.v.nrows(), self.v.nrows());
         linalg::solve_lower(lower.as_ref(), inverse.as_mut());
         linalg::solve_upper(lower.transpose(), inverse.as_mut());
         let product = multiply(inverse.as_ref(), self.a);
         Ok(self.iterate(|x| apply(product.as_ref(), x)))
     }
 
+    /// Power iteration that solves Vy = Ax by back substitution, with V = QR.
     fn by_qr(&self) -> Option<Vec<f64>> {
         let (q, r, order) = linalg::pivoted_qr(self.v);
         let rotated = multiply(q.transpose(), self.a);
@@ -169,7 +186,10 @@ impl Pencil<'_> {
             let mut solved = Mat::from_fn(x.len(), 1, |i, _| right[i]);
             linalg::solve_upper(r.as_ref(), solved.as_mut());
             let mut next = vec![0.0; x.len()];
-            order.iter().zip(solved.col_as_slice(0)).for_each(|(&i, &value)| next[i] = value);
+            // Undoes the pivoting.
+            for (&i, &value) in order.iter().zip(solved.col_as_slice(0)) {
+                next[i] = value;
+            }
             next
         })
     }
@@ -178,42 +198,61 @@ impl Pencil<'_> {
     fn iterate(&self, step: impl Fn(&[f64]) -> Vec<f64>) -> Option<Vec<f64>> {
         let size = self.v.nrows();
         let uneven = (0..size).map(|i| (1.0 + i as f64).sin()).collect();
-        let limits = [vec![1.0; size], uneven].into_iter().filter_map(|x| self.converge(x, &step));
-        limits.into_iter().find(|x| self.is_maximum(x))
+        for start in [vec![1.0; size], uneven] {
+            if let Some(x) = self.converge(start, &step)
+                && self.is_maximum(&x)
+            {
+                return Some(x);
+            }
+        }
+        None
     }
 
+    /// Repeats `step` until x is an eigenvector. That is judged by the residual, since x can change
+    /// very little in a step and still be far from its limit.
     fn converge(&self, mut x: Vec<f64>, step: impl Fn(&[f64]) -> Vec<f64>) -> Option<Vec<f64>> {
-        let (mut least_residual, mut best_ratio, mut idle) = (f64::INFINITY, 0.0, 0);
+        let mut least_residual = f64::INFINITY;
+        let mut best_ratio = 0.0;
+        let mut idle_steps = 0;
         for _ in 0..MOST_STEPS {
             let (ratio, residual) = self.ratio_and_residual(&x);
             let has_progressed = residual < least_residual || ratio > best_ratio;
-            idle = if has_progressed { 0 } else { idle + 1 };
-            if residual <= RESIDUAL || idle == PATIENCE {
+            idle_steps = if has_progressed { 0 } else { idle_steps + 1 };
+            if residual <= RESIDUAL || idle_steps == PATIENCE {
                 return Some(x);
             }
-            (least_residual, best_ratio) = (residual.min(least_residual), ratio.max(best_ratio));
+            least_residual = residual.min(least_residual);
+            best_ratio = ratio.max(best_ratio);
             x = step(&x);
-            let size = Some(max_abs(&x)).filter(|size| size.is_normal())?;
+            let size = max_abs(&x);
+            if !size.is_normal() {
+                return None;
+            }
             x.iter_mut().for_each(|value| *value /= size);
         }
         None
     }
 
+    /// The Rayleigh quotient λ = x'Ax / x'Vx, and ‖Ax − λVx‖ as a share of ‖Ax‖.
     fn ratio_and_residual(&self, x: &[f64]) -> (f64, f64) {
-        let (mut top, bottom) = (apply(self.a, x), apply(self.v, x));
-        let (ratio, size) = (dot(&top, x) / dot(&bottom, x), max_abs(&top));
-        add_scaled(&mut top, -ratio, &bottom);
-        (ratio, if size > 0.0 { max_abs(&top) / size } else { 0.0 })
+        let mut ax = apply(self.a, x);
+        let vx = apply(self.v, x);
+        let ratio = dot(&ax, x) / dot(&vx, x);
+        let size = max_abs(&ax);
+        add_scaled(&mut ax, -ratio, &vx);
+        (ratio, if size > 0.0 { max_abs(&ax) / size } else { 0.0 })
     }
 
-    /// The second-order condition: A − λV is negative semidefinite, up to rounding.
+    /// The second-order condition: no weights have a higher ratio if λV − A is positive semidefinite,
+    /// which up to rounding is whether it has a Cholesky factor.
     fn is_maximum(&self, x: &[f64]) -> bool {
-        let (ratio, size) = (self.ratio_and_residual(x).0, x.len());
+        let (ratio, _) = self.ratio_and_residual(x);
+        let size = x.len();
         let rounding = 16.0 * f64::EPSILON * size as f64 * (1.0 + ratio);
-        let negated = Mat::from_fn(size, size, |i, j| {
-            ratio * (1.0 + SECOND_ORDER) * self.v[(i, j)] - self.a[(i, j)]
-                + if i == j { rounding } else { 0.0 }
+        let margin = Mat::from_fn(size, size, |i, j| {
+            let diagonal = if i == j { rounding } else { 0.0 };
+            ratio * (1.0 + SECOND_ORDER) * self.v[(i, j)] - self.a[(i, j)] + diagonal
         });
-        ratio.is_finite() && linalg::cholesky(negated.as_ref()).is_some()
+        ratio.is_finite() && linalg::cholesky(margin.as_ref()).is_some()
     }
 }

@@ -8,7 +8,8 @@ use robfolio_core::faer::{Mat, MatRef};
 use robfolio_core::internal::linalg::{self, apply, dot};
 use robfolio_core::internal::summary::quantile;
 
-use super::{Guarded, Robust, derived};
+use super::worst_case::{Caution, WorstCase, derived_moments};
+use crate::Error;
 use crate::region::Region;
 use crate::risk::{check_cap, typical_volatility};
 use crate::solve::affine::Affine;
@@ -17,8 +18,48 @@ use crate::solve::discarding::CAP_MARGIN;
 use crate::solve::efficient::solve_target;
 use crate::solve::target::FrontierTarget;
 use crate::vector::{max_abs, positive_or_one};
-use crate::{Error, Problem};
 
+/// The best worst case within the intervals that the `resamples` give around the `moments`.
+pub(super) fn solve(
+    caution: Caution,
+    moments: &Moments,
+    resamples: &[Moments],
+    region: &Region<'_>,
+) -> Result<WorstCase, Error> {
+    let intervals = Intervals::new(caution, moments, resamples);
+    let cap = caution.max_risk;
+    let scale = typical_volatility(moments);
+    let Bounded { weights, volatility_bound } = if region.allows_short_sales() {
+        intervals.with_short_sales(caution, region, scale)?
+    } else {
+        intervals.long_only(caution, region, moments)?
+    };
+    let volatility = intervals.worst_volatility(&weights);
+    check_cap(volatility, cap, scale)?;
+    let bound_cost_risk = volatility_bound > cap * (1.0 - 1e-6) && volatility < cap * 0.999;
+    let warning = bound_cost_risk.then(|| {
+        "the box's worst case is not convex in the weights, so a bound on it was kept within \
+         --max-risk; the portfolio is a little safer than asked"
+            .into()
+    });
+    Ok(WorstCase {
+        expected_return: intervals.worst_return(&weights),
+        volatility,
+        weights,
+        warning,
+    })
+}
+
+/// Weights, and the convex bound on their worst volatility that the solver saw.
+///
+/// Intervals are taken entry by entry, so their matrices need not be positive semidefinite. The
+/// bound has their negative eigenvalues raised to 0, which lowers no portfolio's variance.
+struct Bounded {
+    weights: Vec<f64>,
+    volatility_bound: f64,
+}
+
+/// c, d, C and D.
 struct Intervals {
     mean: Vec<f64>,
     mean_width: Vec<f64>,
@@ -37,8 +78,7 @@ fn interval(estimate: f64, values: impl Iterator<Item = f64>, confidence: f64) -
     (0.5 * (low + high), 0.5 * (high - low))
 }
 
-/// The matrix with its negative eigenvalues raised to 0, which lowers no portfolio's variance.
-fn convex(matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+fn without_negative_eigenvalues(matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
     if linalg::cholesky(matrix).is_some() {
         return Ok(matrix.to_owned());
     }
@@ -46,99 +86,109 @@ fn convex(matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
     Ok(linalg::gram(root.transpose(), 1.0))
 }
 
+fn magnitudes(weights: &[f64]) -> Vec<f64> {
+    weights.iter().map(|weight| weight.abs()).collect()
+}
+
 impl Intervals {
-    fn new(settings: &Robust, moments: &Moments, resamples: &[Moments]) -> Self {
+    fn new(caution: Caution, moments: &Moments, resamples: &[Moments]) -> Self {
         let count = moments.assets().len();
         let of_mean = |i: usize| {
-            let values = resamples.iter().map(|one| one.location()[i]);
-            interval(moments.location()[i], values, settings.mean_confidence)
+            let values = resamples.iter().map(|resample| resample.location()[i]);
+            interval(moments.location()[i], values, caution.mean_confidence)
         };
         let (mean, mean_width) = (0..count).map(of_mean).unzip();
-        let (mut scatter, mut scatter_width) = (Mat::zeros(count, count), Mat::zeros(count, count));
-        for (i, j) in (0..count).flat_map(|j| (j..count).map(move |i| (i, j))) {
-            let values = resamples.iter().map(|one| one.scatter()[(i, j)]);
-            let (centre, width) =
-                interval(moments.scatter()[(i, j)], values, settings.scatter_confidence);
-            (scatter[(i, j)], scatter[(j, i)]) = (centre, centre);
-            (scatter_width[(i, j)], scatter_width[(j, i)]) = (width, width);
+        let mut scatter = Mat::zeros(count, count);
+        let mut scatter_width = Mat::zeros(count, count);
+        for j in 0..count {
+            for i in j..count {
+                let values = resamples.iter().map(|resample| resample.scatter()[(i, j)]);
+                let (centre, width) =
+                    interval(moments.scatter()[(i, j)], values, caution.scatter_confidence);
+                for place in [(i, j), (j, i)] {
+                    scatter[place] = centre;
+                    scatter_width[place] = width;
+                }
+            }
         }
         Self { mean, mean_width, scatter, scatter_width }
     }
 
-    /// The worst return and volatility of `weights`.
-    fn worst(&self, weights: &[f64]) -> (f64, f64) {
-        let sizes: Vec<f64> = weights.iter().map(|weight| weight.abs()).collect();
-        let variance = dot(&apply(self.scatter.as_ref(), weights), weights)
-            + dot(&apply(self.scatter_width.as_ref(), &sizes), &sizes);
-        (dot(&self.mean, weights) - dot(&self.mean_width, &sizes), variance.max(0.0).sqrt())
+    fn worst_return(&self, weights: &[f64]) -> f64 {
+        dot(&self.mean, weights) - dot(&self.mean_width, &magnitudes(weights))
     }
 
-    /// The lowest means and the highest covariances.
-    fn corner(&self, like: &Moments) -> Result<Moments, Error> {
+    fn worst_volatility(&self, weights: &[f64]) -> f64 {
+        let sizes = magnitudes(weights);
+        let at_centre = dot(&apply(self.scatter.as_ref(), weights), weights);
+        let added = dot(&apply(self.scatter_width.as_ref(), &sizes), &sizes);
+        (at_centre + added).max(0.0).sqrt()
+    }
+
+    /// One corner of the box is the worst for all long weights, so this is the classical problem.
+    fn long_only(
+        &self,
+        caution: Caution,
+        region: &Region<'_>,
+        like: &Moments,
+    ) -> Result<Bounded, Error> {
         let count = self.mean.len();
         let lowest = self.mean.iter().zip(&self.mean_width).map(|(mean, width)| mean - width);
         let highest =
             Mat::from_fn(count, count, |i, j| self.scatter[(i, j)] + self.scatter_width[(i, j)]);
-        derived(like, lowest.collect(), convex(highest.as_ref())?, like.observations())
+        let highest = without_negative_eigenvalues(highest.as_ref())?;
+        let corner = derived_moments(like, lowest.collect(), highest, like.observations())?;
+        let target = FrontierTarget::Volatility { cap: caution.max_risk, penalty: 0.0 };
+        let weights = solve_target(&corner, region, target)?
+            .weights_or_else(|least| caution.missed(least))?;
+        Ok(Bounded { volatility_bound: corner.volatility(&weights), weights })
     }
 
-    /// With short sales: the best worst return within `cap`, or else the least worst volatility.
-    /// Gives the weights and the bound on their volatility.
-    fn solve(
+    /// The worst corner depends on the weights' signs, which takes a cone program in w and |w|.
+    fn with_short_sales(
+        &self,
+        caution: Caution,
+        region: &Region<'_>,
+        scale: f64,
+    ) -> Result<Bounded, Error> {
+        let cap = caution.max_risk;
+        let calmest = self.solve_cone_program(region, None, scale)?;
+        if calmest.volatility_bound > cap + CAP_MARGIN * scale {
+            return Err(caution.missed(calmest.volatility_bound));
+        }
+        // A cap at the least risk leaves one portfolio, and no interior for the solver.
+        if calmest.volatility_bound > cap - CAP_MARGIN * scale {
+            return Ok(calmest);
+        }
+        self.solve_cone_program(region, Some(cap), scale)
+    }
+
+    /// The best worst return within `cap`, or without one the least worst volatility.
+    fn solve_cone_program(
         &self,
         region: &Region<'_>,
         cap: Option<f64>,
         scale: f64,
-    ) -> Result<(Vec<f64>, f64), Error> {
+    ) -> Result<Bounded, Error> {
         let mut program = ConicProgram::over(region);
-        let sizes = program.add_distances((0..region.count()).map(|_| Affine::default()));
+        let sizes = program.add_distances((0..region.count()).map(|_| Affine::constant(0.0)));
         let level = program.add_variables(1);
         let mut body = norm_rows(0, self.scatter.as_ref(), 1.0 / scale)?;
         body.extend(norm_rows(sizes, self.scatter_width.as_ref(), 1.0 / scale)?);
         program.require_norm_within(Affine::variable(level), body);
         if let Some(cap) = cap {
-            let size = positive_or_one(max_abs(&self.mean) + max_abs(&self.mean_width));
-            program.add_cost(0, &self.mean, -1.0 / size);
-            program.add_cost(sizes, &self.mean_width, 1.0 / size);
-            program.require_nonnegative(Affine::constant(1.0).plus(level, &[scale / cap], -1.0));
+            let return_scale = positive_or_one(max_abs(&self.mean) + max_abs(&self.mean_width));
+            program.add_cost(0, &self.mean, -1.0 / return_scale);
+            program.add_cost(sizes, &self.mean_width, 1.0 / return_scale);
+            // Divided by the cap, so that a distant one does not spoil the scaling.
+            program.require_nonnegative(Affine::constant(1.0).plus_variable(level, -(scale / cap)));
         } else {
             program.add_cost(level, &[1.0], 1.0);
         }
         let x = program.solve()?.x;
-        Ok((region.snap_to_bounds(x[..region.count()].to_vec()), x[level] * scale))
-    }
-}
-
-impl Robust {
-    pub(super) fn within_box(
-        &self,
-        problem: &Problem<'_>,
-        region: &Region<'_>,
-    ) -> Result<Guarded, Error> {
-        let (moments, cap) = (problem.moments, self.max_risk);
-        let intervals = Intervals::new(self, moments, problem.resampled("a box".into())?);
-        let scale = typical_volatility(moments);
-        let (weights, bound) = if !region.allows_short_sales() {
-            let corner = intervals.corner(moments)?;
-            let outcome =
-                solve_target(&corner, region, FrontierTarget::Volatility { cap, penalty: 0.0 })?;
-            let weights = outcome.weights_or_else(|least| self.missed(least))?;
-            let bound = corner.volatility(&weights);
-            (weights, bound)
-        } else {
-            match intervals.solve(region, None, scale)? {
-                (_, least) if least > cap + CAP_MARGIN * scale => return Err(self.missed(least)),
-                calmest if calmest.1 > cap - CAP_MARGIN * scale => calmest,
-                _ => intervals.solve(region, Some(cap), scale)?,
-            }
-        };
-        let (worst_return, worst_volatility) = intervals.worst(&weights);
-        check_cap(worst_volatility, cap, scale)?;
-        let warning = (bound > cap * (1.0 - 1e-6) && worst_volatility < cap * 0.999).then(|| {
-            "the box's worst case is not convex in the weights, so a bound on it was kept within \
-             --max-risk; the portfolio is a little safer than asked"
-                .into()
-        });
-        Ok(Guarded { weights, worst_return, worst_volatility, warning })
+        Ok(Bounded {
+            weights: region.snap_to_bounds(x[..region.count()].to_vec()),
+            volatility_bound: x[level] * scale,
+        })
     }
 }

@@ -1,16 +1,17 @@
 //! The best worst case over a set of means and covariances.
 
 mod boxed;
+mod ellipsoid;
 mod posterior;
+mod worst_case;
 
 use robfolio_core::Moments;
-use robfolio_core::internal::distributions::chi_square_quantile;
 
+use self::worst_case::{Caution, WorstCase};
 use crate::error::{require, require_share};
 use crate::problem::check_scatter;
 use crate::region::Region;
-use crate::solve::efficient::solve_target;
-use crate::solve::target::FrontierTarget;
+use crate::solve::riskless_trades::explain_failure;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// The shape of the set in which the true μ and Σ are taken to lie.
@@ -21,60 +22,99 @@ pub enum Uncertainty {
     /// σ²(w)(1 + b√(2/n)) ≤ v², where a² = χ²(p) and b² = χ²(p(p+1)/2) at the two confidences.
     #[default]
     Ellipsoid,
-    /// For each mean and covariance, the central interval of the resamples (Tütüncü, Koenig 2004).
+    /// For each mean and covariance, the central interval of the resamples (Tütüncü, Koenig 2004):
+    /// max c'w − d'|w| with w'Cw + |w|'D|w| ≤ v², for centres c and C and half-widths d and D.
     Box,
     /// The ellipsoids, around a normal-inverse-Wishart posterior (Meucci 2005).
     Bayes,
 }
 
-/// The highest worst-case return whose worst-case volatility is within a limit.
+/// The highest worst-case return whose worst-case volatility is within a limit v.
+///
+/// max min μ'w, with max σ(w) ≤ v, where μ and Σ range over an [`Uncertainty`] set around the
+/// estimate. Its variants give the problem for each shape.
+///
+/// The sets shrink as the estimate's [effective number of rows](Moments::effective_observations)
+/// grows. They are cautious: at the default confidences the means count for little. The portfolio
+/// has its [`worst_return`](Portfolio::worst_return) and
+/// [`worst_volatility`](Portfolio::worst_volatility).
+///
+/// Sources: Meucci, "Risk and Asset Allocation" (2005); Tütüncü and Koenig, "Robust Asset
+/// Allocation" (2004).
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | v, in [`new`](Self::new) | | above 0 |
+/// | [`uncertainty`](Self::uncertainty) | [`Uncertainty::Ellipsoid`] | |
+/// | [`mean_confidence`](Self::mean_confidence) | 0.95 | at least 0, below 1 |
+/// | [`scatter_confidence`](Self::scatter_confidence) | 0.95 | at least 0, below 1 |
+/// | [`prior`](Self::prior) | equal means, no correlations | the same assets |
+/// | [`prior_observations`](Self::prior_observations) | the prior's own, or p + 2 | at least 0 |
+///
+/// # Errors
+///
+/// Those of [every allocator](Allocator#errors), and:
+/// - [`Error::Limit`] if no portfolio is within v over the whole set. It gives the least v that works.
+/// - [`Error::Missing`] for a box without the problem's [`resamples`](Problem::resamples()).
+///
+/// # Example
+///
+/// ```
+/// use robfolio_core::{Moments, faer::mat};
+/// use robfolio_optimize::{Allocator, Problem, Robust};
+///
+/// let moments = Moments::new(["a", "b"], vec![0.01, 0.02], mat![[1e-4, 0.0], [0.0, 4e-4]], 100)?;
+/// let portfolio = Robust::new(0.012).allocate(&Problem::new(&moments))?;
+///
+/// // The limit binds in the worst case, so the estimate itself has less risk and more return.
+/// assert!(portfolio.worst_volatility.is_some_and(|worst| (worst - 0.012).abs() < 1e-12));
+/// assert!(portfolio.volatility < 0.011);
+/// assert!(portfolio.worst_return < Some(portfolio.expected_return));
+/// # Ok::<(), robfolio_core::Failure>(())
+/// ```
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Robust {
-    max_risk: f64,
+    caution: Caution,
     uncertainty: Uncertainty,
-    mean_confidence: f64,
-    scatter_confidence: f64,
     prior: Option<Moments>,
     prior_observations: Option<f64>,
 }
 
-/// Weights with their worst case.
-struct Guarded {
-    weights: Vec<f64>,
-    worst_return: f64,
-    worst_volatility: f64,
-    warning: Option<String>,
-}
-
 impl Robust {
-    /// With the volatility limit v, ellipsoids, and both confidences at 0.95.
+    #[doc(hidden)]
+    pub const DEFAULT_CONFIDENCE: f64 = 0.95;
+
+    /// With the limit v = `max_risk` on the worst volatility per period.
     pub fn new(max_risk: f64) -> Self {
+        let confidence = Self::DEFAULT_CONFIDENCE;
         Self {
-            max_risk,
+            caution: Caution {
+                max_risk,
+                mean_confidence: confidence,
+                scatter_confidence: confidence,
+            },
             uncertainty: Uncertainty::default(),
-            mean_confidence: 0.95,
-            scatter_confidence: 0.95,
             prior: None,
             prior_observations: None,
         }
     }
 
-    /// The shape of the set.
+    /// The shape of the set; [`Uncertainty::Ellipsoid`] by default.
     pub fn uncertainty(mut self, uncertainty: Uncertainty) -> Self {
         self.uncertainty = uncertainty;
         self
     }
 
-    /// The size of the set of means; 0 trusts the estimate.
+    /// The confidence that sizes the set of means: 0.95 by default, and 0 trusts the estimate.
     pub fn mean_confidence(mut self, confidence: f64) -> Self {
-        self.mean_confidence = confidence;
+        self.caution.mean_confidence = confidence;
         self
     }
 
-    /// The size of the set of covariances; 0 trusts the estimate.
+    /// The confidence that sizes the set of covariances: 0.95 by default, and 0 trusts the estimate.
     pub fn scatter_confidence(mut self, confidence: f64) -> Self {
-        self.scatter_confidence = confidence;
+        self.caution.scatter_confidence = confidence;
         self
     }
 
@@ -85,67 +125,45 @@ impl Robust {
         self
     }
 
-    /// How many rows the prior is worth.
+    /// How many rows the prior is worth, in place of its own number.
     pub fn prior_observations(mut self, observations: f64) -> Self {
         self.prior_observations = Some(observations);
         self
     }
 
-    fn missed(&self, nearest: f64) -> Error {
-        Limit::Volatility(self.max_risk).missed(nearest, " over the whole uncertainty set")
-    }
-
-    fn within_ellipsoids(
-        &self,
-        centre: &Moments,
-        rows: f64,
-        region: &Region<'_>,
-    ) -> Result<Guarded, Error> {
-        let count = region.count() as f64;
-        let penalty = (chi_square_quantile(count, self.mean_confidence) / rows).sqrt();
-        let radius = chi_square_quantile(count * (count + 1.0) / 2.0, self.scatter_confidence);
-        let inflation = (1.0 + (2.0 * radius / rows).sqrt()).sqrt();
-        let target = FrontierTarget::Volatility { cap: self.max_risk / inflation, penalty };
-        let weights = solve_target(centre, region, target)?
-            .weights_or_else(|least| self.missed(least * inflation))?;
-        let volatility = centre.volatility(&weights);
-        Ok(Guarded {
-            worst_return: centre.expected_return(&weights) - penalty * volatility,
-            worst_volatility: inflation * volatility,
-            weights,
-            warning: None,
-        })
-    }
-
-    fn within_posterior(
-        &self,
-        problem: &Problem<'_>,
-        region: &Region<'_>,
-    ) -> Result<Guarded, Error> {
+    fn solve(&self, problem: &Problem<'_>, region: &Region<'_>) -> Result<WorstCase, Error> {
         let moments = problem.moments;
-        let prior = match &self.prior {
-            Some(prior) => {
-                problem.same_assets("prior", prior.assets())?;
-                check_scatter(prior)?;
-                prior
+        let found = moments.observations();
+        if found < 2 && self.uncertainty != Uncertainty::Box {
+            return Err(Error::Observations {
+                purpose: "a confidence ellipsoid".into(),
+                needed: 2,
+                found,
+            });
+        }
+        let rows = moments.effective_observations();
+        match self.uncertainty {
+            Uncertainty::Ellipsoid => ellipsoid::solve(self.caution, moments, rows, region),
+            Uncertainty::Box => {
+                let resamples = problem.resampled("a box".into())?;
+                boxed::solve(self.caution, moments, resamples, region)
+                    .map_err(|error| explain_failure(error, moments, region))
             }
-            None => &posterior::neutral_prior(moments)?,
-        };
-        let worth = self.prior_observations.unwrap_or(prior.effective_observations());
-        let centre = posterior::update(prior, worth, moments)?;
-        self.within_ellipsoids(&centre, worth + moments.effective_observations(), region)
+            Uncertainty::Bayes => {
+                let prior = match &self.prior {
+                    Some(prior) => {
+                        problem.check_same_assets("prior", prior.assets())?;
+                        check_scatter(prior)?;
+                        prior
+                    }
+                    None => &posterior::neutral_prior(moments)?,
+                };
+                let prior_rows = self.prior_observations.unwrap_or(prior.effective_observations());
+                let centre = posterior::update(prior, prior_rows, moments)?;
+                ellipsoid::solve(self.caution, &centre, prior_rows + rows, region)
+            }
+        }
     }
-}
-
-/// Other moments for the assets of `like`.
-fn derived(
-    like: &Moments,
-    location: Vec<f64>,
-    scatter: robfolio_core::faer::Mat<f64>,
-    observations: usize,
-) -> Result<Moments, Error> {
-    Moments::new(like.assets(), location, scatter, observations)
-        .map_err(|error| Error::Mismatch { what: "uncertainty set", reason: error.to_string() })
 }
 
 impl Allocator for Robust {
@@ -154,11 +172,11 @@ impl Allocator for Robust {
     }
 
     fn check(&self) -> Result<(), Error> {
-        Limit::Volatility(self.max_risk).check()?;
-        require_share("--mean-confidence", self.mean_confidence)?;
-        require_share("--scatter-confidence", self.scatter_confidence)?;
-        let worth = self.prior_observations.unwrap_or(0.0);
-        require("the prior's observations", worth, worth >= 0.0, "a number of at least 0")
+        Limit::Volatility(self.caution.max_risk).check()?;
+        require_share("--mean-confidence", self.caution.mean_confidence)?;
+        require_share("--scatter-confidence", self.caution.scatter_confidence)?;
+        let prior_rows = self.prior_observations.unwrap_or(0.0);
+        require("the prior's observations", prior_rows, prior_rows >= 0.0, "a number of at least 0")
     }
 
     fn needs_resamples(&self) -> bool {
@@ -167,23 +185,12 @@ impl Allocator for Robust {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
-        let (region, moments) = (problem.region_for_scatter()?, problem.moments);
-        let found = moments.observations();
-        let guarded = match self.uncertainty {
-            Uncertainty::Box => self.within_box(problem, &region)?,
-            _ if found < 2 => {
-                let purpose = "a confidence ellipsoid".into();
-                return Err(Error::Observations { purpose, needed: 2, found });
-            }
-            Uncertainty::Ellipsoid => {
-                self.within_ellipsoids(moments, moments.effective_observations(), &region)?
-            }
-            Uncertainty::Bayes => self.within_posterior(problem, &region)?,
-        };
-        let mut portfolio = problem.solved(&region, guarded.weights)?;
-        portfolio.worst_return = Some(guarded.worst_return);
-        portfolio.worst_volatility = Some(guarded.worst_volatility);
-        portfolio.warnings.extend(guarded.warning);
+        let region = problem.region_for_scatter()?;
+        let worst_case = self.solve(problem, &region)?;
+        let mut portfolio = problem.solved(&region, worst_case.weights)?;
+        portfolio.worst_return = Some(worst_case.expected_return);
+        portfolio.worst_volatility = Some(worst_case.volatility);
+        portfolio.warnings.extend(worst_case.warning);
         Ok(portfolio)
     }
 }
