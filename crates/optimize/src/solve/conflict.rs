@@ -126,3 +126,53 @@ fn irreducible_conflict(mut region: Region<'_>) -> Result<Error, Error> {
     };
     Ok(Error::Conflict { constraints, advice })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Constraints;
+    use crate::region::Origin;
+
+    const NO_CAP: f64 = f64::INFINITY;
+
+    /// The even weights of three assets with bounds of their own, or the message of their conflict.
+    fn check(
+        constraints: Constraints,
+        floors: [f64; 3],
+        caps: [f64; 3],
+    ) -> Result<Vec<f64>, String> {
+        let assets = ["a", "b", "c"].map(String::from);
+        let mut region = Region::new(&assets, &constraints.allow_short(true), &[]);
+        region.add_bounds(BoundKind::Floor, floors.into(), Origin::setting("--floors", "file"));
+        region.add_bounds(BoundKind::Cap, caps.into(), Origin::setting("--caps", "file"));
+        check_feasible(&region).map_err(|error| error.to_string())?;
+        Ok(region.even_weights())
+    }
+
+    #[test]
+    fn unequal_bounds_may_exclude_equal_weights() {
+        let found = check(Constraints::new(), [0.0; 3], [0.125, 0.375, NO_CAP]).unwrap();
+        assert!(found[..2] == [0.125, 0.375] && (found[2] - 0.5).abs() < 1e-15, "{found:?}");
+        let found = check(Constraints::new(), [0.75, 0.0, -1.0], [NO_CAP; 3]).unwrap();
+        assert!(found[0] == 0.75 && (found[1] - 0.125).abs() < 1e-15, "{found:?}");
+    }
+
+    #[test]
+    fn unequal_bounds_are_judged_by_their_sum_and_asset_by_asset() {
+        let message = |floors, caps| check(Constraints::new(), floors, caps).unwrap_err();
+        assert!(
+            message([0.0; 3], [0.1, 0.2, 0.6]).ends_with("sum to 0.9, and must sum to at least 1")
+        );
+        assert!(
+            message([0.5, 0.5, 0.25], [1.0; 3]).ends_with("sum to 1.25, and must sum to at most 1")
+        );
+        assert!(message([0.0, 0.3, 0.0], [1.0, 0.2, 1.0]).contains("least weight of b"));
+    }
+
+    #[test]
+    fn a_conflict_names_only_the_bounds_that_take_part() {
+        let grouped = Constraints::new().max_weight(0.9).group("g", ["a"], 0.3, 1.0);
+        let message = check(grouped, [0.0; 3], [0.2, NO_CAP, NO_CAP]).unwrap_err();
+        assert!(message.contains("meets --group g (0.3 to 1) and --caps file;"), "{message}");
+    }
+}

@@ -5,11 +5,15 @@ use proptest::test_runner::{Config, RngSeed};
 use robfolio_core::faer::Mat;
 use robfolio_core::{Moments, Returns, Stream};
 
-use super::{Attainment, CriticalLine, FrontierTarget, general};
+use super::general;
+use crate::Constraints;
+use crate::region::{BoundKind, Origin, Region};
 use crate::risk::Risk;
 use crate::solve::cones::{self, ConeObjective, PrimalDual};
+use crate::solve::conflict::check_feasible;
+use crate::solve::critical_line::CriticalLine;
 use crate::solve::sqp;
-use crate::{Constraints, Problem};
+use crate::solve::target::{Attainment, FrontierTarget};
 
 fn sample(stream: &mut Stream, assets: usize) -> Moments {
     let market: Vec<f64> = (0..80).map(|_| stream.uniform() - 0.5).collect();
@@ -31,6 +35,28 @@ fn constraints(kind: usize) -> Constraints {
     }
 }
 
+/// Kinds 0 to 6 are those of [`constraints`]. Kinds 7 to 13 add bounds that differ by asset: a cap
+/// below the equal weight, a floor above it, a fixed weight, and assets that are left alone.
+fn region<'a>(assets: &'a [String], kind: usize, held: &'a [f64]) -> Region<'a> {
+    let mut region = Region::new(assets, &constraints(kind % 7), held);
+    if kind >= 7 {
+        let mut floors = vec![f64::NEG_INFINITY; assets.len()];
+        let mut caps = vec![f64::INFINITY; assets.len()];
+        caps[0] = 0.01;
+        floors[2] = 0.2;
+        floors[4] = 0.02;
+        caps[4] = 0.02;
+        region.add_bounds(BoundKind::Floor, floors, Origin::setting("--floors", "file"));
+        region.add_bounds(BoundKind::Cap, caps, Origin::setting("--caps", "file"));
+        // The floor alone takes up to 0.4 of turnover.
+        if let Some(turnover) = &mut region.turnover {
+            turnover.limit += 0.4;
+        }
+    }
+    check_feasible(&region).unwrap();
+    region
+}
+
 /// Uneven weights, with some at 0, that leave a tenth in cash.
 fn holdings(assets: usize) -> Vec<f64> {
     let total: usize = (0..assets).map(|i| i % 4).sum();
@@ -43,7 +69,7 @@ fn apart(a: &[f64], b: &[f64]) -> f64 {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 100,
+        cases: 200,
         rng_seed: RngSeed::Fixed(0),
         max_shrink_iters: 0,
         failure_persistence: None,
@@ -51,10 +77,10 @@ proptest! {
     })]
 
     #[test]
-    fn the_critical_line_agrees(seed: u64, assets in 6..25usize, kind in 0..7usize, size in 0.01..0.03) {
-        let (moments, constraints) = (sample(&mut Stream::new(seed, 0), assets), constraints(kind));
+    fn the_critical_line_agrees(seed: u64, assets in 6..25usize, kind in 0..14usize, size in 0.01..0.03) {
+        let moments = sample(&mut Stream::new(seed, 0), assets);
         let held = holdings(assets);
-        let region = Problem::new(&moments).constraints(&constraints).holdings(&held).region().unwrap();
+        let region = region(moments.assets(), kind, &held);
         for target in [
             FrontierTarget::LeastVariance,
             FrontierTarget::Highest,
@@ -77,11 +103,11 @@ proptest! {
     }
 
     #[test]
-    fn sequential_programming_agrees(seed: u64, assets in 6..25usize, kind in 0..7usize, is_loss: bool) {
-        let (stream, constraints) = (&mut Stream::new(seed, 0), constraints(kind));
+    fn sequential_programming_agrees(seed: u64, assets in 6..25usize, kind in 0..14usize, is_loss: bool) {
+        let stream = &mut Stream::new(seed, 0);
         let samples: Vec<Moments> = (0..4).map(|_| sample(stream, assets)).collect();
         let held = holdings(assets);
-        let region = Problem::new(&samples[0]).constraints(&constraints).holdings(&held).region().unwrap();
+        let region = region(samples[0].assets(), kind, &held);
         let quantile = is_loss.then_some(2.0);
         let risks: Vec<Risk<'_>> = samples.iter().map(|moments| Risk { moments, quantile }).collect();
         let start = cones::solve(&region, &risks[..1], ConeObjective::MINIMAX).unwrap().weights;
