@@ -5,9 +5,9 @@ use crate::{Error, Portfolio, Problem};
 /// A way of choosing weights: from a [`Problem`] to a [`Portfolio`].
 ///
 /// Only [`name`](Self::name) and [`allocate`](Self::allocate) must be written. An allocator of your
-/// own reads the constraints from [`Problem::feasible_set`], refuses with [`Error::other`], and ends
-/// with [`Problem::portfolio`], which checks its weights. A backtest calls it from several threads,
-/// so the same problem must always give the same answer.
+/// own reads the constraints from [`Problem::feasible_set`], refuses with [`Error::other`], and
+/// ends with [`Problem::portfolio`], which checks its weights. A backtest calls it from several
+/// threads, so the same problem must always give the same answer.
 ///
 /// # Errors
 ///

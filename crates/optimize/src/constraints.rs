@@ -18,8 +18,8 @@ use crate::error::{require, require_finite};
 ///
 /// # Errors
 ///
-/// [`check`](Self::check) gives [`Error::Setting`] for a value out of its range. Whether constraints
-/// can hold together depends on the assets, so that is for an allocator to say. Its
+/// [`check`](Self::check) gives [`Error::Setting`] for a value out of its range. Whether
+/// constraints can hold together depends on the assets, so that is for an allocator to say. Its
 /// [`Error::Conflict`] lists a set that cannot, and could without any one of them: the deletion
 /// filter of Chinneck and Dravnieks, "Locating Minimal Infeasible Constraint Sets in Linear
 /// Programs" (1991).
@@ -92,7 +92,8 @@ impl Constraints {
         self
     }
 
-    /// Keeps the summed weight of `assets` between `min` and `max`, either of which may be infinite.
+    /// Keeps the summed weight of `assets` between `min` and `max`, either of which may be
+    /// infinite.
     ///
     /// Groups may overlap. A member that a problem does not have counts as weight 0, with a
     /// warning, so one set of constraints serves a universe that changes.

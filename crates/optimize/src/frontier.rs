@@ -157,7 +157,8 @@ impl Frontier {
     }
 
     fn trace(&self, moments: &Moments, region: &Region<'_>) -> Result<Trace, Error> {
-        // A solver only walks upward. The first walk finds the ends, and a second the points between.
+        // A solver only walks upward. The first walk finds the ends, and a second the points
+        // between.
         let mut to_ends = FrontierSolver::new(moments, region);
         let first = to_ends.reach(FrontierTarget::LeastVariance)?.nearest_weights()?;
         let last = match to_ends.reach(FrontierTarget::Highest)? {

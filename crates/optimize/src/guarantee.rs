@@ -43,8 +43,8 @@ impl Guarantee {
         (enough < 1.0).then(|| at(enough))
     }
 
-    /// C(q* + p − 1, q*) · P[Binomial(N, α) ≤ q* + p − 1] ≤ β, in logarithms, since the first factor
-    /// overflows and the second underflows.
+    /// C(q* + p − 1, q*) · P[Binomial(N, α) ≤ q* + p − 1] ≤ β, in logarithms, since the first
+    /// factor overflows and the second underflows.
     fn holds(&self) -> bool {
         let most_successes = self.discards + self.assets - 1;
         if self.resamples <= most_successes {

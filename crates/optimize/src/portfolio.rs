@@ -12,7 +12,8 @@ use crate::{FactorModel, Guarantee};
 pub struct Portfolio {
     /// The assets' names.
     pub assets: Vec<String>,
-    /// The weights, one per asset. They sum to 1, but for `predictable` and `eigen` their magnitudes do.
+    /// The weights, one per asset. They sum to 1, but for `predictable` and `eigen` their
+    /// magnitudes do.
     pub weights: Vec<f64>,
     /// The expected return, μ'w.
     pub expected_return: f64,

@@ -87,7 +87,8 @@ impl<'a> Problem<'a> {
     }
 
     /// The portfolio of the `weights` that the allocator named `method` chose, if they meet the
-    /// constraints to a relative 10⁻⁷. It is how an [`Allocator`](crate::Allocator) of your own ends.
+    /// constraints to a relative 10⁻⁷. It is how an [`Allocator`](crate::Allocator) of your own
+    /// ends.
     ///
     /// # Errors
     ///

@@ -93,7 +93,8 @@ impl Singularity {
         let advice = self.advice();
         match self {
             Self::RisklessAssets(names) => format!(
-                "the portfolio has no variance, as it holds only {}; to hold risky assets, {advice}",
+                "the portfolio has no variance, as it holds only {}; to hold risky assets, \
+                 {advice}",
                 list(names)
             ),
             _ => format!(

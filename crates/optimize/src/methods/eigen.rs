@@ -8,9 +8,9 @@ use crate::{Algorithm, Allocator, Error, Portfolio, Problem};
 
 /// An eigenportfolio: an eigenvector of Σ, scaled to Σ|wᵢ| = 1 with Σwᵢ ≥ 0.
 ///
-/// That of the smallest eigenvalue solves min w'Σw / w'w. That of the largest is the first principal
-/// component. Eigenvalues of 0 are skipped, with a warning. The portfolio sells short and is not
-/// fully invested, whatever the constraints say.
+/// That of the smallest eigenvalue solves min w'Σw / w'w. That of the largest is the first
+/// principal component. Eigenvalues of 0 are skipped, with a warning. The portfolio sells short and
+/// is not fully invested, whatever the constraints say.
 ///
 /// Sources: Steele, "On the Eigen Structure of the Mean Variance Efficient Set" (1995); Jarek,
 /// "Analiza portfela o maksymalnej przewidywalności", algorithm 3.

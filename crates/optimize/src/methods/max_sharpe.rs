@@ -97,8 +97,9 @@ impl MaxSharpe {
             {
                 let mut portfolio = problem.solved(region, nearer)?;
                 portfolio.warnings.push(
-                    "a riskless mix of the assets earns exactly the risk-free rate, so more leverage \
-                     has the same Sharpe ratio; -m max-return with --max-risk chooses how much"
+                    "a riskless mix of the assets earns exactly the risk-free rate, so more \
+                     leverage has the same Sharpe ratio; -m max-return with --max-risk \
+                     chooses how much"
                         .into(),
                 );
                 return Ok(portfolio);
@@ -131,7 +132,8 @@ impl Allocator for MaxSharpe {
             Attainment::Unbounded => return self.without_tangent(problem, &region),
         };
         if is_riskless(moments, moments.volatility(&weights)) {
-            let consequence = "a portfolio without risk beats the risk-free rate, and the Sharpe ratio has no maximum";
+            let consequence = "a portfolio without risk beats the risk-free rate, and the Sharpe \
+                               ratio has no maximum";
             return Err(Singularity::behind(moments, &weights).error(consequence));
         }
         problem.solved(&region, weights)

@@ -1,5 +1,5 @@
-//! One allocator a file. Each checks its settings, builds the region, solves, and checks the answer;
-//! `utility` is the shortest.
+//! One allocator a file. Each checks its settings, builds the region, solves, and checks the
+//! answer; `utility` is the shortest.
 
 mod chance;
 mod eigen;

@@ -12,7 +12,8 @@ use crate::{Allocator, Error, Limit, Portfolio, Problem};
 /// One resample takes microseconds, so a thread is handed at least so many at a time.
 const RESAMPLES_PER_TASK: usize = 8;
 
-/// Michaud's resampled portfolio: the mean of the resamples' [`MaxReturn`](crate::MaxReturn) weights.
+/// Michaud's resampled portfolio: the mean of the resamples' [`MaxReturn`](crate::MaxReturn)
+/// weights.
 ///
 /// w = (1/N) Σⱼ argmax μⱼ'w with riskⱼ(w) within the limit, over the N resamples (μⱼ, Σⱼ).
 ///

@@ -1,7 +1,8 @@
 //! Linear, quadratic and second-order cone programs, through Clarabel's interior-point method.
 //!
-//! It is slower than pivoting, and its answers lie a hair inside their bounds. But it takes singular
-//! and nearly dependent data, and always ends, so it is the last resort of every other solver.
+//! It is slower than pivoting, and its answers lie a hair inside their bounds. But it takes
+//! singular and nearly dependent data, and always ends, so it is the last resort of every other
+//! solver.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
@@ -264,7 +265,8 @@ impl ConicProgram {
     /// As [`solve`](Self::solve), which fails once the `deadline` has passed.
     pub fn solve_by(self, deadline: Deadline) -> Result<DefaultSolution<f64>, Error> {
         match self.attempt_all(deadline) {
-            // Iterates that run off to infinity often end in numerical trouble, and not in a verdict.
+            // Iterates that run off to infinity often end in numerical trouble, and not in a
+            // verdict.
             Err(Error::Solver { .. }) if self.has_improving_ray(deadline) => {
                 Err(Error::unbounded())
             }

@@ -1,8 +1,8 @@
 //! Markowitz's critical line: the efficient frontier, walked upward from minimum variance.
 //!
 //! The minimiser of ½w'Σw − θμ'w is piecewise linear in the risk tolerance θ. On each piece the
-//! expected return is A + sθ and the variance B + sθ², so every classical target is met at a θ given
-//! in closed form. The frontier's slope there is d(μ'w)/dσ = σ/θ.
+//! expected return is A + sθ and the variance B + sθ², so every classical target is met at a θ
+//! given in closed form. The frontier's slope there is d(μ'w)/dσ = σ/θ.
 //!
 //! Source: Markowitz, "The Optimization of a Quadratic Function Subject to Linear Constraints"
 //! (1956).
@@ -154,8 +154,9 @@ impl<'a> CriticalLine<'a> {
         self.walk_to(|piece| piece.theta_for_volatility(cap).min(piece.theta_for_peak(penalty)))
     }
 
-    /// Along the frontier the value at risk first falls and then rises. Its least value says whether
-    /// the limit can be met, and the highest return is where it has risen to the limit again.
+    /// Along the frontier the value at risk first falls and then rises. Its least value says
+    /// whether the limit can be met, and the highest return is where it has risen to the limit
+    /// again.
     fn reach_value_at_risk(&mut self, loss: f64, z: f64) -> Result<Attainment, Stall> {
         if self.walk(|piece| piece.theta_for_peak(z))? == WalkEnd::Unbounded {
             return Ok(Attainment::Unbounded);

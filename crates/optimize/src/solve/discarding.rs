@@ -140,7 +140,8 @@ impl<'a> Search<'a> {
             && self.risks[scenario] >= level - BINDING * self.plan.scale
     }
 
-    /// Minimises the worst risk, and discards, until that is below `level`; false if it stays above.
+    /// Minimises the worst risk, and discards, until that is below `level`; false if it stays
+    /// above.
     fn get_below(&mut self, level: f64) -> Result<bool, Error> {
         while self.worst() > level {
             match self.solve(Phase::Minimax) {
@@ -170,7 +171,8 @@ impl<'a> Search<'a> {
 
     fn solve_lazily(&mut self, phase: Phase) -> Result<(), Error> {
         let DiscardPlan { cap, batch, scale, .. } = self.plan;
-        // The next optimum is near the last, so its scenarios are among the riskiest and the binding.
+        // The next optimum is near the last, so its scenarios are among the riskiest and the
+        // binding.
         let worst = self.worst();
         let mut working = self.riskiest(batch);
         working.extend(self.kept.iter().filter(|&&j| self.binds(j, worst)));

@@ -1,7 +1,7 @@
 //! max w'Aw / w'Vw, which is the largest λ of the generalised eigenproblem Aw = λVw.
 //!
-//! The pair (A, V) is called a pencil. Where V is singular the ratio is 0/0 along its null space, so
-//! the problem is solved on V's range. Every answer must pass a second-order check.
+//! The pair (A, V) is called a pencil. Where V is singular the ratio is 0/0 along its null space,
+//! so the problem is solved on V's range. Every answer must pass a second-order check.
 
 use robfolio_core::faer::{Mat, MatRef};
 use robfolio_core::internal::linalg::{self, apply, dot, multiply};
@@ -243,8 +243,8 @@ impl Pencil<'_> {
         (ratio, if size > 0.0 { max_abs(&ax) / size } else { 0.0 })
     }
 
-    /// The second-order condition: no weights have a higher ratio if λV − A is positive semidefinite,
-    /// which up to rounding is whether it has a Cholesky factor.
+    /// The second-order condition: no weights have a higher ratio if λV − A is positive
+    /// semidefinite, which up to rounding is whether it has a Cholesky factor.
     fn is_maximum(&self, x: &[f64]) -> bool {
         let (ratio, _) = self.ratio_and_residual(x);
         let size = x.len();

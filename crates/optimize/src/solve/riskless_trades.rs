@@ -1,8 +1,8 @@
 //! Whether a singular covariance leaves a problem without a single answer.
 //!
-//! A riskless trade is a change of weights d with Σd = 0, such as selling one twin to buy the other.
-//! If the constraints allow one at any size, then the optimum, if there is any, runs off along it.
-//! If they stop every such trade, the problem has an answer however singular Σ is.
+//! A riskless trade is a change of weights d with Σd = 0, such as selling one twin to buy the
+//! other. If the constraints allow one at any size, then the optimum, if there is any, runs off
+//! along it. If they stop every such trade, the problem has an answer however singular Σ is.
 
 use robfolio_core::Moments;
 use robfolio_core::faer::{Mat, MatRef};

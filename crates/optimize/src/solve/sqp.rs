@@ -1,8 +1,9 @@
 //! The programs of [`cones`](super::cones) by sequential quadratic programming on the active set.
 //!
 //! Each step replaces the risks by their tangent planes and takes its curvature from the
-//! Lagrangian. From the last optimum, three or four steps reach the next to machine precision. There
-//! is no line search: a search that does not converge gives up, and the caller turns to Clarabel.
+//! Lagrangian. From the last optimum, three or four steps reach the next to machine precision.
+//! There is no line search: a search that does not converge gives up, and the caller turns to
+//! Clarabel.
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg::dot;
@@ -74,8 +75,8 @@ pub(crate) fn solve(
     for steps_taken in 0..MOST_STEPS {
         let tangents = search.tangents(&point.weights).ok()?;
         if max_abs(&point.multipliers) == 0.0 {
-            // With nothing binding the Lagrangian is flat, and the step would have no curvature. The
-            // worst risk lends it some, and less each time, in case none binds at the optimum.
+            // With nothing binding the Lagrangian is flat, and the step would have no curvature.
+            // The worst risk lends it some, and less each time, in case none binds at the optimum.
             let worst = (0..risks.len())
                 .max_by(|&a, &b| tangents[a].value.total_cmp(&tangents[b].value))?;
             point.multipliers[worst] = borrowed_multiplier;

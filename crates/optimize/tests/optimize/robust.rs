@@ -138,7 +138,8 @@ fn the_default_prior_alone_gives_inverse_variances() {
 
 #[test]
 fn cash_takes_only_what_the_limit_leaves() {
-    // Beside cash the frontier is a line, along which the worst case rises if its slope is above a/√n.
+    // Beside cash the frontier is a line, along which the worst case rises if its slope is above
+    // a/√n.
     let slope = f64::hypot(0.3, 0.4);
     for volatility_of_cash in [0.0, 1e-17] {
         let moments = uncorrelated(&[1e-4, 31e-4, 81e-4], &[volatility_of_cash, 0.01, 0.02]);

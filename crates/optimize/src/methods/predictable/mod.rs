@@ -17,9 +17,9 @@ use crate::{Algorithm, Allocator, Error, Portfolio, Problem};
 /// max w'V̂w / w'Vw, with V̂ the covariance of the returns as fitted on the factors, and V that of
 /// the returns. The ratio is the portfolio's [`r_squared`](Portfolio::r_squared).
 ///
-/// Without the problem's [`factors`](Problem::factors()), the assets' own returns serve. The weights
-/// are scaled to Σ|wᵢ| = 1 with Σwᵢ ≥ 0. They sell short and are not fully invested, whatever the
-/// constraints say. A maximised R² flatters even noise, so the portfolio also has an
+/// Without the problem's [`factors`](Problem::factors()), the assets' own returns serve. The
+/// weights are scaled to Σ|wᵢ| = 1 with Σwᵢ ≥ 0. They sell short and are not fully invested,
+/// whatever the constraints say. A maximised R² flatters even noise, so the portfolio also has an
 /// [`out_of_sample_r_squared`](Portfolio::out_of_sample_r_squared).
 ///
 /// Sources: Lo and MacKinlay, "Maximizing Predictability in the Stock and Bond Markets" (1997);
@@ -104,7 +104,8 @@ impl Predictable {
         Self::default()
     }
 
-    /// The periods by which the factors lead the returns; 1 by default. 0 needs factors of their own.
+    /// The periods by which the factors lead the returns; 1 by default. 0 needs factors of their
+    /// own.
     pub fn lag(mut self, lag: usize) -> Self {
         self.lag = lag;
         self

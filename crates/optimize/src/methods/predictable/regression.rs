@@ -29,7 +29,8 @@ pub(super) struct Regression {
     pub rank: usize,
 }
 
-/// Scales each centred factor to length 1, so that its unit has no say in the rank. Gives the lengths.
+/// Scales each centred factor to length 1, so that its unit has no say in the rank. Gives the
+/// lengths.
 fn standardise(design: &mut Mat<f64>, means: &[f64]) -> Vec<f64> {
     let mut lengths = Vec::with_capacity(means.len());
     for (j, mean) in means.iter().enumerate() {

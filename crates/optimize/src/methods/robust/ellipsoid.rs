@@ -1,7 +1,8 @@
 //! The worst case within the confidence ellipsoids of Gaussian sample moments (Meucci 2005).
 //!
 //! Both worst cases depend on the weights only through σ(w): the return is μ'w − aσ/√n, and the
-//! variance σ²(1 + b√(2/n)). So the answer lies on the efficient frontier of the ellipsoids' centre.
+//! variance σ²(1 + b√(2/n)). So the answer lies on the efficient frontier of the ellipsoids'
+//! centre.
 
 use robfolio_core::Moments;
 use robfolio_core::internal::distributions::chi_square_quantile;

@@ -54,7 +54,8 @@ pub enum Uncertainty {
 /// # Errors
 ///
 /// Those of [every allocator](Allocator#errors), and:
-/// - [`Error::Limit`] if no portfolio is within v over the whole set. It gives the least v that works.
+/// - [`Error::Limit`] if no portfolio is within v over the whole set. It gives the least v that
+///   works.
 /// - [`Error::Missing`] for a box without the problem's [`resamples`](Problem::resamples()).
 ///
 /// # Example
@@ -112,7 +113,8 @@ impl Robust {
         self
     }
 
-    /// The confidence that sizes the set of covariances: 0.95 by default, and 0 trusts the estimate.
+    /// The confidence that sizes the set of covariances: 0.95 by default, and 0 trusts the
+    /// estimate.
     pub fn scatter_confidence(mut self, confidence: f64) -> Self {
         self.caution.scatter_confidence = confidence;
         self

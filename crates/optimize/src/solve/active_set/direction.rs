@@ -1,8 +1,8 @@
 //! How the optimum moves while the active set stays as it is.
 //!
 //! On the free variables, the rates d of x and y of the multipliers solve Hd + push + A'y = 0 and
-//! Ad = 0, with A the active rows. With H = LL' this is least squares: −y fits L⁻¹push by the columns
-//! of L⁻¹A', and d is −L'⁻¹ times the residual. One Gram–Schmidt pass gives both.
+//! Ad = 0, with A the active rows. With H = LL' this is least squares: −y fits L⁻¹push by the
+//! columns of L⁻¹A', and d is −L'⁻¹ times the residual. One Gram–Schmidt pass gives both.
 
 use robfolio_core::internal::linalg::dot;
 

@@ -93,15 +93,18 @@ impl<'a> ActiveSet<'a> {
         Ok(set)
     }
 
-    /// Makes up a c for which the start is optimal, and gives what is left to push to reach `linear`.
+    /// Makes up a c for which the start is optimal, and gives what is left to push to reach
+    /// `linear`.
     fn make_optimal(&mut self, linear: &[f64]) -> Vec<f64> {
-        // The push begins as the true gradient, less the part that the budget's multiplier can bear.
+        // The push begins as the true gradient, less the part that the budget's multiplier can
+        // bear.
         let mut push = linear.to_vec();
         add_product(&mut push, self.hessian, &self.x);
         let budget = &mut self.rows[0];
         budget.multiplier = -push[self.free[0]];
         add_scaled(&mut push, budget.multiplier, &budget.row.coefficients);
-        // With one reduced cost for all that are on a bound, the one that gains most is freed first.
+        // With one reduced cost for all that are on a bound, the one that gains most is freed
+        // first.
         let margin = max_abs(&push);
         for i in 0..push.len() {
             self.reduced_costs[i] = -self.sides[i].outward() * margin;

@@ -145,7 +145,8 @@ impl Programs<'_> {
         Ok(Attainment::Met(self.region.snap_to_bounds(scaled.iter().map(|y| y / x[k]).collect())))
     }
 
-    /// max μ'w − penalty·σ within a cap on the volatility, or with a `quantile` on the value at risk.
+    /// max μ'w − penalty·σ within a cap on the volatility, or with a `quantile` on the value at
+    /// risk.
     fn capped(&self, quantile: Option<f64>, cap: f64, penalty: f64) -> Result<Attainment, Error> {
         let risk = Risk { moments: self.moments, quantile };
         let weights = match quantile {

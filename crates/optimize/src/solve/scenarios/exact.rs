@@ -141,7 +141,8 @@ impl BigM<'_> {
             Some(polished) if dot(reward, &polished) >= dot(reward, &known) - tolerance => polished,
             _ => known,
         };
-        // The solver's gap is that of its own point, so it only holds for weights that earn the same.
+        // The solver's gap is that of its own point, so it only holds for weights that earn the
+        // same.
         let is_confirmed = (dot(reward, &best) - claimed).abs() <= tolerance;
         match gap {
             Some(0.0) if is_confirmed => Ok(ExactAnswer::Optimal(best)),
@@ -204,7 +205,8 @@ impl BigM<'_> {
         })
     }
 
-    /// The integer program, started with the worst rows of the weights `start` switched off the cap.
+    /// The integer program, started with the worst rows of the weights `start` switched off the
+    /// cap.
     fn search(&self, phase: Phase, start: &[f64], deadline: Deadline) -> IntegerSearch {
         if deadline.has_passed() {
             return IntegerSearch::OutOfTime;
@@ -269,7 +271,8 @@ impl BigM<'_> {
                 losses.room_below(Affine::constant(self.problem.inner_cap()), row),
             );
         }
-        // If the cap leaves no room for the hair, or the time none for this, the rough weights may do.
+        // If the cap leaves no room for the hair, or the time none for this, the rough weights may
+        // do.
         let solved =
             program.solve_if_feasible(self.deadline.at_least(GRACE_SECONDS)).ok().flatten();
         let polished = solved.map(|point| self.weights_of(&point));

@@ -199,8 +199,8 @@ pub fn boxed(trial: &Trial) -> Check {
     let formulation = Formulation { size_cost, ..Formulation::highest(reward, [risk], cap) };
     let result = robust.allocate(&case.problem());
     match (&result, trial.solve(&formulation)) {
-        // The program may overstate |w| where that lowers the convex bound, so that the bound at the
-        // true |w| is above the cap. What must hold is the box's own worst case.
+        // The program may overstate |w| where that lowers the convex bound, so that the bound at
+        // the true |w| is above the cap. What must hold is the box's own worst case.
         (Ok(portfolio), answer) if case.limits.lower < 0.0 => {
             let weights = &portfolio.weights;
             let term = |i: usize, j: usize| {
@@ -239,7 +239,8 @@ pub fn resampled(trial: &Trial) -> Check {
 }
 
 /// An answer must be optimal for the resamples that it kept, of which there must be five of six.
-/// A limit may be refused only if it cannot be met in all six, and no optimum only if five have none.
+/// A limit may be refused only if it cannot be met in all six, and no optimum only if five have
+/// none.
 fn judge_chance(
     trial: &Trial,
     chance: Chance,

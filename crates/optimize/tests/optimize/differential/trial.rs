@@ -222,7 +222,8 @@ impl Trial {
         }
     }
 
-    /// Whether the limits allow a trade of any size that has no `risk`, so that no optimum is the only one.
+    /// Whether the limits allow a trade of any size that has no `risk`, so that no optimum is the
+    /// only one.
     pub fn has_riskless_trade(&self, risk: &Risk) -> bool {
         least_risk_of_an_unlimited_trade(&self.case.limits, risk, self.scale) <= 2e-5 * self.scale
     }
