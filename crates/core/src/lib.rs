@@ -15,6 +15,7 @@ mod stamp;
 mod strategy;
 mod stream;
 mod table;
+mod windowed;
 
 #[doc(hidden)]
 pub mod internal;
@@ -34,3 +35,4 @@ pub use returns::Returns;
 pub use stamp::Stamp;
 pub use strategy::{Controller, EqualWeights, Strategy, Target};
 pub use stream::{DEFAULT_SEED, Stream};
+pub use windowed::Windowed;

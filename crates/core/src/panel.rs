@@ -140,6 +140,15 @@ impl Panel {
         row >= Self::HALT_ROWS && (row - Self::HALT_ROWS..row).all(lacks_quote)
     }
 
+    /// The last so many `rows`, or all if there are no more.
+    ///
+    /// # Errors
+    ///
+    /// If `rows` is 0.
+    pub fn last(&self, rows: usize) -> Result<Self, Error> {
+        Ok(Self { table: self.table.last(rows)? })
+    }
+
     /// The given columns, in that order.
     ///
     /// # Errors

@@ -162,6 +162,15 @@ impl Returns {
         Self::checked(self.table.select_rows(rows)?)
     }
 
+    /// The last so many `rows`, or all if there are no more.
+    ///
+    /// # Errors
+    ///
+    /// If `rows` is 0.
+    pub fn last(&self, rows: usize) -> Result<Self, Error> {
+        Ok(Self { table: self.table.last(rows)? })
+    }
+
     /// The given columns, in that order.
     ///
     /// # Errors

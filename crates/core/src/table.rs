@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use crate::labels::{self, Labels};
-use crate::{Error, Stamp};
+use crate::{Error, Stamp, Year};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Table {
@@ -65,6 +65,17 @@ impl Table {
 
     pub fn select_rows(&self, rows: &[usize]) -> Result<Self, Error> {
         self.select(rows, &Vec::from_iter(0..self.values.ncols()))
+    }
+
+    pub fn last(&self, rows: usize) -> Result<Self, Error> {
+        if rows == 0 {
+            return Err(Error::NoObservations);
+        }
+        let end = self.values.nrows();
+        let mut recent = self.select_rows(&Vec::from_iter(end.saturating_sub(rows)..end))?;
+        // A few rows may be too few to tell the calendar by.
+        recent.labels.year = self.labels.periods_per_year().map(Year::new).transpose()?;
+        Ok(recent)
     }
 
     pub fn select_columns(&self, columns: &[usize]) -> Result<Self, Error> {
