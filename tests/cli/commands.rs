@@ -1,6 +1,6 @@
 //! The commands' figures, against hand calculations and the library.
 
-use robfolio::app::scatter_names;
+use robfolio::app::ESTIMATORS;
 use robfolio::prelude::*;
 
 use crate::support::{FX, Folder, assert_close, choices, items, numbers};
@@ -69,7 +69,7 @@ fn the_command_line_gives_the_librarys_numbers() {
 
 #[test]
 fn every_estimator_finds_the_swiss_francs_jump() {
-    for name in scatter_names() {
+    for name in ESTIMATORS.iter().map(|listed| listed.name) {
         let estimate = Folder::new().json(&format!("estimate {FX} -e {name}"));
         let distance = |outlier: &&serde_json::Value| outlier["distance"].as_f64().unwrap();
         let outliers = items(&estimate["outlier_details"]).iter();

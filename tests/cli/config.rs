@@ -23,6 +23,7 @@ fn the_recorded_settings_repeat_the_run() {
     let folder = Folder::new();
     for (command, options) in [
         ("estimate", "-e pcs --starts 50"),
+        ("frontier", "-e mcd:coverage=0.9:window=80,sample --window 100"),
         ("optimize", "-m chance --max-risk 0.01 --group a=USD,GBP::0.5 --resampling block"),
         ("backtest", "-e ewma,mcd --decay fit --window 100 --frequency daily --log-returns"),
         ("study utility", "--samples 4 --risk-aversion 2,20"),
@@ -44,9 +45,27 @@ fn mistakes_are_refused_with_their_line() {
         ("window = 60\nestimator = mcd", &["line 2"]),
         ("[backtest]\nwindow = 60", &["line 1", "backtest"]),
         ("max-weight = 0.5\nmax_weight = 0.6", &["twice"]),
-        ("version = 2", &["newer"]),
+        ("version = 3", &["newer"]),
     ] {
         let folder = Folder::new();
         folder.write("run.toml", text).refuses("backtest --config run.toml --window 9", 2, words);
     }
+}
+
+#[test]
+fn a_window_stored_for_backtests_leaves_single_fits_as_they_were() {
+    let folder = Folder::new();
+    let rows = |text: &str, flags: &str| {
+        let result = folder
+            .write("run.toml", text)
+            .json(&format!("optimize {FX} --config run.toml {flags}"));
+        (result["observations"].as_u64().unwrap(), result["warnings"].to_string())
+    };
+    let (all, _) = rows("", "");
+    for first_version in ["window = 60", "version = 1\nwindow = 60\ncost = 0.002"] {
+        let (used, warnings) = rows(first_version, "");
+        assert!(used == all && warnings.contains("version = 2"), "{used} {warnings}");
+        assert_eq!(rows(first_version, "--window 50").0, 50);
+    }
+    assert_eq!(rows("version = 2\nwindow = 60", ""), (60, "[]".into()));
 }

@@ -9,6 +9,7 @@ mod limits;
 mod outputs;
 mod refusals;
 mod reports;
+mod settings;
 mod stored;
 mod studies;
 mod support;

@@ -52,7 +52,7 @@ fn stored_parts_merge_to_the_stored_result() {
 #[test]
 fn a_stored_configuration_with_every_option_opens() {
     for name in ["options.toml", "rivals.toml"] {
-        let files = Options::default().configure(&stored(name), false).unwrap();
+        let files = Options::default().configure(&stored(name), false).unwrap().files;
         assert_eq!(files, [stored("prices.csv")]);
     }
 }

@@ -33,7 +33,7 @@ pub use pipeline::{Pipeline, PipelineError};
 pub use robfolio_core::{
     Carry, Compounding, Controller, DEFAULT_SEED, Decision, EqualWeights, Error, Estimator,
     Failure, Moments, Panel, Progress, Quote, Returns, Silent, Stamp, Strategy, Stream, Target,
-    Year, faer,
+    Windowed, Year, faer,
 };
 pub use robfolio_forecast as forecast;
 pub use robfolio_io as io;

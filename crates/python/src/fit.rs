@@ -1,10 +1,10 @@
-//! The estimators, straight from the scatter crate, with the attributes that scikit-learn's have.
+//! The estimators of the driver's table, with the attributes that scikit-learn's have.
 
 use numpy::{PyArray1, PyReadonlyArray2};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use pyo3::{IntoPyObjectExt, intern};
-use robfolio::app::Error;
+use robfolio::app::{ESTIMATORS, Error, Family, Listed, Tuning};
 use robfolio::faer::linalg::solvers::DenseSolveCore;
 use robfolio::faer::{Mat, Side};
 use robfolio::prelude::*;
@@ -28,35 +28,18 @@ pub struct Settings {
 }
 
 impl Settings {
-    fn fit(&self, name: &str, returns: &Returns) -> Result<Fit, Error> {
-        let consistency = if self.median { Consistency::Median } else { Consistency::Quantile };
-        macro_rules! fit {
-            ($builder:expr $(, $option:ident)*) => {{
-                let builder = $builder;
-                $(let builder = self.$option.into_iter().fold(builder, |b, x| b.$option(x));)*
-                builder.fit(returns)?
-            }};
+    fn tuning(&self) -> Tuning {
+        let usual = Tuning::default();
+        Tuning {
+            coverage: self.coverage.unwrap_or(usual.coverage),
+            subset_size: self.subset_size,
+            starts: self.starts,
+            seed: self.seed.unwrap_or(usual.seed),
+            consistency: if self.median { Consistency::Median } else { Consistency::Quantile },
+            maximum_likelihood: self.maximum_likelihood,
+            assume_centered: self.assume_centered,
+            ..usual
         }
-        let centered = self.assume_centered;
-        Ok(match name {
-            "sample" => fit!(
-                Sample::new().assume_centered(centered).maximum_likelihood(self.maximum_likelihood)
-            ),
-            "shrinkage" => fit!(Shrinkage::new()),
-            "ledoit-wolf" => fit!(LedoitWolf::new().assume_centered(centered)),
-            "nonlinear" => fit!(Nonlinear::new()),
-            "mcd" => {
-                let mcd = Mcd::new().assume_centered(centered).consistency(consistency);
-                fit!(mcd, subset_size, starts, seed)
-            }
-            "det-mcd" => fit!(DetMcd::new().consistency(consistency), coverage),
-            "mve" => fit!(Mve::new().consistency(consistency), coverage, starts, seed),
-            "mve-trim" => fit!(MveTrim::new().consistency(consistency), coverage),
-            "pcs" => fit!(Pcs::new().consistency(consistency), coverage, starts, seed),
-            "ogk" => fit!(Ogk::new()),
-            "mrcd" => fit!(Mrcd::new(), coverage),
-            _ => return Err(Error::usage(format!("there is no estimator '{name}'"))),
-        })
     }
 }
 
@@ -68,8 +51,8 @@ struct Fitted {
 }
 
 impl Fitted {
-    fn new(name: &str, settings: &Settings, returns: &Returns) -> Result<Self, Error> {
-        let fit = settings.fit(name, returns)?;
+    fn new(listed: &Listed, settings: &Settings, returns: &Returns) -> Result<Self, Error> {
+        let fit = (listed.build)(&settings.tuning()).diagnose(returns)?;
         let plain =
             Sample::new().maximum_likelihood(true).assume_centered(settings.assume_centered);
         let subset = fit.raw.as_ref().map(|raw| returns.select_rows(&raw.subset)).transpose()?;
@@ -81,19 +64,15 @@ impl Fitted {
     }
 
     fn attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (fit, attributes) = (&self.fit, PyDict::new(py));
-        macro_rules! set {
-            ($($name:literal: $value:expr,)+) => {
-                $(attributes.set_item(intern!(py, $name), $value.into_bound_py_any(py)?)?;)+
-            };
-        }
-        set! {
-            "location_": PyArray1::from_slice(py, fit.moments.location()),
-            "covariance_": to_array(py, fit.moments.scatter()),
-            "precision_": self.precision.as_ref().map(|matrix| to_array(py, matrix.as_ref())),
-        }
+        let fit = &self.fit;
+        let attributes = PyDict::new(py);
+        let precision = self.precision.as_ref().map(|matrix| to_array(py, matrix.as_ref()));
+        attributes
+            .set_item(intern!(py, "location_"), PyArray1::from_slice(py, fit.moments.location()))?;
+        attributes.set_item(intern!(py, "covariance_"), to_array(py, fit.moments.scatter()))?;
+        attributes.set_item(intern!(py, "precision_"), precision)?;
         if let Some(shrinkage) = fit.shrinkage {
-            set! { "shrinkage_": shrinkage, }
+            attributes.set_item(intern!(py, "shrinkage_"), shrinkage)?;
         }
         if let Some((raw, moments)) = fit.raw.as_ref().zip(self.raw.as_ref()) {
             let mask = |rows: &[usize]| {
@@ -102,16 +81,28 @@ impl Fitted {
                 PyArray1::from_vec(py, mask)
             };
             let squared = |all: &Vec<f64>| PyArray1::from_iter(py, all.iter().map(|d| d * d));
-            set! {
-                "raw_location_": PyArray1::from_slice(py, moments.location()),
-                "raw_covariance_": to_array(py, moments.scatter()),
-                "raw_support_": mask(&raw.subset),
-                "support_": mask(fit.kept.as_ref().unwrap_or(&raw.subset)),
-                "dist_": fit.distances.as_ref().map(squared),
-            }
+            let location = PyArray1::from_slice(py, moments.location());
+            let kept = fit.kept.as_ref().unwrap_or(&raw.subset);
+            attributes.set_item(intern!(py, "raw_location_"), location)?;
+            attributes.set_item(intern!(py, "raw_covariance_"), to_array(py, moments.scatter()))?;
+            attributes.set_item(intern!(py, "raw_support_"), mask(&raw.subset))?;
+            attributes.set_item(intern!(py, "support_"), mask(kept))?;
+            attributes.set_item(intern!(py, "dist_"), fit.distances.as_ref().map(squared))?;
         }
         Ok(attributes)
     }
+}
+
+/// Each estimator's name, and the options that it takes.
+#[pyfunction]
+pub fn estimators() -> Vec<(&'static str, Vec<&'static str>)> {
+    ESTIMATORS.iter().map(|listed| (listed.name, listed.options.to_vec())).collect()
+}
+
+/// The defaults of the numeric options that the classes have as parameters.
+#[pyfunction]
+pub fn defaults() -> std::collections::HashMap<&'static str, f64> {
+    [("coverage", Tuning::default().coverage)].into()
 }
 
 /// The fitted attributes, and the warnings. A singular scatter has no `precision_` or `dist_`.
@@ -124,7 +115,9 @@ pub fn fit<'py>(
     values: PyReadonlyArray2<'py, f64>,
 ) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
     let values = to_matrix(values.as_array());
-    let searches = !threads::DIRECT.contains(&&*name);
+    let unknown = || failure(Error::usage(format!("there is no estimator '{name}'")));
+    let listed = Listed::named(&name).ok_or_else(unknown)?;
+    let searches = listed.family == Family::Robust;
     let is_brief = !searches && threads::is_small(values.nrows(), values.ncols());
     let place = if is_brief { Place::Here } else { Place::Shared };
     let fitted = threads::run(py, place, move |_| {
@@ -132,7 +125,7 @@ pub fn fit<'py>(
             Some(assets) => Returns::new(assets, values),
             None => Returns::unnamed(values),
         };
-        Fitted::new(&name, &settings, &returns?)
+        Fitted::new(listed, &settings, &returns?)
     })?;
     let fitted = fitted.map_err(failure)?;
     // Only the robust estimators give distances, which the diagnostics' warnings are about.

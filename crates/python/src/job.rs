@@ -1,7 +1,9 @@
 //! The commands.
 
+use std::collections::HashMap;
+
 use pyo3::prelude::*;
-use robfolio::app::{self, Command, Error, Form, Options};
+use robfolio::app::{self, Command, ESTIMATORS, Error, Family, Form, Options};
 
 use crate::failure;
 use crate::outcome::Outcome;
@@ -30,9 +32,11 @@ fn place(command: Command, options: &[(String, Vec<String>)], data: &[Given<'_>]
     let is_among = |name, known: &[&str]| {
         given(name).map(|words| words.iter().all(|word| known.contains(&word.as_str())))
     };
+    let classical = ESTIMATORS.iter().filter(|listed| listed.family == Family::Classical);
+    let classical: Vec<&str> = classical.map(|listed| listed.name).collect();
     let is_brief = matches!(command, Command::Estimate | Command::Optimize)
         && matches!(data, [table] if table.is_small_table())
-        && is_among("estimator", &threads::DIRECT).unwrap_or(command == Command::Optimize)
+        && is_among("estimator", &classical).unwrap_or(command == Command::Optimize)
         && is_among("method", &SIMPLE).unwrap_or(true)
         && ["interval", "session", "timezone"].into_iter().all(|name| given(name).is_none());
     match given("threads") {
@@ -49,9 +53,7 @@ impl Job {
         name: &str,
         options: Vec<(String, Vec<String>)>,
         data: Vec<Given<'_>>,
-        factors: Option<Given<'_>>,
-        holdings: Option<Given<'_>>,
-        resamples: Option<Given<'_>>,
+        sides: HashMap<String, Given<'_>>,
     ) -> PyResult<Self> {
         let mut job = app::Job::new(command(name)?);
         for (name, words) in &options {
@@ -59,9 +61,9 @@ impl Job {
         }
         let place = place(job.command, &options, &data);
         job.memory.data = data.into_iter().map(Given::into_source).collect::<PyResult<_>>()?;
-        job.memory.factors = factors.map(Given::into_source).transpose()?;
-        job.memory.holdings = holdings.map(Given::into_source).transpose()?;
-        job.memory.resamples = resamples.map(Given::into_source).transpose()?;
+        for (option, given) in sides {
+            job.memory.sides.insert(option, given.into_source()?);
+        }
         Ok(Self { replications: job.replications(), job: Some(job), place })
     }
 
@@ -84,15 +86,17 @@ pub fn merge(py: Python<'_>, parts: Vec<String>) -> PyResult<Outcome> {
 }
 
 /// An option's name, its help, whether it is a list, whether a switch, and its choices.
-type Spec = (String, &'static str, bool, bool, Vec<&'static str>);
+type Spec = (String, String, bool, bool, Vec<&'static str>);
 
 /// The options that a command takes.
 #[pyfunction]
 pub fn specs(name: &str) -> PyResult<Vec<Spec>> {
-    let (command, options) = (command(name)?, Options::default());
+    let command = command(name)?;
+    let options = Options::default();
     let specs = options.specs().filter(|spec| spec.fits(command)).cloned();
     let described = specs.map(|spec| {
-        (spec.name, spec.help, spec.form == Form::List, spec.form == Form::Switch, spec.choices)
+        let help = spec.help_in(command);
+        (spec.name, help, spec.form == Form::List, spec.form == Form::Switch, spec.choices)
     });
     Ok(described.collect())
 }

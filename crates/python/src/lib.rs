@@ -36,6 +36,8 @@ fn _robfolio(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<job::Job>()?;
     module.add_class::<outcome::Outcome>()?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::estimators, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::defaults, module)?)?;
     module.add_function(wrap_pyfunction!(job::specs, module)?)?;
     module.add_function(wrap_pyfunction!(job::merge, module)?)?;
     module.add_function(wrap_pyfunction!(outcome::write, module)?)?;

@@ -23,10 +23,7 @@ pub enum Place {
     Apart,
 }
 
-/// The estimators that make no search, and so start no threads.
-pub const DIRECT: [&str; 4] = ["sample", "shrinkage", "ledoit-wolf", "nonlinear"];
-
-/// Whether such an estimator takes a few milliseconds at most. Handing work that brief to another
+/// Whether an estimator without a search takes a few milliseconds at most. Handing work that brief to another
 /// thread would add much to its time.
 pub fn is_small(rows: usize, assets: usize) -> bool {
     rows.max(assets).saturating_mul(assets.max(10).saturating_pow(2)) <= 10_000_000
@@ -51,7 +48,9 @@ fn shared(_: Python<'_>) -> MutexGuard<'static, Option<(u32, ThreadPool)>> {
 }
 
 fn spawn_shared(py: Python<'_>, task: impl FnOnce() + Send + 'static) -> PyResult<()> {
-    let (mut slot, process) = (shared(py), std::process::id());
+    let mut slot = shared(py);
+    let process = std::process::id();
+    // A pool inherited through a fork must not be dropped, which would wait for its lost threads.
     std::mem::forget(slot.take_if(|(owner, _)| *owner != process));
     let (_, pool) = match &mut *slot {
         Some(known) => known,
@@ -76,7 +75,8 @@ pub fn run<T: Send + 'static>(
     if let Place::Here = place {
         return Ok(py.detach(|| work(&robfolio::Silent)));
     }
-    let (interrupt, (sender, mut receiver)) = (Arc::<Interrupt>::default(), mpsc::sync_channel(1));
+    let interrupt = Arc::<Interrupt>::default();
+    let (sender, mut receiver) = mpsc::sync_channel(1);
     let progress = Arc::clone(&interrupt);
     let task = move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&*progress)))));
     match place {

@@ -166,3 +166,21 @@ def test_an_exact_fit_names_the_asset_and_an_estimator_that_works(returns):
 def test_bad_parameters_are_named(returns, kind, name, value):
     with pytest.raises(ValueError, match=f"^{name} must be"):
         kind(**{name: value}).fit(returns)
+
+
+def test_a_line_in_the_drivers_table_is_enough_for_a_class():
+    from sklearn.base import clone
+
+    from robfolio import _robfolio, covariance
+    from robfolio.covariance._listed import make_class
+
+    listed = dict(_robfolio.estimators())
+    assert {getattr(covariance, name)._name for name in covariance.__all__} == set(listed)
+    values = np.random.default_rng(0).normal(size=(60, 3))
+    parameters = {"coverage": 0.9, "random_state": 3, "starts": 20, "consistency": "median"}
+    made = clone(make_class("mve", listed["mve"])(**parameters))
+    written = covariance.Mve(**parameters)
+    assert (type(made).__name__, made.get_params()) == ("Mve", written.get_params())
+    assert (made.fit(values).covariance_ == written.fit(values).covariance_).all()
+    with pytest.raises(TypeError, match="covrage"):
+        type(made)(covrage=0.9)

@@ -58,28 +58,37 @@ impl Error {
 }
 
 fn kind(failure: &Failure) -> Kind {
-    macro_rules! is {
-        ($pattern:pat) => {
-            matches!(failure.downcast_ref(), Some($pattern))
+    if Pipeline::is_infeasible(failure) {
+        return Kind::Infeasible;
+    }
+    if let Some(error) = failure.downcast_ref() {
+        return match error {
+            io::Error::Read { .. } | io::Error::Write { .. } => Kind::File,
+            io::Error::Setting { .. } => Kind::Usage,
+            _ => Kind::Data,
         };
     }
-    if Pipeline::is_infeasible(failure) {
-        Kind::Infeasible
-    } else if is!(io::Error::Read { .. } | io::Error::Write { .. }) {
-        Kind::File
-    } else if is!(simulate::Error::Cancelled) || is!(realized::Error::Cancelled) {
-        Kind::Cancelled
-    } else if is!(io::Error::Setting { .. })
-        || is!(scatter::Error::Setting { .. })
-        || is!(optimize::Error::Setting { .. })
-        || is!(realized::Error::Setting { .. })
-        || is!(simulate::Error::Setting { .. } | simulate::Error::Range { .. })
-        || is!(PipelineError::ResampledForecast { .. } | PipelineError::Resamples { .. })
-    {
-        Kind::Usage
-    } else {
-        Kind::Data
+    if let Some(error) = failure.downcast_ref() {
+        return match error {
+            simulate::Error::Cancelled => Kind::Cancelled,
+            simulate::Error::Setting { .. } | simulate::Error::Range { .. } => Kind::Usage,
+            _ => Kind::Data,
+        };
     }
+    if let Some(error) = failure.downcast_ref() {
+        return match error {
+            realized::Error::Cancelled => Kind::Cancelled,
+            realized::Error::Setting { .. } => Kind::Usage,
+            _ => Kind::Data,
+        };
+    }
+    let is_usage = matches!(failure.downcast_ref(), Some(scatter::Error::Setting { .. }))
+        || matches!(failure.downcast_ref(), Some(optimize::Error::Setting { .. }))
+        || matches!(
+            failure.downcast_ref(),
+            Some(PipelineError::ResampledForecast { .. } | PipelineError::Resamples { .. })
+        );
+    if is_usage { Kind::Usage } else { Kind::Data }
 }
 
 impl From<Failure> for Error {
@@ -88,21 +97,19 @@ impl From<Failure> for Error {
     }
 }
 
-macro_rules! sorted {
-    ($($error:ty),+) => {$(
-        impl From<$error> for Error {
-            fn from(error: $error) -> Self {
-                Failure::from(error).into()
-            }
-        }
-    )+};
+/// The error of one of the crates, which `?` may turn into an [`Error`].
+pub trait LibraryError: std::error::Error + Send + Sync + 'static {}
+
+impl LibraryError for crate::Error {}
+impl LibraryError for io::Error {}
+impl LibraryError for optimize::Error {}
+impl LibraryError for realized::Error {}
+impl LibraryError for scatter::Error {}
+impl LibraryError for simulate::Error {}
+impl LibraryError for PipelineError {}
+
+impl<E: LibraryError> From<E> for Error {
+    fn from(error: E) -> Self {
+        Failure::from(error).into()
+    }
 }
-sorted!(
-    crate::Error,
-    io::Error,
-    optimize::Error,
-    realized::Error,
-    scatter::Error,
-    simulate::Error,
-    PipelineError
-);

@@ -1,119 +1,177 @@
-//! The estimators by name.
+//! The table of estimators. The commands, their help and the Python classes all come from it.
 
-use std::fmt;
-
-use super::Error;
-use super::error::Result;
-use super::options::{Choice, Options};
-use crate::realized::Measure;
 use crate::scatter::{
-    Consistency, DetMcd, Fit, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample,
-    Shrinkage,
+    Consistency, DEFAULT_COVERAGE, DetMcd, Fit, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear,
+    Ogk, Pcs, Sample, Shrinkage,
 };
-use crate::{Estimator, Returns, scatter};
+use crate::{DEFAULT_SEED, Estimator, Failure, Returns};
 
-/// An estimator that also gives its diagnostics.
-pub(crate) trait Fitter: Estimator {
-    fn diagnose(&self, returns: &Returns) -> Result<Fit, scatter::Error>;
+/// An entry here makes an estimator available everywhere, with the options that it lists.
+pub const ESTIMATORS: &[Listed] = &[
+    Listed::classical("sample", &["maximum-likelihood"], |t| {
+        let sample = Sample::new().maximum_likelihood(t.maximum_likelihood);
+        fitter(sample.assume_centered(t.assume_centered), Sample::fit)
+    }),
+    Listed::classical("shrinkage", &[], |_| fitter(Shrinkage::new(), Shrinkage::fit)),
+    Listed::classical("ledoit-wolf", &[], |t| {
+        fitter(LedoitWolf::new().assume_centered(t.assume_centered), LedoitWolf::fit)
+    }),
+    Listed::classical("nonlinear", &[], |_| fitter(Nonlinear::new(), Nonlinear::fit)),
+    Listed::robust("mcd", &["coverage", "starts", "seed", "consistency", "warm-start"], |t| {
+        let mcd = t.sized(Mcd::new(), Mcd::coverage, Mcd::subset_size);
+        let mcd = t.with_starts(mcd, Mcd::starts).seed(t.seed).consistency(t.consistency);
+        fitter(mcd.warm_start(t.warm_start).assume_centered(t.assume_centered), Mcd::fit)
+    }),
+    Listed::robust("det-mcd", &["coverage", "consistency"], |t| {
+        let det_mcd = t.sized(DetMcd::new(), DetMcd::coverage, DetMcd::subset_size);
+        fitter(det_mcd.consistency(t.consistency), DetMcd::fit)
+    }),
+    Listed::robust("mve", &["coverage", "starts", "seed", "consistency"], |t| {
+        let mve = t.sized(Mve::new(), Mve::coverage, Mve::subset_size);
+        fitter(t.with_starts(mve, Mve::starts).seed(t.seed).consistency(t.consistency), Mve::fit)
+    }),
+    Listed::robust("mve-trim", &["coverage", "consistency"], |t| {
+        let mve_trim = t.sized(MveTrim::new(), MveTrim::coverage, MveTrim::subset_size);
+        fitter(mve_trim.consistency(t.consistency), MveTrim::fit)
+    }),
+    Listed::robust("pcs", &["coverage", "starts", "seed", "consistency"], |t| {
+        let pcs = t.sized(Pcs::new(), Pcs::coverage, Pcs::subset_size);
+        fitter(t.with_starts(pcs, Pcs::starts).seed(t.seed).consistency(t.consistency), Pcs::fit)
+    }),
+    Listed::robust("ogk", &[], |_| fitter(Ogk::new(), Ogk::fit)),
+    Listed::robust("mrcd", &["coverage"], |t| {
+        fitter(t.sized(Mrcd::new(), Mrcd::coverage, Mrcd::subset_size), Mrcd::fit)
+    }),
+];
+
+/// An entry of [`ESTIMATORS`].
+#[derive(Debug)]
+pub struct Listed {
+    /// What `-e` calls it.
+    pub name: &'static str,
+    /// How it treats the rows.
+    pub family: Family,
+    /// The options that it takes. `coverage` stands for `subset-size` too.
+    pub options: &'static [&'static str],
+    /// Makes it from the values of those options.
+    pub build: Build,
 }
 
-/// Passes a family of options to a builder.
-macro_rules! set {
-    (size, $builder:expr, $options:ident) => {
-        match $options.subset_size.get() {
-            Some(rows) => $builder.subset_size(rows),
-            None => $builder.coverage($options.coverage.or(0.75)),
-        }
-    };
-    (starts, $builder:expr, $options:ident) => {
-        $options.starts.apply($builder, |builder, n| builder.starts(n)).seed($options.seed())
-    };
-    (consistency, $builder:expr, $options:ident) => {
-        $builder.consistency($options.consistency.or(Consistency::Quantile))
-    };
-    ($switch:ident, $builder:expr, $options:ident) => {
-        $builder.$switch($options.$switch.on())
-    };
-}
-pub(super) use set;
+type Build = fn(&Tuning) -> Box<dyn Fitter>;
 
-macro_rules! estimators {
-    ($($name:literal $type:ident [$($family:ident),*];)+) => {
-        const SCATTER: &[(&str, fn(&Options) -> Box<dyn Fitter>)] = &[$(($name, |_options| {
-            let builder = $type::new();
-            $(let builder = set!($family, builder, _options);)*
-            Box::new(builder)
-        })),+];
-
-        $(impl Fitter for $type {
-            fn diagnose(&self, returns: &Returns) -> Result<Fit, scatter::Error> {
-                self.fit(returns)
-            }
-        })+
-    };
-}
-
-// A line here makes an estimator available to every command, with the options that it lists.
-estimators! {
-    "sample" Sample [maximum_likelihood];
-    "shrinkage" Shrinkage [];
-    "ledoit-wolf" LedoitWolf [];
-    "nonlinear" Nonlinear [];
-    "mcd" Mcd [size, starts, consistency, warm_start];
-    "det-mcd" DetMcd [size, consistency];
-    "mve" Mve [size, starts, consistency];
-    "mve-trim" MveTrim [size, consistency];
-    "pcs" Pcs [size, starts, consistency];
-    "ogk" Ogk [];
-    "mrcd" Mrcd [size];
-}
-
-/// A value of `-e`.
+/// How an estimator treats the rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum EstimatorName {
-    Scatter(&'static str),
-    Ewma,
-    Realized(Measure),
+pub enum Family {
+    /// All count alike. It makes no search, and starts no threads.
+    Classical,
+    /// Extreme ones are dropped.
+    Robust,
+    /// Recent ones count most.
+    Forecast,
 }
 
-impl Choice for EstimatorName {
-    fn all() -> Vec<(&'static str, Self)> {
-        let scatter = SCATTER.iter().map(|entry| (entry.0, Self::Scatter(entry.0)));
-        let realized = Measure::all().into_iter().map(|(name, one)| (name, Self::Realized(one)));
-        scatter.chain([("ewma", Self::Ewma)]).chain(realized).collect()
+impl Listed {
+    const fn classical(name: &'static str, options: &'static [&str], build: Build) -> Self {
+        Self { name, family: Family::Classical, options, build }
+    }
+
+    const fn robust(name: &'static str, options: &'static [&str], build: Build) -> Self {
+        Self { name, family: Family::Robust, options, build }
+    }
+
+    /// The entry of that name.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        ESTIMATORS.iter().find(|listed| listed.name == name)
     }
 }
 
-impl fmt::Display for EstimatorName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
+/// The values of all estimators' options. Each estimator reads its own.
+#[derive(Debug, Clone)]
+#[allow(missing_docs, reason = "each is described by the builder method of its name")]
+pub struct Tuning {
+    pub coverage: f64,
+    /// In place of `coverage`.
+    pub subset_size: Option<usize>,
+    /// Without it, each search has its own number.
+    pub starts: Option<usize>,
+    pub seed: u64,
+    pub consistency: Consistency,
+    pub warm_start: bool,
+    pub maximum_likelihood: bool,
+    pub assume_centered: bool,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            coverage: DEFAULT_COVERAGE,
+            subset_size: None,
+            starts: None,
+            seed: DEFAULT_SEED,
+            consistency: Consistency::default(),
+            warm_start: false,
+            maximum_likelihood: false,
+            assume_centered: false,
+        }
     }
 }
 
-impl EstimatorName {
-    pub const SAMPLE: Self = Self::Scatter("sample");
-    pub const SHRINKAGE: Self = Self::Scatter("shrinkage");
-    pub const MCD: Self = Self::Scatter("mcd");
-
-    /// Whether it drops or plays down extreme rows, so that its figures are not those of the data.
-    pub fn is_robust(self) -> bool {
-        let classical = ["sample", "shrinkage", "ledoit-wolf", "nonlinear", "ewma", "rcov"];
-        !classical.contains(&self.name())
+impl Tuning {
+    /// Sets a builder's subset by whichever of its two methods applies.
+    pub(super) fn sized<B>(
+        &self,
+        builder: B,
+        share: fn(B, f64) -> B,
+        rows: fn(B, usize) -> B,
+    ) -> B {
+        match self.subset_size {
+            Some(size) => rows(builder, size),
+            None => share(builder, self.coverage),
+        }
     }
 
-    /// The estimator with its options. A forecast is none.
-    pub fn fitter(self, options: &Options) -> Result<Box<dyn Fitter>> {
-        let entry = SCATTER.iter().find(|entry| Self::Scatter(entry.0) == self);
-        entry.map(|entry| entry.1(options)).ok_or_else(|| {
-            Error::usage(format!(
-                "{self} is a forecast from the order of the days, which only optimize, frontier, \
-                 backtest and study random-portfolios take; use -e sample, shrinkage or mcd"
-            ))
-        })
+    /// Sets a builder's starts, if they were given.
+    pub(super) fn with_starts<B>(&self, builder: B, set: fn(B, usize) -> B) -> B {
+        match self.starts {
+            Some(starts) => set(builder, starts),
+            None => builder,
+        }
     }
 }
 
-/// The names of the estimators that are not forecasts.
-pub fn scatter_names() -> impl Iterator<Item = &'static str> {
-    SCATTER.iter().map(|entry| entry.0)
+/// An estimator that can also give its diagnostics.
+pub trait Fitter: Send + Sync {
+    /// The estimate, with its diagnostics.
+    ///
+    /// # Errors
+    ///
+    /// The estimator's own.
+    fn diagnose(&self, returns: &Returns) -> Result<Fit, Failure>;
+
+    /// The estimator alone.
+    fn into_estimator(self: Box<Self>) -> Box<dyn Estimator>;
+}
+
+/// Joins an estimator to its `fit` method, which no trait has, since its results and errors differ.
+fn fitter<E, Error>(estimator: E, fit: fn(&E, &Returns) -> Result<Fit, Error>) -> Box<dyn Fitter>
+where
+    E: Estimator + 'static,
+    Error: Into<Failure> + 'static,
+{
+    Box::new(WithFit { estimator, fit })
+}
+
+struct WithFit<E, Error> {
+    estimator: E,
+    fit: fn(&E, &Returns) -> Result<Fit, Error>,
+}
+
+impl<E: Estimator + 'static, Error: Into<Failure>> Fitter for WithFit<E, Error> {
+    fn diagnose(&self, returns: &Returns) -> Result<Fit, Failure> {
+        (self.fit)(&self.estimator, returns).map_err(Into::into)
+    }
+
+    fn into_estimator(self: Box<Self>) -> Box<dyn Estimator> {
+        Box::new(self.estimator)
+    }
 }

@@ -4,8 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::Error;
-use super::error::Result;
+use super::error::{Error, Result};
 
 /// The text of a UTF-8 file, or of a UTF-16 one as PowerShell's `>` writes it.
 pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<String> {

@@ -1,59 +1,30 @@
 //! From the options to the data that a command works on.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use robfolio_core::internal::text;
 
-use super::Error;
-use super::error::Result;
-use super::estimators::{EstimatorName, set};
-use super::job::Run;
-use super::options::Choice;
+use super::error::{Error, Result};
+use super::run::Run;
 use super::today::Today;
-use super::workload::Workload;
 use crate::io::{Dataset, Holdings, Input, Reader, Source};
-use crate::realized::{self, Grid, Measure, Measured, Realized, Rejection, Sampling};
-use crate::scatter::Consistency;
+use crate::realized::{self, Grid, Sampling};
 use crate::{Failure, Panel, Returns, Year, example};
 
 /// The usual step for trades: at finer ones, the bounce between bid and ask swamps the variance.
 const TRADE_INTERVAL: Duration = Duration::from_secs(300);
 
-/// The returns that strategies are run on, and for intraday data what lies beneath them.
-pub(super) struct History {
-    pub panel: Panel,
-    pub grid: Option<Grid>,
-    /// The realized measures that were asked for, and RCov.
-    pub measures: Vec<(Measure, Measured)>,
-}
-
-impl History {
-    pub fn of(panel: Panel) -> Self {
-        Self { panel, grid: None, measures: Vec::new() }
-    }
-
-    /// What figures per year are converted by, if that is known.
-    pub fn year(&self) -> Option<Year> {
-        Year::new(self.panel.periods_per_year()?).ok()
-    }
-}
-
-/// The source in memory if there is one, and otherwise the file that an option names.
-pub(super) fn side_source(memory: &Option<Source>, path: Option<PathBuf>) -> Option<Source> {
-    memory.clone().or(path.map(Source::path))
-}
-
 impl Run<'_> {
     pub fn has_data(&self) -> bool {
-        let job = self.job;
-        !job.files.is_empty() || !job.memory.data.is_empty() || job.options.example.peek().is_some()
+        !self.files.is_empty()
+            || !self.memory.data.is_empty()
+            || self.options.example.peek().is_some()
     }
 
     /// Call it once: standard input is kept by the source, and cannot be read again by another.
-    fn sources(&self) -> Result<Vec<Source>> {
-        let files = self.job.files.iter().map(Source::path);
-        let sources: Vec<Source> = files.chain(self.job.memory.data.iter().cloned()).collect();
+    pub fn sources(&self) -> Result<Vec<Source>> {
+        let files = self.files.iter().map(Source::path);
+        let sources: Vec<Source> = files.chain(self.memory.data.iter().cloned()).collect();
         match (self.options.example.get(), sources.is_empty()) {
             (None, false) => Ok(sources),
             (Some(_), true) => Ok(vec![example::fx()]),
@@ -72,7 +43,7 @@ impl Run<'_> {
         options.date_format.apply(reader, Reader::date_format)
     }
 
-    fn reader(&self) -> Reader {
+    pub fn reader(&self) -> Reader {
         let options = self.options;
         let reader = options.assets.apply(self.dated_reader(), Reader::assets);
         let reader = options.columns.apply(reader, Reader::columns);
@@ -85,8 +56,8 @@ impl Run<'_> {
         Ok(self.options.frequency.apply(reader, Reader::frequency).read(sources)?)
     }
 
-    fn dataset_of(&mut self, sources: &[Source]) -> Result<Dataset> {
-        let mut data = self.read(self.reader(), self.options.input.or(Input::Prices), sources)?;
+    pub fn dataset_of(&mut self, sources: &[Source]) -> Result<Dataset> {
+        let mut data = self.read(self.reader(), self.options.input.value(), sources)?;
         self.warnings.append(&mut data.warnings);
         Ok(data)
     }
@@ -103,19 +74,32 @@ impl Run<'_> {
         })
     }
 
-    /// The rows that all assets have.
-    pub fn returns(&mut self) -> Result<Returns> {
-        let panel = self.dataset()?.returns()?;
+    /// The rows that all assets have, of the last `window` if that is given.
+    pub fn returns(&mut self, window: Option<usize>) -> Result<Returns> {
+        let mut panel = self.dataset()?.returns()?;
+        if window.is_some() {
+            panel = panel.last(self.rows_within(window, panel.observations()))?;
+        }
         let (returns, warnings) = self.with_year(panel)?.complete()?;
         self.warnings.extend(warnings);
         Ok(returns)
+    }
+
+    /// The rows that a `window` leaves of so many.
+    pub fn rows_within(&mut self, window: Option<usize>, rows: usize) -> usize {
+        let window = window.unwrap_or(rows);
+        if window > rows {
+            let rows = text::count(rows, "row");
+            self.warnings.push(format!("the window is {window}, but the data have only {rows}"));
+        }
+        window.min(rows)
     }
 
     pub fn grid(&mut self) -> Result<Grid> {
         self.grid_of(&self.sources()?)
     }
 
-    fn grid_of(&mut self, sources: &[Source]) -> Result<Grid> {
+    pub fn grid_of(&mut self, sources: &[Source]) -> Result<Grid> {
         let options = self.options;
         let sampling = options.interval.apply(Sampling::new(), Sampling::interval);
         let sampling = options.session.apply(sampling, Sampling::session);
@@ -146,87 +130,31 @@ impl Run<'_> {
         Ok(grid)
     }
 
-    pub fn measure(&mut self, grid: &Grid, measure: Measure) -> Result<Measured> {
+    /// The predictors for `panel`, before which `skipped_rows` rows of the data were cut off.
+    pub fn factors(&mut self, panel: &Panel, skipped_rows: usize) -> Result<Option<Panel>> {
         let options = self.options;
-        let days = grid.days().len() as f64;
-        let assets = grid.assets().len();
-        Workload {
-            estimates: days,
-            kept: days * (assets as f64).powi(2),
-            advice: "choose fewer --assets, or fewer days with --from and --to",
-            ..Workload::of_one(grid.returns_per_day(), assets)
-        }
-        .check()?;
-        let mut realized = Realized::new().measure(measure);
-        if !matches!(measure, Measure::Rcov | Measure::Bipower) {
-            realized = set!(size, realized, options);
-            realized = set!(starts, realized, options);
-            realized = set!(consistency, realized, options)
-                .rejection(options.rejection.or(Rejection::Hard))
-                .beta(options.beta.or(0.001))
-                .local_window(options.local_window.or(1.0))
-                .deseasonalize(options.deseasonalize.on());
-        }
-        let measured = realized.fit(grid, self.progress)?;
-        let named = |warning| format!("{}: {warning}", measure.name());
-        self.warnings.extend(measured.warnings.iter().map(named));
-        Ok(measured)
-    }
-
-    /// Intraday data becomes daily returns if an estimator or an option speaks of days.
-    pub fn history(&mut self, estimators: &[EstimatorName]) -> Result<History> {
-        let (options, sources) = (self.options, self.sources()?);
-        let mut wanted: Vec<Measure> = (estimators.iter())
-            .filter_map(|name| match name {
-                EstimatorName::Realized(measure) => Some(*measure),
-                _ => None,
-            })
-            .collect();
-        let by_days = !wanted.is_empty()
-            || options.interval.peek().is_some()
-            || options.session.peek().is_some()
-            || options.timezone.peek().is_some()
-            || (estimators.contains(&EstimatorName::Ewma)
-                && options.frequency.peek().is_none()
-                && options.input.peek().is_none_or(|&input| input == Input::Prices)
-                && self.reader().is_intraday(&sources)?);
-        if !by_days {
-            let panel = self.dataset_of(&sources)?.returns()?;
-            return Ok(History::of(self.with_year(panel)?));
-        }
-        if options.input.or(Input::Prices) != Input::Prices {
-            return Err(Error::usage("an intraday grid is made of prices; leave out --input"));
-        }
-        let grid = self.grid_of(&sources)?;
-        if !wanted.contains(&Measure::Rcov) {
-            wanted.insert(0, Measure::Rcov);
-        }
-        let measured = wanted.into_iter().map(|one| Ok((one, self.measure(&grid, one)?)));
-        let measures = measured.collect::<Result<_>>()?;
-        let panel = self.with_year(grid.daily_returns()?.into())?;
-        Ok(History { panel, grid: Some(grid), measures })
-    }
-
-    pub fn factors(&mut self, panel: &Panel) -> Result<Option<Panel>> {
-        let options = self.options;
-        let Some(source) = side_source(&self.job.memory.factors, options.factors.get()) else {
+        let Some(source) = self.side(&options.factors) else {
             return Ok(None);
         };
-        let input = options.factor_input.or(options.input.or(Input::Prices));
+        let input = options.factor_input.or(options.input.value());
         let data = self.read(self.dated_reader(), input, &[source]).map_err(|error| {
             let message = error.message.replace("--input", "--factor-input");
             Error { message, ..error }.within("--factors")
         })?;
         let factors = data.returns()?;
         self.warnings.extend(data.warnings.iter().map(|warning| format!("--factors: {warning}")));
-        let (rows, wanted) = (factors.observations(), panel.observations());
-        if (factors.index().is_none() || panel.index().is_none()) && rows != wanted {
+        if factors.index().is_some() && panel.index().is_some() {
+            return Ok(Some(factors));
+        }
+        let rows = factors.observations();
+        let wanted = skipped_rows + panel.observations();
+        if rows != wanted {
             return Err(Error::data(format!(
                 "--factors has {rows} observations and the assets have {wanted}; give both their \
                  dates, or as many rows"
             )));
         }
-        Ok(Some(factors))
+        Ok(Some(factors.last(panel.observations())?))
     }
 
     /// What can be traded after the last row of `panel`, and what is held.
@@ -237,7 +165,7 @@ impl Run<'_> {
     }
 
     fn holdings(&mut self, assets: &[String]) -> Result<Option<Vec<f64>>> {
-        match side_source(&self.job.memory.holdings, self.options.holdings.get()) {
+        match self.side(&self.options.holdings) {
             Some(source) => {
                 let holdings = Holdings::read(&source)?;
                 self.warnings.extend_from_slice(&holdings.warnings);

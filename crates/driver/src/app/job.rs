@@ -1,12 +1,15 @@
 //! One command with its options and inputs.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::error::Result;
+use super::command::{Command, SINGLE_FITS};
+use super::commands;
+use super::error::{Error, Result};
+use super::options::Options;
 use super::output::{Findings, Outcome};
-use super::{Command, Error, Options, commands};
+use super::run::{InMemory, Run};
+use super::versions::WINDOWED_FITS_VERSION;
 use crate::Progress;
-use crate::io::Source;
 
 /// Everything that a run depends on.
 #[derive(Debug)]
@@ -19,44 +22,37 @@ pub struct Job {
     pub files: Vec<PathBuf>,
     /// What stands in for files.
     pub memory: InMemory,
-}
-
-/// Inputs that are not on disk.
-#[derive(Debug, Default)]
-pub struct InMemory {
-    /// Data, read after the files.
-    pub data: Vec<Source>,
-    /// In place of `--factors`.
-    pub factors: Option<Source>,
-    /// In place of `--holdings`.
-    pub holdings: Option<Source>,
-    /// In place of `--resample-file`.
-    pub resamples: Option<Source>,
-    /// The JSON of parts of a study, for `merge`.
-    pub parts: Vec<String>,
-}
-
-/// A job under way.
-pub(super) struct Run<'a> {
-    pub job: &'a Job,
-    pub options: &'a Options,
-    pub progress: &'a dyn Progress,
-    pub warnings: Vec<String>,
-    /// Warnings of options in the wrong unit, which may also be why a run is refused.
-    pub doubts: Vec<String>,
+    /// What the user should know of how a configuration was read.
+    notes: Vec<String>,
 }
 
 impl Job {
     /// A job with no option and no input yet.
     pub fn new(command: Command) -> Self {
-        let (options, memory) = (Options::default(), InMemory::default());
-        Self { command, options, files: Vec::new(), memory }
+        let options = Options::default();
+        Self { command, options, files: vec![], memory: InMemory::default(), notes: vec![] }
     }
 
     /// Fills in the options and the files that are not given from a TOML file.
-    pub fn configure(&mut self, path: &std::path::Path) -> Result<()> {
+    pub fn configure(&mut self, path: &Path) -> Result<()> {
         let has_files = !self.files.is_empty() || !self.memory.data.is_empty();
-        self.files.extend(self.options.configure(path, has_files)?);
+        let has_window = self.options.window.peek().is_some();
+        let configuration = self.options.configure(path, has_files)?;
+        self.files.extend(configuration.files);
+
+        // One file can serve a backtest and a single fit, and in version 1 its window meant nothing
+        // to the fit. Such a file must go on giving the same portfolio.
+        if configuration.version < WINDOWED_FITS_VERSION
+            && SINGLE_FITS.contains(self.command)
+            && !has_window
+            && let Some(rows) = self.options.window.take()
+        {
+            self.notes.push(format!(
+                "window in {} has no effect on this run; to use only the last {rows} rows, give \
+                 --window {rows}, or write version = {WINDOWED_FITS_VERSION} in that file",
+                path.display()
+            ));
+        }
         Ok(())
     }
 
@@ -78,33 +74,41 @@ impl Job {
     }
 
     fn outcome(&self, progress: &dyn Progress) -> Result<Outcome> {
-        if self.command == Command::Merge {
-            return commands::study::merge(self);
-        }
-        let options = &self.options;
-        let mut run = Run { job: self, options, progress, warnings: vec![], doubts: vec![] };
-        let findings = self.findings(&mut run).map_err(|error| error.with_doubts(&run.doubts))?;
-        let warnings = options.idle().chain(run.doubts).chain(run.warnings).collect();
-        let outcome =
-            Outcome::new(self.command, options.seed(), options.used(), warnings, findings);
-        Ok(outcome.of_files(&self.files))
-    }
+        let Self { command, options, files, memory, notes } = self;
+        let mut run = Run {
+            command: *command,
+            options,
+            files,
+            memory,
+            progress,
+            warnings: vec![],
+            doubts: vec![],
+        };
+        let work: fn(&mut Run<'_>) -> Result<Box<dyn Findings>> = match command {
+            Command::Inspect => commands::inspect::run,
+            Command::Estimate => commands::estimate::run,
+            Command::Optimize => commands::optimize::run,
+            Command::Frontier => commands::frontier::run,
+            Command::Realized => commands::realized::run,
+            Command::Backtest => commands::backtest::run,
+            Command::RandomPortfolios => commands::study::portfolios::run,
+            Command::Exceedance => commands::study::exceedance::run,
+            Command::Utility => commands::study::utility::run,
+            Command::Contamination => commands::study::contamination::run,
+            Command::Simulate => commands::simulate::run,
+            Command::SampleSize => commands::sample_size::run,
+            // Its settings and warnings are those that the parts recorded.
+            Command::Merge => return commands::study::merge(&run),
+        };
+        let findings = work(&mut run).map_err(|error| error.with_doubts(&run.doubts))?;
 
-    fn findings(&self, run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
-        Ok(match self.command {
-            Command::Inspect => Box::new(commands::inspect::run(run)?),
-            Command::Estimate => Box::new(commands::estimate::run(run)?),
-            Command::Optimize => Box::new(commands::optimize::run(run)?),
-            Command::Frontier => Box::new(commands::frontier::run(run)?),
-            Command::Realized => Box::new(commands::realized::run(run)?),
-            Command::Backtest => Box::new(commands::backtest::run(run)?),
-            Command::RandomPortfolios => commands::study::portfolios::run(run)?,
-            Command::Exceedance => commands::study::exceedance::run(run)?,
-            Command::Utility => commands::study::utility::run(run)?,
-            Command::Contamination => commands::study::contamination::run(run)?,
-            Command::Simulate => commands::simulate::run(run)?,
-            Command::SampleSize => Box::new(commands::sample_size::run(run)?),
-            Command::Merge => return Err(Error::usage("merge reads parts, and runs nothing")),
-        })
+        let mut warnings = notes.clone();
+        warnings.extend(options.idle().chain(run.doubts).chain(run.warnings));
+        let mut settings = options.used();
+        if SINGLE_FITS.contains(*command) && settings.contains_key("window") {
+            // Written as a configuration, the settings repeat the run.
+            settings.insert("version".into(), WINDOWED_FITS_VERSION.into());
+        }
+        Ok(Outcome::new(*command, options.seed(), settings, warnings, findings).of_files(files))
     }
 }

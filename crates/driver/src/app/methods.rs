@@ -1,45 +1,41 @@
-//! The methods by name.
+//! From the options to the method that `-m` names.
 
-use std::fmt;
-
-use super::Error;
-use super::error::Result;
-use super::estimators::EstimatorName;
-use super::options::{Choice, Options, Scaling, only_value};
+use super::error::{Error, Result};
+use super::options::{MethodName, Options, Scaling, only_value};
 use crate::Year;
 use crate::optimize::{
     Algorithm, Allocator, Chance, Eigen, Equal, Erc, HistoricalVar, Limit, MaxReturn, MaxSharpe,
-    MinCvar, MinVariance, Predictable, Resampled, Robust, Uncertainty, Utility,
+    MinCvar, MinVariance, Predictable, Resampled, Robust, Utility,
 };
 use crate::pipeline::Method;
 use crate::simulate::Calibrated;
 
-type Build = fn(&Request<'_>) -> Result<Method>;
-
-const SAMPLE: EstimatorName = EstimatorName::SAMPLE;
-const SHRINKAGE: EstimatorName = EstimatorName::SHRINKAGE;
-
-/// A line here makes a method available to every command, with its default estimator.
-const METHODS: &[(&str, EstimatorName, Build)] = &[
-    ("equal", SHRINKAGE, |_| checked(Equal::new())),
-    ("erc", SHRINKAGE, |_| checked(Erc::new())),
-    ("min-variance", SHRINKAGE, min_variance),
-    ("max-return", SHRINKAGE, |request| checked(MaxReturn::new(request.limit()?))),
-    ("utility", SHRINKAGE, utility),
-    ("max-sharpe", SHRINKAGE, max_sharpe),
-    ("min-cvar", SHRINKAGE, |request| checked(MinCvar::new().level(request.var_level()))),
-    ("resampled", SAMPLE, |request| checked(Resampled::new(request.limit()?))),
-    ("chance", SAMPLE, chance),
-    ("calibrated", SAMPLE, calibrated),
-    ("robust", SAMPLE, robust),
-    ("historical-var", SHRINKAGE, historical_var),
-    ("predictable", SHRINKAGE, predictable),
-    ("eigen", SHRINKAGE, eigen),
-];
-
-/// A value of `-m`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct MethodName(&'static str);
+/// The method with its options checked. A study gives it a `level`, and `year` converts figures
+/// that are given per year.
+pub(super) fn build(
+    name: MethodName,
+    options: &Options,
+    level: Option<Level>,
+    year: Option<Year>,
+) -> Result<Method> {
+    let request = &Request { name, options, level, year };
+    match name {
+        MethodName::Equal => checked(Equal::new()),
+        MethodName::Erc => checked(Erc::new()),
+        MethodName::MinVariance => min_variance(request),
+        MethodName::MaxReturn => checked(MaxReturn::new(request.limit()?)),
+        MethodName::Utility => utility(request),
+        MethodName::MaxSharpe => max_sharpe(request),
+        MethodName::MinCvar => checked(MinCvar::new().level(options.var_level.value())),
+        MethodName::Resampled => checked(Resampled::new(request.limit()?)),
+        MethodName::Chance => chance(request),
+        MethodName::Calibrated => calibrated(request),
+        MethodName::Robust => robust(request),
+        MethodName::HistoricalVar => historical_var(request),
+        MethodName::Predictable => predictable(request),
+        MethodName::Eigen => eigen(request),
+    }
+}
 
 /// One value from a study's lists, which stands in for all three of those options.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -48,49 +44,6 @@ pub(crate) enum Level {
     MaxRisk(f64),
     MaxVar(f64),
     RiskAversion(f64),
-}
-
-impl Choice for MethodName {
-    fn all() -> Vec<(&'static str, Self)> {
-        METHODS.iter().map(|entry| (entry.0, Self(entry.0))).collect()
-    }
-}
-
-impl fmt::Display for MethodName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.0)
-    }
-}
-
-impl MethodName {
-    pub const MIN_VARIANCE: Self = Self("min-variance");
-    pub const MAX_RETURN: Self = Self("max-return");
-    pub const UTILITY: Self = Self("utility");
-    pub const RESAMPLED: Self = Self("resampled");
-    pub const CHANCE: Self = Self("chance");
-    pub const PREDICTABLE: Self = Self("predictable");
-
-    fn entry(self) -> &'static (&'static str, EstimatorName, Build) {
-        METHODS.iter().find(|entry| entry.0 == self.0).expect("names are made from the table")
-    }
-
-    /// Whether it may estimate anew on each of many resamples.
-    pub fn may_resample(self) -> bool {
-        self.default_estimator() == SAMPLE
-    }
-
-    pub fn default_estimator(self) -> EstimatorName {
-        self.entry().1
-    }
-
-    pub fn build(
-        self,
-        options: &Options,
-        level: Option<Level>,
-        year: Option<Year>,
-    ) -> Result<Method> {
-        self.entry().2(&Request { name: self, options, level, year })
-    }
 }
 
 struct Request<'a> {
@@ -132,13 +85,9 @@ impl Request<'_> {
         })
     }
 
-    fn var_level(&self) -> f64 {
-        self.options.var_level.or(0.05)
-    }
-
     fn as_limit(&self, level: Level) -> Limit {
         match level {
-            Level::MaxVar(loss) => Limit::value_at_risk(loss, self.var_level()),
+            Level::MaxVar(loss) => Limit::value_at_risk(loss, self.options.var_level.value()),
             other => Limit::Volatility(other.value()),
         }
     }
@@ -184,7 +133,7 @@ fn utility(request: &Request<'_>) -> Result<Method> {
 }
 
 fn max_sharpe(request: &Request<'_>) -> Result<Method> {
-    let rate = request.options.risk_free.per_period_or(0.0, Scaling::Rate, request.year)?;
+    let rate = request.options.risk_free.value_per_period(Scaling::Rate, request.year)?;
     checked(MaxSharpe::new().risk_free(rate))
 }
 
@@ -193,40 +142,41 @@ fn chance(request: &Request<'_>) -> Result<Method> {
         Level::RiskAversion(value) => Chance::utility(value),
         level => Chance::new(request.as_limit(level)),
     };
-    checked(chance.discard(request.options.discard.or(0.05)))
+    checked(chance.discard(request.options.discard.value()))
 }
 
 fn calibrated(request: &Request<'_>) -> Result<Method> {
-    let (options, cap) = (request.options, request.level(&["--max-risk"])?.value());
-    let calibrated = Calibrated::new().max_risk(cap).breach(options.breach.or(0.05));
+    let options = request.options;
+    let cap = request.level(&["--max-risk"])?.value();
+    let calibrated = Calibrated::new().max_risk(cap).breach(options.breach.value());
     Ok(Method::Calibrated(options.resamples.apply(calibrated, Calibrated::resamples)))
 }
 
 fn robust(request: &Request<'_>) -> Result<Method> {
     let options = request.options;
     let robust = Robust::new(request.level(&["--max-risk"])?.value())
-        .uncertainty(options.uncertainty.or(Uncertainty::Ellipsoid))
-        .mean_confidence(options.mean_confidence.or(0.95))
-        .scatter_confidence(options.scatter_confidence.or(0.95));
+        .uncertainty(options.uncertainty.value())
+        .mean_confidence(options.mean_confidence.value())
+        .scatter_confidence(options.scatter_confidence.value());
     checked(robust)
 }
 
 fn historical_var(request: &Request<'_>) -> Result<Method> {
     let loss = request.level(&["--max-var"])?.value();
-    let method = HistoricalVar::new(loss).level(request.var_level());
-    checked(match request.options.exact.on() {
-        true => method.exact(true).time_limit(request.options.time_limit.or(60.0)),
-        false => method,
-    })
+    let method = HistoricalVar::new(loss).level(request.options.var_level.value());
+    if request.options.exact.on() {
+        return checked(method.exact(true).time_limit(request.options.time_limit.value()));
+    }
+    checked(method)
 }
 
 fn predictable(request: &Request<'_>) -> Result<Method> {
     let options = request.options;
     let algorithm = options.algorithm.or(Algorithm::Cholesky);
-    checked(Predictable::new().lag(options.lag.or(1)).algorithm(algorithm))
+    checked(Predictable::new().lag(options.lag.value()).algorithm(algorithm))
 }
 
 fn eigen(request: &Request<'_>) -> Result<Method> {
-    let eigen = Eigen::new().rank(request.options.eigen_rank.or(0));
+    let eigen = Eigen::new().rank(request.options.eigen_rank.value());
     checked(request.options.algorithm.apply(eigen, Eigen::algorithm))
 }

@@ -1,27 +1,35 @@
 //! The commands: from options and sources to an outcome that can be written in any format.
+//!
+//! A [`Job`] holds a command, its options and its inputs. It hands a `Run` to the command's module,
+//! which reads the data (`input`), makes estimators and strategies of the options (`tuning`,
+//! `methods`, `strategies`), and gives findings, which `output` writes.
 
 mod command;
 mod commands;
+mod destinations;
 mod error;
 mod estimators;
 mod files;
+mod history;
 mod input;
 mod job;
 mod lists;
 mod methods;
 mod options;
 mod output;
+mod run;
 mod strategies;
 mod today;
+mod tuning;
 mod units;
+mod versions;
 mod workload;
 
 pub use command::Command;
+pub use destinations::Outputs;
 pub use error::{Error, Kind};
-pub use estimators::scatter_names;
-pub use job::{InMemory, Job};
+pub use estimators::{ESTIMATORS, Family, Fitter, Listed, Tuning};
+pub use job::Job;
 pub use options::{Form, Format, Options, Spec};
-pub use output::{Outcome, Outputs, Tree};
-
-/// The version of configurations and of JSON results. Every later release must read this one.
-const FORMAT_VERSION: u32 = 1;
+pub use output::{Outcome, Tree};
+pub use run::InMemory;

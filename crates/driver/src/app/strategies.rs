@@ -2,43 +2,47 @@
 
 use robfolio_core::internal::text;
 
-use super::Error;
-use super::error::Result;
-use super::estimators::EstimatorName;
-use super::input::{History, side_source};
-use super::job::Run;
+use super::error::{Error, Result};
+use super::history::History;
 use super::lists::distinct;
-use super::methods::{Level, MethodName};
-use super::options::Options;
+use super::methods::{self, Level};
+use super::options::{EstimatorSpec, MethodName, Options, defaults};
+use super::run::Run;
+use super::tuning::Scope;
 use super::units;
 use super::workload::Workload;
 use crate::io::{nearest, read_resamples};
-use crate::optimize::Constraints;
+use crate::optimize::{Constraints, Uncertainty};
 use crate::pipeline::{Method, ResamplePlan};
-use crate::realized::{Decay, Forecaster};
-use crate::simulate::{Backtest, Resampling};
-use crate::{Estimator, Panel, Pipeline, Strategy, Year};
+use crate::simulate::Backtest;
+use crate::{Panel, Pipeline, Strategy, Year};
 
 /// A strategy by its names, which waits for its data.
 pub(super) struct Entry {
-    pub estimator: EstimatorName,
-    pub name: MethodName,
+    pub estimator: EstimatorSpec,
+    pub method: MethodName,
     pub level: Option<Level>,
+    /// The rows that it sees, if others see more.
+    pub window: Option<usize>,
 }
 
 /// Every pair of an estimator and a method, at every level. With no estimators, each method has
 /// its default one.
 pub(super) fn entries(
     options: &Options,
-    estimators: &[EstimatorName],
+    estimators: &[EstimatorSpec],
     methods: &[MethodName],
     levels: &[Option<Level>],
 ) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for place in 0..estimators.len().max(1) {
-        for &name in methods {
-            let estimator = estimators.get(place).copied().unwrap_or(name.default_estimator());
-            entries.extend(levels.iter().map(|&level| Entry { estimator, name, level }));
+        for &method in methods {
+            let default = || method.default_estimator().into();
+            let estimator = estimators.get(place).cloned().unwrap_or_else(default);
+            let window = Scope::new(&estimator, options)?.own_window();
+            for &level in levels {
+                entries.push(Entry { estimator: estimator.clone(), method, level, window });
+            }
         }
     }
     // A mistyped option should not wait for a large file to be read. Yearly figures have to.
@@ -50,53 +54,150 @@ pub(super) fn entries(
 
 /// Each entry's method, with its options checked.
 fn methods_of(options: &Options, entries: &[Entry], year: Option<Year>) -> Result<Vec<Method>> {
-    let build = |entry: &Entry| entry.name.build(options, entry.level, year);
+    let build = |entry: &Entry| methods::build(entry.method, options, entry.level, year);
     let methods = entries.iter().map(build).collect::<Result<_>>()?;
-    let names = distinct(entries.iter().map(|entry| entry.name));
+    let names = distinct(entries.iter().map(|entry| entry.method));
     options.refuse_ignored_limits(&format!("-m {}", text::list(names)))?;
     Ok(methods)
-}
-
-pub(super) fn estimators_of(entries: &[Entry]) -> Vec<EstimatorName> {
-    distinct(entries.iter().map(|entry| entry.estimator))
 }
 
 pub(super) fn as_strategies(pipelines: &[Pipeline]) -> Vec<&dyn Strategy> {
     pipelines.iter().map(|pipeline| pipeline as &dyn Strategy).collect()
 }
 
-/// The walk-forward settings, and the length of their window.
-pub(super) fn backtest(options: &Options) -> (Backtest, usize) {
-    let window = options.window.or(Backtest::DEFAULT_WINDOW);
-    let backtest = Backtest::new().window(window).every(options.every.or(Backtest::DEFAULT_EVERY));
-    (backtest.cost(options.cost.or(0.0)), window)
+/// How estimators with windows of their own walk through history together.
+pub(super) struct Windows {
+    /// The rows before the first decision: the longest window, so that all start on one date.
+    pub longest: usize,
+    /// Each estimator's own.
+    pub each: Vec<usize>,
+}
+
+impl Windows {
+    pub fn of<'a>(
+        estimators: impl IntoIterator<Item = &'a EstimatorSpec>,
+        options: &Options,
+    ) -> Result<Self> {
+        let window = |estimator| Ok(Scope::new(estimator, options)?.rolling_window());
+        let each = estimators.into_iter().map(window).collect::<Result<Vec<usize>>>()?;
+        let longest = each.iter().copied().chain(options.window.get()).max();
+        Ok(Self { longest: longest.unwrap_or_else(|| options.window.value()), each })
+    }
+}
+
+/// The strategies of a backtest, and the data that they walk through.
+pub(super) struct Walk {
+    pub entries: Vec<Entry>,
+    pub history: History,
+    pub backtest: Backtest,
+    window: usize,
+}
+
+/// The walk-forward settings, with so many rows before the first decision.
+pub(super) fn backtest(options: &Options, window: usize) -> Backtest {
+    Backtest::new().window(window).every(options.every.value()).cost(options.cost.value())
 }
 
 impl Run<'_> {
-    /// The entries' pipelines, for windows of `rows` rows of the history.
+    /// The estimators that were asked for, or the command's; none if each method has its own.
+    pub fn estimators(&self) -> Vec<EstimatorSpec> {
+        let usual = defaults::estimators(self.command);
+        if usual.is_empty() {
+            self.options.estimator.get().unwrap_or_default()
+        } else {
+            self.options.estimator.or(usual)
+        }
+    }
+
+    pub fn methods(&self) -> Vec<MethodName> {
+        self.options.method.or(defaults::methods(self.command))
+    }
+
+    /// The method of a command that takes only one.
+    pub fn method(&self) -> Result<MethodName> {
+        self.options.method.single_or(defaults::methods(self.command)[0])
+    }
+
+    /// Reads the data for a backtest of every estimator with every method.
+    pub fn walk(&mut self) -> Result<Walk> {
+        let options = self.options;
+        let mut entries = entries(options, &self.estimators(), &self.methods(), &[None])?;
+        let windows = Windows::of(entries.iter().map(|entry| &entry.estimator), options)?;
+        for (entry, &window) in entries.iter_mut().zip(&windows.each) {
+            entry.window = (window < windows.longest).then_some(window);
+        }
+        let estimators = distinct(entries.iter().map(|entry| entry.estimator.clone()));
+        let history = self.history(&estimators)?;
+        let window = windows.longest;
+        Ok(Walk { entries, history, backtest: backtest(options, window), window })
+    }
+
+    /// The pipelines of a walk.
+    pub fn walkers(&mut self, walk: &Walk) -> Result<Vec<Pipeline>> {
+        self.pipelines(&walk.entries, &walk.history, walk.window)
+    }
+
+    /// The work of a walk on all its assets, or on one set of `size`.
+    pub fn walk_workload(&self, walk: &Walk, size: Option<usize>) -> Workload {
+        let every = self.options.every.value();
+        let one = Workload::of_walk(&walk.history.panel, walk.window, every, size);
+        let methods = walk.entries.iter().map(|entry| entry.method);
+        Workload {
+            estimates: one.estimates * self.estimates_per_decision(methods),
+            kept: one.kept * (walk.entries.len() + 1) as f64,
+            ..one
+        }
+    }
+
+    /// The estimates that one decision of each of the `methods` takes, each counted by its search.
+    pub fn estimates_per_decision(&self, methods: impl IntoIterator<Item = MethodName>) -> f64 {
+        let options = self.options;
+        let resamples = options.resamples.peek().copied().unwrap_or(ResamplePlan::DEFAULT_COUNT);
+        let is_box = options.uncertainty.peek() == Some(&Uncertainty::Box);
+        let count = |method| match method {
+            MethodName::Resampled | MethodName::Chance | MethodName::Calibrated => 1 + resamples,
+            MethodName::Robust if is_box => 1 + resamples,
+            _ => 1,
+        };
+        let estimates: usize = methods.into_iter().map(count).sum();
+        // Some hundred starts are part of any estimate's cost; more than those multiply it.
+        let starts = options.starts.peek().map_or(1.0, |&starts| (starts as f64 / 500.0).max(1.0));
+        estimates as f64 * starts
+    }
+
+    /// The entries' pipelines, for windows of up to `rows` rows of the history.
     pub fn pipelines(
         &mut self,
-        entries: Vec<Entry>,
+        entries: &[Entry],
         history: &History,
         rows: usize,
     ) -> Result<Vec<Pipeline>> {
-        let methods = methods_of(self.options, &entries, history.year())?;
+        let methods = methods_of(self.options, entries, history.year())?;
         let constraints = self.constraints(&history.panel)?;
         let plan = if methods.iter().any(Method::needs_resamples) {
-            self.resample_plan(rows)?
+            // Given resamples must lie within every window.
+            let windows = entries.iter().filter_map(|entry| entry.window);
+            self.resample_plan(windows.fold(rows, usize::min))?
         } else {
             ResamplePlan { seed: self.options.seed(), ..ResamplePlan::default() }
         };
-        let predicts = |entry: &Entry| entry.name == MethodName::PREDICTABLE;
-        let factors =
-            if entries.iter().any(predicts) { self.factors(&history.panel)? } else { None };
+        let predicts = |entry: &Entry| entry.method == MethodName::Predictable;
+        let factors = if entries.iter().any(predicts) {
+            self.factors(&history.panel, history.skipped_rows)?
+        } else {
+            None
+        };
 
         let mut pipelines = Vec::new();
         for (entry, method) in entries.iter().zip(methods) {
-            let estimator = self.estimator(entry.estimator, history)?;
-            let mut pipeline = Pipeline::of(estimator, method).constraints(constraints.clone());
+            let mut pipeline = Pipeline::of(self.estimator(&entry.estimator, history)?, method)
+                .named(format!("{}/{}", entry.estimator, entry.method))
+                .constraints(constraints.clone());
             pipeline.plan = plan.clone();
             pipeline.check()?;
+            if let Some(rows) = entry.window {
+                pipeline = pipeline.window(rows);
+            }
             if let Some(factors) = factors.as_ref().filter(|_| predicts(entry)) {
                 pipeline = pipeline.factors(factors.clone());
             }
@@ -105,72 +206,28 @@ impl Run<'_> {
         Ok(pipelines)
     }
 
-    /// The estimates that one decision of each of the `methods` takes, each counted by its search.
-    pub fn estimates_per_decision(&self, methods: impl IntoIterator<Item = MethodName>) -> f64 {
-        let options = self.options;
-        let resamples = options.resamples.peek().copied().unwrap_or(ResamplePlan::default().count);
-        let count = |method: MethodName| if method.may_resample() { 1 + resamples } else { 1 };
-        let estimates: usize = methods.into_iter().map(count).sum();
-        // The default starts are part of any estimate's cost; more than those multiply it.
-        let starts = options.starts.peek().map_or(1.0, |&starts| (starts as f64 / 500.0).max(1.0));
-        estimates as f64 * starts
-    }
-
-    /// The work of walking the entries through `panel`, on all its assets or on sets of `size`.
-    pub fn walk_workload(&self, entries: &[Entry], panel: &Panel, size: Option<usize>) -> Workload {
-        let window = backtest(self.options).1.min(panel.observations());
-        let every = self.options.every.or(Backtest::DEFAULT_EVERY);
-        let windows = (panel.observations() - window).div_ceil(every) as f64;
-        // Of a long history's assets, only those listed at one time meet in a covariance.
-        let mut listed = vec![0; panel.observations()];
-        for column in 0..panel.assets().len() {
-            for (count, value) in listed.iter_mut().zip(panel.column(column)) {
-                *count += usize::from(!value.is_nan());
-            }
-        }
-        let most_listed = listed.into_iter().max().unwrap_or(0);
-        let weights_kept = size.unwrap_or(panel.assets().len()).min(panel.assets().len()) as f64;
-        Workload {
-            assets: size.map_or(most_listed, |size| size.min(most_listed)),
-            rows: window,
-            estimates: windows * self.estimates_per_decision(entries.iter().map(|one| one.name)),
-            kept: 2.0 * windows * (entries.len() + 1) as f64 * weights_kept,
-            advice: "raise --every, or take fewer assets, strategies or resamples",
-        }
-    }
-
-    pub fn estimator(&self, name: EstimatorName, history: &History) -> Result<Box<dyn Estimator>> {
-        let measured = history.measures.iter().find(|one| name == EstimatorName::Realized(one.0));
-        let forecaster = match history.grid.as_ref().zip(measured) {
-            Some((grid, (_, measured))) => Forecaster::realized(grid, measured)?,
-            None if name == EstimatorName::Ewma => Forecaster::daily(&history.panel),
-            None => return Ok(name.fitter(self.options)?),
-        };
-        let decay = self.options.decay.or(Decay::default());
-        Ok(Box::new(forecaster.named(name.to_string()).decay(decay)))
-    }
-
     pub fn resample_plan(&self, rows: usize) -> Result<ResamplePlan> {
         let options = self.options;
         let mut plan = ResamplePlan { seed: options.seed(), ..ResamplePlan::default() };
-        match side_source(&self.job.memory.resamples, options.resample_file.get()) {
+        match self.side(&options.resample_file) {
             Some(source) => plan.rows = Some(read_resamples(&source, rows)?),
             None => {
-                plan.count = options.resamples.or(plan.count);
-                plan.scheme = options.resampling.or(Resampling::Bootstrap);
+                plan.count = options.resamples.value();
+                plan.scheme = options.resampling.value();
             }
         }
         Ok(plan)
     }
 
+    /// The limits on the weights of the assets of `panel`.
     pub fn constraints(&mut self, panel: &Panel) -> Result<Constraints> {
         let options = self.options;
-        let assets = panel.assets();
         self.doubts = units::doubts(options, panel);
         let mut constraints = Constraints::new().allow_short(options.allow_short.or(false));
         constraints = options.min_weight.apply(constraints, Constraints::min_weight);
         constraints = options.max_weight.apply(constraints, Constraints::max_weight);
         constraints = options.max_turnover.apply(constraints, Constraints::max_turnover);
+        let assets = panel.assets();
         for group in options.group.get().unwrap_or_default() {
             if let Some(stranger) = group.assets.iter().find(|asset| !assets.contains(asset)) {
                 let hint = match nearest(stranger, assets.iter().map(String::as_str)) {

@@ -6,6 +6,7 @@
 use robfolio_core::internal::text;
 
 use super::error::{Error, Result};
+use crate::Panel;
 
 /// The most assets in one covariance matrix, which then takes 3.2 GB.
 const MOST_ASSETS: usize = 20_000;
@@ -35,6 +36,28 @@ impl Workload {
     /// One estimate, with nothing else to keep.
     pub fn of_one(rows: usize, assets: usize) -> Self {
         Self { assets, rows, estimates: 1.0, kept: 0.0, advice: "choose fewer with --assets" }
+    }
+
+    /// One estimate at each step through `panel`, on all its assets or on `size` of them.
+    pub fn of_walk(panel: &Panel, window: usize, every: usize, size: Option<usize>) -> Self {
+        let rows = window.min(panel.observations());
+        let steps = (panel.observations() - rows).div_ceil(every) as f64;
+        // Of a long history's assets, only those listed at one time meet in a covariance.
+        let mut listed = vec![0; panel.observations()];
+        for column in 0..panel.assets().len() {
+            for (count, value) in listed.iter_mut().zip(panel.column(column)) {
+                *count += usize::from(!value.is_nan());
+            }
+        }
+        let size = size.unwrap_or(usize::MAX).min(panel.assets().len());
+        Self {
+            assets: listed.into_iter().max().unwrap_or(0).min(size),
+            rows,
+            estimates: steps,
+            // Each step's target, and the weights that the record keeps of it.
+            kept: 2.0 * steps * size as f64,
+            advice: "raise --every, or take fewer assets, strategies or resamples",
+        }
     }
 
     pub fn check(self) -> Result<()> {

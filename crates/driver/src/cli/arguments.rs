@@ -8,7 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
 use clap_complete::Shell;
 use robfolio::app::{Command, Error, Form, Job, Options, Spec};
 
-use crate::help;
+use crate::help::{self, Listing};
 
 pub enum Request {
     Run { job: Box<Job>, config: Option<PathBuf> },
@@ -17,8 +17,10 @@ pub enum Request {
 
 /// Parses the process's arguments. Clap itself answers `--help` and unknown flags, and exits.
 pub fn parse() -> Result<Request, Error> {
-    let all = program(true).get_matches();
-    let (mut words, mut matches) = (Vec::new(), &all);
+    let is_short = std::env::args_os().any(|argument| argument == "-h");
+    let all = program(if is_short { Listing::Common } else { Listing::Own }).get_matches();
+    let mut words = Vec::new();
+    let mut matches = &all;
     while let Some((word, inner)) = matches.subcommand() {
         words.push(word);
         matches = inner;
@@ -33,8 +35,10 @@ pub fn parse() -> Result<Request, Error> {
             job.options.set(command, &spec.name, &words)?;
         }
     }
-    job.files
-        .extend(matches.try_get_many::<PathBuf>("files").into_iter().flatten().flatten().cloned());
+    // Not every command takes files.
+    if let Ok(Some(files)) = matches.try_get_many::<PathBuf>("files") {
+        job.files.extend(files.cloned());
+    }
     let config = matches.get_one::<PathBuf>("config").cloned();
     if let Some(path) = &config {
         job.configure(path)?;
@@ -44,7 +48,7 @@ pub fn parse() -> Result<Request, Error> {
 
 pub fn completions(shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut program(false), "robfolio", &mut script);
+    clap_complete::generate(shell, &mut program(Listing::All), "robfolio", &mut script);
     script
 }
 
@@ -55,8 +59,8 @@ fn given(spec: &Spec, matches: &ArgMatches) -> Option<Vec<String>> {
     }
 }
 
-/// All commands. With `brief`, the help of each leaves out the options that another's explains.
-fn program(brief: bool) -> clap::Command {
+/// All commands.
+fn program(listing: Listing) -> clap::Command {
     let options = Options::default();
     let mut program = group("robfolio", help::ABOUT)
         .version(env!("CARGO_PKG_VERSION"))
@@ -64,12 +68,12 @@ fn program(brief: bool) -> clap::Command {
         .max_term_width(100);
     for command in Command::ALL {
         program = match command.name().split_once(' ') {
-            None => program.subcommand(leaf(command, command.name(), &options, brief)),
+            None => program.subcommand(leaf(command, command.name(), &options, listing)),
             Some((parent, name)) => {
                 if program.find_subcommand(parent).is_none() {
                     program = program.subcommand(group(parent, help::STUDY));
                 }
-                let study = leaf(command, name, &options, brief);
+                let study = leaf(command, name, &options, listing);
                 program.mut_subcommand(parent, |parent| parent.subcommand(study))
             }
         };
@@ -88,11 +92,17 @@ fn group(name: &'static str, about: &'static str) -> clap::Command {
     clap::Command::new(name).about(about).subcommand_required(true).arg_required_else_help(true)
 }
 
-fn leaf(command: Command, name: &'static str, options: &Options, brief: bool) -> clap::Command {
+fn leaf(
+    command: Command,
+    name: &'static str,
+    options: &Options,
+    listing: Listing,
+) -> clap::Command {
     let page = help::page(command);
-    let flags = options.specs().filter(|spec| spec.fits(command)).map(|spec| {
-        flag(spec).help(help::option(command, spec)).hide(brief && page.leaves_out(spec))
-    });
+    let flags = options
+        .specs()
+        .filter(|spec| spec.fits(command))
+        .map(|spec| flag(spec).help(spec.help_in(command)).hide(!page.lists(spec, listing)));
     let files = page.files.map(|files| {
         let argument = Arg::new("files").value_name("FILE").help(files);
         argument.action(ArgAction::Append).value_parser(value_parser!(PathBuf))
@@ -102,11 +112,14 @@ fn leaf(command: Command, name: &'static str, options: &Options, brief: bool) ->
         .value_name("FILE.toml")
         .value_parser(value_parser!(PathBuf))
         .help("Take options from a file; flags win");
-    let help =
-        Arg::new("help").short('h').long("help").action(ArgAction::Help).help("Print this help");
+    let help = Arg::new("help")
+        .short('h')
+        .long("help")
+        .action(ArgAction::Help)
+        .help("Print help: -h the common options, --help more");
     clap::Command::new(name)
         .about(page.about)
-        .after_help(page.footer())
+        .after_help(page.footer(listing))
         .args_override_self(true)
         .disable_help_flag(true)
         .args(files)
@@ -115,10 +128,10 @@ fn leaf(command: Command, name: &'static str, options: &Options, brief: bool) ->
 }
 
 fn flag(spec: &Spec) -> Arg {
-    let short = [("estimator", 'e'), ("method", 'm'), ("output", 'o')];
-    let short = short.into_iter().find(|pair| pair.0 == spec.name).map(|pair| pair.1);
-    let flag =
-        Arg::new(spec.name.clone()).long(spec.name.clone()).short(short).help_heading(spec.heading);
+    let flag = Arg::new(spec.name.clone())
+        .long(spec.name.clone())
+        .short(spec.letter())
+        .help_heading(spec.heading);
     let valued = |flag: Arg| {
         flag.value_name(spec.placeholder)
             .value_parser(Words(spec.choices.clone()))

@@ -1,6 +1,6 @@
 //! What `--help` says beyond each option's own line.
 
-use robfolio::app::{Command, Spec, scatter_names};
+use robfolio::app::{Command, Spec};
 
 pub const ABOUT: &str = "Robust covariance estimation and portfolio construction";
 pub const STUDY: &str = "Compare methods over many replications";
@@ -24,6 +24,49 @@ const METHOD: (&str, &str) = ("Method", "optimize");
 const CONSTRAINTS: (&str, &str) = ("Constraints", "optimize");
 const INTRADAY: (&str, &str) = ("Intraday", "realized");
 
+/// Which of a command's options are shown.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Listing {
+    /// For `-h`, which fits a screen.
+    Common,
+    /// For `--help`: all but those that another command's help explains.
+    Own,
+    /// For completions.
+    All,
+}
+
+/// The options that `-h` shows, of those that `--help` does.
+const COMMON: [&str; 28] = [
+    "example",
+    "assets",
+    "from",
+    "to",
+    "estimator",
+    "method",
+    "measure",
+    "market",
+    "points",
+    "window",
+    "every",
+    "cost",
+    "rank-by",
+    "size",
+    "portfolios",
+    "samples",
+    "asset-count",
+    "periods",
+    "coverage",
+    "max-risk",
+    "discards",
+    "allow-short",
+    "max-weight",
+    "holdings",
+    "interval",
+    "format",
+    "output",
+    "report",
+];
+
 pub struct Page {
     pub about: &'static str,
     /// What the arguments are, if there are any.
@@ -34,14 +77,20 @@ pub struct Page {
 }
 
 impl Page {
-    pub fn leaves_out(&self, spec: &Spec) -> bool {
-        self.elsewhere.iter().any(|(heading, _)| spec.heading.starts_with(heading))
+    pub fn lists(&self, spec: &Spec, listing: Listing) -> bool {
+        let is_own = !self.elsewhere.iter().any(|(heading, _)| spec.heading.starts_with(heading));
+        match listing {
+            Listing::Common => is_own && COMMON.contains(&spec.name.as_str()),
+            Listing::Own => is_own,
+            Listing::All => true,
+        }
     }
 
-    pub fn footer(&self) -> String {
+    pub fn footer(&self, listing: Listing) -> String {
         let mut commands: Vec<&str> = self.elsewhere.iter().map(|pair| pair.1).collect();
         commands.dedup();
         let also = match commands.split_last() {
+            _ if listing == Listing::Common => "--help lists more options.\n\n".into(),
             None => String::new(),
             Some((last, [])) => format!("It also takes the reading options of {last}.\n\n"),
             Some((last, others)) => {
@@ -161,38 +210,5 @@ pub fn page(command: Command) -> Page {
             &[],
             &["sample-size --asset-count 20 --discards 5"],
         ),
-    }
-}
-
-/// An option's line, where it depends on the command.
-pub fn option(command: Command, spec: &Spec) -> String {
-    use Command::*;
-    let scatter = || scatter_names().collect::<Vec<_>>().join(", ");
-    let all = || spec.choices.join(", ");
-    match (spec.name.as_str(), command) {
-        ("estimator", Estimate) => format!("{} [default: mcd]", scatter()),
-        ("estimator", Optimize) => format!("{} [default: shrinkage; sample to resample]", all()),
-        ("estimator", Frontier | Backtest) => format!("A list of {} [default: as optimize]", all()),
-        ("estimator", RandomPortfolios) => {
-            format!("A list of {} [default: sample,shrinkage,mcd]", all())
-        }
-        ("estimator", Contamination) => {
-            format!("A list of {} [default: sample,mcd,pcs,ogk]", scatter())
-        }
-        ("estimator", _) => format!("A list of {} [default: sample]", scatter()),
-        ("method", Optimize) => format!("{} [default: min-variance]", all()),
-        ("method", Frontier) => "min-variance (default) or resampled".into(),
-        ("method", Exceedance) => format!("A list of {} [default: max-return,chance]", all()),
-        ("method", Utility) => format!("A list of {} [default: utility,chance]", all()),
-        ("method", _) => format!("A list of {} [default: min-variance]", all()),
-        ("max-risk" | "max-var", Exceedance) => format!("{}; a list", spec.help),
-        ("risk-aversion", Utility) => "A list of risk aversions [default: 1,10,100]".into(),
-        ("samples", Contamination) => "Samples [default: 100]".into(),
-        ("breach", SampleSize) => {
-            "The share of resamples that may break the limit [default: 0.05]".into()
-        }
-        ("beta", SampleSize) => "The chance that the guarantee fails [default: 0.001]".into(),
-        ("format", Simulate) => "csv, json or table [default: csv, or as -o ends]".into(),
-        _ => spec.help.into(),
     }
 }

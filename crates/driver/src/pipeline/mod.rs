@@ -39,6 +39,7 @@ pub struct Pipeline {
     constraints: Constraints,
     pub(crate) plan: ResamplePlan,
     factors: Option<Panel>,
+    window: Option<usize>,
 }
 
 /// A portfolio, with what it was made from.
@@ -81,6 +82,7 @@ impl Pipeline {
             constraints: Constraints::new(),
             plan: ResamplePlan::default(),
             factors: None,
+            window: None,
         }
     }
 
@@ -93,6 +95,12 @@ impl Pipeline {
     /// reinvesting the proceeds of a delisting.
     pub fn constraints(self, constraints: Constraints) -> Self {
         Self { constraints, ..self }
+    }
+
+    /// Uses only the last so many `rows` of each window, for the estimate, the scenarios and the
+    /// resamples alike. Strategies with windows of different lengths can then share a backtest.
+    pub fn window(self, rows: usize) -> Self {
+        Self { window: Some(rows), ..self }
     }
 
     /// The number of resamples, for allocators that need them; 100 by default.
@@ -161,6 +169,13 @@ impl Pipeline {
         carry: &mut Carry,
     ) -> Result<Solution, Failure> {
         self.check()?;
+        let mut decision = *decision;
+        let recent;
+        if let Some(rows) = self.window.filter(|&rows| rows < decision.window.observations()) {
+            recent = decision.window.last(rows)?;
+            decision.window = &recent;
+        }
+        let decision = &decision;
         let terms = Terms::new(&self.constraints, decision);
         match &self.method {
             Method::Allocator(allocator) => {

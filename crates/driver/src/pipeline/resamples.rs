@@ -34,11 +34,18 @@ pub(crate) struct ResamplePlan {
 
 impl Default for ResamplePlan {
     fn default() -> Self {
-        Self { count: 100, scheme: Resampling::Bootstrap, rows: None, seed: DEFAULT_SEED }
+        Self {
+            count: Self::DEFAULT_COUNT,
+            scheme: Resampling::default(),
+            rows: None,
+            seed: DEFAULT_SEED,
+        }
     }
 }
 
 impl ResamplePlan {
+    pub const DEFAULT_COUNT: usize = 100;
+
     /// Each window and each replication of a study has resamples of its own.
     pub fn seed_for(&self, decision: &Decision<'_>) -> u64 {
         Stream::derive(self.seed, decision.period as u64)

@@ -99,7 +99,8 @@ class Labels:
         if periods := self._periods(are_returns=which != "read"):
             labels, is_complete = periods
             if which == "complete":
-                labels = labels[is_complete]
+                # A window leaves only the last of them.
+                labels = labels[is_complete][-count:]
             elif which == "last":
                 labels = labels[-count:]
             if len(labels) == count:

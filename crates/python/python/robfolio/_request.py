@@ -1,15 +1,19 @@
 """A call as plain values, which can be run here or sent to a worker."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from . import _options, _robfolio, _sources
 from ._labels import Origin
 from ._sources import Data, Source
 
-# The options that take data, in the extension's order.
-_SIDES = ("factors", "holdings", "resample-file")
+# The options that take data, each with what makes a source of its value.
+_SIDES: dict[str, Callable[[Any], Source]] = {
+    "factors": lambda data: _sources.source(data)[0],
+    "holdings": _sources.holdings,
+    "resample-file": _sources.resamples,
+}
 
 
 class Request(NamedTuple):
@@ -19,9 +23,7 @@ class Request(NamedTuple):
     sides: dict[str, Source]
 
     def job(self, *more: tuple[str, list[str]]) -> _robfolio.Job:
-        factors, holdings, resamples = map(self.sides.get, _SIDES)
-        options = [*more, *self.options]
-        return _robfolio.Job(self.command, options, self.data, factors, holdings, resamples)
+        return _robfolio.Job(self.command, [*more, *self.options], self.data, self.sides)
 
     def portable(self) -> "Request":
         sides = {flag: _sources.portable(side) for flag, side in self.sides.items()}
@@ -39,15 +41,9 @@ def request(
         if value is None or (spec.is_switch and value is False):
             continue
         if spec.flag in _SIDES:
-            sides[spec.flag] = _side(spec.flag, value)
+            sides[spec.flag] = _SIDES[spec.flag](value)
             # The driver still checks the option against the others, and records it.
             value = os.fsdecode(value) if isinstance(value, str | os.PathLike) else "(in memory)"
         options.append((spec.flag, _options.words(spec, value)))
     sources, origins = _sources.sources(data, in_utc)
     return Request(command, options, sources, sides), origins
-
-
-def _side(flag: str, value: Any) -> Source:
-    if flag == "factors":
-        return _sources.source(value)[0]
-    return _sources.holdings(value) if flag == "holdings" else _sources.resamples(value)

@@ -5,17 +5,16 @@ use std::io::{self, Write};
 use robfolio_core::internal::text;
 
 use super::optimize::guarantee_json;
-use crate::app::Tree;
 use crate::app::error::Result;
-use crate::app::job::Run;
-use crate::app::output::{Findings, Sheet, percent};
+use crate::app::output::{Findings, Sheet, Tree, percent};
+use crate::app::run::Run;
 use crate::io::Table;
 use crate::optimize::{Guarantee, SampleSize};
 
-pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Guarantee> {
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
-    let size = SampleSize::new(options.asset_count.or(5)).discards(options.discards.or(0));
-    Ok(size.breach(options.breach.or(0.05)).beta(options.beta.or(0.001)).run()?)
+    let size = SampleSize::new(options.asset_count.value()).discards(options.discards.value());
+    Ok(Box::new(size.breach(options.breach.value()).beta(options.beta.value()).run()?))
 }
 
 fn table(guarantee: &Guarantee) -> Table {

@@ -4,17 +4,14 @@ use std::io::{self, Write};
 
 use robfolio_core::internal::text;
 
-use crate::app::Tree;
 use crate::app::error::Result;
-use crate::app::job::Run;
-use crate::app::options::MarketKind;
-use crate::app::output::{Findings, Sheet, Subject, object};
+use crate::app::options::{MarketKind, defaults};
+use crate::app::output::{Findings, Sheet, Subject, Tree, object};
+use crate::app::run::Run;
 use crate::app::workload::require_memory;
 use crate::faer::Mat;
 use crate::io::{Cell, Table};
-use crate::simulate::{
-    IntradaySimulation, JumpDiffusion, Market, OutlierShape, Outliers, Prices, Simulation,
-};
+use crate::simulate::{IntradaySimulation, JumpDiffusion, Market, Outliers, Prices, Simulation};
 use crate::{Moments, Quote, Stamp};
 
 /// Rows are written in batches of about so many cells, since a table holds cells at length.
@@ -34,26 +31,26 @@ struct Intraday {
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
-    let assets = options.asset_count.or(5);
-    let periods = options.periods.or(500);
+    let assets = options.asset_count.value();
+    let periods = options.periods.value();
     let market = Market::new().asset_count(assets).periods(periods).seed(options.seed());
-    let market = match options.market.or(MarketKind::Gaussian) {
+    let market = match options.market.value() {
         MarketKind::Gaussian => market,
-        MarketKind::StudentT => market.student_t(options.degrees.or(5.0)),
+        MarketKind::StudentT => market.student_t(options.degrees.or(defaults::DEGREES)),
         MarketKind::Factor => {
             let market = options.degrees.apply(market, Market::student_t);
-            market.factors(options.factor_count.or(3)).persistence(options.persistence.or(0.0))
+            market.factors(options.factor_count.value()).persistence(options.persistence.value())
         }
         MarketKind::Contaminated => options.degrees.apply(market, Market::student_t).outliers(
             Outliers::new()
-                .share(options.share.or(0.1))
-                .shape(options.shape.or(OutlierShape::Shifted))
-                .distance(options.distance.or(10.0)),
+                .share(options.share.value())
+                .shape(options.shape.value())
+                .distance(options.distance.value()),
         ),
         MarketKind::JumpDiffusion => {
             let market =
                 JumpDiffusion::new().asset_count(assets).days(periods).seed(options.seed());
-            let bars = options.bars.or(32);
+            let bars = options.bars.value();
             // A bar is a quote and two prices of the result, and each day keeps its covariance.
             check_size(
                 assets,
@@ -61,7 +58,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
                 8.0 * bars as f64 + assets as f64,
                 "--periods, --bars or --asset-count",
             )?;
-            let market = market.bars(bars).jump_rate(options.jump_rate.or(0.2));
+            let market = market.bars(bars).jump_rate(options.jump_rate.value());
             return Ok(Box::new(Intraday::new(market.run()?)));
         }
     };
@@ -160,8 +157,8 @@ impl Intraday {
         let matrix = |price: fn(&Quote) -> f64| {
             Mat::from_fn(times.len(), quotes.len(), |row, asset| price(&quotes[asset][row]))
         };
-        let (opens, closes) =
-            (matrix(|bar| bar.open.unwrap_or(bar.price)), matrix(|bar| bar.price));
+        let opens = matrix(|bar| bar.open.unwrap_or(bar.price));
+        let closes = matrix(|bar| bar.price);
         Self { simulation, times, opens, closes }
     }
 }
@@ -189,7 +186,8 @@ impl Findings for Intraday {
         let assets = self.simulation.truth.assets();
         let cells = (0..self.times.len()).flat_map(|row| (0..assets.len()).map(move |j| (row, j)));
         let rows = cells.map(|(row, j)| {
-            let (open, close) = (self.opens[(row, j)], self.closes[(row, j)]);
+            let open = self.opens[(row, j)];
+            let close = self.closes[(row, j)];
             vec![self.times[row].into(), (&assets[j]).into(), open.into(), close.into()]
         });
         write_rows(&["datetime", "ticker", "open", "close"], rows, to)

@@ -63,6 +63,8 @@ impl Value for Amount {
 }
 
 impl Amount {
+    pub const ZERO: Self = Self { value: 0.0, is_yearly: false };
+
     fn per_period(self, scaling: Scaling, year: Option<Year>, flag: &str) -> Result<f64> {
         match year {
             _ if !self.is_yearly => Ok(self.value),
@@ -85,10 +87,9 @@ impl Setting<Amount> {
         Ok(Some(value))
     }
 
-    pub fn per_period_or(&self, default: f64, scaling: Scaling, year: Option<Year>) -> Result<f64> {
-        let value = self.per_period(scaling, year)?.unwrap_or(default);
-        self.record_as(json!(value));
-        Ok(value)
+    /// The same for an option that has a default.
+    pub fn value_per_period(&self, scaling: Scaling, year: Option<Year>) -> Result<f64> {
+        Ok(self.per_period(scaling, year)?.unwrap_or_else(|| self.value().value))
     }
 }
 

@@ -5,20 +5,39 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::value::Value;
-use super::{Form, Options};
-use crate::app::error::Result;
+use super::table::Options;
+use super::value::{Form, Value};
+use crate::app::error::{Error, Result};
 use crate::app::files::read_text;
-use crate::app::{Error, FORMAT_VERSION};
+use crate::app::versions::{FORMAT_VERSION, WINDOWED_FITS_VERSION};
 
 const LARGEST_FILE: u64 = 1 << 24;
 
+/// What a configuration holds beside options.
+#[derive(Debug)]
+pub struct Configuration {
+    /// The files of data that it lists, unless the run has others.
+    pub files: Vec<PathBuf>,
+    /// The version of its format.
+    pub version: u32,
+}
+
+/// A configuration while it is read.
+struct Reading<'a> {
+    folder: &'a Path,
+    /// Every option in the file. The whole of it is checked, also where flags overrule it.
+    checked: Options,
+    /// The names and words of those options.
+    options: Vec<(String, Vec<String>)>,
+    configuration: Configuration,
+}
+
 impl Options {
-    /// Fills in what is not yet given from a configuration, and returns the files that it lists.
+    /// Fills in what is not yet given from a configuration.
     ///
     /// Its keys are the flags' names, `files` and `version`. Paths are relative to its folder.
     /// With `has_files`, the run has its data already, and the configuration's is left out.
-    pub fn configure(&mut self, path: &Path, has_files: bool) -> Result<Vec<PathBuf>> {
+    pub fn configure(&mut self, path: &Path, has_files: bool) -> Result<Configuration> {
         let text = read_text(path, LARGEST_FILE)?;
         let at = |offset: usize| {
             let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
@@ -29,41 +48,65 @@ impl Options {
             let advice = "write a line like window = 250 or estimator = \"mcd\" for each option";
             Error::usage(format!("{}; {advice}", error.message().trim())).within(place)
         })?;
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let has_data = has_files || self.is_given("example");
-        // The whole file is checked, also where flags overrule it.
-        let mut checked = Self::default();
-        let mut kept = Vec::new();
-        let mut files = Vec::new();
+        let mut reading = Reading {
+            folder: path.parent().unwrap_or(Path::new("")),
+            checked: Self::default(),
+            options: Vec::new(),
+            configuration: Configuration { files: Vec::new(), version: FORMAT_VERSION },
+        };
         for (key, value) in table.get_ref() {
-            let mut read = || match key.get_ref().as_ref() {
-                "version" if words(value, Form::Word)? == [FORMAT_VERSION.to_string()] => Ok(()),
-                "version" => Err(Error::usage(format!(
-                    "this robfolio reads version {FORMAT_VERSION}; install a newer one"
-                ))),
-                "files" => {
-                    let paths = words(value, Form::Path)?.into_iter().map(PathBuf::from);
-                    files.extend(paths.map(|path| path.relative_to(folder)).filter(|_| !has_data));
-                    Ok(())
-                }
-                name => {
-                    let spec = self.spec(name)?;
-                    if checked.is_given(&spec.name) {
-                        return Err(Error::usage(format!("{} is given twice", spec.name)));
-                    }
-                    let words = words(value, spec.form)?;
-                    checked.assign(name, &words, folder)?;
-                    let overruled = self.is_given(&spec.name)
-                        || self.given_rival(&spec.name).is_some()
-                        || (has_data && name == "example");
-                    kept.extend((!overruled).then(|| (spec.name.clone(), words)));
-                    Ok(())
-                }
-            };
-            read().map_err(|error| error.within(at(key.span().start)))?;
+            reading
+                .add(key.get_ref(), value)
+                .map_err(|error| error.within(at(key.span().start)))?;
         }
-        kept.iter().try_for_each(|(name, words)| self.assign(name, words, folder))?;
-        Ok(files)
+
+        let has_data = has_files || self.is_given("example");
+        if has_data {
+            reading.configuration.files.clear();
+        }
+        let is_overruled = |name: &str| {
+            self.is_given(name)
+                || self.given_rival(name).is_some()
+                || (has_data && name == "example")
+        };
+        reading.options.retain(|(name, _)| !is_overruled(name));
+        for (name, words) in &reading.options {
+            self.assign(name, words, reading.folder)?;
+        }
+        Ok(reading.configuration)
+    }
+}
+
+impl Reading<'_> {
+    fn add(&mut self, key: &str, value: &Spanned<DeValue<'_>>) -> Result<()> {
+        match key {
+            "version" => {
+                let given = words(value, Form::Word)?;
+                let mut known = FORMAT_VERSION..=WINDOWED_FITS_VERSION;
+                let version = known.find(|version| given == [version.to_string()]);
+                self.configuration.version = version.ok_or_else(|| {
+                    Error::usage(format!(
+                        "this robfolio reads versions up to {WINDOWED_FITS_VERSION}; install a \
+                         newer one"
+                    ))
+                })?;
+            }
+            "files" => {
+                let paths = words(value, Form::Path)?.into_iter().map(PathBuf::from);
+                self.configuration.files.extend(paths.map(|path| path.relative_to(self.folder)));
+            }
+            name => {
+                let spec = self.checked.spec(name)?;
+                let name = spec.name.clone();
+                let words = words(value, spec.form)?;
+                if self.checked.is_given(&name) {
+                    return Err(Error::usage(format!("{name} is given twice")));
+                }
+                self.checked.assign(&name, &words, self.folder)?;
+                self.options.push((name, words));
+            }
+        }
+        Ok(())
     }
 }
 

@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use robfolio_core::internal::text;
 use serde_json::Value as Json;
 
-use super::value::{Form, Value};
-use crate::app::error::Result;
-use crate::app::{Command, Error};
+use super::value::{Form, Value, words};
+use crate::app::command::{Command, Commands};
+use crate::app::error::{Error, Result};
 
 /// An option, as the help describes it.
 #[derive(Debug, Clone)]
@@ -19,22 +19,34 @@ pub struct Spec {
     pub heading: &'static str,
     /// What stands for its value.
     pub placeholder: &'static str,
-    /// One line of help.
-    pub help: &'static str,
+    /// What it does, in one line.
+    pub(super) purpose: &'static str,
+    /// Its default as it would be typed, if that is the same in every command.
+    pub(super) default: Option<String>,
     /// How its value is written.
     pub form: Form,
     /// The words that it accepts, if they are a fixed set.
     pub choices: Vec<&'static str>,
     /// Whether its value may look like a flag.
     pub may_start_with_hyphen: bool,
-    pub(super) commands: u16,
+    pub(super) commands: Commands,
     pub(super) bounds: Bounds,
 }
 
 impl Spec {
+    /// Its short flag, if it has one.
+    pub fn letter(&self) -> Option<char> {
+        match self.name.as_str() {
+            "estimator" => Some('e'),
+            "method" => Some('m'),
+            "output" => Some('o'),
+            _ => None,
+        }
+    }
+
     /// Whether `command` takes it.
     pub fn fits(&self, command: Command) -> bool {
-        self.commands & command.bit() != 0
+        self.commands.contains(command)
     }
 }
 
@@ -67,12 +79,21 @@ impl Bounds {
 pub(crate) struct Setting<T> {
     spec: Spec,
     given: Option<T>,
+    default: Option<T>,
     used: OnceLock<Json>,
 }
 
 impl<T: Value> Setting<T> {
     pub(super) fn new(spec: Spec) -> Self {
-        Self { spec, given: None, used: OnceLock::new() }
+        Self { spec, given: None, default: None, used: OnceLock::new() }
+    }
+
+    pub(super) fn with_default(mut self, default: T) -> Self {
+        let words = words(&default.to_json());
+        let short = words.iter().map(|word| word.strip_suffix(".0").unwrap_or(word));
+        self.spec.default = Some(Vec::from_iter(short).join(","));
+        self.default = Some(default);
+        self
     }
 
     fn record(&self, value: T) -> T {
@@ -83,6 +104,10 @@ impl<T: Value> Setting<T> {
     /// Records what the run made of the value, in place of the value itself.
     pub(super) fn record_as(&self, used: Json) {
         self.used.get_or_init(|| used);
+    }
+
+    pub fn name(&self) -> &str {
+        &self.spec.name
     }
 
     pub fn flag(&self) -> String {
@@ -98,6 +123,18 @@ impl<T: Value> Setting<T> {
         self.given.clone().map(|value| self.record(value))
     }
 
+    /// Takes back what was given.
+    pub fn take(&mut self) -> Option<T> {
+        self.given.take()
+    }
+
+    /// What was given, or else the default in the table, which the option must have.
+    pub fn value(&self) -> T {
+        let value = self.given.as_ref().or(self.default.as_ref());
+        self.record(value.expect("the table gives this option a default").clone())
+    }
+
+    /// What was given, or else a default that depends on the command or on other options.
     pub fn or(&self, default: T) -> T {
         self.record(self.given.clone().unwrap_or(default))
     }
@@ -144,6 +181,8 @@ pub(super) trait AnySetting {
     fn spec(&self) -> &Spec;
     fn is_given(&self) -> bool;
     fn used(&self) -> Option<&Json>;
+    /// The file that was given, if the option names one.
+    fn path(&self) -> Option<&Path>;
     /// Parses `words`. Relative paths are taken from `folder`.
     fn set(&mut self, words: &[String], folder: &Path) -> Result<()>;
 }
@@ -159,6 +198,10 @@ impl<T: Value> AnySetting for Setting<T> {
 
     fn used(&self) -> Option<&Json> {
         self.used.get()
+    }
+
+    fn path(&self) -> Option<&Path> {
+        self.given.as_ref()?.path()
     }
 
     fn set(&mut self, words: &[String], folder: &Path) -> Result<()> {

@@ -1,7 +1,9 @@
 //! From the words of an option to its value, and back for the record.
 
+use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::time::Duration;
 
 use robfolio_core::internal::text;
@@ -51,8 +53,21 @@ pub(crate) trait Value: Clone {
         Vec::new()
     }
 
+    fn path(&self) -> Option<&Path> {
+        None
+    }
+
     fn relative_to(self, _folder: &Path) -> Self {
         self
+    }
+}
+
+/// A recorded setting as the words of its flag.
+pub(crate) fn words(setting: &Json) -> Vec<String> {
+    match setting {
+        Json::Array(items) => items.iter().flat_map(words).collect(),
+        Json::String(text) => vec![text.clone()],
+        other => vec![other.to_string()],
     }
 }
 
@@ -130,21 +145,29 @@ impl Value for f64 {
     }
 }
 
-macro_rules! whole_numbers {
-    ($($type:ty),+) => {$(
-        impl Value for $type {
-            fn parse(word: &str) -> Result<Self, String> {
-                let refusal = || format!("'{word}' is not a whole number from 0 to {}", Self::MAX);
-                word.trim().parse().map_err(|_| refusal())
-            }
-
-            fn to_json(&self) -> Json {
-                json!(self)
-            }
-        }
-    )+};
+fn whole_number<T: FromStr>(word: &str, most: impl Display) -> Result<T, String> {
+    word.trim().parse().map_err(|_| format!("'{word}' is not a whole number from 0 to {most}"))
 }
-whole_numbers!(usize, u64);
+
+impl Value for usize {
+    fn parse(word: &str) -> Result<Self, String> {
+        whole_number(word, Self::MAX)
+    }
+
+    fn to_json(&self) -> Json {
+        json!(self)
+    }
+}
+
+impl Value for u64 {
+    fn parse(word: &str) -> Result<Self, String> {
+        whole_number(word, Self::MAX)
+    }
+
+    fn to_json(&self) -> Json {
+        json!(self)
+    }
+}
 
 impl Value for String {
     fn parse(word: &str) -> Result<Self, String> {
@@ -165,6 +188,10 @@ impl Value for PathBuf {
 
     fn to_json(&self) -> Json {
         json!(self.to_string_lossy())
+    }
+
+    fn path(&self) -> Option<&Path> {
+        Some(self)
     }
 
     fn relative_to(self, folder: &Path) -> Self {

@@ -1,7 +1,7 @@
 //! What the commands' report pages share.
 
 use super::subject::{Subject, Yearly};
-use crate::app::Command;
+use crate::app::command::Command;
 use crate::faer::MatRef;
 use crate::report::{Axis, Boxes, Section, Series};
 use crate::{Moments, Stamp, io, report};
@@ -45,7 +45,10 @@ pub(crate) fn tabulate(section: Section, table: io::Table) -> Section {
         let texts = row.into_iter().enumerate();
         shown = shown.row(texts.map(|(k, text)| if is_name(k) { text } else { signed(text) }));
     }
-    let section = section.table(table.heading().into_iter().fold(shown, report::Table::title));
+    if let Some(heading) = table.heading() {
+        shown = shown.title(heading);
+    }
+    let section = section.table(shown);
     if count <= MOST_ROWS {
         return section;
     }

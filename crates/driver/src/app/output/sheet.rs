@@ -42,6 +42,11 @@ impl<T: Copy> Sheet<T> {
         }
     }
 
+    /// Adds columns that are only sometimes wanted.
+    pub fn when(self, is_wanted: bool, add: impl FnOnce(Self) -> Self) -> Self {
+        if is_wanted { add(self) } else { self }
+    }
+
     pub fn table(self) -> Table {
         let mut table = Table::new(self.columns.iter().map(|column| &column.0));
         let mut cells = Vec::new();

@@ -18,17 +18,23 @@ pub(crate) struct Subject {
     pub per_year: Option<f64>,
 }
 
-macro_rules! subject_of {
-    ($($type:ty),+) => {$(
-        impl From<&$type> for Subject {
-            fn from(data: &$type) -> Self {
-                let size = (data.observations(), data.assets().len());
-                Self::new(size, data.index(), data.periods_per_year(), data.compounding())
-            }
-        }
-    )+};
+impl From<&Panel> for Subject {
+    fn from(panel: &Panel) -> Self {
+        Self::new(
+            panel.values().shape(),
+            panel.index(),
+            panel.periods_per_year(),
+            panel.compounding(),
+        )
+    }
 }
-subject_of!(Panel, Returns);
+
+impl From<&Returns> for Subject {
+    fn from(returns: &Returns) -> Self {
+        let per_year = returns.periods_per_year();
+        Self::new(returns.values().shape(), returns.index(), per_year, returns.compounding())
+    }
+}
 
 impl Subject {
     fn new(

@@ -49,7 +49,7 @@ impl<'a> Tree<'a> {
         Self::list(stamps.iter().map(|s| if timed { format!("{s:#}") } else { s.to_string() }))
     }
 
-    pub(super) fn write(&self, to: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write(&self, to: &mut dyn Write) -> io::Result<()> {
         let mut buffered = io::BufWriter::new(to);
         serde_json::to_writer(&mut buffered, self)?;
         writeln!(buffered)?;
@@ -70,7 +70,8 @@ impl Serialize for Tree<'_> {
     }
 }
 
-macro_rules! small {
+/// Lets `object!` take these types, which are copied into the tree.
+macro_rules! copied_into_tree {
     ($($type:ty),+) => {$(
         impl From<$type> for Tree<'_> {
             fn from(value: $type) -> Self {
@@ -79,7 +80,20 @@ macro_rules! small {
         }
     )+};
 }
-small!(Value, bool, u32, u64, usize, f64, &str, String, &[String], &[usize], Vec<usize>, Vec<f64>);
+copied_into_tree!(
+    Value,
+    bool,
+    u32,
+    u64,
+    usize,
+    f64,
+    &str,
+    String,
+    &[String],
+    &[usize],
+    Vec<usize>,
+    Vec<f64>
+);
 
 impl From<Stamp> for Tree<'_> {
     fn from(stamp: Stamp) -> Self {
@@ -108,14 +122,5 @@ impl<'a> From<&'a Mat<f64>> for Tree<'a> {
 impl<'a, T: Into<Tree<'a>>> From<Option<T>> for Tree<'a> {
     fn from(value: Option<T>) -> Self {
         value.map_or(Self::Value(Value::Null), Into::into)
-    }
-}
-
-/// A recorded setting as the words of its flag.
-pub(crate) fn words(setting: &Value) -> Vec<String> {
-    match setting {
-        Value::Array(items) => items.iter().flat_map(words).collect(),
-        Value::String(text) => vec![text.clone()],
-        other => vec![other.to_string()],
     }
 }

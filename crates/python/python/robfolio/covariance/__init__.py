@@ -1,6 +1,7 @@
 """The estimators as scikit-learn covariance estimators. They take returns, not prices."""
 
 from ._classical import LedoitWolf, Nonlinear, Sample, Shrinkage
+from ._listed import missing_classes
 from ._robust import DetMcd, MinCovDet, Mrcd, Mve, MveTrim, Ogk, Pcs
 
 __all__ = [
@@ -16,6 +17,10 @@ __all__ = [
     "Sample",
     "Shrinkage",
 ]
+
+for _class in missing_classes():
+    globals()[_class.__name__] = _class
+    __all__ += [_class.__name__]  # noqa: PLE0604
 
 # Pickles then give the public names, which stay put.
 for _name in __all__:

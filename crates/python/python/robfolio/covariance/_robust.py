@@ -89,7 +89,7 @@ class _Deterministic(_Robust):
         self,
         *,
         store_precision: bool = True,
-        coverage: float = 0.75,
+        coverage: float = check.DEFAULTS["coverage"],
         consistency: Consistency = "quantile",
     ) -> None:
         self.store_precision = store_precision
@@ -106,7 +106,7 @@ class _Random(_Deterministic):
         self,
         *,
         store_precision: bool = True,
-        coverage: float = 0.75,
+        coverage: float = check.DEFAULTS["coverage"],
         random_state: RandomState = None,
         starts: int | None = None,
         consistency: Consistency = "quantile",
@@ -179,7 +179,7 @@ class Mrcd(_Robust):
     _name = "mrcd"
     shrinkage_: float
 
-    def __init__(self, *, store_precision: bool = True, coverage: float = 0.75) -> None:
+    def __init__(self, *, store_precision: bool = True, coverage: float = check.DEFAULTS["coverage"]) -> None:
         self.store_precision = store_precision
         self.coverage = coverage
 

@@ -6,6 +6,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from .. import _robfolio
+
+DEFAULTS = _robfolio.defaults()
+
 Consistency: TypeAlias = Literal["quantile", "median"]
 RandomState: TypeAlias = int | np.random.RandomState | np.random.Generator | None
 

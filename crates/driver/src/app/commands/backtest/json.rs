@@ -44,7 +44,7 @@ impl Backtested {
             "summary" => Summary::of(&performance.returns).map(summary),
             "excess" => one.excess.map(summary),
             "ex_post" => Tree::list(one.ex_post.iter().map(|(measure, judged)| object! {
-                "measure" => measure.name(),
+                "measure" => measure.as_str(),
                 "volatility" => Summary::of(&judged.volatility).map(summary),
                 "weight_gini" => Summary::of(&judged.weight_gini).map(summary),
                 "risk_gini" => Summary::of(&judged.risk_gini).map(summary),

@@ -5,22 +5,19 @@ mod output;
 mod page;
 mod verdict;
 
-use crate::app::Error;
-use crate::app::error::Result;
-use crate::app::input::History;
-use crate::app::job::Run;
-use crate::app::methods::MethodName;
+use crate::app::error::{Error, Result};
+use crate::app::history::History;
 use crate::app::options::{Scaling, unknown};
-use crate::app::output::Subject;
-use crate::app::strategies::{as_strategies, backtest, entries, estimators_of};
-use crate::realized::Measure;
+use crate::app::output::{Findings, Subject};
+use crate::app::run::Run;
+use crate::app::strategies::{Walk, as_strategies};
 use crate::simulate::{
-    BacktestResult, Comparison, Criterion, Interval, Metrics, Performance, Standing, Summary,
-    Verdict, VolatilityComparison,
+    BacktestResult, Comparison, Interval, Metrics, Performance, Standing, Summary, Verdict,
+    VolatilityComparison,
 };
 use crate::{EqualWeights, ExPost, Panel};
 
-pub(in crate::app) struct Backtested {
+struct Backtested {
     subject: Subject,
     panel: Panel,
     /// Equal weights come last.
@@ -41,7 +38,7 @@ struct Judged {
     /// Its returns less the baseline's, on those terms.
     excess: Option<Summary>,
     /// On intraday data, its risk under each realized measure.
-    ex_post: Vec<(Measure, ExPost)>,
+    ex_post: Vec<(String, ExPost)>,
 }
 
 impl Judged {
@@ -58,21 +55,18 @@ impl Judged {
     }
 }
 
-pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Backtested> {
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
-    let methods = options.method.or(vec![MethodName::MIN_VARIANCE]);
-    let estimators = options.estimator.get().unwrap_or_default();
-    let entries = entries(options, &estimators, &methods, &[None])?;
-    let history = run.history(&estimators_of(&entries))?;
-    let (backtest, window) = backtest(options);
-    run.walk_workload(&entries, &history.panel, None).check()?;
-    let pipelines = run.pipelines(entries, &history, window)?;
+    let walk = run.walk()?;
+    run.walk_workload(&walk, None).check()?;
+    let pipelines = run.walkers(&walk)?;
+    let Walk { history, backtest, .. } = walk;
     let mut strategies = as_strategies(&pipelines);
     strategies.push(&EqualWeights);
     let names: Vec<String> = strategies.iter().map(|strategy| strategy.name()).collect();
     let baseline = options.baseline.get().map(|name| find(&names, &name)).transpose()?;
 
-    let risk_free = options.risk_free.per_period_or(0.0, Scaling::Rate, history.year())?;
+    let risk_free = options.risk_free.value_per_period(Scaling::Rate, history.year())?;
     let result = backtest.risk_free(risk_free).run(&history.panel, &strategies, run.progress)?;
     let asked = &result.strategies[..pipelines.len()];
     if asked.iter().all(|performance| performance.metrics.is_none())
@@ -83,7 +77,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Backtested> {
             names[0], failure.date, failure.reason
         )));
     }
-    let criterion = options.rank_by.or(Criterion::default());
+    let criterion = options.rank_by.value();
     let verdict = Comparison::new().rank_by(criterion).seed(options.seed()).run(&result);
     run.warnings.extend_from_slice(&result.warnings);
     run.warnings.extend_from_slice(&verdict.warnings);
@@ -108,7 +102,13 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Backtested> {
         });
     }
     let subject = Subject::from(&history.panel);
-    Ok(Backtested { subject, panel: history.panel, strategies: judged, verdict, baseline })
+    Ok(Box::new(Backtested {
+        subject,
+        panel: history.panel,
+        strategies: judged,
+        verdict,
+        baseline,
+    }))
 }
 
 /// The strategy of that name, or the only one with that estimator or method.
@@ -142,9 +142,11 @@ fn volatility_above_least(result: &BacktestResult, seed: u64) -> Vec<Option<Inte
     (0..all.len()).map(gap).collect()
 }
 
-fn ex_post(performance: &Performance, history: &History) -> Result<Vec<(Measure, ExPost)>> {
+fn ex_post(performance: &Performance, history: &History) -> Result<Vec<(String, ExPost)>> {
     let measures = history.measures.iter().filter(|_| performance.metrics.is_some());
     measures
-        .map(|(measure, days)| Ok((*measure, ExPost::of(performance, &history.panel, days)?)))
+        .map(|(measure, days)| {
+            Ok((measure.to_string(), ExPost::of(performance, &history.panel, days)?))
+        })
         .collect()
 }

@@ -6,7 +6,6 @@ use robfolio_core::internal::summary;
 
 use super::{Backtested, Judged};
 use crate::ExPost;
-use crate::app::options::Choice;
 use crate::app::output::{Findings, Sheet, Tree, Yearly, note};
 use crate::io::{Format, Table};
 use crate::report::Page;
@@ -64,7 +63,7 @@ impl Backtested {
         });
         let table = Sheet::of(rows)
             .column("strategy", |(one, ..)| one.name())
-            .column("judged by", |(_, measure, _)| measure.name())
+            .column("judged by", |(_, measure, _)| measure)
             .formatted("vol/day", Format::Percent(3), |(.., judged)| mean_volatility(judged))
             .formatted("Gini of weights", Format::Fixed(3), |(.., judged)| {
                 summary::mean(&judged.weight_gini)

@@ -5,7 +5,6 @@ use robfolio_core::internal::{summary, text};
 use super::output::LEGEND;
 use super::verdict::noun;
 use super::{Backtested, Judged};
-use crate::app::options::Choice;
 use crate::app::output::page::{Timeline, growth_axis, signed, tabulate};
 use crate::app::output::{Sheet, Yearly, percent};
 use crate::report::{Areas, Axis, Bars, Page, Plot, Section, Series};
@@ -100,7 +99,7 @@ impl Backtested {
         let Some(table) = self.ex_post() else { return rolling };
         let section = rolling.unwrap_or_else(|| Section::new("Risk"));
         let mut judged = self.traded().filter_map(|one| one.ex_post.first());
-        let measure = judged.next().map_or("", |(measure, _)| measure.name());
+        let measure = judged.next().map_or("", |(measure, _)| measure);
         let axis = Axis::percent("Volatility from open to close").including(0.0);
         let plot = self.lines(&format!("Each day's risk, by {measure}"), axis, |one| {
             let days = one.ex_post.iter().take(1).flat_map(|(_, days)| &days.volatility);

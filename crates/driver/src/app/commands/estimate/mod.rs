@@ -7,11 +7,11 @@ use std::io::{self, Write};
 use robfolio_core::internal::{summary, text};
 
 use crate::Returns;
-use crate::app::Tree;
 use crate::app::error::Result;
-use crate::app::estimators::EstimatorName;
-use crate::app::job::Run;
-use crate::app::output::{Facts, Findings, Sheet, Subject, object, percent};
+use crate::app::options::{EstimatorName, EstimatorSpec, defaults};
+use crate::app::output::{Facts, Findings, Sheet, Subject, Tree, object, percent};
+use crate::app::run::Run;
+use crate::app::tuning::Scope;
 use crate::app::workload::Workload;
 use crate::io::{Format, Table};
 use crate::report::Page;
@@ -20,23 +20,29 @@ use crate::scatter::{Fit, Outlier};
 /// The most assets whose correlations the terminal shows, and the most outliers.
 const SHOWN: usize = 12;
 
-pub(in crate::app) struct Estimated {
+struct Estimated {
     subject: Subject,
-    estimator: EstimatorName,
+    estimator: EstimatorSpec,
     returns: Returns,
     fit: Fit,
 }
 
-pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Estimated> {
-    let estimator = run.options.estimator.single_or(EstimatorName::MCD)?;
-    let fitter = estimator.fitter(run.options)?;
-    let returns = run.returns()?;
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
+    let usual = defaults::estimators(run.command).remove(0);
+    let estimator = run.options.estimator.single_or(usual)?;
+    let scope = Scope::new(&estimator, run.options)?;
+    let fitter = scope.fitter()?;
+    let returns = run.returns(scope.window())?;
     Workload::of_one(returns.observations(), returns.assets().len()).check()?;
     let fit = fitter.diagnose(&returns)?;
-    Ok(Estimated { subject: Subject::from(&returns), estimator, returns, fit })
+    Ok(Box::new(Estimated { subject: Subject::from(&returns), estimator, returns, fit }))
 }
 
 impl Estimated {
+    fn is_sample(&self) -> bool {
+        self.estimator.name == EstimatorName::SAMPLE
+    }
+
     /// The outliers, farthest first.
     fn farthest(&self) -> Vec<&Outlier> {
         let mut outliers: Vec<&Outlier> = self.fit.outliers.iter().collect();
@@ -45,10 +51,10 @@ impl Estimated {
     }
 
     fn assets(&self) -> Table {
-        let (moments, period) = (&self.fit.moments, self.subject.period());
+        let moments = &self.fit.moments;
+        let period = self.subject.period();
         let volatility = |j: usize| moments.scatter()[(j, j)].sqrt();
         let sample = |j| summary::standard_deviation(self.returns.column(j));
-        let is_sample = self.estimator == EstimatorName::SAMPLE;
         Sheet::of(0..moments.assets().len())
             .column("asset", |j| &moments.assets()[j])
             .column(format!("mean/{period}"), |j| moments.location()[j])
@@ -57,7 +63,7 @@ impl Estimated {
                 let sheet = sheet.percent("mean/year", |j| moments.location()[j] * periods);
                 sheet.percent("volatility/year", |j| volatility(j) * periods.sqrt())
             })
-            .with((!is_sample).then_some(()), |sheet, ()| {
+            .when(!self.is_sample(), |sheet| {
                 let ratio = |j| volatility(j) / sample(j);
                 sheet.formatted("of the sample's", Format::Percent(0), ratio)
             })
@@ -65,7 +71,8 @@ impl Estimated {
     }
 
     fn correlations(&self) -> Table {
-        let (assets, correlation) = (self.returns.assets(), self.fit.moments.correlation());
+        let assets = self.returns.assets();
+        let correlation = self.fit.moments.correlation();
         let sheet = Sheet::of(0..assets.len()).column("", |i| &assets[i]);
         let add = |sheet: Sheet<usize>, (j, asset)| {
             sheet.formatted(asset, Format::Fixed(2), |i| correlation[(i, j)])
@@ -98,8 +105,9 @@ impl Findings for Estimated {
     }
 
     fn finding(&self) -> Vec<String> {
-        let (name, rows, count) =
-            (self.estimator, self.returns.observations(), self.fit.outliers.len());
+        let name = &self.estimator;
+        let rows = self.returns.observations();
+        let count = self.fit.outliers.len();
         vec![match self.farthest().first() {
             _ if self.fit.distances.is_none() => {
                 format!("The {name} covariance is singular, so it gives no distances or outliers.")
@@ -127,10 +135,12 @@ impl Findings for Estimated {
             .add("condition number", fit.condition_number)
             .add("outlier cutoff", fit.cutoff);
         let mut tables = vec![facts.0, self.assets()];
-        tables.extend(
-            (2..=SHOWN).contains(&self.returns.assets().len()).then(|| self.correlations()),
-        );
-        tables.extend((!fit.outliers.is_empty()).then(|| self.outliers(SHOWN)));
+        if (2..=SHOWN).contains(&self.returns.assets().len()) {
+            tables.push(self.correlations());
+        }
+        if !fit.outliers.is_empty() {
+            tables.push(self.outliers(SHOWN));
+        }
         tables
     }
 

@@ -5,7 +5,6 @@ use robfolio_core::internal::text;
 
 use super::Estimated;
 use crate::Moments;
-use crate::app::estimators::EstimatorName;
 use crate::app::output::page::{Timeline, return_boxes, tabulate};
 use crate::app::output::percent;
 use crate::report::{Axis, HeatMap, Page, Plot, Section, Series};
@@ -33,11 +32,10 @@ impl Estimated {
         }
         let boxes = return_boxes(&self.subject, self.returns.assets(), self.returns.values());
         page = page.section(tabulate(Section::new("Assets").chart(boxes), self.assets()));
-        self.dependence().into_iter().fold(page, Page::section)
-    }
-
-    fn is_sample(&self) -> bool {
-        self.estimator == EstimatorName::SAMPLE
+        match self.dependence() {
+            Some(section) => page.section(section),
+            None => page,
+        }
     }
 
     /// Logarithmic if one far outlier would press all else against the axis.
@@ -63,7 +61,8 @@ impl Estimated {
     }
 
     fn distances(&self, distances: &[f64]) -> Section {
-        let (cutoff, mut section) = (self.fit.cutoff, Section::new("Outliers"));
+        let cutoff = self.fit.cutoff;
+        let mut section = Section::new("Outliers");
         if let Some(classical) = self.fit.classical_distances.as_ref().filter(|_| !self.is_sample())
         {
             let masked = self.fit.outliers.iter().filter(|one| classical[one.row] < cutoff).count();
@@ -87,9 +86,11 @@ impl Estimated {
 
     /// The correlations and ellipses, if there are two assets.
     fn dependence(&self) -> Option<Section> {
-        let (own, sample) = (&self.fit.moments, Moments::sample(&self.returns));
+        let own = &self.fit.moments;
+        let sample = Moments::sample(&self.returns);
         let mut estimates = vec![(self.estimator.to_string(), own)];
-        let (fitted, classical) = (own.correlation(), sample.correlation());
+        let fitted = own.correlation();
+        let classical = sample.correlation();
         let count = own.assets().len();
         let interest = |&[i, j]: &[usize; 2]| {
             let change = fitted[(i, j)] - if self.is_sample() { 0.0 } else { classical[(i, j)] };
@@ -102,7 +103,8 @@ impl Estimated {
             format!("{a} and {b} are the most closely correlated pair.")
         } else {
             estimates.insert(0, ("sample".into(), &sample));
-            let (from, to) = (classical[pair.into()], fitted[pair.into()]);
+            let from = classical[pair.into()];
+            let to = fitted[pair.into()];
             format!("The correlation of {a} and {b} changes most, from {from:.2} to {to:.2}.")
         };
         let maps = estimates.iter().map(|(name, moments)| {
@@ -133,7 +135,8 @@ impl Estimated {
             "" => String::new(),
             rows => format!(" Beyond the frame: {rows}."),
         };
-        let (assets, period) = (self.returns.assets(), self.subject.period());
+        let assets = self.returns.assets();
+        let period = self.subject.period();
         let [x, y] = pair.map(|j| Axis::percent(format!("{}, return a {period}", assets[j])));
         let points = near.iter().map(|&row| (value(row, pair[0]), value(row, pair[1])));
         let plot = Plot::new("Tolerance ellipses", x, y)

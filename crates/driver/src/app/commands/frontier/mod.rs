@@ -7,43 +7,44 @@ use std::io::{self, Write};
 use robfolio_core::internal::text;
 
 use super::optimize::{HELD, portfolio_json};
-use crate::app::error::Result;
-use crate::app::estimators::EstimatorName;
-use crate::app::job::Run;
-use crate::app::methods::MethodName;
-use crate::app::output::{Findings, Sheet, Subject, object};
+use crate::app::error::{Error, Result};
+use crate::app::history::History;
+use crate::app::options::{Choice, EstimatorSpec, MethodName};
+use crate::app::output::{Findings, Sheet, Subject, Tree, object};
+use crate::app::run::Run;
+use crate::app::today::Today;
+use crate::app::tuning::Scope;
 use crate::app::workload::Workload;
-use crate::app::{Error, Tree};
 use crate::io::{Format, Table};
-use crate::optimize::{Frontier, Portfolio};
+use crate::optimize::{Constraints, Frontier, Portfolio};
 use crate::pipeline::{Terms, check_resamplable};
 use crate::report::Page;
 use crate::scatter::internal::near_singularity;
-use crate::{Carry, Moments};
+use crate::{Carry, Estimator, Moments};
 
-pub(in crate::app) struct Frontiers {
+struct Frontiers {
     subject: Subject,
     curves: Vec<Curve>,
 }
 
 struct Curve {
-    estimator: EstimatorName,
+    estimator: EstimatorSpec,
     moments: Moments,
     /// At least one, from minimum variance up.
     points: Vec<Portfolio>,
 }
 
-pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Frontiers> {
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
-    let method = options.method.single_or(MethodName::MIN_VARIANCE)?;
-    let resampled = method == MethodName::RESAMPLED;
-    if !resampled && method != MethodName::MIN_VARIANCE {
+    let method = run.method()?;
+    let resampled = method == MethodName::Resampled;
+    if !resampled && method != MethodName::MinVariance {
         return Err(Error::usage(format!("a frontier is min-variance or resampled, not {method}")));
     }
-    let points = options.points.or(20);
+    let points = options.points.value();
     let frontier = Frontier::new().points(points).resampled(resampled);
-    let estimators = options.estimator.or(vec![method.default_estimator()]);
-    let history = run.history(&estimators)?;
+    let estimators = options.estimator.or(vec![method.default_estimator().into()]);
+    let history = run.recent_history(&estimators)?;
     let today = run.today(&history.panel)?;
     let returns = &today.returns;
     let traces = run.estimates_per_decision([method]);
@@ -56,33 +57,46 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Frontiers> {
     .check()?;
 
     let constraints = run.constraints(&history.panel)?;
-    let plan = resampled.then(|| run.resample_plan(returns.observations())).transpose()?;
-    let decision = today.decision();
-    let terms = Terms::new(&constraints, &decision);
+    let tracer = Tracer { frontier, constraints, history: &history, today: &today };
     let mut curves = Vec::new();
-    for &estimator in &estimators {
-        let trace = || -> Result<_> {
-            let model = run.estimator(estimator, &history)?;
-            let moments = model.moments_at(&decision, &mut Carry::new())?;
-            let resamples = match &plan {
-                Some(plan) => {
-                    check_resamplable(&model, &method.to_string())?;
-                    plan.moments(&model, &decision)?
-                }
-                None => Vec::new(),
-            };
-            let traced = frontier.run(&terms.problem(&moments).resamples(&resamples))?;
-            Ok((moments, traced))
-        };
-        let (moments, traced) = trace().map_err(|error| today.explain(error).within(estimator))?;
-        let singular =
-            near_singularity(&moments, &traced.points[0].weights, &estimator.to_string());
-        let warnings = moments.warnings().iter().chain(&singular).chain(&traced.warnings);
-        run.warnings.extend(warnings.map(|warning| format!("{estimator}: {warning}")));
-        let points = traced.points.into_iter().map(|point| today.whole(point)).collect();
-        curves.push(Curve { estimator, moments, points });
+    for estimator in &estimators {
+        let curve = tracer.curve(run, estimator);
+        curves.push(curve.map_err(|error| today.explain(error).within(estimator))?);
     }
-    Ok(Frontiers { subject: Subject::from(returns), curves })
+    Ok(Box::new(Frontiers { subject: Subject::from(returns), curves }))
+}
+
+/// What the frontiers of all estimators share.
+struct Tracer<'a> {
+    frontier: Frontier,
+    constraints: Constraints,
+    history: &'a History,
+    today: &'a Today,
+}
+
+impl Tracer<'_> {
+    fn curve(&self, run: &mut Run<'_>, spec: &EstimatorSpec) -> Result<Curve> {
+        let estimator = run.estimator(spec, self.history)?;
+        let rows = Scope::new(spec, run.options)?.window().unwrap_or(usize::MAX);
+        let window = self.today.returns.last(rows)?;
+        let mut decision = self.today.decision();
+        decision.window = &window;
+
+        let moments = estimator.moments_at(&decision, &mut Carry::new())?;
+        let mut resamples = Vec::new();
+        if self.frontier.needs_resamples() {
+            check_resamplable(&estimator, MethodName::Resampled.name())?;
+            resamples = run.resample_plan(window.observations())?.moments(&estimator, &decision)?;
+        }
+        let terms = Terms::new(&self.constraints, &decision);
+        let traced = self.frontier.run(&terms.problem(&moments).resamples(&resamples))?;
+
+        let singular = near_singularity(&moments, &traced.points[0].weights, &estimator.name());
+        let warnings = moments.warnings().iter().chain(&singular).chain(&traced.warnings);
+        run.warnings.extend(warnings.map(|warning| format!("{spec}: {warning}")));
+        let points = traced.points.into_iter().map(|point| self.today.whole(point)).collect();
+        Ok(Curve { estimator: spec.clone(), moments, points })
+    }
 }
 
 /// `KGHM 40%, PEKAO 35% and 3 more`.

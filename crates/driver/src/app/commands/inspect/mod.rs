@@ -6,22 +6,21 @@ use std::io::{self, Write};
 
 use robfolio_core::internal::text;
 
-use crate::app::Tree;
 use crate::app::error::Result;
-use crate::app::job::Run;
 use crate::app::options::Choice;
-use crate::app::output::{Findings, Sheet, note, object};
+use crate::app::output::{Findings, Sheet, Tree, note, object};
+use crate::app::run::Run;
 use crate::io::{Dataset, FileInfo, Input, Table};
 use crate::report::Page;
 
-pub(in crate::app) struct Inspected {
+struct Inspected {
     data: Dataset,
     is_suspicious: bool,
 }
 
-pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Inspected> {
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let data = run.dataset()?;
-    Ok(Inspected { data, is_suspicious: !run.warnings.is_empty() })
+    Ok(Box::new(Inspected { data, is_suspicious: !run.warnings.is_empty() }))
 }
 
 /// `wide, UTF-8, separated by ';', decimal comma, …`.
@@ -96,10 +95,11 @@ impl Findings for Inspected {
     }
 
     fn finding(&self) -> Vec<String> {
-        vec![match self.is_suspicious {
-            true => "Some things look suspicious or were left out: see the warnings.".into(),
-            false => "Nothing looks suspicious.".into(),
-        }]
+        if self.is_suspicious {
+            vec!["Some things look suspicious or were left out: see the warnings.".into()]
+        } else {
+            vec!["Nothing looks suspicious.".into()]
+        }
     }
 
     fn tables(&self) -> Vec<Table> {

@@ -7,13 +7,15 @@ use crate::app::output::page::{Timeline, descending, growth_axis, return_boxes, 
 use crate::io::Input;
 use crate::report::{Axis, Page, Plot, Section, Series};
 
-/// Of more assets than the first number, only the second are drawn as lines.
-const LEGIBLE: (usize, usize) = (12, 6);
+/// More lines than this cannot be told apart, and then only a few are drawn.
+const MOST_LINES: usize = 12;
+const FEW_LINES: usize = 6;
 
 impl Inspected {
     pub(super) fn draw(&self, page: Page) -> Page {
         let data = &self.data;
-        let (rows, returns) = (data.values.nrows(), data.returns().ok());
+        let rows = data.values.nrows();
+        let returns = data.returns().ok();
         let filled: usize = data.series.iter().map(|series| series.filled).sum();
         let present: Vec<usize> = (data.values.row_iter())
             .map(|row| row.iter().filter(|value| !value.is_nan()).count())
@@ -22,7 +24,8 @@ impl Inspected {
 
         let mut history = Section::new("History").chart(self.paths(returns.as_ref()));
         if missing > 0 {
-            let (time, y) = (Timeline(data.index.as_deref()), Axis::count("Assets").including(0.0));
+            let time = Timeline(data.index.as_deref());
+            let y = Axis::count("Assets").including(0.0);
             let line = Series::line("", time.points(0, present.iter().map(|&count| count as f64)));
             history = history.chart(Plot::new("Assets with a value", time.axis(), y).series(line));
         }
@@ -58,15 +61,17 @@ impl Inspected {
     }
 
     fn paths(&self, returns: Option<&Panel>) -> Plot {
-        let (assets, time) = (&self.data.assets, Timeline(self.data.index.as_deref()));
-        let (mut shown, mut note) = (Vec::from_iter(0..assets.len()), String::new());
-        if assets.len() > LEGIBLE.0 {
+        let assets = &self.data.assets;
+        let time = Timeline(self.data.index.as_deref());
+        let mut shown = Vec::from_iter(0..assets.len());
+        let mut note = String::new();
+        if assets.len() > MOST_LINES {
             let largest_move = |j: usize| {
                 let moves = returns.into_iter().flat_map(|returns| returns.column(j));
                 moves.fold(0.0, |most, gain| gain.abs().max(most))
             };
             shown = descending(&shown.into_iter().map(largest_move).collect::<Vec<_>>());
-            shown.truncate(LEGIBLE.1);
+            shown.truncate(FEW_LINES);
             note = format!(
                 "The {} of {} assets with the largest single moves, where errors in data show first.",
                 shown.len(),

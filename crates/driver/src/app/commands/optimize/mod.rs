@@ -6,12 +6,11 @@ use std::io::{self, Write};
 
 use robfolio_core::internal::{linalg, summary, text};
 
-use crate::app::Tree;
 use crate::app::error::Result;
-use crate::app::estimators::EstimatorName;
-use crate::app::job::Run;
-use crate::app::methods::MethodName;
-use crate::app::output::{Facts, Findings, Sheet, Subject, object, percent};
+use crate::app::estimators::Family;
+use crate::app::options::{Choice, EstimatorSpec, MethodName};
+use crate::app::output::{Facts, Findings, Sheet, Subject, Tree, object, percent};
+use crate::app::run::Run;
 use crate::app::strategies::entries;
 use crate::app::today::Today;
 use crate::app::workload::Workload;
@@ -25,9 +24,9 @@ use crate::{Carry, Returns};
 /// A smaller weight shows as 0.00%, and counts as not held.
 pub(super) const HELD: f64 = 5e-5;
 
-pub(in crate::app) struct Optimized {
+struct Optimized {
     subject: Subject,
-    estimator: EstimatorName,
+    estimator: EstimatorSpec,
     method: MethodName,
     solution: Solution,
     today: Today,
@@ -50,11 +49,12 @@ impl AllRows {
     }
 }
 
-pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Optimized> {
-    let method = run.options.method.single_or(MethodName::MIN_VARIANCE)?;
-    let estimator = run.options.estimator.single_or(method.default_estimator())?;
-    let entries = entries(run.options, &[estimator], &[method], &[None])?;
-    let history = run.history(&[estimator])?;
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
+    let method = run.method()?;
+    let estimator = run.options.estimator.single_or(method.default_estimator().into())?;
+    let estimators = std::slice::from_ref(&estimator);
+    let entries = entries(run.options, estimators, &[method], &[None])?;
+    let history = run.recent_history(estimators)?;
     let today = run.today(&history.panel)?;
     let returns = &today.returns;
     Workload {
@@ -64,13 +64,13 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Optimized> {
     }
     .check()?;
 
-    let pipeline = run.pipelines(entries, &history, returns.observations())?.remove(0);
+    let pipeline = run.pipelines(&entries, &history, returns.observations())?.remove(0);
     let solved = pipeline.solve(&today.decision(), &mut Carry::new());
     let mut solution = solved.map_err(|failure| today.explain(failure))?;
     let weights = &solution.portfolio.weights;
-    run.warnings.extend(near_singularity(&solution.moments, weights, &estimator.to_string()));
+    run.warnings.extend(near_singularity(&solution.moments, weights, estimator.name.name()));
     solution.portfolio = today.whole(solution.portfolio);
-    Ok(Optimized {
+    Ok(Box::new(Optimized {
         subject: Subject::from(returns),
         all_rows: AllRows::of(&solution.portfolio.weights, returns),
         holdings: today.holdings(),
@@ -78,7 +78,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Optimized> {
         method,
         solution,
         today,
-    })
+    }))
 }
 
 /// The keys that a portfolio has in every command.
@@ -103,6 +103,15 @@ pub(super) fn guarantee_json(guarantee: &Guarantee) -> Tree<'_> {
 }
 
 impl Optimized {
+    /// Why the estimate's figures are not those of the data, if they are not.
+    fn caveat(&self) -> Option<&'static str> {
+        match self.estimator.name.family() {
+            Family::Classical => None,
+            Family::Robust => Some("That estimate leaves out the most extreme periods."),
+            Family::Forecast => Some("That volatility is a forecast, mostly from recent periods."),
+        }
+    }
+
     fn turnover(&self) -> Option<f64> {
         let weights = &self.solution.portfolio.weights;
         Some(self.holdings.as_ref()?.iter().zip(weights).map(|(old, new)| (new - old).abs()).sum())
@@ -132,7 +141,7 @@ impl Optimized {
 
     fn facts(&self) -> Table {
         let Solution { portfolio, calibration, .. } = &self.solution;
-        let all_rows = Some(self.all_rows).filter(|_| self.estimator.is_robust());
+        let all_rows = Some(self.all_rows).filter(|_| self.caveat().is_some());
         let facts = Facts::new()
             .add("expected return", portfolio.expected_return)
             .add("volatility", portfolio.volatility)
@@ -170,10 +179,9 @@ impl Findings for Optimized {
             self.subject.mean(portfolio.expected_return),
             self.subject.volatility(portfolio.volatility),
         )];
-        if self.estimator.is_robust() {
+        if let Some(caveat) = self.caveat() {
             finding.push(format!(
-                "That estimate plays down the most extreme periods. On all {} rows these weights \
-                 returned {} with a volatility of {}.",
+                "{caveat} On all {} rows these weights returned {} with a volatility of {}.",
                 self.today.returns.observations(),
                 self.subject.mean(self.all_rows.mean_return),
                 self.subject.volatility(self.all_rows.volatility),

@@ -15,7 +15,7 @@ impl Optimized {
         page = page
             .key_figure(yearly.label("Expected return"), signed(percent(mean)))
             .key_figure(yearly.label("Volatility"), percent(volatility));
-        if self.estimator.is_robust() {
+        if self.caveat().is_some() {
             let mean = signed(percent(yearly.mean(self.all_rows.mean_return)));
             let volatility = percent(yearly.volatility(self.all_rows.volatility));
             page = page
@@ -28,8 +28,10 @@ impl Optimized {
         if let Some(turnover) = self.turnover() {
             page = page.key_figure("Turnover", percent(turnover));
         }
-        let holdings = Section::new("Holdings").chart(self.shares());
-        let holdings = self.trades().into_iter().fold(holdings, Section::chart);
+        let mut holdings = Section::new("Holdings").chart(self.shares());
+        if let Some(trades) = self.trades() {
+            holdings = holdings.chart(trades);
+        }
 
         let estimated = &portfolio.weights[..self.solution.moments.assets().len()];
         let sizes: Vec<f64> = estimated.iter().map(|weight| weight.abs()).collect();

@@ -6,11 +6,10 @@ use std::io::{self, Write};
 
 use robfolio_core::internal::text;
 
-use crate::app::Tree;
 use crate::app::error::Result;
-use crate::app::job::Run;
-use crate::app::options::Choice;
-use crate::app::output::{Findings, Sheet, object, percent};
+use crate::app::options::{Choice, EstimatorName};
+use crate::app::output::{Findings, Sheet, Tree, object, percent};
+use crate::app::run::Run;
 use crate::io::{Cell, Format, Table};
 use crate::realized::{Day, Grid, Jump, Measure, Measured, Treatment};
 use crate::report::Page;
@@ -18,7 +17,7 @@ use crate::report::Page;
 /// The most jumps that the terminal shows.
 const SHOWN: usize = 10;
 
-pub(in crate::app) struct Measures {
+struct Measures {
     grid: Grid,
     measure: Measure,
     measured: Measured,
@@ -28,15 +27,17 @@ pub(in crate::app) struct Measures {
     per_year: Option<f64>,
 }
 
-pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Measures> {
-    let measure = run.options.measure.or(Measure::Rcov);
+pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
+    let measure = run.options.measure.value();
     let grid = run.grid()?;
-    let measured = run.measure(&grid, measure)?;
-    let plain =
-        (measure != Measure::Rcov).then(|| run.measure(&grid, Measure::Rcov)).transpose()?;
+    let measured = run.measure(&grid, &EstimatorName::Realized(measure).into())?;
+    let mut plain = None;
+    if measure != Measure::Rcov {
+        plain = Some(run.measure(&grid, &EstimatorName::Realized(Measure::Rcov).into())?);
+    }
     let implied = || grid.daily_returns().ok()?.periods_per_year();
     let per_year = run.options.periods_per_year.get().or_else(implied);
-    Ok(Measures { grid, measure, measured, plain, per_year })
+    Ok(Box::new(Measures { grid, measure, measured, plain, per_year }))
 }
 
 /// An asset's root mean variance over the days.
@@ -68,7 +69,8 @@ impl Measures {
     }
 
     fn assets(&self) -> Table {
-        let (assets, jumps) = (self.grid.assets(), self.jumps());
+        let assets = self.grid.assets();
+        let jumps = self.jumps();
         let overnight = |j: usize| {
             let gaps = self.measured.days.iter().filter_map(|day| Some(day.overnight.as_ref()?[j]));
             (gaps.map(|gap| gap * gap).sum::<f64>() / (self.measured.days.len() - 1) as f64).sqrt()
@@ -84,7 +86,7 @@ impl Measures {
                 sheet.percent("rcov/day", |j| volatility(plain, j))
             })
             .percent("overnight/day", overnight)
-            .with(self.finds_jumps().then_some(jumps), |sheet, jumps| {
+            .when(self.finds_jumps(), |sheet| {
                 sheet.column("jumps led", |j| jumps.iter().filter(|jump| jump.asset == j).count())
             })
             .table()
@@ -104,7 +106,8 @@ impl Measures {
 
 impl Findings for Measures {
     fn subject(&self) -> String {
-        let (grid, days) = (&self.grid, self.grid.days());
+        let grid = &self.grid;
+        let days = grid.days();
         format!(
             "{}, {} from {} to {}, usually of {} of {}",
             text::count(grid.assets().len(), "asset"),
@@ -117,7 +120,8 @@ impl Findings for Measures {
     }
 
     fn finding(&self) -> Vec<String> {
-        let (name, count) = (self.measure.name(), self.grid.assets().len());
+        let name = self.measure.name();
+        let count = self.grid.assets().len();
         let mean =
             |measured| (0..count).map(|j| volatility(measured, j)).sum::<f64>() / count as f64;
         let level = percent(mean(&self.measured));

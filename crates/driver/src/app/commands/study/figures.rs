@@ -1,13 +1,72 @@
-//! Figures with their Monte Carlo errors, in tables, CSV and JSON.
+//! A study's figures with their Monte Carlo errors, in tables, CSV and JSON.
 
 use std::io::{self, Write};
 
 use serde_json::Value;
 
-use crate::app::Tree;
-use crate::app::output::object;
+use crate::app::output::{Findings, Tree, object};
 use crate::io::{Cell, Table};
+use crate::report::Page;
 use crate::simulate::MonteCarlo;
+
+/// What a whole study found: one table, whose rows are its CSV and its JSON too.
+pub(super) trait Study: Send + Sync + Sized + 'static {
+    /// The answer in a sentence or two.
+    fn finding(&self) -> Vec<String>;
+
+    fn table(&self) -> Table;
+
+    /// A flat object for each row of results.
+    fn rows(&self) -> Vec<Tree<'_>>;
+
+    fn json(&self) -> Tree<'_> {
+        object! { "results" => Tree::List(self.rows()) }
+    }
+
+    fn page(&self, page: Page) -> Page;
+
+    fn warnings(&self) -> &[String];
+
+    /// The study as a command's findings, with one line on its data.
+    fn about(self, subject: String) -> Box<dyn Findings> {
+        Box::new(Whole { subject, study: self })
+    }
+}
+
+struct Whole<S> {
+    subject: String,
+    study: S,
+}
+
+impl<S: Study> Findings for Whole<S> {
+    fn subject(&self) -> String {
+        self.subject.clone()
+    }
+
+    fn finding(&self) -> Vec<String> {
+        self.study.finding()
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        vec![self.study.table()]
+    }
+
+    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+        write_rows(self.study.rows(), to)
+    }
+
+    fn json(&self) -> Tree<'_> {
+        self.study.json()
+    }
+
+    fn page(&self, page: Page) -> Page {
+        self.study.page(page)
+    }
+
+    fn warnings(&self) -> &[String] {
+        self.study.warnings()
+    }
+}
 
 /// `12.3 ±0.4`, after scaling.
 pub(super) fn shown(figure: impl Into<Option<MonteCarlo>>, scale: f64, decimals: usize) -> Cell {
@@ -27,7 +86,7 @@ pub(super) fn keyed<'a>(key: &str, figure: impl Into<Option<MonteCarlo>>) -> Tre
 }
 
 /// Flat JSON objects as a CSV table, so that both have the same names.
-pub(super) fn write_rows(rows: Vec<Tree<'_>>, to: &mut dyn Write) -> io::Result<()> {
+fn write_rows(rows: Vec<Tree<'_>>, to: &mut dyn Write) -> io::Result<()> {
     let mut table = None;
     for row in rows {
         let Tree::Object(entries) = row else { continue };

@@ -1,24 +1,33 @@
-//! Ranges of a study's replications: writing them, and merging them into the whole.
+//! A range of a study's replications, as it is saved.
 
 use std::io::{self, Write};
 
 use robfolio_core::internal::text;
-use serde::Deserialize;
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
-use super::{Design, contamination, exceedance, portfolios, utility};
+use super::design::Design;
 use crate::app::error::Result;
-use crate::app::files::read_text;
-use crate::app::output::{Findings, object, words};
-use crate::app::{Command, Error, FORMAT_VERSION, Job, Options, Outcome, Tree};
+use crate::app::output::{Findings, Tree, object};
+use crate::app::run::Run;
 use crate::io::Table;
-use crate::simulate::Record;
+use crate::simulate::{self, Record};
 
-const LARGEST_FILE: u64 = 1 << 32;
+/// Runs the replications of `--range` for a part if that is given, and else the `whole`.
+pub(super) fn part_or_whole(
+    run: &Run<'_>,
+    design: &Design,
+    part: impl FnOnce(std::ops::Range<usize>) -> Result<Vec<Record>, simulate::Error>,
+    whole: impl FnOnce() -> Result<Box<dyn Findings>>,
+) -> Result<Box<dyn Findings>> {
+    match run.options.range.get() {
+        Some(range) => Ok(Box::new(Part { records: part(range)?, design: design.clone() })),
+        None => whole(),
+    }
+}
 
-pub(super) struct Part {
-    pub design: Design,
-    pub records: Vec<Record>,
+struct Part {
+    design: Design,
+    records: Vec<Record>,
 }
 
 impl Findings for Part {
@@ -48,106 +57,4 @@ impl Findings for Part {
             })),
         }
     }
-}
-
-#[derive(Deserialize)]
-struct Versioned {
-    format_version: u32,
-}
-
-/// A part in format version 1.
-#[derive(Deserialize)]
-struct Stored {
-    command: String,
-    version: String,
-    seed: u64,
-    settings: Map<String, Value>,
-    warnings: Vec<String>,
-    design: Design,
-    records: Vec<StoredRecord>,
-}
-
-#[derive(Deserialize)]
-struct StoredRecord {
-    index: usize,
-    values: Vec<Option<f64>>,
-    notes: Vec<(usize, String)>,
-}
-
-impl Stored {
-    fn parse(text: &str) -> Result<Self> {
-        let refuse = |error: serde_json::Error| {
-            Error::data(format!("it is not a part of a study ({error}); make one with --range"))
-        };
-        match serde_json::from_str::<Versioned>(text).map_err(refuse)?.format_version {
-            FORMAT_VERSION => serde_json::from_str(text).map_err(refuse),
-            other => {
-                Err(Error::data(format!("it has format version {other}; install a newer robfolio")))
-            }
-        }
-    }
-
-    /// What makes it a part of another study than `first`.
-    fn difference(&self, first: &Self) -> Option<String> {
-        let mut keys = self.settings.keys().chain(first.settings.keys());
-        let setting = keys.find(|key| self.settings.get(*key) != first.settings.get(*key));
-        match setting {
-            _ if self.command != first.command => Some("its study".into()),
-            _ if self.seed != first.seed => Some("--seed".into()),
-            Some(key) => Some(format!("--{key}")),
-            None => (!self.design.is_same_as(&first.design)).then(|| "its data".into()),
-        }
-    }
-}
-
-pub(in crate::app) fn merge(job: &Job) -> Result<Outcome> {
-    let mut parts = Vec::new();
-    for path in &job.files {
-        parts.push((path.display().to_string(), Stored::parse(&read_text(path, LARGEST_FILE)?)));
-    }
-    let in_memory = job.memory.parts.iter().enumerate();
-    parts.extend(in_memory.map(|(place, text)| (format!("part {place}"), Stored::parse(text))));
-    let mut parts = parts.into_iter().map(|(name, part)| match part {
-        Ok(part) => Ok((name, part)),
-        Err(error) => Err(error.within(name)),
-    });
-    let Some((first_name, mut whole)) = parts.next().transpose()? else {
-        return Err(Error::usage("give the parts that `robfolio study … --range` wrote"));
-    };
-    for part in parts {
-        let (name, part) = part?;
-        if let Some(what) = part.difference(&whole) {
-            return Err(Error::data(format!(
-                "{name} differs from {first_name} in {what}; run all parts with the same data and options"
-            )));
-        }
-        if part.version != whole.version {
-            let versions = format!("{} and {}", whole.version, part.version);
-            whole.warnings.push(format!("the parts were made by robfolio {versions}"));
-        }
-        whole.records.extend(part.records);
-    }
-    summarize(whole).map_err(|error| Error::data(error.message))
-}
-
-fn summarize(whole: Stored) -> Result<Outcome> {
-    let Stored { command, seed, settings, warnings, design, records, .. } = whole;
-    let no_study = || Error::data(format!("'{command}' is not a study; give what --range wrote"));
-    let command = Command::named(&command).ok_or_else(no_study)?;
-    let mut options = Options::default();
-    for (name, value) in &settings {
-        if options.spec(name)?.fits(command) {
-            options.set(command, name, &words(value))?;
-        }
-    }
-    let records: Vec<Record> =
-        records.into_iter().map(|one| Record::new(one.index, one.values, one.notes)).collect();
-    let findings = match command {
-        Command::RandomPortfolios => portfolios::summarize(design, &options, &records),
-        Command::Exceedance => exceedance::summarize(design, &options, &records),
-        Command::Utility => utility::summarize(design, &options, &records),
-        Command::Contamination => contamination::summarize(design, &options, &records),
-        _ => Err(no_study()),
-    };
-    Ok(Outcome::new(command, seed, settings, warnings, findings?))
 }

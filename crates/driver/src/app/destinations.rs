@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Outcome;
-use crate::app::error::Result;
-use crate::app::options::Choice;
-use crate::app::{Command, Error, Format, Job};
+use super::command::Command;
+use super::error::{Error, Result};
+use super::job::Job;
+use super::options::{Choice, Format};
+use super::output::Outcome;
 use crate::io::{Destination, Source};
 
 /// The files that a job will write, checked before it runs.
@@ -22,10 +23,8 @@ impl Outputs {
     /// Checks that each can be written, and is no input, no other output and not the `config` file.
     pub fn new(job: &Job, config: Option<&Path>) -> Result<Self> {
         let options = &job.options;
-        let sides = [&options.factors, &options.holdings, &options.resample_file];
-        let paths = job.files.iter().chain(sides.into_iter().filter_map(|side| side.peek()));
-        let mut taken: Vec<Source> =
-            paths.map(PathBuf::as_path).chain(config).map(Source::path).collect();
+        let inputs = job.files.iter().map(PathBuf::as_path).chain(options.input_paths());
+        let mut taken: Vec<Source> = inputs.chain(config).map(Source::path).collect();
         let output = options.output.peek().filter(|path| *path != Path::new("-"));
         let prints = output.is_none();
         let mut check = |path: Option<&PathBuf>| -> Result<_> {
@@ -80,8 +79,8 @@ impl Outputs {
         if let Some(report) = &self.report {
             report.write(outcome.html())?;
         }
-        if let Some((file, truth)) = self.truth.as_ref().zip(outcome.findings.truth()) {
-            file.write_with(|to| outcome.with_record(truth).write(to))?;
+        if let Some((file, truth)) = self.truth.as_ref().zip(outcome.truth()) {
+            file.write_with(|to| truth.write(to))?;
         }
         Ok(())
     }

@@ -1,33 +1,28 @@
-//! The studies' reports. They use only what a merge of parts knows too.
+//! What the studies' reports share. They use only what a merge of parts knows too.
 
-mod contamination;
-mod exceedance;
-mod portfolios;
-mod utility;
-
+use super::figures::Study;
 use crate::app::lists::distinct;
-use crate::app::output::Findings;
 use crate::app::output::page::tabulate;
 use crate::report::{Axis, Bars, Plot, Section, Series};
 use crate::simulate::MonteCarlo;
 
-const WHISKERS: &str = "Whiskers span two Monte Carlo standard errors on either side.";
+pub(super) const WHISKERS: &str = "Whiskers span two Monte Carlo standard errors on either side.";
 
 /// An entrant's name, a setting, and the entrant's figure at that setting if it has one.
-type Reading<'a> = (&'a str, f64, Option<MonteCarlo>);
+pub(super) type Reading<'a> = (&'a str, f64, Option<MonteCarlo>);
 
-fn interval(figure: MonteCarlo) -> (f64, f64) {
+pub(super) fn interval(figure: MonteCarlo) -> (f64, f64) {
     let reach = figure.error.map_or(f64::NAN, |error| 2.0 * error);
     (figure.value - reach, figure.value + reach)
 }
 
-fn share_interval(share: MonteCarlo) -> (f64, f64) {
+pub(super) fn share_interval(share: MonteCarlo) -> (f64, f64) {
     let (low, high) = interval(share);
     (low.clamp(0.0, 1.0), high.clamp(0.0, 1.0))
 }
 
 /// Adds a curve with whiskers for each entrant.
-fn curves<'a>(
+pub(super) fn curves<'a>(
     plot: Plot,
     readings: impl IntoIterator<Item = Reading<'a>>,
     whiskers: fn(MonteCarlo) -> (f64, f64),
@@ -44,7 +39,7 @@ fn curves<'a>(
 }
 
 /// A bar with whiskers for each entrant.
-fn bars<'a>(
+pub(super) fn bars<'a>(
     title: &str,
     axis: Axis,
     figures: impl IntoIterator<Item = (&'a str, Option<MonteCarlo>)>,
@@ -56,6 +51,6 @@ fn bars<'a>(
         .intervals(figures.iter().map(|figure| figure.map_or((f64::NAN, f64::NAN), whiskers)))
 }
 
-fn figures(study: &impl Findings) -> Section {
-    study.tables().into_iter().fold(Section::new("Figures"), tabulate)
+pub(super) fn figures(study: &impl Study) -> Section {
+    tabulate(Section::new("Figures"), study.table())
 }

@@ -1,32 +1,33 @@
 //! The true utility of each method's portfolios.
 
-use std::io::{self, Write};
+mod page;
 
 use robfolio_core::internal::text;
 
-use super::figures::{keyed, shown, write_rows};
-use super::part::Part;
-use super::{Design, replications, sample_size, sampled, sampling_subject};
+use super::design::Design;
+use super::figures::{Study, keyed, shown};
+use super::part::part_or_whole;
+use super::sampling::{self, Contest};
 use crate::Pipeline;
-use crate::app::error::Result;
-use crate::app::job::Run;
-use crate::app::methods::{Level, MethodName};
-use crate::app::output::{Findings, Sheet, object};
-use crate::app::{Command, Error, Options, Tree};
+use crate::app::command::Command;
+use crate::app::error::{Error, Result};
+use crate::app::methods::Level;
+use crate::app::options::{Options, defaults};
+use crate::app::output::{Findings, Sheet, Tree, object};
+use crate::app::run::Run;
 use crate::io::Table;
 use crate::report::Page;
-use crate::simulate::{Arm, Record, Utility, UtilityResult};
+use crate::simulate::{Record, Utility, UtilityResult};
 
-pub(super) struct Scored {
-    pub subject: String,
-    pub design: Design,
-    pub result: UtilityResult,
+struct Utilities {
+    design: Design,
+    result: UtilityResult,
 }
 
 fn study(options: &Options) -> Utility {
     Utility::new()
-        .samples(replications(Command::Utility, options).unwrap_or(0))
-        .sample_size(sample_size(options))
+        .samples(sampling::samples(Command::Utility, options))
+        .sample_size(options.sample_size.value())
         .seed(options.seed())
         .infeasible_when(Pipeline::is_infeasible)
 }
@@ -42,20 +43,16 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
             "this study varies --risk-aversion; `study exceedance` takes risk limits",
         ));
     }
-    let aversions = options.risk_aversion.or(vec![1.0, 10.0, 100.0]);
+    let aversions = options.risk_aversion.or(defaults::RISK_AVERSIONS.to_vec());
     let levels = |_| Ok(aversions.into_iter().map(Level::RiskAversion).collect());
-    let (design, population, pipelines) = sampled(run, MethodName::UTILITY, levels)?;
-    let arms = keys(&design).into_iter().zip(&pipelines);
-    let arms: Vec<_> =
-        arms.map(|((name, level), pipeline)| Arm::new(name, level, pipeline)).collect();
+    let contest = Contest::new(run, levels)?;
+    let Contest { design, population, .. } = &contest;
+    let arms = contest.arms(keys(design));
     let study = study(options);
-    Ok(match options.range.get() {
-        Some(range) => Box::new(Part {
-            records: study.run_range(&population, &arms, range, run.progress)?,
-            design,
-        }),
-        None => Scored::boxed(design, options, study.run(&population, &arms, run.progress)?),
-    })
+    let part = |range| study.run_range(population, &arms, range, run.progress);
+    let whole =
+        || Ok(findings(design.clone(), options, study.run(population, &arms, run.progress)?));
+    part_or_whole(run, design, part, whole)
 }
 
 pub(super) fn summarize(
@@ -64,42 +61,15 @@ pub(super) fn summarize(
     records: &[Record],
 ) -> Result<Box<dyn Findings>> {
     let result = study(options).summarize(&keys(&design), records)?;
-    Ok(Scored::boxed(design, options, result))
+    Ok(findings(design, options, result))
 }
 
-impl Scored {
-    fn boxed(design: Design, options: &Options, result: UtilityResult) -> Box<dyn Findings> {
-        Box::new(Self {
-            subject: sampling_subject(Command::Utility, options, &design),
-            design,
-            result,
-        })
-    }
-
-    fn rows(&self) -> Vec<Tree<'_>> {
-        let rows = self.result.results.iter().zip(&self.design.entrants).map(|(row, entrant)| {
-            let head = object! {
-                "method" => entrant.method.as_deref(),
-                "estimator" => &*entrant.estimator,
-                "risk_aversion" => row.risk_aversion,
-                "solved" => row.solved,
-            };
-            head.and(keyed("utility", row.utility))
-                .and(keyed("advantage", row.advantage))
-                .and(keyed("mean_return", row.mean_return))
-                .and(keyed("mean_volatility", row.mean_volatility))
-                .and(keyed("infeasible", row.infeasible))
-                .and(keyed("failed", row.failed))
-        });
-        rows.collect()
-    }
+fn findings(design: Design, options: &Options, result: UtilityResult) -> Box<dyn Findings> {
+    let subject = sampling::subject(Command::Utility, options, &design);
+    Utilities { design, result }.about(subject)
 }
 
-impl Findings for Scored {
-    fn subject(&self) -> String {
-        self.subject.clone()
-    }
-
+impl Study for Utilities {
     fn finding(&self) -> Vec<String> {
         let rows = &self.result.results;
         let Some(first) = rows.first().map(|row| &row.label) else { return Vec::new() };
@@ -134,7 +104,7 @@ impl Findings for Scored {
         finding
     }
 
-    fn tables(&self) -> Vec<Table> {
+    fn table(&self) -> Table {
         let sheet = Sheet::of(&self.result.results)
             .column("method", |row| &row.label)
             .column("aversion", |row| row.risk_aversion)
@@ -143,23 +113,29 @@ impl Findings for Scored {
             .column("return", |row| shown(row.mean_return, 100.0, 4))
             .column("volatility", |row| shown(row.mean_volatility, 100.0, 3));
         let period = self.design.subject.period();
-        vec![
-            sheet
-                .table()
-                .title(format!("True figures in percent per {period}, ± one standard error")),
-        ]
+        sheet.table().title(format!("True figures in percent per {period}, ± one standard error"))
+    }
+
+    fn rows(&self) -> Vec<Tree<'_>> {
+        let rows = self.result.results.iter().zip(&self.design.entrants).map(|(row, entrant)| {
+            let head = object! {
+                "method" => entrant.method.as_deref(),
+                "estimator" => &*entrant.estimator,
+                "risk_aversion" => row.risk_aversion,
+                "solved" => row.solved,
+            };
+            head.and(keyed("utility", row.utility))
+                .and(keyed("advantage", row.advantage))
+                .and(keyed("mean_return", row.mean_return))
+                .and(keyed("mean_volatility", row.mean_volatility))
+                .and(keyed("infeasible", row.infeasible))
+                .and(keyed("failed", row.failed))
+        });
+        rows.collect()
     }
 
     fn page(&self, page: Page) -> Page {
         self.draw(page)
-    }
-
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
-        write_rows(self.rows(), to)
-    }
-
-    fn json(&self) -> Tree<'_> {
-        object! { "results" => Tree::List(self.rows()) }
     }
 
     fn warnings(&self) -> &[String] {

@@ -2,14 +2,15 @@
 
 use robfolio_core::internal::text;
 
-use super::super::contamination::Contaminated;
-use super::{WHISKERS, curves, distinct, figures, interval, share_interval};
+use super::Contaminated;
+use crate::app::commands::study::charts::{WHISKERS, curves, figures, interval, share_interval};
+use crate::app::lists::distinct;
 use crate::app::options::Choice;
 use crate::report::{Axis, Page, Plot, Section};
 use crate::simulate::{ContaminationRow, MonteCarlo};
 
 impl Contaminated {
-    pub(in super::super) fn draw(&self, page: Page) -> Page {
+    pub(super) fn draw(&self, page: Page) -> Page {
         let bias = Section::new("Bias in shape").text(format!(
             "The shape bias is ln(λ max / λ min) of the estimate against the true covariance, and 0 \
              if they differ only in scale. {WHISKERS}"

@@ -1,12 +1,12 @@
 //! True utility against risk aversion.
 
-use super::super::utility::Scored;
-use super::{WHISKERS, curves, figures, interval};
+use super::Utilities;
+use crate::app::commands::study::charts::{WHISKERS, curves, figures, interval};
 use crate::report::{Axis, Page, Plot, Section};
 use crate::simulate::{MonteCarlo, UtilityRow};
 
-impl Scored {
-    pub(in super::super) fn draw(&self, page: Page) -> Page {
+impl Utilities {
+    pub(super) fn draw(&self, page: Page) -> Page {
         let (rows, period) = (&self.result.results, self.design.subject.period());
         let chart = |title: &str, what: &str, from: &[UtilityRow], figure: Figure| {
             let y = Axis::percent(format!("{what} a {period}"));

@@ -2,14 +2,17 @@
 
 use robfolio_core::internal::text;
 
-use super::super::exceedance::{Exceeded, risk_name};
-use super::{WHISKERS, bars, curves, distinct, figures, interval, share_interval};
+use super::{Exceeded, risk_name};
+use crate::app::commands::study::charts::{
+    WHISKERS, bars, curves, figures, interval, share_interval,
+};
+use crate::app::lists::distinct;
 use crate::app::output::percent;
 use crate::report::{Axis, Chart, Page, Plot, Section};
 use crate::simulate::{ExceedanceRow, MonteCarlo};
 
 impl Exceeded {
-    pub(in super::super) fn draw(&self, page: Page) -> Page {
+    pub(super) fn draw(&self, page: Page) -> Page {
         let risks = distinct(self.result.results.iter().map(|row| risk_name(row.limit)));
         let page = risks.into_iter().map(|risk| self.limits_on(risk)).fold(page, Page::section);
         page.section(figures(self))
@@ -55,9 +58,11 @@ impl Exceeded {
             _ => format!("Limits on {risk}"),
         };
         let share = |of: &str| Axis::percent(format!("Share of {of} samples")).including(0.0);
-        let (title, y) = ("How often the true risk breaks the limit", share("the solved"));
+        let title = "How often the true risk breaks the limit";
+        let y = share("the solved");
         let breaches = chart(title, y, |row| row.exceedance, share_interval, self.promised());
-        let (title, y) = ("What it earns", Axis::percent(format!("True return a {period}")));
+        let title = "What it earns";
+        let y = Axis::percent(format!("True return a {period}"));
         let returns = chart(title, y, |row| row.mean_return, interval, Vec::new());
         let section = Section::new(heading).text(format!(
             "Each method picks a portfolio from a sample, and is judged on all the data. {WHISKERS}"
@@ -66,7 +71,8 @@ impl Exceeded {
         if rows.iter().all(|row| row.infeasible.value == 0.0) {
             return section;
         }
-        let (title, y) = ("How often no portfolio meets the limit", share("all"));
+        let title = "How often no portfolio meets the limit";
+        let y = share("all");
         section.chart(chart(title, y, |row| Some(row.infeasible), share_interval, Vec::new()))
     }
 }

@@ -1,11 +1,11 @@
 //! Ranks over random portfolios.
 
-use super::super::portfolios::Ranked;
-use super::{WHISKERS, bars, figures, interval};
+use super::Ranked;
+use crate::app::commands::study::charts::{WHISKERS, bars, figures, interval};
 use crate::report::{Axis, Boxes, Page, Plot, Section, Series};
 
 impl Ranked {
-    pub(in super::super) fn draw(&self, page: Page) -> Page {
+    pub(super) fn draw(&self, page: Page) -> Page {
         let (rows, portfolios) = (&self.result.strategies, &self.result.portfolios);
         let ranks = rows.iter().map(|row| (&*row.name, Some(row.mean_rank)));
         let axis = Axis::number("Mean rank; 1 is the least volatile");

@@ -1,0 +1,73 @@
+//! An option's line of help, which may depend on the command.
+
+use super::defaults;
+use super::setting::Spec;
+use crate::app::command::Command;
+use crate::app::estimators::ESTIMATORS;
+
+impl Spec {
+    /// What it does, with its default.
+    pub fn help(&self) -> String {
+        with_default(self.purpose, self.default.as_deref())
+    }
+
+    /// The same for one command.
+    pub fn help_in(&self, command: Command) -> String {
+        use Command::{
+            Contamination, Estimate, Exceedance, Frontier, Optimize, SampleSize, Utility,
+        };
+        let all = self.choices.join(", ");
+        let listed = Vec::from_iter(ESTIMATORS.iter().map(|listed| listed.name)).join(", ");
+        let own_default = self.default.clone();
+        let (purpose, default) = match (self.name.as_str(), command) {
+            ("estimator", _) => {
+                let names = match command {
+                    Estimate | Exceedance | Utility | Contamination => listed,
+                    _ => all,
+                };
+                let list = if matches!(command, Estimate | Optimize) { "" } else { "A list of " };
+                let default = commas(defaults::estimators(command));
+                (
+                    format!("{list}{names}; NAME:key=value sets an option of one alone"),
+                    default.or(Some("shrinkage; sample to resample".into())),
+                )
+            }
+            ("method", Optimize) => (all, commas(defaults::methods(command))),
+            ("method", Frontier) => ("min-variance (default) or resampled".into(), None),
+            ("method", _) => (format!("A list of {all}"), commas(defaults::methods(command))),
+            ("window", Estimate | Optimize | Frontier) => {
+                ("Use only the last N rows".into(), Some("all".into()))
+            }
+            ("max-risk" | "max-var", Exceedance) => (format!("{}; a list", self.purpose), None),
+            ("risk-aversion", Utility) => {
+                ("A list of risk aversions".into(), commas(defaults::RISK_AVERSIONS))
+            }
+            ("degrees", Command::Simulate) => {
+                (self.purpose.into(), Some(format!("{} for student-t", defaults::DEGREES)))
+            }
+            ("samples", _) => (self.purpose.into(), commas([defaults::samples(command)])),
+            ("breach", SampleSize) => {
+                ("The share of resamples that may break the limit".into(), own_default)
+            }
+            ("beta", SampleSize) => ("The chance that the guarantee fails".into(), own_default),
+            ("format", Command::Simulate) => {
+                ("csv, json or table".into(), Some("csv, or as -o ends".into()))
+            }
+            _ => return self.help(),
+        };
+        with_default(&purpose, default.as_deref())
+    }
+}
+
+fn with_default(purpose: &str, default: Option<&str>) -> String {
+    match default {
+        Some(default) => format!("{purpose} [default: {default}]"),
+        None => purpose.into(),
+    }
+}
+
+/// `a,b`, unless there is nothing.
+fn commas(items: impl IntoIterator<Item = impl ToString>) -> Option<String> {
+    let words: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    (!words.is_empty()).then(|| words.join(","))
+}

@@ -1,0 +1,39 @@
+//! What each command gives.
+
+use std::io::{self, Write};
+
+use super::tree::Tree;
+use crate::io::Table;
+use crate::report::Page;
+
+/// What a command found, in each form that it can be shown in.
+pub(in crate::app) trait Findings: Send + Sync {
+    /// One line on the data.
+    fn subject(&self) -> String;
+
+    /// The answer in a sentence or two.
+    fn finding(&self) -> Vec<String>;
+
+    /// The tables for the terminal.
+    fn tables(&self) -> Vec<Table>;
+
+    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()>;
+
+    /// The command's own keys.
+    fn json(&self) -> Tree<'_>;
+
+    /// Adds key figures and sections to a page that has the finding and the settings.
+    fn page(&self, page: Page) -> Page {
+        page
+    }
+
+    /// The true parameters of simulated data.
+    fn truth(&self) -> Option<Tree<'_>> {
+        None
+    }
+
+    /// Warnings that come after those of the run.
+    fn warnings(&self) -> &[String] {
+        &[]
+    }
+}
