@@ -38,7 +38,7 @@ pub struct LinearConstraint {
 impl FeasibleSet {
     pub(crate) fn of(region: Region<'_>) -> Self {
         let rows = region.named_rows.into_iter().map(|named| LinearConstraint {
-            label: named.origin.label.into_owned(),
+            label: named.origin.label(),
             coefficients: named.row.coefficients,
             min: named.row.min,
             max: named.row.max,

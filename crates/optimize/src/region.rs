@@ -4,7 +4,6 @@
 //! Every solver's program, the check of its answer and the search for a conflict read only the
 //! result, so a new linear constraint is one more call of `add_bounds` or `add_row` there.
 
-use std::borrow::Cow;
 use std::collections::HashSet;
 
 use robfolio_core::internal::linalg::dot;
@@ -38,21 +37,35 @@ pub(crate) struct LinearRange<'a> {
     pub max: f64,
 }
 
-/// The setting that a constraint comes from, as messages name it.
+/// The setting that a constraint comes from. It is only put into words for a message, as that takes
+/// about as long as solving a small problem.
 #[derive(Debug, Clone)]
-pub(crate) struct Origin {
-    /// `None` for what holds without being asked for: the budget, and the ban on short sales.
-    pub flag: Option<&'static str>,
-    pub label: Cow<'static, str>,
+pub(crate) enum Origin {
+    /// What holds without being asked for, by its description.
+    Implicit(&'static str),
+    /// A flag with a number.
+    Value { flag: &'static str, value: f64 },
+    /// A flag with a named range.
+    Range { flag: &'static str, name: String, min: f64, max: f64 },
 }
 
 impl Origin {
-    pub fn setting(flag: &'static str, value: &str) -> Self {
-        Self { flag: Some(flag), label: format!("{flag} {value}").into() }
+    fn flag(&self) -> Option<&'static str> {
+        match self {
+            Self::Implicit(_) => None,
+            Self::Value { flag, .. } | Self::Range { flag, .. } => Some(flag),
+        }
     }
 
-    fn implicit(label: &'static str) -> Self {
-        Self { flag: None, label: label.into() }
+    /// How messages name the constraint.
+    pub fn label(&self) -> String {
+        match self {
+            Self::Implicit(description) => description.to_string(),
+            Self::Value { flag, value } => format!("{flag} {}", number(*value)),
+            Self::Range { flag, name, min, max } => {
+                format!("{flag} {name} ({} to {})", number(*min), number(*max))
+            }
+        }
     }
 }
 
@@ -122,17 +135,14 @@ impl<'a> Region<'a> {
         let mut region = Self::fully_invested(assets);
         let for_all = |weight| vec![weight; assets.len()];
         if let Some(weight) = constraints.min_weight {
-            let mut origin = Origin::setting("--min-weight", &number(weight));
-            if weight == 0.0 {
-                origin.label = "the ban on short sales".into();
-            }
+            let origin = Origin::Value { flag: "--min-weight", value: weight };
             region.add_bounds(BoundKind::Floor, for_all(weight), origin);
         } else if !constraints.allow_short {
-            let origin = Origin::implicit("the ban on short sales");
+            let origin = Origin::Implicit("the ban on short sales");
             region.add_bounds(BoundKind::Floor, for_all(0.0), origin);
         }
         if let Some(weight) = constraints.max_weight {
-            let origin = Origin::setting("--max-weight", &number(weight));
+            let origin = Origin::Value { flag: "--max-weight", value: weight };
             region.add_bounds(BoundKind::Cap, for_all(weight), origin);
         }
         for group in &constraints.groups {
@@ -152,7 +162,7 @@ impl<'a> Region<'a> {
         let count = assets.len();
         let budget = NamedRow {
             row: Row { coefficients: vec![1.0; count], min: 1.0, max: 1.0 },
-            origin: Origin::implicit("full investment"),
+            origin: Origin::Implicit("full investment"),
             value_phrase: "the weights sum to",
             conflict_advice: None,
         };
@@ -195,10 +205,7 @@ impl<'a> Region<'a> {
         let is_empty = !coefficients.contains(&1.0);
         self.add_row(NamedRow {
             row: Row { coefficients, min: *min, max: *max },
-            origin: Origin::setting(
-                "--group",
-                &format!("{name} ({} to {})", number(*min), number(*max)),
-            ),
+            origin: Origin::Range { flag: "--group", name: name.clone(), min: *min, max: *max },
             value_phrase: "the group gets",
             conflict_advice: is_empty.then(|| format!("no member of {name} is among the assets")),
         });
@@ -254,8 +261,8 @@ impl<'a> Region<'a> {
 
     /// The flag of the first constraint that the user set, if any.
     pub fn first_flag(&self) -> Option<&'static str> {
-        let of_bounds = self.named_bounds.iter().filter_map(|bounds| bounds.origin.flag);
-        let of_rows = self.named_rows.iter().filter_map(|row| row.origin.flag);
+        let of_bounds = self.named_bounds.iter().filter_map(|bounds| bounds.origin.flag());
+        let of_rows = self.named_rows.iter().filter_map(|row| row.origin.flag());
         of_bounds.chain(of_rows).chain(self.turnover.map(|_| Turnover::FLAG)).next()
     }
 
@@ -330,7 +337,7 @@ impl<'a> Region<'a> {
                 && value >= named.row.min - slack
                 && value <= named.row.max + slack;
             (!holds).then(|| {
-                format!("{}, as {} {}", named.origin.label, named.value_phrase, number(value))
+                format!("{}, as {} {}", named.origin.label(), named.value_phrase, number(value))
             })
         };
         // The budget goes first, since it also catches a weight that is not a number.
@@ -358,14 +365,17 @@ impl<'a> Region<'a> {
     }
 
     /// The label of the setting that gives `asset` its floor or its cap.
-    pub fn bound_label(&self, kind: BoundKind, asset: usize) -> &str {
+    pub fn bound_label(&self, kind: BoundKind, asset: usize) -> String {
         let value = match kind {
             BoundKind::Floor => self.lower[asset],
             BoundKind::Cap => self.upper[asset],
         };
         let is_source =
             |bounds: &&NamedBounds| bounds.kind == kind && bounds.values[asset] == value;
-        self.named_bounds.iter().find(is_source).map_or("no bound", |bounds| &bounds.origin.label)
+        match self.named_bounds.iter().find(is_source) {
+            Some(bounds) => bounds.origin.label(),
+            None => "no bound".into(),
+        }
     }
 
     /// Puts an interior-point solver's weights on the bounds that they all but touch.

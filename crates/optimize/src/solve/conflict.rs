@@ -42,8 +42,7 @@ fn check_bounds(region: &Region<'_>) -> Result<(), Error> {
     }
     let is_crossed = |&i: &usize| region.lower[i] > region.upper[i] + ROUNDING;
     let Some(asset) = (0..region.count()).find(is_crossed) else { return Ok(()) };
-    let labels =
-        [BoundKind::Floor, BoundKind::Cap].map(|kind| region.bound_label(kind, asset).into());
+    let labels = [BoundKind::Floor, BoundKind::Cap].map(|kind| region.bound_label(kind, asset));
     let advice = format!("the least weight of {} is above its greatest", region.assets[asset]);
     Err(Error::Conflict { constraints: labels.into(), advice })
 }
@@ -57,8 +56,8 @@ fn budget_conflict(region: &Region<'_>, kind: BoundKind) -> Error {
     let mut constraints: Vec<String> = Vec::new();
     for asset in 0..region.count() {
         let label = region.bound_label(kind, asset);
-        if !constraints.iter().any(|known| known == label) {
-            constraints.push(label.into());
+        if !constraints.contains(&label) {
+            constraints.push(label);
         }
     }
     let advice = if bounds.iter().all(|&bound| bound == bounds[0]) {
@@ -117,8 +116,7 @@ fn irreducible_conflict(mut region: Region<'_>) -> Result<Error, Error> {
     let rows = &region.named_rows[1..];
     let of_rows = rows.iter().map(|row| &row.origin);
     let of_bounds = region.named_bounds.iter().rev().map(|bounds| &bounds.origin);
-    let constraints: Vec<String> =
-        of_rows.chain(of_bounds).map(|origin| origin.label.to_string()).collect();
+    let constraints: Vec<String> = of_rows.chain(of_bounds).map(|origin| origin.label()).collect();
     let advice = match rows.iter().find_map(|row| row.conflict_advice.clone()) {
         Some(advice) => advice,
         None if constraints.len() == 1 => "loosen it".into(),
@@ -143,8 +141,8 @@ mod tests {
     ) -> Result<Vec<f64>, String> {
         let assets = ["a", "b", "c"].map(String::from);
         let mut region = Region::new(&assets, &constraints.allow_short(true), &[]);
-        region.add_bounds(BoundKind::Floor, floors.into(), Origin::setting("--floors", "file"));
-        region.add_bounds(BoundKind::Cap, caps.into(), Origin::setting("--caps", "file"));
+        region.add_bounds(BoundKind::Floor, floors.into(), Origin::Implicit("the floors"));
+        region.add_bounds(BoundKind::Cap, caps.into(), Origin::Implicit("the caps"));
         check_feasible(&region).map_err(|error| error.to_string())?;
         Ok(region.even_weights())
     }
@@ -173,6 +171,6 @@ mod tests {
     fn a_conflict_names_only_the_bounds_that_take_part() {
         let grouped = Constraints::new().max_weight(0.9).group("g", ["a"], 0.3, 1.0);
         let message = check(grouped, [0.0; 3], [0.2, NO_CAP, NO_CAP]).unwrap_err();
-        assert!(message.contains("meets --group g (0.3 to 1) and --caps file;"), "{message}");
+        assert!(message.contains("meets --group g (0.3 to 1) and the caps;"), "{message}");
     }
 }

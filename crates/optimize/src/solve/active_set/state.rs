@@ -147,7 +147,7 @@ impl ActiveSet<'_> {
     }
 
     /// The bounds of a variable, whatever is held.
-    #[inline]
+    #[inline(always)]
     pub(super) fn own_bounds(&self, variable: usize) -> (f64, f64) {
         if variable < self.weight_count {
             (self.lower[variable], self.upper[variable])

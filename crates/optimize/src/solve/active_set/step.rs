@@ -67,7 +67,7 @@ impl ActiveSet<'_> {
     }
 
     /// A free variable stops at its bound. One on a bound is freed when its reduced cost is 0.
-    #[inline]
+    #[inline(always)]
     fn consider_variables(&self, step: &mut Step, noise: Noise) {
         let direction = &self.direction;
         for (i, &side) in self.sides.iter().enumerate() {
@@ -83,7 +83,7 @@ impl ActiveSet<'_> {
     }
 
     /// An active row is let go when its multiplier is 0. An inactive one stops at its bound.
-    #[inline]
+    #[inline(always)]
     fn consider_rows(&self, step: &mut Step, noise: Noise) {
         let direction = &self.direction;
         // The first active row is the budget, which is never let go.
@@ -114,6 +114,7 @@ impl ActiveSet<'_> {
     }
 
     /// A weight at its holding crosses when its reduced cost is twice the turnover's multiplier.
+    #[inline(always)]
     fn consider_crossings(&self, step: &mut Step, noise: Noise, trades: Trades<'_>) {
         let band = 2.0 * self.rows[trades.row].multiplier;
         let band_rate = 2.0 * self.multiplier_rate(trades.row);

@@ -24,7 +24,7 @@ pub(super) fn turnover_row(region: &Region<'_>, turnover: Turnover<'_>, weights:
 
 impl ActiveSet<'_> {
     /// The bounds of a variable, narrowed under a turnover limit to its side of the holding.
-    #[inline]
+    #[inline(always)]
     pub(super) fn present_bounds(&self, variable: usize) -> (f64, f64) {
         let (lower, upper) = self.own_bounds(variable);
         match self.trades {
@@ -38,11 +38,18 @@ impl ActiveSet<'_> {
     }
 
     /// The weights that rest at their holdings, and have room on the other side.
+    #[inline(always)]
     pub(super) fn resting_weights(&self, trades: Trades<'_>) -> impl Iterator<Item = usize> {
-        (0..self.weight_count).filter(move |&i| {
-            let held = trades.holdings[i];
-            let rests = self.sides[i] != Side::Inside && self.x[i] == held;
-            rests && self.lower[i] < held && held < self.upper[i]
+        // Slices of one length spare this loop, which runs at every step, its bounds checks.
+        let count = self.weight_count;
+        let holdings = &trades.holdings[..count];
+        let sides = &self.sides[..count];
+        let x = &self.x[..count];
+        let lower = &self.lower[..count];
+        let upper = &self.upper[..count];
+        (0..count).filter(move |&i| {
+            let held = holdings[i];
+            sides[i] != Side::Inside && x[i] == held && lower[i] < held && held < upper[i]
         })
     }
 

@@ -46,8 +46,8 @@ fn region<'a>(assets: &'a [String], kind: usize, held: &'a [f64]) -> Region<'a> 
         floors[2] = 0.2;
         floors[4] = 0.02;
         caps[4] = 0.02;
-        region.add_bounds(BoundKind::Floor, floors, Origin::setting("--floors", "file"));
-        region.add_bounds(BoundKind::Cap, caps, Origin::setting("--caps", "file"));
+        region.add_bounds(BoundKind::Floor, floors, Origin::Implicit("the floors"));
+        region.add_bounds(BoundKind::Cap, caps, Origin::Implicit("the caps"));
         // The floor alone takes up to 0.4 of turnover.
         if let Some(turnover) = &mut region.turnover {
             turnover.limit += 0.4;
