@@ -18,8 +18,8 @@ use crate::Error;
 use crate::region::{LinearRange, Region};
 use crate::vector::{add_scaled, max_abs};
 
-/// Clarabel's usual accuracy. An answer that falls short of the aim must still have this.
-const LEAST_ACCURACY: f64 = 1e-8;
+/// Clarabel's usual accuracy. An answer that falls short of a higher aim must still have this.
+const USUAL_ACCURACY: f64 = 1e-8;
 
 /// A slope of the objective below this may be rounding.
 const LEAST_DESCENT: f64 = 1e-5;
@@ -37,18 +37,21 @@ struct Attempt {
 }
 
 /// Tried in turn while there is numerical trouble. The first aims beyond the usual accuracy, and
-/// the next take shorter steps. The last are for free weights in linear programs: with no bound or
-/// curvature on their diagonal, the Newton systems are singular but for the regularization.
-const ATTEMPTS: [Attempt; 5] = [
+/// the next two take shorter steps. Two more are for free weights in linear programs: with no bound
+/// or curvature on their diagonal, the Newton systems are singular but for the regularization. The
+/// last settles for the accuracy to which answers are checked, as near twins can stall at that.
+const ATTEMPTS: [Attempt; 6] = [
     Attempt { accuracy: 1e-11, step_fraction: 0.99, equilibrate: true, regularization: 1e-8 },
     Attempt { accuracy: 1e-9, step_fraction: 0.9, equilibrate: false, regularization: 1e-8 },
     Attempt { accuracy: 1e-8, step_fraction: 0.7, equilibrate: true, regularization: 1e-8 },
     Attempt { accuracy: 1e-11, step_fraction: 0.99, equilibrate: true, regularization: 1e-7 },
     Attempt { accuracy: 1e-9, step_fraction: 0.9, equilibrate: true, regularization: 1e-6 },
+    Attempt { accuracy: 1e-7, step_fraction: 0.7, equilibrate: true, regularization: 1e-8 },
 ];
 
 impl Attempt {
     fn settings(&self, deadline: Deadline) -> Result<DefaultSettings<f64>, Error> {
+        let least_accuracy = self.accuracy.max(USUAL_ACCURACY);
         DefaultSettingsBuilder::default()
             .verbose(false)
             .time_limit(deadline.seconds_left())
@@ -58,9 +61,9 @@ impl Attempt {
             .tol_gap_abs(self.accuracy)
             .tol_gap_rel(self.accuracy)
             .tol_feas(self.accuracy)
-            .reduced_tol_gap_abs(LEAST_ACCURACY)
-            .reduced_tol_gap_rel(LEAST_ACCURACY)
-            .reduced_tol_feas(LEAST_ACCURACY)
+            .reduced_tol_gap_abs(least_accuracy)
+            .reduced_tol_gap_rel(least_accuracy)
+            .reduced_tol_feas(least_accuracy)
             .build()
             .map_err(Error::solver)
     }

@@ -77,7 +77,7 @@ pub fn max_sharpe(trial: &Trial) -> Check {
     }
     let solve = |multiple| best_ratio(&trial.case.limits, &excess, &risk, trial.scale, multiple);
     let answer = solve(None);
-    let endless_leverage_reaches = |ratio: f64| matches!(solve(Some(0.0)), Answer::Optimal(y) if dot(&excess, &y) / trial.scale >= ratio - 1e-7);
+    let endless_leverage_reaches = |ratio: f64| matches!(solve(Some(0.0)), Answer::Optimal(y) if dot(&excess, &y) / trial.scale >= ratio - 1e-7 * ratio.max(1.0));
     let (best, has_moderate_leverage) = match &answer {
         Answer::Optimal(x) => {
             let (position, rest) = x.split_at(excess.len());

@@ -73,3 +73,19 @@ differential! {
     others::eigen, 0.8;
     others::predictable, 0.5;
 }
+
+/// Markets beyond the usual number, on each of which a solver once went wrong.
+#[test]
+fn hard_markets() {
+    // Clarabel failed on the unbounded highest return of share classes, or called it solved.
+    assert_eq!(convex::frontier(&Trial::new(460)), Ok(Verdict::Solved));
+    assert_eq!(convex::max_sharpe(&Trial::new(1876)), Ok(Verdict::Refused));
+    // A group bends the frontier before the ratio turns flat.
+    assert_eq!(convex::max_sharpe(&Trial::new(1663)), Ok(Verdict::Solved));
+    // An active row drifted next to a riskless hedge.
+    assert_eq!(convex::chance_utility(&Trial::new(1723)), Ok(Verdict::Solved));
+    // Near twins stalled Clarabel just short of its usual accuracy.
+    assert_eq!(convex::chance(&Trial::new(4841)), Ok(Verdict::Refused));
+    // An optimum that only endless leverage attains, at a ratio of 41.
+    assert_eq!(convex::max_sharpe(&Trial::new(2661)), Ok(Verdict::Refused));
+}
