@@ -1,9 +1,10 @@
 //! The iterated exponentially weighted moving average.
 
 use robfolio_core::faer::Mat;
+use robfolio_core::internal::text;
 use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use crate::correlation::{LEAST_VARIANCE, second_moments, standardise};
+use crate::matrix::{LEAST_VARIANCE, second_moments, standardise};
 use crate::memory::{DEFAULT_MEMORY, Memory, effective_rows};
 use crate::window::{Forecast, Window};
 use crate::{Error, ForecastFit};
@@ -14,15 +15,55 @@ const CORRELATION_HALF_LIFE: f64 = 125.0;
 /// In volatilities.
 const CLIP: f64 = 4.2;
 
-/// Keeps the matrix definite with twins, or with more assets than rows.
-const RIDGE: f64 = 1e-6;
+/// Keeps the matrix definite with twins, and changes nothing else.
+const LEAST_RIDGE: f64 = 1e-6;
 
-/// Moving averages of the variances, and then of the correlations of the standardised returns.
+/// With fewer effective rows per asset the correlations are near singular, and get [`WIDE_RIDGE`].
+const ROWS_PER_ASSET: f64 = 2.0;
+const WIDE_RIDGE: f64 = 0.1;
+
+/// The iterated exponentially weighted moving average: the usual baseline among forecasts.
+///
+/// With W(h) the weights 2^(−age/h) scaled to sum to 1, and the mean taken as zero:
+///
+/// 1. An asset's variance σₜ² is the mean of its r² up to and including row t, under W(63).
+/// 2. yₜ = rₜ/σₜ, clipped at ±4.2.
+/// 3. The forecast has the correlations of Σ W(125)·yy', and the last row's σ.
+///
+/// One bad price inflates its asset's variance for months; [`Tempered`](crate::Tempered) resists
+/// it. If the weights are worth fewer than two rows per asset, the correlations are multiplied by
+/// 0.9 to keep them regular, with a warning. The [crate's page](crate#what-both-assume) says what
+/// becomes of the location, of cash, and of rows that are not daily.
+///
+/// Sources: Engle (2002), "Dynamic conditional correlation"; Barratt and Boyd (2022), "Covariance
+/// prediction via convex optimization".
+///
+/// # Settings
+///
+/// | method | default | range |
+/// |---|---|---|
+/// | [`memory`](Self::memory) | 1 | 0.05 to 1000 |
 ///
 /// # Errors
 ///
 /// - [`Error::TooFewObservations`] with fewer than 3 rows.
 /// - [`Error::Setting`] if the memory is out of its range.
+/// - [`Error::Moments`] if the forecast overflows.
+///
+/// # Examples
+///
+/// ```
+/// use robfolio_core::{Returns, faer::Mat};
+/// use robfolio_forecast::Iewma;
+///
+/// // Moves of 1% a day, and of 3% in the last 63 days, which have half of the weight.
+/// let size = |row| if row < 937 { 0.01 } else { 0.03 };
+/// let values = Mat::from_fn(1000, 1, |row, _| if row % 2 == 0 { size(row) } else { -size(row) });
+/// let forecast = Iewma::new().fit(&Returns::unnamed(values)?)?;
+/// let variance = forecast.fit.moments.scatter()[(0, 0)];
+/// assert!((variance - (1e-4 + 9e-4) / 2.0).abs() < 1e-7);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Iewma {
     memory: f64,
@@ -100,9 +141,19 @@ fn forecast(values: &Mat<f64>, memory: Memory) -> Forecast {
         }
         volatilities.push(volatility);
     }
+
     let row_weights = memory.weights(CORRELATION_HALF_LIFE);
-    let mut correlation = second_moments(&standardised, &row_weights);
-    standardise(&mut correlation, RIDGE);
     let effective_rows = effective_rows(&row_weights);
-    Forecast { volatilities, correlation, row_weights, effective_rows, clipped }
+    let is_wide = values.ncols() > 1 && effective_rows < ROWS_PER_ASSET * values.ncols() as f64;
+    let mut correlation = second_moments(&standardised, &row_weights);
+    standardise(&mut correlation, if is_wide { WIDE_RIDGE } else { LEAST_RIDGE });
+    let warning = is_wide.then(|| {
+        format!(
+            "iewma's weights are worth {} for {} assets, so its correlations are mostly noise and \
+             were shrunk by a tenth; use -e tempered",
+            text::count(effective_rows.round() as usize, "row"),
+            values.ncols()
+        )
+    });
+    Forecast { volatilities, correlation, row_weights, effective_rows, clipped, warning }
 }

@@ -1,9 +1,9 @@
 #![doc = include_str!("../README.md")]
 
-mod correlation;
 mod error;
 mod fit;
 mod iewma;
+mod matrix;
 mod memory;
 mod tempered;
 mod window;

@@ -14,6 +14,9 @@ pub const DEFAULT_MEMORY: f64 = 1.0;
 /// At the lower end the last few rows are all that counts, and at the upper all count alike.
 const ALLOWED: RangeInclusive<f64> = 0.05..=1000.0;
 
+/// Weights end here, well before the subnormal numbers that slow a processor down.
+const NEGLIGIBLE: f64 = 1e-200;
+
 const TRADING_DAYS_A_YEAR: f64 = 252.0;
 
 /// Turns half-lives that are stated for daily rows into weights on the rows of one window.
@@ -54,6 +57,9 @@ impl Memory {
         for slot in weights.iter_mut().rev() {
             *slot = weight;
             weight *= decay;
+            if weight < NEGLIGIBLE {
+                break;
+            }
         }
         normalise(&mut weights);
         weights
@@ -63,7 +69,9 @@ impl Memory {
     pub fn blended_weights(self, blend: Blend) -> Vec<f64> {
         let fast = self.weights(blend.fast);
         let slow = self.weights(blend.slow);
-        fast.iter().zip(&slow).map(|(&fast, &slow)| blend.mix(fast, slow)).collect()
+        let mix =
+            |(fast, slow): (f64, f64)| blend.fast_share * fast + (1.0 - blend.fast_share) * slow;
+        fast.into_iter().zip(slow).map(mix).collect()
     }
 }
 
@@ -73,12 +81,6 @@ pub struct Blend {
     pub fast: f64,
     pub slow: f64,
     pub fast_share: f64,
-}
-
-impl Blend {
-    pub fn mix(self, fast: f64, slow: f64) -> f64 {
-        self.fast_share * fast + (1.0 - self.fast_share) * slow
-    }
 }
 
 /// Scales positive weights to sum to 1.

@@ -5,11 +5,16 @@ use robfolio_core::internal::{linalg, summary};
 use robfolio_core::{Moments, Returns};
 use robfolio_scatter::internal::{constant_asset_warning, diagnose};
 
+use crate::matrix::usual_size;
+use crate::memory::effective_rows;
 use crate::{ClippedCell, Error, ForecastFit};
 
 const LEAST_ROWS: usize = 3;
 
-/// The risky assets of a window, each in units of its largest return.
+/// In usual moves. Beyond it, sums of squares could overflow.
+const LARGEST_MOVE: f64 = 1e50;
+
+/// The risky assets of a window, each in units of its usual move.
 #[derive(Debug)]
 pub struct Window<'a> {
     returns: &'a Returns,
@@ -19,6 +24,7 @@ pub struct Window<'a> {
     /// The column in `returns` of each column of `values`.
     risky: Vec<usize>,
     units: Vec<f64>,
+    /// A row for each period, and a column for each risky asset. There may be no column.
     pub values: Mat<f64>,
 }
 
@@ -31,9 +37,25 @@ pub struct Forecast {
     pub effective_rows: f64,
     /// The row and the column of each clipped cell.
     pub clipped: Vec<(usize, usize)>,
+    pub warning: Option<String>,
+}
+
+impl Forecast {
+    /// For a window that holds only cash.
+    pub fn of_no_assets(row_weights: Vec<f64>) -> Self {
+        Self {
+            volatilities: Vec::new(),
+            correlation: Mat::zeros(0, 0),
+            effective_rows: effective_rows(&row_weights),
+            row_weights,
+            clipped: Vec::new(),
+            warning: None,
+        }
+    }
 }
 
 impl<'a> Window<'a> {
+    /// `estimator` is the name for an error.
     pub fn new(estimator: &str, returns: &'a Returns) -> Result<Self, Error> {
         let rows = returns.observations();
         if rows < LEAST_ROWS {
@@ -50,15 +72,22 @@ impl<'a> Window<'a> {
             (0..location.len()).map(|asset| variance(centred.col_as_slice(asset))).collect();
         let is_risky = |&asset: &usize| !is_cash(location[asset], variances[asset], rows);
         let risky: Vec<usize> = (0..location.len()).filter(is_risky).collect();
-        let largest =
-            |&asset: &usize| returns.column(asset).iter().fold(0.0, |a, b| b.abs().max(a));
-        let units: Vec<f64> = risky.iter().map(largest).collect();
-        let values =
-            Mat::from_fn(rows, risky.len(), |row, at| returns.column(risky[at])[row] / units[at]);
+
+        let mut values = Mat::zeros(rows, risky.len());
+        let mut units = Vec::new();
+        for (at, &asset) in risky.iter().enumerate() {
+            let unit = usual_size(returns.column(asset));
+            for (value, given) in values.col_as_slice_mut(at).iter_mut().zip(returns.column(asset))
+            {
+                *value = (given / unit).clamp(-LARGEST_MOVE, LARGEST_MOVE);
+            }
+            units.push(unit);
+        }
         Ok(Self { returns, location, variances, risky, units, values })
     }
 
-    /// The forecast in the units of the returns, with the cash put back.
+    /// The forecast in the units of the returns, with the cash put back: it has its sample
+    /// variance, and no covariances.
     pub fn moments(&self, forecast: &Forecast) -> Result<Moments, Error> {
         let assets = self.location.len();
         let mut scatter = Mat::zeros(assets, assets);
@@ -73,9 +102,10 @@ impl<'a> Window<'a> {
                     forecast.correlation[(i, j)] * (volatilities[i] * volatilities[j]);
             }
         }
-        let warning = constant_asset_warning(self.returns, &self.location, |j| self.variances[j]);
+        let stale = constant_asset_warning(self.returns, &self.location, |j| self.variances[j]);
+        let warnings = stale.into_iter().chain(forecast.warning.clone());
         let moments = Moments::of(self.returns, self.location.clone(), scatter)?;
-        Ok(moments.with_effective_observations(forecast.effective_rows).with_warnings(warning))
+        Ok(moments.with_effective_observations(forecast.effective_rows).with_warnings(warnings))
     }
 
     /// The [`moments`](Self::moments) with their diagnostics.

@@ -4,7 +4,7 @@
 use robfolio_core::{Moments, Returns};
 
 pub use crate::conditioning::near_singularity;
-pub use crate::estimators::{constant_asset_warning, shrink_eigenvalues};
+pub use crate::estimators::constant_asset_warning;
 use crate::fit::Estimate;
 use crate::reweight::SubsetProblem;
 use crate::search::Subset;

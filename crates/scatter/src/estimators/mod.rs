@@ -21,7 +21,7 @@ pub use mcd::Mcd;
 pub use mrcd::Mrcd;
 pub use mve::Mve;
 pub use mve_trim::MveTrim;
-pub use nonlinear::{Nonlinear, shrink_eigenvalues};
+pub use nonlinear::Nonlinear;
 pub use ogk::Ogk;
 pub use pcs::Pcs;
 pub use sample::{Sample, constant_asset_warning};

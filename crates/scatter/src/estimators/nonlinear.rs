@@ -91,7 +91,7 @@ impl Nonlinear {
             }
             degrees = rank;
         }
-        let (shrunk, null) = shrink_eigenvalues(&values, assets, degrees);
+        let (shrunk, null) = shrink(&values, assets, degrees);
         // V·diag(shrunk)·V' + null·(I − VV'), which needs no basis of the null space.
         let excess = Mat::from_fn(assets, rank, |i, k| vectors[(i, k)] * (shrunk[k] - null));
         let mut scatter = linalg::multiply(excess.as_ref(), vectors.transpose());
@@ -143,7 +143,7 @@ fn distinct_rows(values: &Mat<f64>) -> usize {
 }
 
 /// The shrunk positive eigenvalues, and the value that every zero eigenvalue takes.
-pub fn shrink_eigenvalues(values: &[f64], assets: usize, degrees: usize) -> (Vec<f64>, f64) {
+fn shrink(values: &[f64], assets: usize, degrees: usize) -> (Vec<f64>, f64) {
     let ratio = assets as f64 / degrees as f64;
     let count = values.len() as f64;
     let bandwidth = (ratio.min(1.0 / ratio).powi(2) / assets as f64).powf(0.35);

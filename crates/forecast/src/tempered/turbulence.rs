@@ -1,0 +1,49 @@
+//! Step 1: how far each row lies from the usual ones.
+
+use robfolio_core::faer::Mat;
+
+use crate::Error;
+use crate::matrix::{
+    divide_columns, row_squares, second_moments, squared_distances, standardise, usual_size,
+};
+use crate::memory::Memory;
+
+const HALF_LIFE: f64 = 250.0;
+
+/// The most that a row counts for, as a multiple of the median row's squared distance.
+const LARGEST_ROW: f64 = 4.0;
+
+/// Added to a row's turbulence, so that a still row has a calm of 5 and not of infinity.
+const OFFSET: f64 = 0.2;
+
+/// Gives distances with more assets than rows, too.
+const RIDGE: f64 = 0.05;
+
+/// Each row's calm u: near 1 for a usual row, and falling as 1/d² for a far one. So u·rr' is
+/// bounded, whatever the row.
+///
+/// `values` are in units of each asset's usual move.
+pub fn calm(values: &Mat<f64>, memory: Memory) -> Result<Vec<f64>, Error> {
+    // A wild row would hide behind a covariance that it had inflated itself. So such rows are first
+    // cut down to size, by a measure that rests on medians alone.
+    let sizes = over_their_median(&row_squares(values));
+    let mut weights = memory.weights(HALF_LIFE);
+    for (weight, size) in weights.iter_mut().zip(sizes) {
+        *weight /= (size / LARGEST_ROW).max(1.0);
+    }
+    let mut correlation = second_moments(values, &weights);
+    let volatilities = standardise(&mut correlation, RIDGE);
+    let distances = squared_distances(divide_columns(values, &volatilities), &correlation)?;
+    Ok(over_their_median(&distances).iter().map(|turbulence| 1.0 / (OFFSET + turbulence)).collect())
+}
+
+/// What a row of this `calm` is multiplied by. The fourth root leaves a turbulent day some of its
+/// extra weight, which it deserves; the square root takes over to bound a wild one.
+pub fn damping(calm: f64) -> f64 {
+    f64::min(calm.sqrt(), LARGEST_ROW * calm).sqrt()
+}
+
+fn over_their_median(sizes: &[f64]) -> Vec<f64> {
+    let median = usual_size(sizes);
+    sizes.iter().map(|size| size / median).collect()
+}

@@ -1,0 +1,57 @@
+//! Step 2: each asset's volatility through time, and its tempered returns in those units.
+
+use robfolio_core::faer::Mat;
+
+use crate::matrix::{LEAST_VARIANCE, weighted_squares};
+use crate::memory::Memory;
+
+const HALF_LIFE: f64 = 50.0;
+
+/// The share of a variance that is the whole window's. An asset that has gone still, under a peg or
+/// in a halt, keeps some of its old risk, and is slower to draw a whole portfolio to itself.
+const LONG_RUN_SHARE: f64 = 0.1;
+
+/// In volatilities. One cell can then raise a daily variance by a tenth at most.
+const CLIP: f64 = 3.0;
+
+/// Tempered returns, each over the volatility that was forecast for it.
+#[derive(Debug)]
+pub struct Standardised {
+    /// From −[`CLIP`] to [`CLIP`].
+    pub values: Mat<f64>,
+    /// Each asset's volatility after the last row.
+    pub volatilities: Vec<f64>,
+    /// The row and the column of each clipped cell.
+    pub clipped: Vec<(usize, usize)>,
+}
+
+impl Standardised {
+    /// Each row of `returns` has its `calm`, and is multiplied by its `damping`.
+    pub fn new(returns: &Mat<f64>, calm: &[f64], damping: &[f64], memory: Memory) -> Self {
+        let decay = memory.decay(HALF_LIFE);
+        let mut values = returns.clone();
+        let mut volatilities = Vec::new();
+        let mut clipped = Vec::new();
+        for asset in 0..returns.ncols() {
+            let column = values.col_as_slice_mut(asset);
+            // Weighted by the calm and not by the milder damping, so that no row can inflate it.
+            let long_run = (weighted_squares(column, calm) / calm.len() as f64).max(LEAST_VARIANCE);
+            let floor = LONG_RUN_SHARE * long_run;
+            let mut variance = long_run;
+            for (row, (value, damping)) in column.iter_mut().zip(damping).enumerate() {
+                let tempered = *value * damping;
+                let mut square = tempered * tempered;
+                if square > CLIP * CLIP * variance {
+                    square = CLIP * CLIP * variance;
+                    clipped.push((row, asset));
+                }
+                *value = (square / variance).sqrt().copysign(tempered);
+                // The moving average of a mixture is the mixture of the moving averages.
+                let latest = (1.0 - LONG_RUN_SHARE) * square + floor;
+                variance = decay * variance + (1.0 - decay) * latest;
+            }
+            volatilities.push(variance.sqrt());
+        }
+        Self { values, volatilities, clipped }
+    }
+}
