@@ -3,6 +3,7 @@
 mod commands;
 mod config;
 mod docs;
+mod forecasts;
 mod halts;
 mod intraday;
 mod limits;

@@ -1,14 +1,18 @@
 //! The estimators of the driver's table, with the attributes that scikit-learn's have.
 
-use numpy::{PyArray1, PyReadonlyArray2};
+use std::collections::HashMap;
+
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use robfolio::app::{ESTIMATORS, Error, Family, Listed, Tuning};
+use robfolio::app::{Diagnosis, ESTIMATORS, Error, Family, Listed, Tuning, Weighting};
 use robfolio::faer::linalg::solvers::DenseSolveCore;
 use robfolio::faer::{Mat, Side};
 use robfolio::prelude::*;
 use robfolio::scatter::{Consistency, Fit};
+use robfolio::{Stamp, Year};
 
 use crate::arrays::{to_array, to_matrix};
 use crate::failure;
@@ -25,6 +29,10 @@ pub struct Settings {
     assume_centered: bool,
     maximum_likelihood: bool,
     store_precision: bool,
+    memory: Option<f64>,
+    /// What a forecast's half-lives follow: this, or else the rows' times in microseconds.
+    periods_per_year: Option<f64>,
+    times: Option<Vec<i64>>,
 }
 
 impl Settings {
@@ -38,13 +46,28 @@ impl Settings {
             consistency: if self.median { Consistency::Median } else { Consistency::Quantile },
             maximum_likelihood: self.maximum_likelihood,
             assume_centered: self.assume_centered,
+            memory: self.memory.unwrap_or(usual.memory),
             ..usual
         }
+    }
+
+    fn dated(&self, mut returns: Returns) -> Result<Returns, Error> {
+        if let Some(times) = &self.times {
+            let index =
+                times.iter().map(|&micros| Stamp::from_micros(micros)).collect::<Option<_>>();
+            let missing = || Error::usage("a date of the index is missing; mend or drop its row");
+            returns = returns.with_index(index.ok_or_else(missing)?)?;
+        }
+        if let Some(periods) = self.periods_per_year {
+            returns = returns.with_year(Year::new(periods)?);
+        }
+        Ok(returns)
     }
 }
 
 struct Fitted {
     fit: Fit,
+    weighting: Option<Weighting>,
     precision: Option<Mat<f64>>,
     /// The raw subset's mean and its covariance with divisor h, before any factor.
     raw: Option<Moments>,
@@ -52,7 +75,7 @@ struct Fitted {
 
 impl Fitted {
     fn new(listed: &Listed, settings: &Settings, returns: &Returns) -> Result<Self, Error> {
-        let fit = (listed.build)(&settings.tuning()).diagnose(returns)?;
+        let Diagnosis { fit, weighting } = (listed.build)(&settings.tuning()).diagnose(returns)?;
         let plain =
             Sample::new().maximum_likelihood(true).assume_centered(settings.assume_centered);
         let subset = fit.raw.as_ref().map(|raw| returns.select_rows(&raw.subset)).transpose()?;
@@ -60,7 +83,7 @@ impl Fitted {
         let is_wanted = settings.store_precision && fit.distances.is_some();
         let factor = is_wanted.then(|| fit.moments.scatter().llt(Side::Lower).ok()).flatten();
         let precision = factor.map(|factor| factor.inverse());
-        Ok(Self { fit, precision, raw })
+        Ok(Self { fit, weighting, precision, raw })
     }
 
     fn attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
@@ -89,6 +112,18 @@ impl Fitted {
             attributes.set_item(intern!(py, "support_"), mask(kept))?;
             attributes.set_item(intern!(py, "dist_"), fit.distances.as_ref().map(squared))?;
         }
+        if let Some(weighting) = &self.weighting {
+            let assets = fit.moments.assets();
+            let columns: HashMap<&String, usize> = assets.iter().zip(0..).collect();
+            let mut clipped = Array2::from_elem((weighting.row_weights.len(), assets.len()), false);
+            for cell in &weighting.clipped {
+                clipped[(cell.row, columns[&cell.asset])] = true;
+            }
+            attributes
+                .set_item("row_weights_", PyArray1::from_slice(py, &weighting.row_weights))?;
+            attributes.set_item("clipped_", clipped.into_pyarray(py))?;
+            attributes.set_item("level_", weighting.level)?;
+        }
         Ok(attributes)
     }
 }
@@ -101,8 +136,9 @@ pub fn estimators() -> Vec<(&'static str, Vec<&'static str>)> {
 
 /// The defaults of the numeric options that the classes have as parameters.
 #[pyfunction]
-pub fn defaults() -> std::collections::HashMap<&'static str, f64> {
-    [("coverage", Tuning::default().coverage)].into()
+pub fn defaults() -> HashMap<&'static str, f64> {
+    let usual = Tuning::default();
+    [("coverage", usual.coverage), ("memory", usual.memory)].into()
 }
 
 /// The fitted attributes, and the warnings. A singular scatter has no `precision_` or `dist_`.
@@ -118,14 +154,15 @@ pub fn fit<'py>(
     let unknown = || failure(Error::usage(format!("there is no estimator '{name}'")));
     let listed = Listed::named(&name).ok_or_else(unknown)?;
     let searches = listed.family == Family::Robust;
-    let is_brief = !searches && threads::is_small(values.nrows(), values.ncols());
+    let is_brief =
+        listed.family == Family::Classical && threads::is_small(values.nrows(), values.ncols());
     let place = if is_brief { Place::Here } else { Place::Shared };
     let fitted = threads::run(py, place, move |_| {
         let returns = match assets {
             Some(assets) => Returns::new(assets, values),
             None => Returns::unnamed(values),
         };
-        Fitted::new(listed, &settings, &returns?)
+        Fitted::new(listed, &settings, &settings.dated(returns?)?)
     })?;
     let fitted = fitted.map_err(failure)?;
     // Only the robust estimators give distances, which the diagnostics' warnings are about.

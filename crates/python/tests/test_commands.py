@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from scipy.stats import multivariate_normal
 
 import robfolio
 
@@ -177,3 +178,22 @@ def test_a_backtest_has_its_verdict_after_costs():
     np.testing.assert_allclose(result.strategies["net_sharpe_ratio"], sharpe)
     assert result.comparison["winner"] == sharpe.idxmax()
     assert result.comparison["from"] == net.index[0]
+
+
+@pytest.mark.parametrize("is_dated", [True, False])
+def test_scores_and_forecasts_are_labelled(is_dated):
+    prices = robfolio.simulate(market="student-t", degrees=3, periods=300).values
+    prices = prices if is_dated else prices.set_axis([f"day {row}" for row in range(301)])
+    returns = prices.pct_change()[1:]
+    result = robfolio.score(prices, estimator=["sample", "tempered:memory=2"], window=150, every=150)
+    wanted = multivariate_normal(cov=returns[:150].cov()).logpdf(returns[150:])
+    np.testing.assert_allclose(result.log_likelihoods["sample"], wanted)
+    assert result.log_likelihoods.index.equals(returns.index[150:])
+    assert result.best == result.estimators["log_likelihood"].idxmax()
+    assert result.difference.loc[result.best, "estimate"] == 0
+
+    forecast = robfolio.estimate(prices, estimator="tempered", window=200).forecast
+    assert forecast["row_weights"].index.equals(returns.index[100:])
+    assert len(forecast["clipped"]) > 0
+    for date, cell in forecast["clipped"].iterrows():
+        assert cell["value"] == pytest.approx(returns.loc[date, cell["asset"]])

@@ -13,11 +13,13 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, check_estimator
 
 import robfolio
-from robfolio import covariance
+from robfolio import _robfolio, covariance
 from robfolio.covariance import LedoitWolf, MinCovDet, Mrcd, Sample
+from robfolio.covariance._listed import make_class
 
 NAMES = {
     "DetMcd": "det-mcd",
+    "Iewma": "iewma",
     "LedoitWolf": "ledoit-wolf",
     "MinCovDet": "mcd",
     "Mrcd": "mrcd",
@@ -28,6 +30,7 @@ NAMES = {
     "Pcs": "pcs",
     "Sample": "sample",
     "Shrinkage": "shrinkage",
+    "Tempered": "tempered",
 }
 
 
@@ -57,6 +60,7 @@ def test_the_numbers_are_the_command_lines(estimator, is_default, returns, tmp_p
         "random_state": 9,
         "consistency": "median",
         "maximum_likelihood": True,
+        "memory": 2,
     }
     options = {k: v for k, v in others.items() if k in estimator.get_params() and not is_default}
     estimator.set_params(**options).fit(returns)
@@ -169,11 +173,6 @@ def test_bad_parameters_are_named(returns, kind, name, value):
 
 
 def test_a_line_in_the_drivers_table_is_enough_for_a_class():
-    from sklearn.base import clone
-
-    from robfolio import _robfolio, covariance
-    from robfolio.covariance._listed import make_class
-
     listed = dict(_robfolio.estimators())
     assert {getattr(covariance, name)._name for name in covariance.__all__} == set(listed)
     values = np.random.default_rng(0).normal(size=(60, 3))
@@ -184,3 +183,22 @@ def test_a_line_in_the_drivers_table_is_enough_for_a_class():
     assert (made.fit(values).covariance_ == written.fit(values).covariance_).all()
     with pytest.raises(TypeError, match="covrage"):
         type(made)(covrage=0.9)
+
+
+@pytest.mark.parametrize("name", ["Tempered", "Iewma"])
+def test_a_forecast_follows_the_dates_of_its_frame(name):
+    make = getattr(covariance, name)
+    values = 0.01 * np.random.default_rng(0).normal(size=(200, 3))
+    values[150, 1] = 0.4
+    weekly = pd.DataFrame(values, pd.date_range("2015-01-02", periods=200, freq="W-FRI"))
+    fitted = make().fit(weekly)
+    wanted = robfolio.estimate(weekly, input="returns", estimator=name.lower())
+    assert (fitted.covariance_ == wanted.scatter.to_numpy()).all()
+    assert (fitted.covariance_ == make(periods_per_year=52).fit(values).covariance_).all()
+    assert (fitted.covariance_ != make().fit(values).covariance_).all()
+    assert fitted.clipped_[150, 1]
+    assert fitted.level_ == wanted.forecast["level"]
+    with pytest.raises(ValueError, match="sort the rows"):
+        make().fit(weekly[::-1])
+    with pytest.raises(ValueError, match="memory"):
+        make(memory=1e9).fit(values)

@@ -1,4 +1,4 @@
-//! Whether two strategies' volatilities differ by more than noise.
+//! Whether two series differ by more than noise, by a block bootstrap.
 
 use robfolio_core::internal::summary;
 use robfolio_core::{DEFAULT_SEED, Stream};
@@ -142,22 +142,51 @@ impl VolatilityComparison {
             difference: interval(|[a, b]| a - b),
             ratio: has_ratio.then(|| interval(|[a, b]| a / b)),
             block_length: length,
-            warnings: Self::few_blocks(count, length).into_iter().collect(),
-        })
-    }
-
-    /// The warning for a history of `count` periods that is short for blocks of `length`.
-    pub(crate) fn few_blocks(count: usize, length: usize) -> Option<String> {
-        (count < 10 * length).then(|| {
-            format!(
-                "{count} periods make fewer than 10 blocks of {length}, so the interval is too narrow"
-            )
+            warnings: few_blocks(count, length).into_iter().collect(),
         })
     }
 }
 
+/// The warning for a history of `count` periods that is short for blocks of `length`.
+fn few_blocks(count: usize, length: usize) -> Option<String> {
+    (count < 10 * length).then(|| {
+        format!(
+            "{count} periods make fewer than 10 blocks of {length}, so the interval is too narrow"
+        )
+    })
+}
+
+/// ⌈√n⌉: long enough to keep most of the clustering of volatility.
+pub(crate) fn default_block_length(periods: usize) -> usize {
+    (periods as f64).sqrt().ceil() as usize
+}
+
+/// That warning for blocks of the default length, if there are periods enough for an interval.
+pub(crate) fn few_default_blocks(periods: usize) -> Option<String> {
+    few_blocks(periods, default_block_length(periods))
+        .filter(|_| periods >= VolatilityComparison::FEWEST_PERIODS)
+}
+
+/// The mean of a series with its interval, from the same bootstrap at its default settings.
+pub(crate) fn mean_interval(series: &[f64], seed: u64) -> Option<Interval> {
+    let count = series.len();
+    if count < VolatilityComparison::FEWEST_PERIODS {
+        return None;
+    }
+    let sums = RunningSums::new(series);
+    let resample = |index: usize| {
+        sums.mean(blocks(Stream::new(seed, index as u64), count, default_block_length(count)))
+    };
+    let mut draws: Vec<f64> = (0..VolatilityComparison::RESAMPLES).map(resample).collect();
+    Some(Interval::percentile(summary::mean(series), &mut draws, VolatilityComparison::CONFIDENCE))
+}
+
 /// Σx and Σx² up to each place of a series written out twice, so that a block costs two look-ups.
-struct RunningSums(Vec<(f64, f64)>);
+struct RunningSums {
+    /// What x is measured from, so that the squares lose no digits.
+    centre: f64,
+    sums: Vec<(f64, f64)>,
+}
 
 impl RunningSums {
     fn new(series: &[f64]) -> Self {
@@ -168,7 +197,17 @@ impl RunningSums {
             let (sum, squares) = sums[place];
             sums.push((sum + x, squares + x * x));
         }
-        Self(sums)
+        Self { centre, sums }
+    }
+
+    fn mean(&self, blocks: impl Iterator<Item = std::ops::Range<usize>>) -> f64 {
+        let mut count = 0.0;
+        let mut sum = 0.0;
+        for block in blocks {
+            count += block.len() as f64;
+            sum += self.sums[block.end].0 - self.sums[block.start].0;
+        }
+        self.centre + sum / count
     }
 
     fn deviation(&self, blocks: impl Iterator<Item = std::ops::Range<usize>>) -> f64 {
@@ -177,8 +216,8 @@ impl RunningSums {
         let mut squares = 0.0;
         for block in blocks {
             count += block.len() as f64;
-            sum += self.0[block.end].0 - self.0[block.start].0;
-            squares += self.0[block.end].1 - self.0[block.start].1;
+            sum += self.sums[block.end].0 - self.sums[block.start].0;
+            squares += self.sums[block.end].1 - self.sums[block.start].1;
         }
         ((squares - sum * sum / count).max(0.0) / (count - 1.0)).sqrt()
     }

@@ -14,7 +14,7 @@ mod study;
 
 pub use backtest::{
     Backtest, BacktestResult, Comparison, Criterion, FailedWindow, Metrics, Performance,
-    Rebalancing, Standing, Verdict,
+    Rebalancing, Score, Scores, Scoring, Standing, Verdict,
 };
 pub use calibrated::{Calibrated, Calibration, CappedSolver};
 pub use compare::{Interval, VolatilityComparison, VolatilityGap};

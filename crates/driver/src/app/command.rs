@@ -10,6 +10,7 @@ pub enum Command {
     Frontier,
     Realized,
     Backtest,
+    Score,
     RandomPortfolios,
     Exceedance,
     Utility,
@@ -21,13 +22,14 @@ pub enum Command {
 
 impl Command {
     /// All of them, in the order of the help.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Inspect,
         Self::Estimate,
         Self::Optimize,
         Self::Frontier,
         Self::Realized,
         Self::Backtest,
+        Self::Score,
         Self::RandomPortfolios,
         Self::Exceedance,
         Self::Utility,
@@ -46,6 +48,7 @@ impl Command {
             Self::Frontier => "frontier",
             Self::Realized => "realized",
             Self::Backtest => "backtest",
+            Self::Score => "score",
             Self::RandomPortfolios => "study random-portfolios",
             Self::Exceedance => "study exceedance",
             Self::Utility => "study utility",
@@ -98,6 +101,7 @@ pub(super) const OPTIMIZE: Commands = Commands::of(&[Command::Optimize]);
 pub(super) const FRONTIER: Commands = Commands::of(&[Command::Frontier]);
 pub(super) const REALIZED: Commands = Commands::of(&[Command::Realized]);
 pub(super) const BACKTEST: Commands = Commands::of(&[Command::Backtest]);
+pub(super) const SCORE: Commands = Commands::of(&[Command::Score]);
 pub(super) const PORTFOLIOS: Commands = Commands::of(&[Command::RandomPortfolios]);
 pub(super) const CONTAMINATION: Commands = Commands::of(&[Command::Contamination]);
 pub(super) const SIMULATE: Commands = Commands::of(&[Command::Simulate]);
@@ -116,11 +120,11 @@ pub(super) const ALLOCATES: Commands = OPTIMIZE.and(WALKS).and(SAMPLING);
 /// Those that take limits on the weights.
 pub(super) const CONSTRAINS: Commands = ALLOCATES.and(FRONTIER);
 /// Those that take an estimator.
-pub(super) const ESTIMATES: Commands = CONSTRAINS.and(SINGLE_FITS).and(CONTAMINATION);
+pub(super) const ESTIMATES: Commands = CONSTRAINS.and(SINGLE_FITS).and(SCORE).and(CONTAMINATION);
 /// Those that keep the history in order, and so can trade from holdings.
 pub(super) const TRADES: Commands = OPTIMIZE.and(FRONTIER).and(WALKS);
 /// Those that take a forecast from the whole history.
-pub(super) const FORECASTS: Commands = TRADES;
+pub(super) const FORECASTS: Commands = TRADES.and(SCORE);
 /// Those that can put trades or bars on a grid.
 pub(super) const INTRADAY: Commands = REALIZED.and(FORECASTS);
 /// Those that read a table of prices or returns.

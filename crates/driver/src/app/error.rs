@@ -1,6 +1,8 @@
 //! Every crate's errors, sorted by what the user has to change.
 
-use crate::{Failure, Pipeline, PipelineError, io, optimize, realized, scatter, simulate};
+use crate::{
+    Failure, Pipeline, PipelineError, forecast, io, optimize, realized, scatter, simulate,
+};
 
 /// Why a command gave no result.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -83,6 +85,7 @@ fn kind(failure: &Failure) -> Kind {
         };
     }
     let is_usage = matches!(failure.downcast_ref(), Some(scatter::Error::Setting { .. }))
+        || matches!(failure.downcast_ref(), Some(forecast::Error::Setting { .. }))
         || matches!(failure.downcast_ref(), Some(optimize::Error::Setting { .. }))
         || matches!(
             failure.downcast_ref(),

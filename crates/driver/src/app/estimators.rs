@@ -1,5 +1,6 @@
 //! The table of estimators. The commands, their help and the Python classes all come from it.
 
+use crate::forecast::{ClippedCell, DEFAULT_MEMORY, ForecastFit, Iewma, Tempered};
 use crate::scatter::{
     Consistency, DEFAULT_COVERAGE, DetMcd, Fit, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear,
     Ogk, Pcs, Sample, Shrinkage,
@@ -42,6 +43,10 @@ pub const ESTIMATORS: &[Listed] = &[
     Listed::robust("mrcd", &["coverage"], |t| {
         fitter(t.sized(Mrcd::new(), Mrcd::coverage, Mrcd::subset_size), Mrcd::fit)
     }),
+    Listed::forecast("tempered", &["memory"], |t| {
+        fitter(Tempered::new().memory(t.memory), Tempered::fit)
+    }),
+    Listed::forecast("iewma", &["memory"], |t| fitter(Iewma::new().memory(t.memory), Iewma::fit)),
 ];
 
 /// An entry of [`ESTIMATORS`].
@@ -79,6 +84,10 @@ impl Listed {
         Self { name, family: Family::Robust, options, build }
     }
 
+    const fn forecast(name: &'static str, options: &'static [&str], build: Build) -> Self {
+        Self { name, family: Family::Forecast, options, build }
+    }
+
     /// The entry of that name.
     pub fn named(name: &str) -> Option<&'static Self> {
         ESTIMATORS.iter().find(|listed| listed.name == name)
@@ -99,6 +108,7 @@ pub struct Tuning {
     pub warm_start: bool,
     pub maximum_likelihood: bool,
     pub assume_centered: bool,
+    pub memory: f64,
 }
 
 impl Default for Tuning {
@@ -112,6 +122,7 @@ impl Default for Tuning {
             warm_start: false,
             maximum_likelihood: false,
             assume_centered: false,
+            memory: DEFAULT_MEMORY,
         }
     }
 }
@@ -139,6 +150,37 @@ impl Tuning {
     }
 }
 
+/// An estimate with its diagnostics, from any family.
+#[derive(Debug)]
+pub struct Diagnosis {
+    /// What every estimator gives.
+    pub fit: Fit,
+    /// What a forecast adds.
+    pub weighting: Option<Weighting>,
+}
+
+/// How a forecast weighed the data.
+#[derive(Debug)]
+#[allow(missing_docs, reason = "each is the field of that name in `ForecastFit`")]
+pub struct Weighting {
+    pub row_weights: Vec<f64>,
+    pub clipped: Vec<ClippedCell>,
+    pub level: f64,
+}
+
+impl From<Fit> for Diagnosis {
+    fn from(fit: Fit) -> Self {
+        Self { fit, weighting: None }
+    }
+}
+
+impl From<ForecastFit> for Diagnosis {
+    fn from(forecast: ForecastFit) -> Self {
+        let ForecastFit { fit, row_weights, clipped, level, .. } = forecast;
+        Self { fit, weighting: Some(Weighting { row_weights, clipped, level }) }
+    }
+}
+
 /// An estimator that can also give its diagnostics.
 pub trait Fitter: Send + Sync {
     /// The estimate, with its diagnostics.
@@ -146,29 +188,38 @@ pub trait Fitter: Send + Sync {
     /// # Errors
     ///
     /// The estimator's own.
-    fn diagnose(&self, returns: &Returns) -> Result<Fit, Failure>;
+    fn diagnose(&self, returns: &Returns) -> Result<Diagnosis, Failure>;
 
     /// The estimator alone.
     fn into_estimator(self: Box<Self>) -> Box<dyn Estimator>;
 }
 
 /// Joins an estimator to its `fit` method, which no trait has, since its results and errors differ.
-fn fitter<E, Error>(estimator: E, fit: fn(&E, &Returns) -> Result<Fit, Error>) -> Box<dyn Fitter>
+fn fitter<E, Found, Error>(
+    estimator: E,
+    fit: fn(&E, &Returns) -> Result<Found, Error>,
+) -> Box<dyn Fitter>
 where
     E: Estimator + 'static,
+    Found: Into<Diagnosis> + 'static,
     Error: Into<Failure> + 'static,
 {
+    let fit = Box::new(move |estimator: &E, returns: &Returns| {
+        fit(estimator, returns).map(Into::into).map_err(Into::into)
+    });
     Box::new(WithFit { estimator, fit })
 }
 
-struct WithFit<E, Error> {
+struct WithFit<E> {
     estimator: E,
-    fit: fn(&E, &Returns) -> Result<Fit, Error>,
+    fit: Box<FitMethod<E>>,
 }
 
-impl<E: Estimator + 'static, Error: Into<Failure>> Fitter for WithFit<E, Error> {
-    fn diagnose(&self, returns: &Returns) -> Result<Fit, Failure> {
-        (self.fit)(&self.estimator, returns).map_err(Into::into)
+type FitMethod<E> = dyn Fn(&E, &Returns) -> Result<Diagnosis, Failure> + Send + Sync;
+
+impl<E: Estimator + 'static> Fitter for WithFit<E> {
+    fn diagnose(&self, returns: &Returns) -> Result<Diagnosis, Failure> {
+        (self.fit)(&self.estimator, returns)
     }
 
     fn into_estimator(self: Box<Self>) -> Box<dyn Estimator> {

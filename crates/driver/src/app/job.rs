@@ -91,6 +91,7 @@ impl Job {
             Command::Frontier => commands::frontier::run,
             Command::Realized => commands::realized::run,
             Command::Backtest => commands::backtest::run,
+            Command::Score => commands::score::run,
             Command::RandomPortfolios => commands::study::portfolios::run,
             Command::Exceedance => commands::study::exceedance::run,
             Command::Utility => commands::study::utility::run,

@@ -28,7 +28,7 @@ mod workload;
 pub use command::Command;
 pub use destinations::Outputs;
 pub use error::{Error, Kind};
-pub use estimators::{ESTIMATORS, Family, Fitter, Listed, Tuning};
+pub use estimators::{Diagnosis, ESTIMATORS, Family, Fitter, Listed, Tuning, Weighting};
 pub use job::Job;
 pub use options::{Form, Format, Options, Spec};
 pub use output::{Outcome, Tree};

@@ -160,9 +160,12 @@ impl Run<'_> {
             _ => 1,
         };
         let estimates: usize = methods.into_iter().map(count).sum();
-        // Some hundred starts are part of any estimate's cost; more than those multiply it.
-        let starts = options.starts.peek().map_or(1.0, |&starts| (starts as f64 / 500.0).max(1.0));
-        estimates as f64 * starts
+        estimates as f64 * self.search_effort()
+    }
+
+    /// Some hundred starts are part of any estimate's cost; more than those multiply it.
+    pub fn search_effort(&self) -> f64 {
+        self.options.starts.peek().map_or(1.0, |&starts| (starts as f64 / 500.0).max(1.0))
     }
 
     /// The entries' pipelines, for windows of up to `rows` rows of the history.

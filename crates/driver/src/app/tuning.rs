@@ -67,6 +67,7 @@ impl<'a> Scope<'a> {
                 "consistency" => {
                     tuning.consistency = self.pick(|options| &options.consistency).value();
                 }
+                "memory" => tuning.memory = self.pick(|options| &options.memory).value(),
                 "warm-start" => tuning.warm_start = self.pick(|options| &options.warm_start).on(),
                 "maximum-likelihood" => {
                     tuning.maximum_likelihood =
@@ -84,8 +85,8 @@ impl<'a> Scope<'a> {
         match self.spec.name.listed() {
             Some(listed) => Ok((listed.build)(&self.tuning())),
             None => Err(Error::usage(format!(
-                "{} is a forecast from the whole history, which only optimize, frontier, backtest \
-                 and study random-portfolios take; use -e sample, shrinkage or mcd",
+                "{} is a forecast from the whole history, which only optimize, frontier, backtest, \
+                 score and study random-portfolios take; use -e tempered or -e iewma",
                 self.spec.name.name()
             ))),
         }

@@ -164,6 +164,15 @@ pub fn page(command: Command) -> Page {
                 "backtest --example fx -e ewma -m min-variance,erc --report backtest.html",
             ],
         ),
+        Command::Score => page(
+            "Score covariance forecasts on the periods that follow them",
+            DATA,
+            &[DETECTION, ESTIMATOR, INTRADAY],
+            &[
+                "score --example fx --window 500 --report scores.html",
+                "score --example fx -e tempered,tempered:memory=2,shrinkage:window=250 --window 500",
+            ],
+        ),
         Command::RandomPortfolios => page(
             "Rank estimators by backtests on random sets of assets",
             DATA,

@@ -8,7 +8,8 @@ use crate::Failure;
 pub enum PipelineError {
     /// A method that estimates anew on every resample was given a forecast.
     #[error(
-        "{method} resamples the rows, and {forecast} forecasts from their order; use -e sample"
+        "{method} resamples the rows, and {forecast} forecasts from their order; use -e sample, or a \
+         method that does not resample, such as max-return"
     )]
     #[non_exhaustive]
     ResampledForecast {

@@ -4,7 +4,17 @@ The functions here are the commands of the `robfolio` program, with its options 
 `robfolio.covariance` has the estimators as scikit-learn classes.
 """
 
-from ._commands import backtest, estimate, frontier, optimize, read, realized, simulate, study
+from ._commands import (
+    backtest,
+    estimate,
+    frontier,
+    optimize,
+    read,
+    realized,
+    score,
+    simulate,
+    study,
+)
 from ._errors import DataError, InfeasibleError, RobfolioWarning
 from ._result import Result
 from ._robfolio import __version__
@@ -21,6 +31,7 @@ __all__ = [
     "optimize",
     "read",
     "realized",
+    "score",
     "simulate",
     "study",
 ]

@@ -86,6 +86,16 @@ def backtest(data: Data | None = None, **options: Any) -> Result:
     return _run("backtest", data, options)
 
 
+@documented("score")
+def score(data: Data | None = None, **options: Any) -> Result:
+    """How well each estimator forecasts the covariance of the periods after its window.
+
+    `data` is prices, unless `input="returns"`. The result has the `estimators`' figures, the
+    `best` of them, each one's `difference` from that, and the `log_likelihoods` of each period.
+    """
+    return _run("score", data, options)
+
+
 @documented("simulate")
 def simulate(**options: Any) -> Result:
     """Seeded synthetic prices in `values`, and the true parameters in `truth`."""

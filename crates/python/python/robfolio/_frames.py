@@ -54,6 +54,13 @@ def _estimate(tree: Tree, labels: Labels) -> None:
         rows[tree["outliers"]]
     )
     tree["volume_path"] = _table(tree["volume_path"], "rows", "log_volume")
+    if forecast := tree["forecast"]:
+        _label(forecast, rows, "row_weights")
+        cells = _table(forecast["clipped"], "row", "asset", "value")
+        cells["asset"] = labels.assets(cells["asset"].tolist())
+        forecast["clipped"] = cells.drop(columns="date", errors="ignore").set_axis(
+            rows[cells["row"].to_numpy(int)]
+        )
     if tree["raw"]:
         _label(tree["raw"], tree["assets"], "location", "scatter")
 
@@ -95,6 +102,30 @@ def _realized(tree: Tree, labels: Labels) -> None:
     tree["jumps"]["asset"] = labels.assets(tree["jumps"]["asset"].tolist())
 
 
+def _gathered(
+    owners: Sequence[Tree], key: str, names: Index, labels: Labels
+) -> tuple[list[Tree], Index]:
+    """Moves each owner's dated records into one list, and leaves their count behind."""
+    repeated = names.repeat([len(owner[key]) for owner in owners])
+    records = [record for owner in owners for record in owner[key]]
+    dates = labels.dates([record.pop("date") for record in records])
+    for owner in owners:
+        owner[key] = len(owner[key])
+    return records, pd.MultiIndex.from_arrays([repeated, dates], names=[names.name, "date"])
+
+
+def _score(tree: Tree, labels: Labels) -> None:
+    estimators = tree["estimators"]
+    names = pd.Index([estimator.pop("name") for estimator in estimators], name="estimator")
+    tree["index"] = labels.dates(tree["index"] or [f"row {row}" for row in tree["rows"]])
+    tree["log_likelihoods"] = _take(estimators, "log_likelihoods", names, tree["index"]).T
+    gaps = [estimator.pop("difference") or {} for estimator in estimators]
+    tree["difference"] = _table(gaps, index=names)
+    failures, index = _gathered(estimators, "failures", names, labels)
+    tree["failures"] = _table(failures, "reason", index=index)
+    tree["estimators"] = _table(estimators, index=names)
+
+
 def _backtest(tree: Tree, labels: Labels) -> None:
     strategies = tree["strategies"]
     names = pd.Index([strategy.pop("name") for strategy in strategies], name="strategy")
@@ -102,18 +133,10 @@ def _backtest(tree: Tree, labels: Labels) -> None:
     for key in ("returns", "net_returns", "growth"):
         tree[key] = _take(strategies, key, names, rows).T
 
-    def gathered(key: str) -> tuple[list[Tree], Index]:
-        owners = names.repeat([len(strategy[key]) for strategy in strategies])
-        records = [record for strategy in strategies for record in strategy[key]]
-        dates = labels.dates([record.pop("date") for record in records])
-        for strategy in strategies:
-            strategy[key] = len(strategy[key])
-        return records, pd.MultiIndex.from_arrays([owners, dates], names=["strategy", "date"])
-
-    trades, index = gathered("rebalancings")
+    trades, index = _gathered(strategies, "rebalancings", names, labels)
     tree["weights"] = _take(trades, "weights", index, tree["assets"])
     tree["rebalancings"] = _table(trades, "turnover", index=index)
-    failures, index = gathered("failures")
+    failures, index = _gathered(strategies, "failures", names, labels)
     tree["failures"] = _table(failures, "reason", index=index)
     if (start := tree["comparison"]["from"]) is not None:
         tree["comparison"]["from"] = labels.dates([start])[0]
@@ -162,6 +185,7 @@ _COMMANDS: dict[str, Callable[[Tree, Labels], None]] = {
     "frontier": _frontier,
     "realized": _realized,
     "backtest": _backtest,
+    "score": _score,
     "simulate": _simulate,
     "study random-portfolios": _portfolios,
 }

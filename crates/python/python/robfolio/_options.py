@@ -13,7 +13,16 @@ import numpy as np
 from . import _robfolio
 
 STUDIES = ("random-portfolios", "exceedance", "utility", "contamination")
-_COMMANDS = ("inspect", "estimate", "optimize", "frontier", "realized", "backtest", "simulate")
+_COMMANDS = (
+    "inspect",
+    "estimate",
+    "optimize",
+    "frontier",
+    "realized",
+    "backtest",
+    "score",
+    "simulate",
+)
 
 # The flags for files of output, with what does their work in Python.
 _OUTPUTS = {

@@ -18,6 +18,9 @@ class _Settings(Protocol):
     assume_centered: bool
     maximum_likelihood: bool
     store_precision: bool
+    memory: float | None
+    periods_per_year: float | None
+    times: list[int] | None
 
 @final
 class Outcome:

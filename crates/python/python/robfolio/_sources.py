@@ -103,7 +103,7 @@ def _frame(frame: pd.DataFrame, in_utc: bool) -> tuple[Source, Origin | None]:
             return _as_file(frame), None
         values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
     values = aligned(values.astype(np.float64, copy=False))
-    times = _times(index)
+    times = times_of(index)
     if _has_date_column(frame, values):
         return _as_file(frame), Origin(names, None, None, None, None)
     if times is None:
@@ -118,7 +118,7 @@ def _frame(frame: pd.DataFrame, in_utc: bool) -> tuple[Source, Origin | None]:
     return (names, micros, values), origin
 
 
-def _times(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:
+def times_of(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:
     if isinstance(index, pd.DatetimeIndex):
         return index
     if isinstance(index, pd.PeriodIndex):
@@ -159,7 +159,7 @@ def _are_numeric_dates(name: object, values: Floats) -> bool:
 
 def _has_date_column(frame: pd.DataFrame, values: Floats) -> bool:
     """Whether a frame of numbers has its dates among them, where they would pass for an asset."""
-    if len(frame) == 0 or _times(frame.index) is not None:
+    if len(frame) == 0 or times_of(frame.index) is not None:
         return False
     # The first row rules out nearly every column at once.
     suspects = np.flatnonzero((values[0] >= 1000) & (values[0] == np.floor(values[0])))
@@ -169,7 +169,7 @@ def _has_date_column(frame: pd.DataFrame, values: Floats) -> bool:
 def _as_file(frame: pd.DataFrame, name: str = "the frame") -> File:
     """A frame that is not plainly numbers by asset is left to the reader's detection."""
     index = frame.index
-    keep = index.nlevels > 1 or _times(index) is not None or _is_written_dates(index)
+    keep = index.nlevels > 1 or times_of(index) is not None or _is_written_dates(index)
     # A column of whole numbers that once had a NaN is of floats, and 20210104.0 is no date.
     return f"{name} as CSV", frame.to_csv(index=keep, float_format=_digits).encode()
 

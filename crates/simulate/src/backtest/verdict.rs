@@ -6,7 +6,7 @@ use robfolio_core::{DEFAULT_SEED, Stream};
 
 use super::figures;
 use super::performance::{BacktestResult, Performance};
-use crate::compare::{Interval, VolatilityComparison};
+use crate::compare::{Interval, VolatilityComparison, default_block_length, few_default_blocks};
 use crate::resample::blocks;
 
 /// What a [`Comparison`] ranks by. Each figure is after costs.
@@ -143,7 +143,7 @@ impl Comparison {
         let mut warnings = Vec::new();
         warnings.extend(lost_periods(result, rows.len()));
         if standings.iter().flatten().any(|standing| standing.behind.is_some()) {
-            warnings.extend(VolatilityComparison::few_blocks(rows.len(), block_length(rows.len())));
+            warnings.extend(few_default_blocks(rows.len()));
         }
         Verdict { criterion: self.criterion, rows, standings, winner, warnings }
     }
@@ -177,7 +177,7 @@ impl Comparison {
         let resample = |index: usize| {
             let stream = Stream::new(self.seed, index as u64);
             let periods: Vec<usize> =
-                blocks(stream, count, block_length(count)).flatten().collect();
+                blocks(stream, count, default_block_length(count)).flatten().collect();
             let pick = |series: &[f64]| Vec::from_iter(periods.iter().map(|t| series[t % count]));
             difference(&pick(own), &pick(best))
         };
@@ -186,10 +186,6 @@ impl Comparison {
         let estimate = difference(own, best)?;
         Some(Interval::percentile(estimate, &mut draws, VolatilityComparison::CONFIDENCE))
     }
-}
-
-fn block_length(periods: usize) -> usize {
-    (periods as f64).sqrt().ceil() as usize
 }
 
 /// Says which strategies' idle cash shortened the comparison to `compared` periods.

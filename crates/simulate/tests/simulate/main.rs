@@ -15,5 +15,6 @@ mod random_portfolios;
 mod records;
 mod resample;
 mod sampling;
+mod score;
 mod stored;
 mod verdict;

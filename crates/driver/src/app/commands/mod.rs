@@ -7,5 +7,6 @@ pub(super) mod inspect;
 pub(super) mod optimize;
 pub(super) mod realized;
 pub(super) mod sample_size;
+pub(super) mod score;
 pub(super) mod simulate;
 pub(super) mod study;

@@ -26,9 +26,13 @@ impl Spec {
                     _ => all,
                 };
                 let list = if matches!(command, Estimate | Optimize) { "" } else { "A list of " };
+                let first = match command {
+                    Exceedance | Utility | Contamination => "",
+                    _ => "To forecast risk, try tempered first. ",
+                };
                 let default = commas(defaults::estimators(command));
                 (
-                    format!("{list}{names}; NAME:key=value sets an option of one alone"),
+                    format!("{list}{names}. {first}NAME:key=value sets an option of one alone"),
                     default.or(Some("shrinkage; sample to resample".into())),
                 )
             }
@@ -37,6 +41,9 @@ impl Spec {
             ("method", _) => (format!("A list of {all}"), commas(defaults::methods(command))),
             ("window", Estimate | Optimize | Frontier) => {
                 ("Use only the last N rows".into(), Some("all".into()))
+            }
+            ("every", Command::Score) => {
+                ("Periods that each forecast is scored on".into(), own_default)
             }
             ("max-risk" | "max-var", Exceedance) => (format!("{}; a list", self.purpose), None),
             ("risk-aversion", Utility) => {

@@ -12,6 +12,7 @@ use super::setting::{AnySetting, Setting, Spec};
 use super::value::{Group, Value};
 use crate::DEFAULT_SEED;
 use crate::app::command::*;
+use crate::forecast::DEFAULT_MEMORY;
 use crate::io::{DecimalMark, Frequency, Input};
 use crate::optimize::{Algorithm, Chance, HistoricalVar, Limit, SampleSize, Uncertainty};
 use crate::pipeline::{MOST_RESAMPLES, ResamplePlan};
@@ -91,9 +92,9 @@ options! {
             "Portfolios on the frontier";
     }
     "Windows and trading" {
-        window: usize = Backtest::DEFAULT_WINDOW, "N", WALKS.and(SINGLE_FITS), Within(1.0, 1e9),
+        window: usize = Backtest::DEFAULT_WINDOW, "N", WALKS.and(SINGLE_FITS).and(SCORE), Within(1.0, 1e9),
             "Periods behind each estimate";
-        every: usize = Backtest::DEFAULT_EVERY, "N", WALKS, Within(1.0, 1e9),
+        every: usize = Backtest::DEFAULT_EVERY, "N", WALKS.and(SCORE), Within(1.0, 1e9),
             "Periods between rebalancings";
         cost: f64 = 0.0, "C", WALKS, Within(0.0, 0.5), "Cost per unit traded; 0.002 is 0.2%";
         rank_by: Criterion = Criterion::default(), "FIGURE", BACKTEST, Any,
@@ -146,6 +147,8 @@ options! {
         consistency: Consistency = Consistency::default(), "KIND", ESTIMATES.and(REALIZED), Any,
             "Scale the raw fit by quantile or median";
         maximum_likelihood: bool, "", ESTIMATES, Any, "sample: divide by n, not n - 1";
+        memory: f64 = DEFAULT_MEMORY, "K", ESTIMATES, Within(0.05, 1000.0),
+            "tempered, iewma: multiplies their half-lives";
         decay: Decay = Decay::default(), "A|fit", FORECASTS, Any,
             "ewma, realized measures: the decay";
     }

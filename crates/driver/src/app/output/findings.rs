@@ -37,3 +37,18 @@ pub(in crate::app) trait Findings: Send + Sync {
         &[]
     }
 }
+
+/// Whether a winner leads by more than noise, from the lists of its `clear` and `close` rivals.
+pub(in crate::app) fn lead_over(clear: &str, close: &str) -> String {
+    match (clear, close) {
+        ("", "") => "There is too little here to tell that from noise.".into(),
+        (clear, "") => {
+            format!("Its lead over {clear} is more than noise (95% block bootstrap).")
+        }
+        ("", close) => format!("Its lead over {close} is within noise (95% block bootstrap)."),
+        (clear, close) => format!(
+            "Its lead over {clear} is more than noise; over {close} it is not (95% block \
+                 bootstrap)."
+        ),
+    }
+}

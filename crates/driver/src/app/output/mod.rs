@@ -7,7 +7,7 @@ mod sheet;
 mod subject;
 mod tree;
 
-pub(super) use findings::Findings;
+pub(super) use findings::{Findings, lead_over};
 pub use outcome::Outcome;
 pub(super) use sheet::{Facts, Sheet, note, percent};
 pub(super) use subject::{Subject, Yearly};

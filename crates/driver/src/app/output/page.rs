@@ -17,6 +17,7 @@ pub(super) fn title(command: Command) -> &'static str {
         Command::Frontier => "Efficient frontier",
         Command::Realized => "Realized volatility",
         Command::Backtest => "Backtest",
+        Command::Score => "Scores of covariance forecasts",
         Command::RandomPortfolios => "Ranks over random portfolios",
         Command::Exceedance => "How often a risk limit is broken",
         Command::Utility => "True utility of estimated portfolios",

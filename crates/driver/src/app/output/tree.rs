@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::Stamp;
 use crate::faer::{Mat, MatRef};
+use crate::simulate::{FailedWindow, Interval};
 
 /// A JSON value. Numbers that are not finite are written as null.
 #[derive(Debug)]
@@ -98,6 +99,18 @@ copied_into_tree!(
 impl From<Stamp> for Tree<'_> {
     fn from(stamp: Stamp) -> Self {
         stamp.to_string().into()
+    }
+}
+
+impl From<Interval> for Tree<'_> {
+    fn from(interval: Interval) -> Self {
+        object! { "estimate" => interval.estimate, "low" => interval.low, "high" => interval.high }
+    }
+}
+
+impl From<&FailedWindow> for Tree<'_> {
+    fn from(failure: &FailedWindow) -> Self {
+        object! { "date" => &*failure.date, "reason" => &*failure.reason }
     }
 }
 

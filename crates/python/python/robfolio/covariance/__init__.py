@@ -1,11 +1,13 @@
 """The estimators as scikit-learn covariance estimators. They take returns, not prices."""
 
 from ._classical import LedoitWolf, Nonlinear, Sample, Shrinkage
+from ._forecast import Iewma, Tempered
 from ._listed import missing_classes
 from ._robust import DetMcd, MinCovDet, Mrcd, Mve, MveTrim, Ogk, Pcs
 
 __all__ = [
     "DetMcd",
+    "Iewma",
     "LedoitWolf",
     "MinCovDet",
     "Mrcd",
@@ -16,6 +18,7 @@ __all__ = [
     "Pcs",
     "Sample",
     "Shrinkage",
+    "Tempered",
 ]
 
 for _class in missing_classes():

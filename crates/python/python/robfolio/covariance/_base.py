@@ -42,11 +42,15 @@ class Estimator(EmpiricalCovariance):  # type: ignore[misc]
     def _configure(self, settings: Settings, rows: int, columns: int) -> None:
         """Checks the estimator's own parameters, and enters them."""
 
+    def _date(self, settings: Settings, X: Any) -> None:
+        """Enters the rows' dates, if the estimator goes by them."""
+
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Fits returns, a row for each period and a column for each asset. `y` is ignored."""
         values, names = self._validated(X)
         settings = Settings(switch("store_precision", self.store_precision))
         self._configure(settings, *values.shape)
+        self._date(settings, X)
         try:
             attributes, warnings = _robfolio.fit(self._name, settings, names, values)
         except _robfolio.Failure as failure:

@@ -13,6 +13,7 @@ from ._settings import Settings
 # check that gives the field's value.
 _PARAMETERS: dict[str, tuple[str, Any, str, Any]] = {
     "coverage": ("coverage", check.DEFAULTS["coverage"], "coverage", check.coverage),
+    "memory": ("memory", check.DEFAULTS["memory"], "memory", check.memory),
     "starts": ("starts", None, "starts", check.starts),
     "seed": ("random_state", None, "seed", check.seed),
     "consistency": ("consistency", "quantile", "median", check.is_median),

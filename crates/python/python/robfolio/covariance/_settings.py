@@ -24,6 +24,9 @@ class Settings:
     median: bool = False
     assume_centered: bool = False
     maximum_likelihood: bool = False
+    memory: float | None = None
+    periods_per_year: float | None = None
+    times: list[int] | None = None
 
 
 def refusal(name: str, allowed: str, value: object) -> ValueError:
@@ -40,6 +43,16 @@ def coverage(value: Any) -> float:
     if not isinstance(value, Real) or not 0.5 <= float(value) <= 1:
         raise refusal("coverage", "from 0.5 to 1", value)
     return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise refusal(name, "a number above 0", value)
+    return float(value)
+
+
+def memory(value: Any) -> float:
+    return positive("memory", value)
 
 
 def starts(value: Any) -> int | None:

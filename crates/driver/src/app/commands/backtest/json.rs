@@ -3,7 +3,7 @@
 use super::{Backtested, Judged};
 use crate::app::options::Choice;
 use crate::app::output::{Tree, object};
-use crate::simulate::{Interval, Standing, Summary};
+use crate::simulate::{Standing, Summary};
 
 impl Backtested {
     pub(super) fn tree(&self) -> Tree<'_> {
@@ -40,7 +40,7 @@ impl Backtested {
             "costs" => one.metric(|m| m.costs),
             "net_growth" => one.metric(|m| m.net_growth),
             "compared" => one.standing.map(standing),
-            "volatility_above_least" => one.above_least.map(interval),
+            "volatility_above_least" => one.above_least,
             "summary" => Summary::of(&performance.returns).map(summary),
             "excess" => one.excess.map(summary),
             "ex_post" => Tree::list(one.ex_post.iter().map(|(measure, judged)| object! {
@@ -54,10 +54,7 @@ impl Backtested {
                 "weights" => &trade.weights[..],
                 "turnover" => trade.turnover,
             })),
-            "failures" => Tree::list(performance.failures.iter().map(|failure| object! {
-                "date" => &*failure.date,
-                "reason" => &*failure.reason,
-            })),
+            "failures" => Tree::list(&performance.failures),
         }
     }
 }
@@ -74,10 +71,6 @@ fn standing<'a>(standing: Standing) -> Tree<'a> {
         "behind_low" => standing.behind.map(|gap| gap.low),
         "behind_high" => standing.behind.map(|gap| gap.high),
     }
-}
-
-fn interval<'a>(interval: Interval) -> Tree<'a> {
-    object! { "estimate" => interval.estimate, "low" => interval.low, "high" => interval.high }
 }
 
 fn summary<'a>(summary: Summary) -> Tree<'a> {

@@ -3,7 +3,7 @@
 use robfolio_core::internal::text;
 
 use super::{Backtested, Judged};
-use crate::app::output::{Yearly, percent};
+use crate::app::output::{Yearly, lead_over, percent};
 use crate::simulate::{Criterion, Standing};
 
 /// A criterion as the tables, sentences and charts name it.
@@ -83,16 +83,6 @@ impl Backtested {
             };
             text::list(self.strategies.iter().filter(chosen).map(Judged::name))
         };
-        match (behind(true).as_str(), behind(false).as_str()) {
-            ("", "") => "There is too little here to tell that from noise.".into(),
-            (clear, "") => {
-                format!("Its lead over {clear} is more than noise (95% block bootstrap).")
-            }
-            ("", close) => format!("Its lead over {close} is within noise (95% block bootstrap)."),
-            (clear, close) => format!(
-                "Its lead over {clear} is more than noise; over {close} it is not (95% block \
-                 bootstrap)."
-            ),
-        }
+        lead_over(&behind(true), &behind(false))
     }
 }

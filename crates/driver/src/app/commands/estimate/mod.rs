@@ -1,5 +1,6 @@
 //! One estimate, with its diagnostics.
 
+mod forecast;
 mod page;
 
 use std::io::{self, Write};
@@ -8,6 +9,7 @@ use robfolio_core::internal::{summary, text};
 
 use crate::Returns;
 use crate::app::error::Result;
+use crate::app::estimators::{Diagnosis, Weighting};
 use crate::app::options::{EstimatorName, EstimatorSpec, defaults};
 use crate::app::output::{Facts, Findings, Sheet, Subject, Tree, object, percent};
 use crate::app::run::Run;
@@ -25,6 +27,7 @@ struct Estimated {
     estimator: EstimatorSpec,
     returns: Returns,
     fit: Fit,
+    weighting: Option<Weighting>,
 }
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
@@ -34,8 +37,8 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let fitter = scope.fitter()?;
     let returns = run.returns(scope.window())?;
     Workload::of_one(returns.observations(), returns.assets().len()).check()?;
-    let fit = fitter.diagnose(&returns)?;
-    Ok(Box::new(Estimated { subject: Subject::from(&returns), estimator, returns, fit }))
+    let Diagnosis { fit, weighting } = fitter.diagnose(&returns)?;
+    Ok(Box::new(Estimated { subject: Subject::from(&returns), estimator, returns, fit, weighting }))
 }
 
 impl Estimated {
@@ -105,6 +108,9 @@ impl Findings for Estimated {
     }
 
     fn finding(&self) -> Vec<String> {
+        if let Some(weighting) = &self.weighting {
+            return self.forecast_finding(weighting);
+        }
         let name = &self.estimator;
         let rows = self.returns.observations();
         let count = self.fit.outliers.len();
@@ -131,6 +137,7 @@ impl Findings for Estimated {
             .add("rows in the raw fit", fit.raw.as_ref().map(|raw| raw.subset.len()))
             .add("rows after reweighting", fit.kept.as_ref().map(Vec::len))
             .add("shrinkage", fit.shrinkage)
+            .add("level against the usual", self.weighting.as_ref().map(|one| one.level))
             .add("breakdown point", fit.breakdown_point)
             .add("condition number", fit.condition_number)
             .add("outlier cutoff", fit.cutoff);
@@ -138,8 +145,13 @@ impl Findings for Estimated {
         if (2..=SHOWN).contains(&self.returns.assets().len()) {
             tables.push(self.correlations());
         }
-        if !fit.outliers.is_empty() {
-            tables.push(self.outliers(SHOWN));
+        // Under today's forecast, past rows are outliers for having come at another level of risk.
+        let rows = match &self.weighting {
+            Some(weighting) => self.clipped(weighting, SHOWN),
+            None => self.outliers(SHOWN),
+        };
+        if !rows.rows().is_empty() {
+            tables.push(rows);
         }
         tables
     }
@@ -191,6 +203,9 @@ impl Findings for Estimated {
                 "scatter" => &raw.scatter,
                 "log_det" => raw.log_det,
                 "log_volume" => raw.log_volume,
+            }),
+            "forecast" => self.weighting.as_ref().map(|weighting| {
+                forecast::json(weighting, fit.moments.effective_observations())
             }),
             "volume_path" => Tree::list(fit.volume_path.iter().map(|step| object! {
                 "rows" => step.rows,

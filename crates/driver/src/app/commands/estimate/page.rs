@@ -16,14 +16,18 @@ const LISTED: usize = 12;
 impl Estimated {
     pub(super) fn draw(&self, mut page: Page) -> Page {
         let fit = &self.fit;
-        if let Some(distances) = &fit.distances {
+        if let Some(weighting) = &self.weighting {
+            page = self.draw_forecast(page, weighting);
+        } else if let Some(distances) = &fit.distances {
             let share = fit.outliers.len() as f64 / distances.len() as f64;
             page = page
                 .key_figure("Outliers", fit.outliers.len().to_string())
                 .key_figure("Their share of the observations", percent(share))
                 .section(self.distances(distances));
         }
-        page = page.key_figure("Breakdown point", percent(fit.breakdown_point));
+        if self.weighting.is_none() {
+            page = page.key_figure("Breakdown point", percent(fit.breakdown_point));
+        }
         if let Some(shrinkage) = fit.shrinkage {
             page = page.key_figure("Shrinkage", percent(shrinkage));
         }
