@@ -165,7 +165,7 @@ def test_a_result_prints_shows_saves_and_pickles(prices, file, program, tmp_path
 
 def test_help_and_signatures_list_the_options():
     assert {"data", "window", "from_"} <= set(inspect.signature(robfolio.backtest).parameters)
-    assert "window" not in inspect.signature(robfolio.optimize).parameters
+    assert "every" not in inspect.signature(robfolio.optimize).parameters
     assert "ledoit-wolf" in robfolio.estimate.__doc__
 
 
@@ -182,10 +182,13 @@ def test_a_backtest_has_its_verdict_after_costs():
 
 @pytest.mark.parametrize("is_dated", [True, False])
 def test_scores_and_forecasts_are_labelled(is_dated):
-    prices = robfolio.simulate(market="student-t", degrees=3, periods=300).values
+    prices = robfolio.simulate(periods=300).values.copy()
+    prices.iloc[250, 1] *= 1.3
     prices = prices if is_dated else prices.set_axis([f"day {row}" for row in range(301)])
     returns = prices.pct_change()[1:]
-    result = robfolio.score(prices, estimator=["sample", "tempered:memory=2"], window=150, every=150)
+    result = robfolio.score(
+        prices, estimator=["sample", "tempered:memory=2"], window=150, every=150
+    )
     wanted = multivariate_normal(cov=returns[:150].cov()).logpdf(returns[150:])
     np.testing.assert_allclose(result.log_likelihoods["sample"], wanted)
     assert result.log_likelihoods.index.equals(returns.index[150:])

@@ -12,7 +12,7 @@ from robfolio import DataError, InfeasibleError, RobfolioWarning
     ("options", "kind", "words"),
     [
         ({"max_wieght": 0.5}, TypeError, "did you mean max_weight"),
-        ({"window": 5}, TypeError, "optimize takes no option 'window'"),
+        ({"every": 5}, TypeError, "optimize takes no option 'every'"),
         ({"report": "a.html"}, TypeError, "to_html"),
         ({"estimator": "mdc"}, ValueError, "^estimator: .* did you mean mcd"),
         ({"max_weight": np.nan}, ValueError, "^max_weight: 'nan' is not a number"),

@@ -45,14 +45,6 @@ impl Error {
         Self { kind: Kind::File, message: format!("cannot read {}: {error}", path.display()) }
     }
 
-    /// Adds what may be the real cause: options that look as if they were in another unit.
-    pub(super) fn with_doubts(mut self, doubts: &[String]) -> Self {
-        for doubt in doubts {
-            self.message += &format!(". Note that {doubt}");
-        }
-        self
-    }
-
     /// Says where it happened.
     pub(super) fn within(self, place: impl std::fmt::Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }

@@ -101,11 +101,19 @@ impl Job {
             // Its settings and warnings are those that the parts recorded.
             Command::Merge => return commands::study::merge(&run),
         };
-        let findings = work(&mut run).map_err(|error| error.with_doubts(&run.doubts))?;
+        let findings = work(&mut run).map_err(|mut error| {
+            // An option in the wrong unit may be the real cause, and a refusal shows no warnings.
+            for doubt in &run.doubts {
+                error.message += &format!(". Note that {}", doubt.warning);
+            }
+            error
+        })?;
 
-        let mut warnings = notes.clone();
-        warnings.extend(options.idle().chain(run.doubts).chain(run.warnings));
         let mut settings = options.used();
+        let doubts = run.doubts.into_iter().filter(|doubt| settings.contains_key(doubt.option));
+        let mut warnings = notes.clone();
+        warnings
+            .extend(options.idle().chain(doubts.map(|doubt| doubt.warning)).chain(run.warnings));
         if SINGLE_FITS.contains(*command) && settings.contains_key("window") {
             // Written as a configuration, the settings repeat the run.
             settings.insert("version".into(), WINDOWED_FITS_VERSION.into());

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::command::Command;
 use super::options::{Options, Setting};
+use super::units::Doubt;
 use crate::Progress;
 use crate::io::Source;
 
@@ -27,7 +28,7 @@ pub(super) struct Run<'a> {
     pub progress: &'a dyn Progress,
     pub warnings: Vec<String>,
     /// Warnings of options in the wrong unit, which may also be why a run is refused.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Doubt>,
 }
 
 impl Run<'_> {

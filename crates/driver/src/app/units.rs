@@ -22,17 +22,30 @@ const LARGEST_POSITION: f64 = 5.0;
 /// A cost from which 0.05 more likely means 0.05%.
 const DEAREST_TRADE: f64 = 0.05;
 
-/// A warning for each option that looks yearly or like a percent, given the assets of `panel`.
-pub(super) fn doubts(options: &Options, panel: &Panel) -> Vec<String> {
-    let mut warnings = Vec::new();
+/// A warning that an option looks yearly, or like a percent.
+pub(super) struct Doubt {
+    /// The option's name.
+    pub option: &'static str,
+    pub warning: String,
+}
+
+/// The doubts about all options, given the assets of `panel`.
+pub(super) fn doubts(options: &Options, panel: &Panel) -> Vec<Doubt> {
     let periods = panel.periods_per_year();
-    warnings.extend(doubtful_rate(&options.risk_free, HIGHEST_RATE, periods));
-    warnings.extend(doubtful_rate(&options.min_return, HIGHEST_RETURN, periods));
-    if options.max_risk.peek().is_some() || options.max_var.peek().is_some() {
-        warnings.extend(doubtful_risks(options, panel));
+    let mut doubts = Vec::new();
+    for (option, setting, highest) in [
+        ("risk-free", &options.risk_free, HIGHEST_RATE),
+        ("min-return", &options.min_return, HIGHEST_RETURN),
+    ] {
+        if let Some(warning) = doubtful_rate(setting, highest, periods) {
+            doubts.push(Doubt { option, warning });
+        }
     }
-    warnings.extend(doubtful_shares(options));
-    warnings
+    if options.max_risk.peek().is_some() || options.max_var.peek().is_some() {
+        doubts.extend(doubtful_risks(options, panel));
+    }
+    doubts.extend(doubtful_shares(options));
+    doubts
 }
 
 fn doubtful_rate(setting: &Setting<Amount>, highest: f64, periods: Option<f64>) -> Option<String> {
@@ -69,7 +82,7 @@ fn yearly_advice(value: f64) -> String {
     format!("for a yearly figure, write {}%/yr", (percents * 1e6).round() / 1e6)
 }
 
-fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<String> {
+fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<Doubt> {
     let volatility = |column: usize| {
         let known = panel.column(column).iter().copied().filter(|value| !value.is_nan());
         summary::standard_deviation(&known.collect::<Vec<f64>>())
@@ -83,60 +96,68 @@ fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<String> {
         Scaling::Volatility.per_period(HIGHEST_VOLATILITY, year).max(2.0 * usual)
     });
 
-    let mut warnings = Vec::new();
+    let mut doubts = Vec::new();
     for &cap in options.max_risk.peek().into_iter().flatten() {
-        if cap.is_yearly {
-            warnings.extend(like_percent_a_year("--max-risk", cap));
-        } else if cap.value > greatest.min(wild) {
-            warnings.push(format!(
-                "--max-risk {} is per period, in which the median asset has a volatility of {}, so \
-                 it will hardly bind; {}",
-                text::number(cap.value),
-                text::number(usual),
-                yearly_advice(cap.value)
-            ));
-        }
+        let warning = if cap.is_yearly {
+            like_percent_a_year("--max-risk", cap)
+        } else {
+            (cap.value > greatest.min(wild)).then(|| {
+                format!(
+                    "--max-risk {} is per period, in which the median asset has a volatility of {}, \
+                     so it will hardly bind; {}",
+                    text::number(cap.value),
+                    text::number(usual),
+                    yearly_advice(cap.value)
+                )
+            })
+        };
+        doubts.extend(warning.map(|warning| Doubt { option: "max-risk", warning }));
     }
     // No tail that a value at risk is quoted for lies four volatilities out.
     for &loss in options.max_var.peek().into_iter().flatten() {
         if loss > 4.0 * greatest.min(wild) {
-            warnings.push(format!(
+            let warning = format!(
                 "--max-var {} is a loss in one period, as a fraction, and the median asset has a \
                  volatility of {}, so it will hardly bind; it may be yearly, or a percent",
                 text::number(loss),
                 text::number(usual)
-            ));
+            );
+            doubts.push(Doubt { option: "max-var", warning });
         }
     }
-    warnings
+    doubts
 }
 
 /// Shares of the portfolio's value that look like percents.
-fn doubtful_shares(options: &Options) -> Vec<String> {
+fn doubtful_shares(options: &Options) -> Vec<Doubt> {
     let is_short = options.allow_short.peek() == Some(&true);
     let position = if is_short { LARGEST_POSITION } else { 1.0 };
-    let mut shares = Vec::new();
-    for (setting, largest) in [
-        (&options.max_weight, position),
-        (&options.min_weight, LARGEST_POSITION),
-        (&options.max_turnover, 2.0 * position),
-        (&options.cost, DEAREST_TRADE.next_down()),
+    let mut doubts = Vec::new();
+    for (option, setting, largest) in [
+        ("max-weight", &options.max_weight, position),
+        ("min-weight", &options.min_weight, LARGEST_POSITION),
+        ("max-turnover", &options.max_turnover, 2.0 * position),
+        ("cost", &options.cost, DEAREST_TRADE.next_down()),
     ] {
-        if let Some(&value) = setting.peek() {
-            shares.push((setting.flag(), value, largest));
+        if let Some(&share) = setting.peek().filter(|share| share.abs() > largest) {
+            doubts.push(Doubt { option, warning: like_percent(&setting.flag(), share) });
         }
     }
     for group in options.group.peek().into_iter().flatten() {
-        shares.push((format!("the maximum of --group {}", group.name), group.max, position));
+        if group.max.is_finite() && group.max > position {
+            let warning =
+                like_percent(&format!("the maximum of --group {}", group.name), group.max);
+            doubts.push(Doubt { option: "group", warning });
+        }
     }
-    let doubtful = shares.into_iter().filter(|(_, x, largest)| x.is_finite() && x.abs() > *largest);
-    let describe = |(flag, value, _): (String, f64, f64)| {
-        let given = text::number(value);
-        let fraction = text::number(value / 100.0);
-        format!(
-            "{flag} is {:.0}%, as {given} is a fraction; for {given}%, write {fraction}",
-            100.0 * value
-        )
-    };
-    doubtful.map(describe).collect()
+    doubts
+}
+
+fn like_percent(what: &str, share: f64) -> String {
+    let given = text::number(share);
+    let fraction = text::number(share / 100.0);
+    format!(
+        "{what} is {:.0}%, as {given} is a fraction; for {given}%, write {fraction}",
+        100.0 * share
+    )
 }

@@ -104,8 +104,11 @@ def _frame(frame: pd.DataFrame, in_utc: bool) -> tuple[Source, Origin | None]:
         values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
     values = aligned(values.astype(np.float64, copy=False))
     times = times_of(index)
-    if _has_date_column(frame, values):
-        return _as_file(frame), Origin(names, None, None, None, None)
+    if times is None and (dates := _date_column(frame, values)) is not None:
+        # Under this heading the reader takes them for dates, whatever their digits.
+        headings = ["date" if place == dates else name for place, name in enumerate(names)]
+        renamed = frame.set_axis(headings, axis=1).reset_index(drop=True)
+        return _as_file(renamed), Origin(names, columns, None, None, None)
     if times is None:
         if index.nlevels > 1 or _is_written_dates(index):
             return _as_file(frame), Origin(names, columns, None, None, None)
@@ -157,24 +160,26 @@ def _are_numeric_dates(name: object, values: Floats) -> bool:
     return bool(is_month.all() and ((days >= 1) & (days <= 31)).all() and np.ptp(values) > 0)
 
 
-def _has_date_column(frame: pd.DataFrame, values: Floats) -> bool:
-    """Whether a frame of numbers has its dates among them, where they would pass for an asset."""
-    if len(frame) == 0 or times_of(frame.index) is not None:
-        return False
+def _date_column(frame: pd.DataFrame, values: Floats) -> int | None:
+    """Where a frame of numbers has its dates among them, in which they would pass for an asset."""
+    if len(frame) == 0:
+        return None
     # The first row rules out nearly every column at once.
-    suspects = np.flatnonzero((values[0] >= 1000) & (values[0] == np.floor(values[0])))
-    return any(_are_numeric_dates(frame.columns[j], values[:, j]) for j in suspects)
+    suspects = np.flatnonzero((values[0] >= 1000) & (values[0] == np.floor(values[0]))).tolist()
+    return next((j for j in suspects if _are_numeric_dates(frame.columns[j], values[:, j])), None)
 
 
 def _as_file(frame: pd.DataFrame, name: str = "the frame") -> File:
     """A frame that is not plainly numbers by asset is left to the reader's detection."""
     index = frame.index
     keep = index.nlevels > 1 or times_of(index) is not None or _is_written_dates(index)
+    if keep and index.nlevels == 1:
+        frame = frame.rename_axis("date")
     # A column of whole numbers that once had a NaN is of floats, and 20210104.0 is no date.
     return f"{name} as CSV", frame.to_csv(index=keep, float_format=_digits).encode()
 
 
-def _digits(value: float) -> str:
+def _digits(value: Any) -> str:
     return repr(float(value)).removesuffix(".0")
 
 

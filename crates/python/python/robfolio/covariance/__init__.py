@@ -23,7 +23,7 @@ __all__ = [
 
 for _class in missing_classes():
     globals()[_class.__name__] = _class
-    __all__ += [_class.__name__]  # noqa: PLE0604
+    __all__ += [_class.__name__]
 
 # Pickles then give the public names, which stay put.
 for _name in __all__:

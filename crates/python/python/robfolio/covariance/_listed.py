@@ -28,7 +28,8 @@ def make_class(name: str, options: Sequence[str]) -> type[Estimator]:
     def initialise(self: Estimator, **given: Any) -> None:
         if unknown := given.keys() - defaults.keys():
             raise TypeError(f"{type(self).__name__} takes no parameter {min(unknown)!r}")
-        vars(self).update(defaults | given)
+        for parameter, value in (defaults | given).items():
+            setattr(self, parameter, value)
 
     def configure(self: Estimator, settings: Settings, rows: int, columns: int) -> None:
         for parameter, _, field, checked in taken:
@@ -42,7 +43,7 @@ def make_class(name: str, options: Sequence[str]) -> type[Estimator]:
     ]
     vars(initialise)["__signature__"] = inspect.Signature([own, *keywords])
     members = {
-        "__doc__": f'The estimator "{name}" of `robfolio.estimate`, with its options as parameters.',
+        "__doc__": f'The estimator "{name}" of `robfolio.estimate`, with its options.',
         "__init__": initialise,
         "_configure": configure,
         "_name": name,

@@ -179,7 +179,9 @@ class Mrcd(_Robust):
     _name = "mrcd"
     shrinkage_: float
 
-    def __init__(self, *, store_precision: bool = True, coverage: float = check.DEFAULTS["coverage"]) -> None:
+    def __init__(
+        self, *, store_precision: bool = True, coverage: float = check.DEFAULTS["coverage"]
+    ) -> None:
         self.store_precision = store_precision
         self.coverage = coverage
 
