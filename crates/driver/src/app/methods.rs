@@ -4,7 +4,7 @@ use super::error::{Error, Result};
 use super::options::{MethodName, Options, Scaling, only_value};
 use crate::Year;
 use crate::optimize::{
-    Algorithm, Allocator, Chance, Eigen, Equal, Erc, HistoricalVar, Limit, MaxReturn, MaxSharpe,
+    Allocator, Chance, Eigen, Equal, Erc, HistoricalVar, Limit, MaxReturn, MaxSharpe,
     MinCvar, MinVariance, Predictable, Resampled, Robust, Utility,
 };
 use crate::pipeline::Method;
@@ -127,7 +127,7 @@ fn min_variance(request: &Request<'_>) -> Result<Method> {
 fn utility(request: &Request<'_>) -> Result<Method> {
     let risk_aversion = match request.level {
         Some(Level::RiskAversion(value)) => value,
-        _ => request.options.risk_aversion.single_or(1.0)?,
+        _ => request.options.risk_aversion.single_or(Utility::DEFAULT_RISK_AVERSION)?,
     };
     checked(Utility::new().risk_aversion(risk_aversion))
 }
@@ -172,7 +172,7 @@ fn historical_var(request: &Request<'_>) -> Result<Method> {
 
 fn predictable(request: &Request<'_>) -> Result<Method> {
     let options = request.options;
-    let algorithm = options.algorithm.or(Algorithm::Cholesky);
+    let algorithm = options.algorithm.or(Predictable::DEFAULT_ALGORITHM);
     checked(Predictable::new().lag(options.lag.value()).algorithm(algorithm))
 }
 

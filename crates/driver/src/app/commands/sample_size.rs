@@ -14,7 +14,9 @@ use crate::optimize::{Guarantee, SampleSize};
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
     let size = SampleSize::new(options.asset_count.value()).discards(options.discards.value());
-    Ok(Box::new(size.breach(options.breach.value()).beta(options.beta.value()).run()?))
+    let breach = options.breach.or(SampleSize::DEFAULT_BREACH);
+    let beta = options.beta.or(SampleSize::DEFAULT_BETA);
+    Ok(Box::new(size.breach(breach).beta(beta).run()?))
 }
 
 fn table(guarantee: &Guarantee) -> Table {

@@ -4,6 +4,7 @@ use super::defaults;
 use super::setting::Spec;
 use crate::app::command::Command;
 use crate::app::estimators::ESTIMATORS;
+use crate::optimize::SampleSize as Size;
 
 impl Spec {
     /// What it does, with its default.
@@ -54,9 +55,9 @@ impl Spec {
             }
             ("samples", _) => (self.purpose.into(), commas([defaults::samples(command)])),
             ("breach", SampleSize) => {
-                ("The share of resamples that may break the limit".into(), own_default)
+                ("The share of resamples that may break the limit".into(), commas([Size::DEFAULT_BREACH]))
             }
-            ("beta", SampleSize) => ("The chance that the guarantee fails".into(), own_default),
+            ("beta", SampleSize) => ("The chance that the guarantee fails".into(), commas([Size::DEFAULT_BETA])),
             ("format", Command::Simulate) => {
                 ("csv, json or table".into(), Some("csv, or as -o ends".into()))
             }

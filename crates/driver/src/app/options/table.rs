@@ -14,7 +14,7 @@ use crate::DEFAULT_SEED;
 use crate::app::command::*;
 use crate::forecast::DEFAULT_MEMORY;
 use crate::io::{DecimalMark, Frequency, Input};
-use crate::optimize::{Algorithm, Chance, HistoricalVar, Limit, SampleSize, Uncertainty};
+use crate::optimize::{Algorithm, Chance, Eigen, Frontier, HistoricalVar, Limit, Predictable, Robust, SampleSize, Uncertainty};
 use crate::pipeline::{MOST_RESAMPLES, ResamplePlan};
 use crate::realized::{BarStamp, Decay, Measure, Realized, Rejection, Session};
 use crate::scatter::{Consistency, DEFAULT_COVERAGE, MAX_STARTS};
@@ -88,7 +88,7 @@ options! {
             "rcov, bipower, rowcov-mcd or rowcov-pcs";
         market: MarketKind = MarketKind::Gaussian, "NAME", SIMULATE, Any,
             "gaussian, student-t, factor, contaminated or jump-diffusion";
-        points: usize = 20, "N", FRONTIER, Within(2.0, 1e4),
+        points: usize = Frontier::DEFAULT_POINTS, "N", FRONTIER, Within(2.0, 1e4),
             "Portfolios on the frontier";
     }
     "Windows and trading" {
@@ -175,19 +175,19 @@ options! {
             "calibrated: the chance of breaking the cap";
         uncertainty: Uncertainty = Uncertainty::default(), "SET", ALLOCATES, Any,
             "robust: ellipsoid, box or bayes";
-        mean_confidence: f64 = 0.95, "P", ALLOCATES, Any,
+        mean_confidence: f64 = Robust::DEFAULT_CONFIDENCE, "P", ALLOCATES, Any,
             "robust: of the means; 0 is off";
-        scatter_confidence: f64 = 0.95, "P", ALLOCATES, Any,
+        scatter_confidence: f64 = Robust::DEFAULT_CONFIDENCE, "P", ALLOCATES, Any,
             "robust: of the covariances";
         exact: bool, "", ALLOCATES, Any, "historical-var: solve the integer program";
         time_limit: f64 = HistoricalVar::DEFAULT_TIME_LIMIT, "SECONDS", ALLOCATES, Positive,
             "The time for that";
         factors: PathBuf, "FILE", OPTIMIZE.and(WALKS), Any, "predictable: the factors [default: the assets]";
         factor_input: Input, "KIND", OPTIMIZE.and(WALKS), Any, "What their numbers are [default: as --input]";
-        lag: usize = 1, "N", ALLOCATES, Any,
+        lag: usize = Predictable::DEFAULT_LAG, "N", ALLOCATES, Any,
             "predictable: periods that the factors lead by";
         algorithm: Algorithm, "NAME", ALLOCATES, Any, "predictable, eigen: cholesky, power or qr";
-        eigen_rank: usize = 0, "K", ALLOCATES, Any, "eigen: which eigenvalue, 0 the smallest";
+        eigen_rank: usize = Eigen::DEFAULT_RANK, "K", ALLOCATES, Any, "eigen: which eigenvalue, 0 the smallest";
     }
     "Constraints (fully invested and long only by default)" {
         allow_short: bool, "", CONSTRAINS, Any, "Allow negative weights";
