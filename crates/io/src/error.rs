@@ -1,5 +1,6 @@
 //! What can go wrong in reading and writing.
 
+use robfolio_core::internal::text::flags_as_settings;
 use std::io;
 
 use robfolio_core::Stamp;
@@ -11,7 +12,7 @@ use crate::text::{printable, shown};
 #[non_exhaustive]
 pub enum Error {
     /// A setting is wrong whatever the data: bad usage, where all other variants are bad data.
-    #[error("{flag}: {}", printable(reason))]
+    #[error("{}: {}", flags_as_settings(flag), printable(reason))]
     #[non_exhaustive]
     Setting {
         /// The command line's name for the setting.
@@ -69,7 +70,7 @@ pub enum Error {
     /// An asset has two different values for one date.
     #[error(
         "{} has different values for {date}, in {} and in {}; remove one, or if they are \
-         different assets, give them different names (--columns can name the column of tickers)",
+         different assets, give them different names (`columns` can name the column of tickers)",
         shown(asset),
         printable(first),
         printable(second)
@@ -113,7 +114,7 @@ pub enum Error {
         limit: u64,
     },
     /// The system has too little memory for the data.
-    #[error("the data do not fit in memory; use fewer files, or select some with --assets")]
+    #[error("the data do not fit in memory; use fewer files, or select some with `assets`")]
     Memory,
     /// The values cannot be labelled returns.
     #[error("{}", printable(&.0.to_string()))]

@@ -95,7 +95,7 @@ impl Holdings {
             let place = places.get(asset).or_else(|| places.get(&asset.to_lowercase()));
             let Some(&place) = place else {
                 let hint = crate::text::hint(asset, assets);
-                let hint = format!("it is in --holdings but not in the data; {hint}");
+                let hint = format!("it is in `holdings` but not in the data; {hint}");
                 return Err(Error::UnknownAsset { asset: asset.clone(), hint });
             };
             weights[place] += weight;

@@ -132,7 +132,7 @@ impl Constraints {
         if let Some(weight) = self.min_weight {
             require_finite("--min-weight", weight)?;
             let valid = weight >= 0.0 || self.allow_short;
-            require("--min-weight", weight, valid, "at least 0 without --allow-short")?;
+            require("--min-weight", weight, valid, "at least 0 without `allow_short`")?;
         }
         if let Some(weight) = self.max_weight {
             require_finite("--max-weight", weight)?;

@@ -1,13 +1,13 @@
 //! Why there is no portfolio.
 
-use robfolio_core::internal::text::{list, number};
+use robfolio_core::internal::text::{flags_as_settings, list, number};
 
 /// Bad settings or data, a problem without a solution, or a solver's failure.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A setting is out of its range.
-    #[error("{flag} must be {expected}, not {}", number(*.value))]
+    #[error("{} must be {expected}, not {}", flags_as_settings(.flag), number(*.value))]
     #[non_exhaustive]
     Setting {
         /// The setting, as the command line spells it.
@@ -18,7 +18,7 @@ pub enum Error {
         expected: &'static str,
     },
     /// The problem lacks something that the method or a constraint needs.
-    #[error("{user} needs {need}")]
+    #[error("{} needs {need}", flags_as_settings(.user))]
     #[non_exhaustive]
     Missing {
         /// The method or constraint.
@@ -61,7 +61,7 @@ pub enum Error {
         advice: String,
     },
     /// The method takes no such constraint.
-    #[error("{method} cannot honour {constraint}; leave it out or choose another method")]
+    #[error("{method} cannot honour {}; leave it out or choose another method", flags_as_settings(.constraint))]
     #[non_exhaustive]
     Unsupported {
         /// The method.
@@ -70,7 +70,7 @@ pub enum Error {
         constraint: String,
     },
     /// The method has only one portfolio, and that breaks a constraint.
-    #[error("{method} cannot honour {breach}; loosen the constraint or choose another method")]
+    #[error("{method} cannot honour {}; loosen the constraint or choose another method", flags_as_settings(.breach))]
     #[non_exhaustive]
     Breach {
         /// The method.
@@ -79,7 +79,7 @@ pub enum Error {
         breach: String,
     },
     /// No weights satisfy the constraints.
-    #[error("no fully invested portfolio meets {}; {advice}", list(.constraints))]
+    #[error("no fully invested portfolio meets {}; {advice}", flags_as_settings(&list(.constraints)))]
     #[non_exhaustive]
     Conflict {
         /// Constraints that cannot all hold, and could without any one of them.
@@ -89,7 +89,8 @@ pub enum Error {
     },
     /// The limit on risk or return is out of reach.
     #[error(
-        "no portfolio meets {flag} {}{scope}; the nearest limit that can be met is {}",
+        "no portfolio meets {} {}{scope}; the nearest limit that can be met is {}",
+ flags_as_settings(.flag),
         number(*.limit),
         attainable(*.nearest, *.nearest > *.limit)
     )]
@@ -107,7 +108,7 @@ pub enum Error {
     /// Nothing is expected to earn more than the risk-free rate.
     #[error(
         "the highest expected return, {}, is not above the risk-free rate of {}; lower \
-         --risk-free (it is per period) or use -m min-variance",
+         `risk_free` (it is per period) or use `method=min-variance`",
         number(*.highest),
         number(*.rate)
     )]
@@ -119,14 +120,14 @@ pub enum Error {
         highest: f64,
     },
     /// Ever larger short sales keep improving the objective.
-    #[error("{reason}; bound the weights with --min-weight or --max-weight")]
+    #[error("{reason}; bound the weights with `min_weight` or `max_weight`")]
     #[non_exhaustive]
     Unbounded {
         /// What has no bound.
         reason: &'static str,
     },
     /// A solver stopped without an answer that passes the checks.
-    #[error("the solver failed: {reason}")]
+    #[error("the solver failed: {}", flags_as_settings(.reason))]
     #[non_exhaustive]
     Solver {
         /// Its status, or the check that failed.

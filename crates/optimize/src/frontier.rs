@@ -145,7 +145,7 @@ impl Frontier {
                 if self.resampled { "each resample's best asset".into() } else { number(end) };
             warnings.push(format!(
                 "short sales leave no highest return, so the frontier stops at {end}; \
-                 --min-weight or --max-weight gives it an end"
+                 `min_weight` or `max_weight` gives it an end"
             ));
         }
         for warning in points.iter().flat_map(|point| &point.warnings) {

@@ -168,7 +168,7 @@ impl<'a> Problem<'a> {
             return Ok(&[]);
         }
         let Some(holdings) = self.holdings else {
-            let need = "the weights held now; give them with --holdings";
+            let need = "the weights held now; give them with `holdings`";
             return Err(Error::Missing { user: "--max-turnover".into(), need });
         };
         self.check_one_per_asset("holdings", holdings)?;
@@ -200,7 +200,7 @@ impl<'a> Problem<'a> {
     /// The resamples, which the method named `user` cannot do without.
     pub(crate) fn resampled(&self, user: String) -> Result<&'a [Moments], Error> {
         if self.resamples.is_empty() {
-            return Err(Error::Missing { user, need: "at least one resample; set --resamples" });
+            return Err(Error::Missing { user, need: "at least one resample; set `resamples`" });
         }
         for resample in self.resamples {
             self.check_same_assets("resamples", resample.assets())?;

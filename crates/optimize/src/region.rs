@@ -200,7 +200,7 @@ impl<'a> Region<'a> {
             // Listed in the group's order, and each once.
             let absent = list(assets.iter().filter(|asset| unmatched.remove(asset)));
             self.warnings
-                .push(format!("--group {name} counts {absent} as 0: not among the assets"));
+                .push(format!("`group` {name} counts {absent} as 0: not among the assets"));
         }
         let is_empty = !coefficients.contains(&1.0);
         self.add_row(NamedRow {

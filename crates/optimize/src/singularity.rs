@@ -76,7 +76,7 @@ impl Singularity {
             Self::DependentAssets(_) => "leave one of them out".into(),
             // Two rows give correlations of ±1 with no sampling error in sight, so none is shrunk.
             Self::FewRows { rows: 0..=2, .. } => "give more observations".into(),
-            Self::FewRows { .. } => "give more observations or use -e shrinkage".into(),
+            Self::FewRows { .. } => "give more observations or use `estimator=shrinkage`".into(),
         }
     }
 

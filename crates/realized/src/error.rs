@@ -1,5 +1,6 @@
 //! What can go wrong between quotes and forecasts.
 
+use robfolio_core::internal::text::flags_as_settings;
 use robfolio_core::Stamp;
 
 /// Quotes, settings or a history that give no grid, measure or forecast.
@@ -7,7 +8,7 @@ use robfolio_core::Stamp;
 #[non_exhaustive]
 pub enum Error {
     /// A setting is outside its range.
-    #[error("{flag} must be {expected}, not {found}")]
+    #[error("{} must be {expected}, not {found}", flags_as_settings(flag))]
     #[non_exhaustive]
     Setting {
         /// The command line's name for it.
@@ -38,14 +39,14 @@ pub enum Error {
         time: Stamp,
     },
     /// Trades have no interval of their own.
-    #[error("{asset} holds trades, not regular bars; say how to sample them, as in --interval 5m")]
+    #[error("{asset} holds trades, not regular bars; say how to sample them, as in `interval` 5m")]
     #[non_exhaustive]
     IntervalNeeded {
         /// The asset.
         asset: String,
     },
     /// The grid does not fall on the ends of an asset's bars.
-    #[error("the bars of {asset} are {bar} long, so --interval must be a multiple of {bar}")]
+    #[error("the bars of {asset} are {bar} long, so `interval` must be a multiple of {bar}")]
     #[non_exhaustive]
     IntervalWithinBar {
         /// The asset.
@@ -64,7 +65,7 @@ pub enum Error {
         asset: String,
     },
     /// No quote of an asset is left.
-    #[error("{asset} has no observations within the session; check --session and --timezone")]
+    #[error("{asset} has no observations within the session; check `session` and `timezone`")]
     #[non_exhaustive]
     NoQuotes {
         /// The asset.
@@ -73,7 +74,7 @@ pub enum Error {
     /// Two assets are stamped by different clocks.
     #[error(
         "{first} and {second} have different UTC offsets on {date}; \
-         name the zone in which days are counted, as in --timezone Europe/London"
+         name the zone in which days are counted, as in `timezone` Europe/London"
     )]
     #[non_exhaustive]
     MixedOffsets {
@@ -96,7 +97,7 @@ pub enum Error {
     /// The grid would not fit in memory.
     #[error(
         "the work would hold more than {limit} numbers; \
-         use a longer --interval, fewer --assets, or fewer days (--from, --to)"
+         use a longer `interval`, fewer `assets`, or fewer days (`from`, `to`)"
     )]
     #[non_exhaustive]
     TooLarge {
@@ -106,7 +107,7 @@ pub enum Error {
     /// No local window allows a robust fit.
     #[error(
         "no day allows the robust fit: {reason}; \
-         use a finer --interval, a wider --local-window or fewer --assets"
+         use a finer `interval`, a wider `local_window` or fewer `assets`"
     )]
     #[non_exhaustive]
     NoRobustDay {
@@ -114,7 +115,7 @@ pub enum Error {
         reason: String,
     },
     /// A forecast has too little to go on.
-    #[error("{purpose} needs {needed} earlier observations and has {found}; raise --window")]
+    #[error("{purpose} needs {needed} earlier observations and has {found}; raise `window`")]
     #[non_exhaustive]
     ShortHistory {
         /// What was being done.
@@ -127,7 +128,7 @@ pub enum Error {
     /// No decay gives a positive definite forecast.
     #[error(
         "the decay cannot be fitted, as the forecast for {assets} is singular; \
-         leave out constant or twin assets, or give a number to --decay"
+         leave out constant or twin assets, or give a number to `decay`"
     )]
     #[non_exhaustive]
     SingularForecast {

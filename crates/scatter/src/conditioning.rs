@@ -47,7 +47,7 @@ pub fn near_singularity(moments: &Moments, weights: &[f64], estimator: &str) -> 
 }
 
 pub fn near_copy_warning(copies: Vec<&String>, is_shrunk: bool) -> Option<String> {
-    let alternative = if is_shrunk { "" } else { ", or use -e shrinkage" };
+    let alternative = if is_shrunk { "" } else { ", or use `estimator=shrinkage`" };
     (!copies.is_empty()).then(|| {
         format!(
             "the scatter is nearly singular: other assets all but replicate {}; leave one \

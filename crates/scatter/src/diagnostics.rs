@@ -89,7 +89,7 @@ fn no_distances(returns: &Returns) -> String {
     // Ledoit and Wolf's target has no variance if no asset has, and two rows give it no weight.
     let moves = |j: usize| returns.column(j).windows(2).any(|pair| pair[0] != pair[1]);
     if returns.observations() > 2 && (0..returns.assets().len()).any(moves) {
-        warning + "; -e ledoit-wolf gives a regular one"
+        warning + "; `estimator=ledoit-wolf` gives a regular one"
     } else {
         warning + "; give more rows, in which prices move"
     }

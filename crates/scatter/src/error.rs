@@ -27,7 +27,7 @@ pub enum Error {
     /// So many rows lie on one hyperplane that the estimate would be singular.
     #[error(
         "{estimator} meets an exact fit: {} in at least {rows} of the {observations} observations, \
-         which makes the scatter singular; leave {} out, or use -e {alternative}",
+         which makes the scatter singular; leave {} out, or use `estimator={alternative}`",
         relation(.assets, *.constant),
         which(.assets, *.constant)
     )]
@@ -47,7 +47,7 @@ pub enum Error {
         alternative: &'static str,
     },
     /// An option is out of its range.
-    #[error("{option} must be {allowed}, but is {value}")]
+    #[error("{} must be {allowed}, but is {value}", text::flags_as_settings(option))]
     #[non_exhaustive]
     Setting {
         /// The option's flag, such as `--coverage`.
@@ -59,7 +59,7 @@ pub enum Error {
     },
     /// An eigendecomposition did not converge.
     #[error(
-        "the eigenvalues of these returns cannot be found; look for wild values, or use -e shrinkage"
+        "the eigenvalues of these returns cannot be found; look for wild values, or use `estimator=shrinkage`"
     )]
     NoEigenvalues,
     /// The estimate is not a usable location and scatter.
@@ -106,7 +106,7 @@ fn more_rows(observations: usize) -> &'static str {
     if observations < 3 {
         "give more rows"
     } else {
-        "give more rows or fewer assets, or use -e shrinkage or -e ledoit-wolf"
+        "give more rows or fewer assets, or use `estimator=shrinkage` or `estimator=ledoit-wolf`"
     }
 }
 

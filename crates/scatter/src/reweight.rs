@@ -32,7 +32,7 @@ impl<'a> SubsetProblem<'a> {
         let mut warnings = Vec::new();
         if 2 * shape.size < shape.observations {
             warnings.push(format!(
-                "--subset-size {} is under half of the {} observations, so the fit may describe a \
+                "`subset_size` {} is under half of the {} observations, so the fit may describe a \
                  minority of them",
                 shape.size, shape.observations
             ));
@@ -109,7 +109,7 @@ impl<'a> SubsetProblem<'a> {
         if corrections.are_doubtful {
             warnings.push(format!(
                 "{observations} observations are too few for the small-sample factors of {assets} \
-                 assets, so the size of the scatter is unreliable; give more rows, or use -e mrcd"
+                 assets, so the size of the scatter is unreliable; give more rows, or use `estimator=mrcd`"
             ));
         }
         Ok(Estimate {

@@ -123,10 +123,10 @@ impl Starts {
             )
         };
         if asked > count {
-            warnings.push(format!("--starts is capped at {MAX_STARTS}: {}", chance()));
+            warnings.push(format!("`starts` is capped at {MAX_STARTS}: {}", chance()));
         } else if Self::needed(shape) > warn_above.max(count) as f64 {
             warnings.push(format!(
-                "the search is capped: {}; raise --coverage or --starts, or use -e det-mcd",
+                "the search is capped: {}; raise `coverage` or `starts`, or use `estimator=det-mcd`",
                 chance()
             ));
         }

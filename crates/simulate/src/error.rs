@@ -1,6 +1,6 @@
 //! What can stop a simulation, a backtest, a test or a study.
 
-use robfolio_core::internal::text::number;
+use robfolio_core::internal::text::{flags_as_settings, number};
 use robfolio_core::{Failure, Progress};
 
 /// Settings or data that cannot be worked with.
@@ -8,7 +8,7 @@ use robfolio_core::{Failure, Progress};
 #[non_exhaustive]
 pub enum Error {
     /// A setting is out of its range.
-    #[error("{setting} must be {allowed}, but is {}", number(*.value))]
+    #[error("{} must be {allowed}, but is {}", flags_as_settings(setting), number(*.value))]
     #[non_exhaustive]
     Setting {
         /// The setting, by its flag if it has one.
@@ -38,7 +38,7 @@ pub enum Error {
     },
     /// No asset has a window of returns with a period after it.
     #[error(
-        "a --window of {window} needs more than {window} observations in a row, but no asset has \
+        "a `window` of {window} needs more than {window} observations in a row, but no asset has \
          more than {longest}; shorten the window or give more data"
     )]
     #[non_exhaustive]
@@ -71,7 +71,7 @@ pub enum Error {
         reason: String,
     },
     /// A range of replications is not part of the study.
-    #[error("--range {start}..{end} is not within the study's replications, 0..{total}")]
+    #[error("`range` {start}..{end} is not within the study's replications, 0..{total}")]
     #[non_exhaustive]
     Range {
         /// The first replication asked for.
@@ -93,7 +93,7 @@ pub enum Error {
     /// No portfolio is safe enough to keep the cap with the confidence asked for.
     #[error(
         "no portfolio keeps its volatility under {} with a breach probability of {}; raise \
-         --max-risk to {}, raise --breach or give more observations",
+         `max_risk` to {}, raise `breach` or give more observations",
         number(*.max_risk), number(*.breach), number(*.nearest)
     )]
     #[non_exhaustive]

@@ -40,3 +40,23 @@ pub fn duration(length: Duration) -> String {
 pub fn count(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// A setting as messages name it, for each front door to spell its own way: `` `max_risk` `` for
+/// `max-risk`.
+pub fn setting(name: &str) -> String {
+    format!("`{}`", name.replace('-', "_"))
+}
+
+/// `text` with each flag in it named as a [`setting`]. The public fields of errors were released
+/// holding flags, and keep them.
+pub fn flags_as_settings(text: &str) -> String {
+    let name = |word: &str| match word.strip_prefix("--") {
+        Some(flag) if flag.starts_with(|letter: char| letter.is_ascii_lowercase()) => {
+            let is_part = |letter: char| letter.is_ascii_lowercase() || letter == '-';
+            let (name, rest) = flag.split_at(flag.find(|x| !is_part(x)).unwrap_or(flag.len()));
+            setting(name) + rest
+        }
+        _ => word.into(),
+    };
+    Vec::from_iter(text.split(' ').map(name)).join(" ")
+}

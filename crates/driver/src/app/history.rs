@@ -50,7 +50,7 @@ impl Run<'_> {
             return Ok(History::of(self.with_year(panel)?));
         }
         if self.options.input.value() != Input::Prices {
-            return Err(Error::usage("an intraday grid is made of prices; leave out --input"));
+            return Err(Error::usage("an intraday grid is made of prices; leave out `input`"));
         }
 
         let grid = self.grid_of(&sources)?;
@@ -106,7 +106,7 @@ impl Run<'_> {
         Workload {
             estimates: days,
             kept: days * (assets as f64).powi(2),
-            advice: "choose fewer --assets, or fewer days with --from and --to",
+            advice: "choose fewer `assets`, or fewer days with `from` and `to`",
             ..Workload::of_one(grid.returns_per_day(), assets)
         }
         .check()?;
@@ -135,7 +135,7 @@ impl Run<'_> {
         let misses_cut = measure.is_some() && history.skipped_rows > 0;
         if misses_cut || (scope.own_window().is_some() && !is_cut) {
             self.warnings.push(format!(
-                "{} forecasts from all earlier days, and its window sets only the means; --decay \
+                "{} forecasts from all earlier days, and its window sets only the means; `decay` \
                  sets how far back it looks",
                 spec.name.name()
             ));

@@ -28,9 +28,9 @@ impl Run<'_> {
         match (self.options.example.get(), sources.is_empty()) {
             (None, false) => Ok(sources),
             (Some(_), true) => Ok(vec![example::fx()]),
-            (Some(_), false) => Err(Error::usage("give files or --example, not both")),
+            (Some(_), false) => Err(Error::usage("give files or `example`, not both")),
             (None, true) => Err(Error::usage(
-                "there is no data; give files or a folder, - for standard input, or --example fx",
+                "there is no data; give files or a folder, - for standard input, or `example=fx`",
             )),
         }
     }
@@ -112,7 +112,7 @@ impl Run<'_> {
         };
         let interval = options.interval.or(TRADE_INTERVAL);
         self.warnings.push(format!(
-            "{asset} holds trades, not regular bars, so prices are sampled every {}; --interval \
+            "{asset} holds trades, not regular bars, so prices are sampled every {}; `interval` \
              sets another step",
             text::duration(interval)
         ));
@@ -138,11 +138,11 @@ impl Run<'_> {
         };
         let input = options.factor_input.or(options.input.value());
         let data = self.read(self.dated_reader(), input, &[source]).map_err(|error| {
-            let message = error.message.replace("--input", "--factor-input");
-            Error { message, ..error }.within("--factors")
+            let message = error.message.replace("`input", "`factor_input");
+            Error { message, ..error }.within("`factors`")
         })?;
         let factors = data.returns()?;
-        self.warnings.extend(data.warnings.iter().map(|warning| format!("--factors: {warning}")));
+        self.warnings.extend(data.warnings.iter().map(|warning| format!("`factors`: {warning}")));
         if factors.index().is_some() && panel.index().is_some() {
             return Ok(Some(factors));
         }
@@ -150,7 +150,7 @@ impl Run<'_> {
         let wanted = skipped_rows + panel.observations();
         if rows != wanted {
             return Err(Error::data(format!(
-                "--factors has {rows} observations and the assets have {wanted}; give both their \
+                "`factors` has {rows} observations and the assets have {wanted}; give both their \
                  dates, or as many rows"
             )));
         }
@@ -172,7 +172,7 @@ impl Run<'_> {
                 Ok(Some(holdings.weights_of(assets)?))
             }
             None if self.options.max_turnover.peek().is_some() => {
-                Err(Error::usage("--max-turnover needs --holdings FILE, the weights held now"))
+                Err(Error::usage("`max_turnover` needs `holdings` FILE, the weights held now"))
             }
             None => Ok(None),
         }

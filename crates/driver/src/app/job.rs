@@ -49,7 +49,7 @@ impl Job {
         {
             self.notes.push(format!(
                 "window in {} has no effect on this run; to use only the last {rows} rows, give \
-                 --window {rows}, or write version = {WINDOWED_FITS_VERSION} in that file",
+                 `window` {rows}, or write version = {WINDOWED_FITS_VERSION} in that file",
                 path.display()
             ));
         }
@@ -68,7 +68,7 @@ impl Job {
         };
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
-                Error::usage(format!("cannot start {threads} threads ({error}); lower --threads"))
+                Error::usage(format!("cannot start {threads} threads ({error}); lower `threads`"))
             })?;
         pool.install(|| self.outcome(progress))
     }

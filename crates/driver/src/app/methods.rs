@@ -55,32 +55,32 @@ struct Request<'a> {
 }
 
 impl Request<'_> {
-    /// The one level that was given, of those among `flags`.
-    fn level(&self, flags: &[&str]) -> Result<Level> {
+    /// The one level that was given, of those among `labels`.
+    fn level(&self, labels: &[&str]) -> Result<Level> {
         let mut given = Vec::new();
-        for &flag in flags {
+        for &label in labels {
             given.extend(match self.level {
-                Some(level) => Some(level).filter(|level| level.flag() == flag),
-                None => self.level_of(flag)?,
+                Some(level) => Some(level).filter(|level| level.label() == label),
+                None => self.level_of(label)?,
             });
         }
         let name = self.name;
-        let flags = flags.join(" or ");
+        let labels = labels.join(" or ");
         match given[..] {
             [level] => Ok(level),
-            [] => Err(Error::usage(format!("-m {name} needs {flags}, as a fraction per period"))),
-            _ => Err(Error::usage(format!("-m {name} takes only one of {flags}"))),
+            [] => Err(Error::usage(format!("`method={name}` needs {labels}, as a fraction per period"))),
+            _ => Err(Error::usage(format!("`method={name}` takes only one of {labels}"))),
         }
     }
 
-    fn level_of(&self, flag: &str) -> Result<Option<Level>> {
+    fn level_of(&self, label: &str) -> Result<Option<Level>> {
         let options = self.options;
-        Ok(match flag {
-            "--max-risk" => {
+        Ok(match label {
+            "`max_risk`" => {
                 let caps = options.max_risk.per_period(Scaling::Volatility, self.year)?;
-                only_value(flag, caps)?.map(Level::MaxRisk)
+                only_value(label, caps)?.map(Level::MaxRisk)
             }
-            "--max-var" => options.max_var.single()?.map(Level::MaxVar),
+            "`max_var`" => options.max_var.single()?.map(Level::MaxVar),
             _ => options.risk_aversion.single()?.map(Level::RiskAversion),
         })
     }
@@ -93,16 +93,16 @@ impl Request<'_> {
     }
 
     fn limit(&self) -> Result<Limit> {
-        Ok(self.as_limit(self.level(&["--max-risk", "--max-var"])?))
+        Ok(self.as_limit(self.level(&["`max_risk`", "`max_var`"])?))
     }
 }
 
 impl Level {
-    fn flag(self) -> &'static str {
+    fn label(self) -> &'static str {
         match self {
-            Self::MaxRisk(_) => "--max-risk",
-            Self::MaxVar(_) => "--max-var",
-            Self::RiskAversion(_) => "--risk-aversion",
+            Self::MaxRisk(_) => "`max_risk`",
+            Self::MaxVar(_) => "`max_var`",
+            Self::RiskAversion(_) => "`risk_aversion`",
         }
     }
 
@@ -138,7 +138,7 @@ fn max_sharpe(request: &Request<'_>) -> Result<Method> {
 }
 
 fn chance(request: &Request<'_>) -> Result<Method> {
-    let chance = match request.level(&["--max-risk", "--max-var", "--risk-aversion"])? {
+    let chance = match request.level(&["`max_risk`", "`max_var`", "`risk_aversion`"])? {
         Level::RiskAversion(value) => Chance::utility(value),
         level => Chance::new(request.as_limit(level)),
     };
@@ -147,14 +147,14 @@ fn chance(request: &Request<'_>) -> Result<Method> {
 
 fn calibrated(request: &Request<'_>) -> Result<Method> {
     let options = request.options;
-    let cap = request.level(&["--max-risk"])?.value();
+    let cap = request.level(&["`max_risk`"])?.value();
     let calibrated = Calibrated::new().max_risk(cap).breach(options.breach.value());
     Ok(Method::Calibrated(options.resamples.apply(calibrated, Calibrated::resamples)))
 }
 
 fn robust(request: &Request<'_>) -> Result<Method> {
     let options = request.options;
-    let robust = Robust::new(request.level(&["--max-risk"])?.value())
+    let robust = Robust::new(request.level(&["`max_risk`"])?.value())
         .uncertainty(options.uncertainty.value())
         .mean_confidence(options.mean_confidence.value())
         .scatter_confidence(options.scatter_confidence.value());
@@ -162,7 +162,7 @@ fn robust(request: &Request<'_>) -> Result<Method> {
 }
 
 fn historical_var(request: &Request<'_>) -> Result<Method> {
-    let loss = request.level(&["--max-var"])?.value();
+    let loss = request.level(&["`max_var`"])?.value();
     let method = HistoricalVar::new(loss).level(request.options.var_level.value());
     if request.options.exact.on() {
         return checked(method.exact(true).time_limit(request.options.time_limit.value()));

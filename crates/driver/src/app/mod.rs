@@ -30,6 +30,6 @@ pub use destinations::Outputs;
 pub use error::{Error, Kind};
 pub use estimators::{Diagnosis, ESTIMATORS, Family, Fitter, Listed, Tuning, Weighting};
 pub use job::Job;
-pub use options::{Form, Format, Options, Spec};
+pub use options::{Form, Format, Options, Spec, with_flags};
 pub use output::{Outcome, Tree};
 pub use run::InMemory;

@@ -57,7 +57,8 @@ fn methods_of(options: &Options, entries: &[Entry], year: Option<Year>) -> Resul
     let build = |entry: &Entry| methods::build(entry.method, options, entry.level, year);
     let methods = entries.iter().map(build).collect::<Result<_>>()?;
     let names = distinct(entries.iter().map(|entry| entry.method));
-    options.refuse_ignored_limits(&format!("-m {}", text::list(names)))?;
+    let chosen = names.into_iter().map(|name| format!("`method={name}`"));
+    options.refuse_ignored_limits(&text::list(chosen))?;
     Ok(methods)
 }
 
@@ -238,7 +239,7 @@ impl Run<'_> {
                     None => format!("the assets are {}", text::list(assets)),
                 };
                 let name = &group.name;
-                return Err(Error::data(format!("--group {name}: there is no {stranger}; {hint}")));
+                return Err(Error::data(format!("`group` {name}: there is no {stranger}; {hint}")));
             }
             constraints = constraints.group(group.name, group.assets, group.min, group.max);
         }

@@ -32,7 +32,7 @@ impl Today {
             (0..assets.len()).partition(|&column| panel.is_halted(panel.observations(), column));
         if columns.is_empty() {
             return Err(Error::data(
-                "no asset has a return in the last five rows; end the data earlier with --to",
+                "no asset has a return in the last five rows; end the data earlier with `to`",
             ));
         }
         let (returns, mut warnings) = if halted.is_empty() {
@@ -59,7 +59,7 @@ impl Today {
         }
         if !frozen.is_empty() {
             let names = text::list(frozen.iter().map(|(asset, _)| asset));
-            let fact = format!("{} of --holdings is frozen in {names}", percent(1.0 - free));
+            let fact = format!("{} of `holdings` is frozen in {names}", percent(1.0 - free));
             if free <= 1e-9 {
                 return Err(Error::data(format!(
                     "{fact}, which has no current price, so nothing is left to allocate; take it \

@@ -86,7 +86,7 @@ impl<'a> Scope<'a> {
             Some(listed) => Ok((listed.build)(&self.tuning())),
             None => Err(Error::usage(format!(
                 "{} is a forecast from the whole history, which only optimize, frontier, backtest, \
-                 score and study random-portfolios take; use -e tempered or -e iewma",
+                 score and study random-portfolios take; use `estimator=tempered` or `estimator=iewma`",
                 self.spec.name.name()
             ))),
         }

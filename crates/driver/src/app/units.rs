@@ -50,30 +50,30 @@ pub(super) fn doubts(options: &Options, panel: &Panel) -> Vec<Doubt> {
 
 fn doubtful_rate(setting: &Setting<Amount>, highest: f64, periods: Option<f64>) -> Option<String> {
     let amount = *setting.peek()?;
-    let flag = setting.flag();
+    let label = setting.label();
     if amount.is_yearly {
-        return like_percent_a_year(&flag, amount);
+        return like_percent_a_year(&label, amount);
     }
     let value = text::number(amount.value);
     let advice = yearly_advice(amount.value);
     match periods {
         Some(periods) if amount.value.abs() * periods > highest => Some(format!(
-            "{flag} {value} is per period, which makes {} a year; {advice}",
+            "{label} {value} is per period, which makes {} a year; {advice}",
             percent(amount.value * periods)
         )),
         // Without dates, only a figure that no period up to a month would have.
         None if amount.value.abs() * 12.0 > highest => {
-            Some(format!("{flag} {value} is per period; {advice}, with --periods-per-year"))
+            Some(format!("{label} {value} is per period; {advice}, with `periods_per_year`"))
         }
         _ => None,
     }
 }
 
 /// `4/yr` is 400% a year.
-fn like_percent_a_year(flag: &str, amount: Amount) -> Option<String> {
+fn like_percent_a_year(label: &str, amount: Amount) -> Option<String> {
     let value = text::number(amount.value);
     (amount.value.abs() >= 2.0).then(|| {
-        format!("{flag} is {} a year; for {value}%, write {value}%/yr", percent(amount.value))
+        format!("{label} is {} a year; for {value}%, write {value}%/yr", percent(amount.value))
     })
 }
 
@@ -99,11 +99,11 @@ fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<Doubt> {
     let mut doubts = Vec::new();
     for &cap in options.max_risk.peek().into_iter().flatten() {
         let warning = if cap.is_yearly {
-            like_percent_a_year("--max-risk", cap)
+            like_percent_a_year("`max_risk`", cap)
         } else {
             (cap.value > greatest.min(wild)).then(|| {
                 format!(
-                    "--max-risk {} is per period, in which the median asset has a volatility of {}, \
+                    "`max_risk` {} is per period, in which the median asset has a volatility of {}, \
                      so it will hardly bind; {}",
                     text::number(cap.value),
                     text::number(usual),
@@ -117,7 +117,7 @@ fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<Doubt> {
     for &loss in options.max_var.peek().into_iter().flatten() {
         if loss > 4.0 * greatest.min(wild) {
             let warning = format!(
-                "--max-var {} is a loss in one period, as a fraction, and the median asset has a \
+                "`max_var` {} is a loss in one period, as a fraction, and the median asset has a \
                  volatility of {}, so it will hardly bind; it may be yearly, or a percent",
                 text::number(loss),
                 text::number(usual)
@@ -140,13 +140,13 @@ fn doubtful_shares(options: &Options) -> Vec<Doubt> {
         ("cost", &options.cost, DEAREST_TRADE.next_down()),
     ] {
         if let Some(&share) = setting.peek().filter(|share| share.abs() > largest) {
-            doubts.push(Doubt { option, warning: like_percent(&setting.flag(), share) });
+            doubts.push(Doubt { option, warning: like_percent(&setting.label(), share) });
         }
     }
     for group in options.group.peek().into_iter().flatten() {
         if group.max.is_finite() && group.max > position {
             let warning =
-                like_percent(&format!("the maximum of --group {}", group.name), group.max);
+                like_percent(&format!("the maximum of `group` {}", group.name), group.max);
             doubts.push(Doubt { option: "group", warning });
         }
     }

@@ -35,7 +35,7 @@ pub(super) struct Workload {
 impl Workload {
     /// One estimate, with nothing else to keep.
     pub fn of_one(rows: usize, assets: usize) -> Self {
-        Self { assets, rows, estimates: 1.0, kept: 0.0, advice: "choose fewer with --assets" }
+        Self { assets, rows, estimates: 1.0, kept: 0.0, advice: "choose fewer with `assets`" }
     }
 
     /// One estimate at each step through `panel`, on all its assets or on `size` of them.
@@ -56,7 +56,7 @@ impl Workload {
             estimates: steps,
             // Each step's target, and the weights that the record keeps of it.
             kept: 2.0 * steps * size as f64,
-            advice: "raise --every, or take fewer assets, strategies or resamples",
+            advice: "raise `every`, or take fewer assets, strategies or resamples",
         }
     }
 
@@ -67,7 +67,7 @@ impl Workload {
         if self.assets > MOST_ASSETS {
             return Err(Error::data(format!(
                 "a covariance of {} assets is beyond the limit of {MOST_ASSETS}; choose fewer with \
-                 --assets, or transpose the file if its columns are dates",
+                 `assets`, or transpose the file if its columns are dates",
                 self.assets
             )));
         }
@@ -82,7 +82,7 @@ impl Workload {
         }
         // Each thread works on an estimate of its own.
         let at_once = estimates.clamp(1.0, rayon::current_num_threads() as f64);
-        let advice = if at_once > 1.0 { &format!("{advice}, or lower --threads") } else { advice };
+        let advice = if at_once > 1.0 { &format!("{advice}, or lower `threads`") } else { advice };
         require_memory(at_once * COPIES * cells + kept, &size, advice)
     }
 }

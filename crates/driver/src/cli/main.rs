@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use arguments::Request;
 use progress::Bar;
-use robfolio::app::{Error, Kind, Outputs};
+use robfolio::app::{Error, Kind, Outputs, with_flags};
 use robfolio::io::printable;
 
 fn main() -> ExitCode {
@@ -57,5 +57,5 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Err
 
 fn tell(label: &str, message: &str) {
     // There is nowhere left to report a failure of standard error.
-    let _ = writeln!(io::stderr(), "{label}: {}", printable(message));
+    let _ = writeln!(io::stderr(), "{label}: {}", printable(&with_flags(message)));
 }

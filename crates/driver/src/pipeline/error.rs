@@ -8,7 +8,7 @@ use crate::Failure;
 pub enum PipelineError {
     /// A method that estimates anew on every resample was given a forecast.
     #[error(
-        "{method} resamples the rows, and {forecast} forecasts from their order; use -e sample, or a \
+        "{method} resamples the rows, and {forecast} forecasts from their order; use `estimator=sample`, or a \
          method that does not resample, such as max-return"
     )]
     #[non_exhaustive]
@@ -19,7 +19,7 @@ pub enum PipelineError {
         forecast: String,
     },
     /// There are no resamples, or their covariances would not fit in memory.
-    #[error("--resamples must be from 1 to {most} for {assets} assets, and is {count}")]
+    #[error("`resamples` must be from 1 to {most} for {assets} assets, and is {count}")]
     #[non_exhaustive]
     Resamples {
         /// How many were asked for.
@@ -40,8 +40,8 @@ pub enum PipelineError {
     },
     /// The factors lack a period that the returns have.
     #[error(
-        "--factors has no return for {period}; give factors on the dates of the assets, or narrow \
-         the dates with --from and --to"
+        "`factors` has no return for {period}; give factors on the dates of the assets, or narrow \
+         the dates with `from` and `to`"
     )]
     #[non_exhaustive]
     FactorGap {

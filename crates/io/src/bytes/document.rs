@@ -131,7 +131,7 @@ impl Document {
     fn use_sheet(&mut self, sheet: workbook::Sheet) {
         if !sheet.passed_over.is_empty() {
             self.warnings.push(format!(
-                "{}: the sheet {} was read, and not {}; --sheet chooses another",
+                "{}: the sheet {} was read, and not {}; `sheet` chooses another",
                 self.name,
                 sheet.name,
                 list(&sheet.passed_over)

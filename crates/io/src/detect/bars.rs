@@ -70,7 +70,7 @@ pub(super) fn from_values(
             None => "look like trades and their sizes",
         };
         warnings.push(format!(
-            "{file}: the columns {what}, so {} is taken as the price; --columns says otherwise",
+            "{file}: the columns {what}, so {} is taken as the price; `columns` says otherwise",
             shown(&label)
         ));
     }

@@ -136,7 +136,7 @@ impl Columns {
         let filled = body.rows.iter().map(|row| row.filled()).min().unwrap_or(0);
         if !(filled..=length.max(header.names.len())).contains(&self.count) {
             let reason = format!(
-                "it has {length} columns, but --columns lists {}; write - for each column to skip",
+                "it has {length} columns, but `columns` lists {}; write - for each column to skip",
                 self.count
             );
             return Err(Error::file(file, reason));

@@ -178,7 +178,7 @@ pub(super) fn settle(
             };
             let reason = format!(
                 "'{}' can be {one} or {other}, and the other dates do not settle it; give \
-                 --date-format {choices}",
+                 `date_format` {choices}",
                 shown(text)
             );
             Err(Error::line(&document.name, *line, None, reason))
@@ -188,7 +188,7 @@ pub(super) fn settle(
             if is_guessed && style != Style::Month {
                 warnings.push(format!(
                     "{}: the dates are read {}, which spaces them evenly; if that is wrong, give \
-                     --date-format",
+                     `date_format`",
                     document.name,
                     style.describe(&example)
                 ));

@@ -51,7 +51,7 @@ pub(super) fn settle(document: &Document, body: &Body, plan: &Plan) -> Result<De
         _ => {
             let reason = format!(
                 "'{}' can have decimals or thousands, and no other number settles it; give \
-                 --decimal point or --decimal comma",
+                 `decimal=point` or `decimal=comma`",
                 shown(field)
             );
             Err(Error::line(&document.name, doubtful_line.unwrap_or(plan.start), None, reason))

@@ -69,12 +69,12 @@ pub(crate) fn plan(
     if plan.asset.is_some() && plan.clock.is_none() {
         return Err(Error::file(
             file,
-            "it has a column of assets but no dates; name them with --columns or --date-format",
+            "it has a column of assets but no dates; name them with `columns` or `date_format`",
         ));
     }
     let mut names = HashSet::new();
     if let Some(twice) = plan.series.iter().find(|series| !names.insert(&series.name)) {
-        let reason = "two columns have this name; rename one, or name all with --columns";
+        let reason = "two columns have this name; rename one, or name all with `columns`";
         return Err(Error::line(file, header.line.max(1), Some(&twice.name), reason));
     }
     if let Some(mut clock) = plan.clock.take() {

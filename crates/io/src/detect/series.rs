@@ -49,7 +49,7 @@ pub(super) fn assign(
             file,
             plan.start,
             None,
-            "no column holds numbers that can be read; name one with --columns",
+            "no column holds numbers that can be read; name one with `columns`",
         ));
     }
     if plan.asset.is_none() && header.assets.is_none() {
@@ -59,7 +59,7 @@ pub(super) fn assign(
         let choices = list(plan.series.iter().map(|series| shown(&header.label(series.value))));
         return Err(Error::file(
             file,
-            format!("each asset has {choices}; say which is the price with --columns"),
+            format!("each asset has {choices}; say which is the price with `columns`"),
         ));
     }
     if plan.layout == Layout::Wide && plan.column.is_none() && plan.asset.is_none() {
@@ -69,7 +69,7 @@ pub(super) fn assign(
         left_out.extend(free.iter().filter(is_lost).copied().chain(unnamed));
         if header.names.is_empty() && plan.series.len() > 1 {
             warnings.push(format!(
-                "{file}: it has no header, so each column is taken for an asset; --columns says \
+                "{file}: it has no header, so each column is taken for an asset; `columns` says \
                  otherwise"
             ));
         }
@@ -77,7 +77,7 @@ pub(super) fn assign(
     if !left_out.is_empty() {
         let names = list(left_out.iter().map(|&column| shown(&header.label(column))));
         warnings.push(format!(
-            "{file}: not read as dates or assets: {names}; --columns says what each column holds"
+            "{file}: not read as dates or assets: {names}; `columns` says what each column holds"
         ));
     }
     Ok(())

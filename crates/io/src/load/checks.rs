@@ -155,7 +155,7 @@ impl Checks {
         if self.gross > 0 && self.gross == self.large_moves.len() {
             warnings.push(
                 "the prices scatter around 1 without a trend, as 1 + return does; if they are \
-                 that, subtract 1 and give --input returns"
+                 that, subtract 1 and give `input=returns`"
                     .into(),
             );
         }
@@ -169,7 +169,7 @@ impl Checks {
             (
                 "mixed frequencies within a series",
                 &self.changing,
-                "give the coarser as --frequency, or cut with --from",
+                "give the coarser as `frequency`, or cut with `from`",
             ),
             (gaps, &self.gaps, self.advice_on_gaps()),
             ("stale values, which do not change", &self.stale, "they understate risk"),
@@ -189,7 +189,7 @@ impl Checks {
             return None;
         }
         let advice = if *coarse <= Frequency::Monthly.days() {
-            format!("give --frequency {}", spacing_name(*coarse))
+            format!("give `frequency={}`", spacing_name(*coarse))
         } else {
             format!("leave {coarse_asset} out, or thin out the others to its dates")
         };
@@ -207,11 +207,11 @@ impl Checks {
         let finest = self.spacings.iter().map(|own| own.1).min().unwrap_or(0).max(self.period);
         let can_coarsen = self.is_dated && finest < Frequency::Monthly.days();
         if self.is_prices && can_coarsen && !self.has_long_gap {
-            "a coarser --frequency or other --assets avoid them"
+            "a coarser `frequency` or other `assets` avoid them"
         } else if self.is_dated {
-            "other --assets, or other dates with --from and --to, avoid them"
+            "other `assets`, or other dates with `from` and `to`, avoid them"
         } else {
-            "other --assets avoid them"
+            "other `assets` avoid them"
         }
     }
 }

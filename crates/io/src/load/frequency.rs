@@ -39,7 +39,7 @@ pub(super) fn coarsen(data: &mut Dataset, frequency: Frequency) -> Result<(), Er
         .filter(|pair| pair[1].day_number() - pair[0].day_number() >= 3 * frequency.days() + 2);
     if 2 * long_steps.count() >= ends.len().max(2) {
         data.warnings.push(
-            "the data are coarser than --frequency asks for, and keep their own periods".into(),
+            "the data are coarser than `frequency` asks for, and keep their own periods".into(),
         );
     }
     data.values = matrix(ends.len(), data.assets.len(), |row, column| {

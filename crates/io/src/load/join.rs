@@ -95,15 +95,15 @@ fn check_dateless(settings: &Settings, scan: &Scan) -> Result<(), Error> {
             "its {} rows cannot be matched with the {} of {}",
             file.rows, other.rows, other.name
         ),
-        None if settings.is_ranged() => "--from and --to cannot select".into(),
-        None if settings.reader.frequency.is_some() => "--frequency cannot apply".into(),
+        None if settings.is_ranged() => "`from` and `to` cannot select".into(),
+        None if settings.reader.frequency.is_some() => "`frequency` cannot apply".into(),
         None => return Ok(()),
     };
     Err(Error::file(
         &file.name,
         format!(
-            "it has no dates, so {consequence}; if it has some, name them with --columns or \
-             --date-format"
+            "it has no dates, so {consequence}; if it has some, name them with `columns` or \
+             `date_format`"
         ),
     ))
 }
@@ -151,7 +151,7 @@ fn living(
         let stamps = || named.iter().flat_map(|(_, history)| &history.points).map(|point| point.0);
         return Err(Error::data(match stamps().min().zip(stamps().max()) {
             Some((first, last)) => format!(
-                "there are no observations between --from and --to; the data run from {first} to \
+                "there are no observations between `from` and `to`; the data run from {first} to \
                  {last}"
             ),
             None => "there are no observations: every value is missing".into(),
@@ -166,13 +166,13 @@ fn living(
     };
     let (alive, absent): (Vec<_>, Vec<_>) = named.into_iter().partition(is_alive);
     if !absent.is_empty() {
-        let dates = if settings.is_ranged() { " between --from and --to" } else { "" };
+        let dates = if settings.is_ranged() { " between `from` and `to`" } else { "" };
         let fact = format!(
             "there are no observations of {}{dates}",
             list(absent.iter().map(|(name, _)| shown(name)))
         );
         if !settings.reader.assets.is_empty() {
-            return Err(Error::data(format!("{fact}; change the selection in --assets")));
+            return Err(Error::data(format!("{fact}; change the selection in `assets`")));
         }
         warnings.push(format!("{fact}; left out"));
     }

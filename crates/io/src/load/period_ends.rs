@@ -53,7 +53,7 @@ pub(super) fn align(all: &mut [&mut Series]) -> Option<String> {
         return Some(format!(
             "the {name} series are dated on different days, such as {earliest} and {latest}, \
              which makes two rows of each period and understates risk; if both stand for the same \
-             period, give --frequency {frequency}"
+             period, give `frequency={frequency}`"
         ));
     }
     for series in all {

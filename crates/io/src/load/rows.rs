@@ -163,7 +163,7 @@ impl RowWalk<'_> {
         clock.timed(day, record).ok_or_else(|| {
             let time = clock.time.as_ref().map_or("", |(column, _)| record.get(*column));
             let reason = format!(
-                "'{}' is not a time; mend it, or give its pattern, as in --columns \
+                "'{}' is not a time; mend it, or give its pattern, as in `columns` \
                  date,time:%H%M,price",
                 shown(time)
             );
@@ -227,7 +227,7 @@ impl RowWalk<'_> {
             (Some(_), _) => (
                 None,
                 format!(
-                    "'{}' cannot be read as a date; mend it, or give the column's --date-format",
+                    "'{}' cannot be read as a date; mend it, or give the column's `date_format`",
                     shown(text)
                 ),
             ),

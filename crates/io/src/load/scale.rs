@@ -17,7 +17,7 @@ pub(super) fn cell(text: &str, mark: DecimalMark, input: Input) -> Result<Option
         Value::Plain(value) => plain(value, input),
         Value::Missing => Ok(None),
         Value::Percent(_) if input == Input::Prices => {
-            Err(format!("'{}' is no price; for returns, give --input percent", shown(text)))
+            Err(format!("'{}' is no price; for returns, give `input=percent`", shown(text)))
         }
         Value::Percent(value) => plain(value, Input::Percent),
         Value::Unreadable => {
@@ -47,11 +47,11 @@ fn refusal(value: f64) -> String {
     if value.is_infinite() {
         "the value is infinite; mend it, or leave it missing".into()
     } else if value == 0.0 {
-        "the price is zero; leave a missing price empty, or for returns give --input returns".into()
+        "the price is zero; leave a missing price empty, or for returns give `input=returns`".into()
     } else {
         let price = number(value);
         format!(
-            "the price {price} is negative; for returns, give --input returns or --input percent"
+            "the price {price} is negative; for returns, give `input=returns` or `input=percent`"
         )
     }
 }
@@ -71,9 +71,9 @@ pub(super) fn check_returns(data: &mut Dataset, is_log: bool) -> Result<(), Erro
             let place =
                 data.index.as_ref().map_or(format!("row {row}"), |index| index[row].to_string());
             let advice = match data.input {
-                Input::Returns if series[row] < -1.0 => "for percents, give --input percent",
-                _ if series[row] < -1.0 => "mend it, or check --input",
-                _ => "it has no logarithm, so drop --log-returns",
+                Input::Returns if series[row] < -1.0 => "for percents, give `input=percent`",
+                _ if series[row] < -1.0 => "mend it, or check `input`",
+                _ => "it has no logarithm, so drop `log_returns`",
             };
             return Err(Error::data(format!(
                 "{} has the return {} at {place}, a loss of everything or more; {advice}",
@@ -102,26 +102,26 @@ pub(super) fn check_returns(data: &mut Dataset, is_log: bool) -> Result<(), Erro
     if !prices.is_empty() {
         return Err(Error::data(format!(
             "the values of {} are prices, and no returns: large, positive and steady; give \
-             --input prices",
+             `input=prices`",
             list(prices)
         )));
     }
     if !like_prices.is_empty() {
         data.warnings.push(format!(
             "the values of {} are positive and steady, as prices are; if they are prices, give \
-                 --input prices",
+                 `input=prices`",
             list(like_prices)
         ));
     }
     if !large.is_empty() {
         data.warnings.push(format!(
-            "most returns of {} are beyond ±25%; if they are percents, give --input percent",
+            "most returns of {} are beyond ±25%; if they are percents, give `input=percent`",
             list(large)
         ));
     }
     if tiny == data.assets.len() && data.input == Input::Percent && !data.intraday {
         data.warnings.push(
-            "no return is beyond ±0.3%; if the numbers are fractions, give --input returns".into(),
+            "no return is beyond ±0.3%; if the numbers are fractions, give `input=returns`".into(),
         );
     }
     Ok(())

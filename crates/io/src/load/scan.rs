@@ -116,7 +116,7 @@ impl<'a> Scan<'a> {
             let Some(plan) = plan else {
                 let Some(sheet) = &document.sheet else { return Ok(false) };
                 let reason = format!(
-                    "the sheet {sheet} has no table, so there are no observations; --sheet \
+                    "the sheet {sheet} has no table, so there are no observations; `sheet` \
                      chooses another"
                 );
                 return Err(Error::file(&document.name, reason));

@@ -27,7 +27,7 @@ impl<'a> Settings<'a> {
         let from = bound("--from", &reader.from)?.map_or(i64::MIN, |period| *period.start());
         let to = bound("--to", &reader.to)?.map_or(i64::MAX, |period| *period.end());
         if from > to {
-            return Err(Error::setting("--from", "it is later than --to; swap them"));
+            return Err(Error::setting("--from", "it is later than `to`; swap them"));
         }
         let mut seen = HashSet::new();
         if let Some(twice) = reader.assets.iter().find(|name| !seen.insert(*name)) {

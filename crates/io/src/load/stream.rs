@@ -69,7 +69,7 @@ pub(crate) fn quotes(
         if !point.is_dated {
             return Err(Error::file(
                 point.file,
-                "it has no dates; if it has some, name them with --columns or --date-format",
+                "it has no dates; if it has some, name them with `columns` or `date_format`",
             ));
         }
         if !settings.range.contains(&stamp.micros()) {
@@ -112,7 +112,7 @@ pub(crate) fn quotes(
     let mut warnings = scan.warnings;
     tracks.resize_with(assets.len(), AssetTrack::default);
     let counts: Vec<usize> = tracks.iter().map(|track| track.count).collect();
-    let dates = if settings.is_ranged() { " between --from and --to" } else { "" };
+    let dates = if settings.is_ranged() { " between `from` and `to`" } else { "" };
     let absent = list(
         assets.iter().zip(&counts).filter(|(_, count)| **count == 0).map(|(asset, _)| shown(asset)),
     );

@@ -94,10 +94,10 @@ fn order_settles_day_and_month() {
 #[test]
 fn a_real_doubt_is_refused_until_settled() {
     let dates = ["01/02/2021", "01/03/2021", "01/04/2021"];
-    refused(table(&dates), &["line 2", "2021-02-01", "2021-01-02", "--date-format"]);
+    refused(table(&dates), &["line 2", "2021-02-01", "2021-01-02", "`date_format`"]);
     assert_eq!(index(Reader::new().date_format("dmy"), &dates)[0], "2021-02-01");
     assert_eq!(index(Reader::new().date_format("%m/%d/%Y"), &dates)[0], "2021-01-02");
-    refused_with(Reader::new().date_format("DD/MM"), table(&dates), &["--date-format", "%d/%m/%Y"]);
+    refused_with(Reader::new().date_format("DD/MM"), table(&dates), &["`date_format`", "%d/%m/%Y"]);
 }
 
 #[test]

@@ -39,9 +39,9 @@ fn prices_are_carried_before_the_range_cuts() {
     );
     mentions(
         Reader::new().from("2022").to("2021").read(&pair()).unwrap_err(),
-        &["--from", "later"],
+        &["`from`", "later"],
     );
-    mentions(Reader::new().to("1/2/2021").read(&pair()).unwrap_err(), &["--to", "2015-01-31"]);
+    mentions(Reader::new().to("1/2/2021").read(&pair()).unwrap_err(), &["`to`", "2015-01-31"]);
 }
 
 #[test]
@@ -154,7 +154,7 @@ fn week_ends_join_too_and_distant_dates_are_left_to_the_user() {
     let files = [monthly("END", |day| day), monthly("START", |day| day.first_of_month())];
     let data = Reader::new().read(&files).unwrap();
     assert_eq!(data.values.nrows(), 48);
-    warned(&data, &["2020-01-01 and 2020-01-31", "--frequency monthly"]);
+    warned(&data, &["2020-01-01 and 2020-01-31", "`frequency=monthly`"]);
     assert!(data.warnings.iter().all(|warning| !warning.contains("coarser")));
 }
 

@@ -25,7 +25,7 @@ fn long_tables() {
     );
     refused(
         "date,ticker,x,y\n2021-01-13,A,1.5,2.5\n2021-01-13,B,1.5,2.5\n",
-        &["x and y", "--columns"],
+        &["x and y", "`columns`"],
     );
     refused("date,ticker,price\n2021-01-13,A,1.5\n2021-01-14,,1.5\n", &["line 3", "no asset"]);
 }
@@ -178,7 +178,7 @@ fn dates_are_optional() {
     assert_eq!(csv(&read_with(returns(), "x,y\n0.1,-2\n3,0.4\n")), "x,y\n0.1,-2\n3,0.4\n");
     assert_eq!(csv(&read_with(returns(), "0.1 -2\n3 0.4\n")), "A1,A2\n0.1,-2\n3,0.4\n");
     assert_eq!(csv(&read_with(returns(), "\"\",\"x\"\n\"1\",0.1\n\"2\",0.3\n")), "x\n0.1\n0.3\n");
-    refused_with(returns().from("2021"), "x,y\n0.1,-2\n3,0.4\n", &["no dates", "--from"]);
+    refused_with(returns().from("2021"), "x,y\n0.1,-2\n3,0.4\n", &["no dates", "`from`"]);
 }
 
 #[test]

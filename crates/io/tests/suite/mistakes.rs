@@ -18,8 +18,8 @@ fn bad_cells_name_the_asset_and_line() {
             refused(CLEAN.replace(good, bad), &["file.csv", "BETA", line]);
         }
     }
-    refused(CLEAN.replace("21.5", "-0.01"), &["BETA", "line 3", "--input"]);
-    refused(CLEAN.replace("21.5", "1%"), &["BETA", "line 3", "--input percent"]);
+    refused(CLEAN.replace("21.5", "-0.01"), &["BETA", "line 3", "`input`"]);
+    refused(CLEAN.replace("21.5", "1%"), &["BETA", "line 3", "`input=percent`"]);
 }
 
 #[test]
@@ -48,12 +48,12 @@ fn repeated_dates_and_names() {
 #[test]
 fn numbers_of_the_wrong_kind() {
     let as_ = |input| Reader::new().input(input);
-    refused_with(as_(Input::Returns), CLEAN, &["ALFA", "--input prices"]);
-    warned(&read_with(as_(Input::Percent), daily(wavy(30.0, 40))), &["--input prices"]);
-    refused_with(as_(Input::Returns), daily([1.2, -2.3, 0.4]), &["2021-01-05", "--input percent"]);
-    warned(&read_with(as_(Input::Returns), daily([0.6, -0.7, 0.4, -0.5])), &["--input percent"]);
+    refused_with(as_(Input::Returns), CLEAN, &["ALFA", "`input=prices`"]);
+    warned(&read_with(as_(Input::Percent), daily(wavy(30.0, 40))), &["`input=prices`"]);
+    refused_with(as_(Input::Returns), daily([1.2, -2.3, 0.4]), &["2021-01-05", "`input=percent`"]);
+    warned(&read_with(as_(Input::Returns), daily([0.6, -0.7, 0.4, -0.5])), &["`input=percent`"]);
     let fractions = (0..40).map(|row| 0.02 * f64::from(row * row).sin());
-    warned(&read_with(as_(Input::Percent), daily(fractions.clone())), &["--input returns"]);
+    warned(&read_with(as_(Input::Percent), daily(fractions.clone())), &["`input=returns`"]);
     assert!(read_with(as_(Input::Returns), daily(fractions.clone())).warnings.is_empty());
     warned(&read(daily(fractions.map(|value| 1.0 + value))), &["1 + return"]);
 }

@@ -29,7 +29,7 @@ fn archives_are_known_by_content() {
 fn workbooks_give_their_first_table() {
     all_read_as(&csv(&read(CLEAN)), WORKBOOKS);
     for book in WORKBOOKS {
-        warned(&read(book), &["Prices", "Trades", "--sheet"]);
+        warned(&read(book), &["Prices", "Trades", "`sheet`"]);
     }
 }
 

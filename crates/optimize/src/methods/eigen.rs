@@ -93,7 +93,7 @@ impl Allocator for Eigen {
             rank if rank < range.rank() => range.eigenportfolio(rank)?,
             rank => {
                 let reason = format!("it is {rank}, and these run from 0 to {}", range.rank() - 1);
-                return Err(Error::Mismatch { what: "eigenportfolio of --eigen-rank", reason });
+                return Err(Error::Mismatch { what: "eigenportfolio of `eigen_rank`", reason });
             }
         };
         let mut portfolio = Portfolio::new(moments, weights);

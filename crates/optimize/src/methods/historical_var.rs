@@ -124,8 +124,8 @@ impl HistoricalVar {
             let scope = match (var.allowed, var.region.is_bounded()) {
                 // With no row to choose, the linear program is the whole problem.
                 (0, _) => "",
-                (_, true) => " by discarding (--exact may find one)",
-                (_, false) => " by discarding (--exact with a --min-weight may find one)",
+                (_, true) => " by discarding (`exact` may find one)",
+                (_, false) => " by discarding (`exact` with a `min_weight` may find one)",
             };
             return Err(self.missed(found.worst, scope));
         }
@@ -149,7 +149,7 @@ impl HistoricalVar {
             ExactAnswer::Undecided { nearest, cause } => {
                 let scope = match cause {
                     Unproven::OutOfTime => {
-                        format!(" within --time-limit {}", number(self.time_limit))
+                        format!(" within `time_limit` {}", number(self.time_limit))
                     }
                     Unproven::NumericalTrouble => {
                         " as far as the search got before numerical trouble".into()
@@ -179,7 +179,7 @@ impl HistoricalVar {
         match cause {
             Unproven::OutOfTime => {
                 format!(
-                    "the search stopped at --time-limit {}; {shortfall}",
+                    "the search stopped at `time_limit` {}; {shortfall}",
                     number(self.time_limit)
                 )
             }

@@ -98,7 +98,7 @@ impl MaxSharpe {
                 let mut portfolio = problem.solved(region, nearer)?;
                 portfolio.warnings.push(
                     "a riskless mix of the assets earns exactly the risk-free rate, so more \
-                     leverage has the same Sharpe ratio; -m max-return with --max-risk \
+                     leverage has the same Sharpe ratio; `method=max-return` with `max_risk` \
                      chooses how much"
                         .into(),
                 );

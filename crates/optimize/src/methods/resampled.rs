@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use robfolio_core::Moments;
-use robfolio_core::internal::text::number;
+use robfolio_core::internal::text::{flags_as_settings, number};
 
 use crate::solve::efficient::solve_target;
 use crate::solve::target::{Attainment, FrontierTarget};
@@ -58,7 +58,7 @@ impl Resampled {
 
     /// Says in how many of the `count` resamples the limit was `missed`, and if the mean breaks it.
     fn warn(&self, portfolio: &mut Portfolio, moments: &Moments, missed: usize, count: usize) {
-        let limit = format!("{} {}", self.limit.flag(), number(self.limit.cap()));
+        let limit = format!("{} {}", flags_as_settings(self.limit.flag()), number(self.limit.cap()));
         if missed > 0 {
             portfolio.warnings.push(format!(
                 "{limit} cannot be met in {missed} of {count} resamples, which gave their weights \

@@ -10,7 +10,7 @@ pub(super) fn describe_tail(portfolio: &mut Portfolio, losses: RowLosses<'_>, le
     portfolio.conditional_value_at_risk = Some(tail.conditional_value_at_risk);
     if level * (losses.rows() as f64) < 1.0 - 1e-9 {
         let warning =
-            "--var-level covers less than one of the observations, so the worst one decides";
+            "`var_level` covers less than one of the observations, so the worst one decides";
         portfolio.warnings.push(warning.into());
     }
 }

@@ -171,6 +171,6 @@ mod tests {
     fn a_conflict_names_only_the_bounds_that_take_part() {
         let grouped = Constraints::new().max_weight(0.9).group("g", ["a"], 0.3, 1.0);
         let message = check(grouped, [0.0; 3], [0.2, NO_CAP, NO_CAP]).unwrap_err();
-        assert!(message.contains("meets --group g (0.3 to 1) and the caps;"), "{message}");
+        assert!(message.contains("meets `group` g (0.3 to 1) and the caps;"), "{message}");
     }
 }

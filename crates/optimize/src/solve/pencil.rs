@@ -132,7 +132,7 @@ impl ScatterRange {
         let advice = if algorithm == Algorithm::Cholesky {
             "leave out assets that nearly repeat others"
         } else {
-            "try --algorithm cholesky"
+            "try `algorithm=cholesky`"
         };
         let failed = || Error::solver(format!("its eigenvector is not the maximum; {advice}"));
         Ok(self.weights(&vector.ok_or_else(failed)?))

@@ -131,7 +131,7 @@ proptest! {
     fn the_nearest_limit_can_be_met(seed: u64) {
         let case = Case::random(seed).resampled(20);
         let within = |cap| Chance::new(Limit::Volatility(cap)).discard(0.1).allocate(&case.problem());
-        let least = nearest(&refusal(within(1e-4), &["--max-risk", "18 of 20 resamples"]));
+        let least = nearest(&refusal(within(1e-4), &["`max_risk`", "18 of 20 resamples"]));
         within(least).unwrap();
         nearest(&within(least - 2e-7).unwrap_err());
     }

@@ -53,9 +53,9 @@ fn constraints_may_repeat_each_other_or_leave_one_portfolio() {
 #[test]
 fn bounds_that_miss_the_budget_give_the_nearest() {
     let error =
-        refusal(solve(Constraints::new().max_weight(0.2), &[]), &["--max-weight 0.2", "0.25"]);
+        refusal(solve(Constraints::new().max_weight(0.2), &[]), &["`max_weight` 0.2", "0.25"]);
     assert!(error.is_infeasible());
-    refusal(solve(Constraints::new().min_weight(0.3), &[]), &["--min-weight 0.3", "at most 0.25"]);
+    refusal(solve(Constraints::new().min_weight(0.3), &[]), &["`min_weight` 0.3", "at most 0.25"]);
 }
 
 #[test]
@@ -79,9 +79,9 @@ fn a_conflict_names_its_own_constraints_and_no_other() {
 #[test]
 fn too_little_turnover_gives_the_least_that_would_do() {
     let capped = Constraints::new().max_weight(0.4).max_turnover(0.5);
-    refusal(solve(capped.clone(), &[1.0, 0.0, 0.0, 0.0]), &["--max-turnover 0.5", "is 1.2"]);
-    refusal(solve(capped.clone(), &[0.0; 4]), &["--max-turnover 0.5", "is 1"]);
-    refusal(solve(capped.clone(), &[]), &["--holdings"]);
+    refusal(solve(capped.clone(), &[1.0, 0.0, 0.0, 0.0]), &["`max_turnover` 0.5", "is 1.2"]);
+    refusal(solve(capped.clone(), &[0.0; 4]), &["`max_turnover` 0.5", "is 1"]);
+    refusal(solve(capped.clone(), &[]), &["`holdings`"]);
     refusal(solve(capped.clone(), &[1.0]), &["holdings", "expected 4"]);
     refusal(solve(capped, &[0.5, f64::NAN, 0.5, 0.0]), &["holdings", "A2"]);
 }
@@ -102,5 +102,5 @@ fn equal_weights_refuse_a_constraint_that_they_break() {
     let moments = uncorrelated(&[0.0; 4], &[0.01; 4]);
     let constraints = Constraints::new().group("bonds", ["A1"], 0.3, 1.0);
     let result = Equal::new().allocate(&Problem::new(&moments).constraints(&constraints));
-    refusal(result, &["equal", "--group bonds", "0.25"]);
+    refusal(result, &["equal", "`group` bonds", "0.25"]);
 }

@@ -44,7 +44,7 @@ fn refuses_only_the_constraints_that_it_breaks() {
             .allocate(&Problem::new(&moments).constraints(&Constraints::new().max_weight(cap)))
     };
     assert_weights(&under(0.7).unwrap().weights, &[2.0 / 3.0, 1.0 / 3.0], 1e-14);
-    assert!(refusal(under(0.6), &["erc", "--max-weight 0.6", "A1"]).is_infeasible());
+    assert!(refusal(under(0.6), &["erc", "`max_weight` 0.6", "A1"]).is_infeasible());
 }
 
 #[test]

@@ -62,8 +62,8 @@ fn refuses_too_few_or_too_many_points_and_missing_resamples() {
     for points in [0, 1, 10_001, usize::MAX] {
         refusal(
             Frontier::new().points(points).run(&Problem::new(&moments)),
-            &["--points", "10000"],
+            &["`points`", "10000"],
         );
     }
-    refusal(Frontier::new().resampled(true).run(&Problem::new(&moments)), &["--resamples"]);
+    refusal(Frontier::new().resampled(true).run(&Problem::new(&moments)), &["`resamples`"]);
 }

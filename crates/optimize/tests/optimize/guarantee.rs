@@ -43,9 +43,9 @@ fn terms_beyond_the_range_of_a_float_are_summed() {
 
 #[test]
 fn refuses_what_cannot_be_counted() {
-    refusal(SampleSize::new(0).run(), &["--asset-count"]);
-    refusal(SampleSize::new(usize::MAX).run(), &["--asset-count", "million"]);
-    refusal(SampleSize::new(5).discards(usize::MAX).run(), &["--discards"]);
-    refusal(SampleSize::new(5).breach(1e-300).run(), &["--breach"]);
-    refusal(SampleSize::new(5).beta(1.0).run(), &["--beta"]);
+    refusal(SampleSize::new(0).run(), &["`asset_count`"]);
+    refusal(SampleSize::new(usize::MAX).run(), &["`asset_count`", "million"]);
+    refusal(SampleSize::new(5).discards(usize::MAX).run(), &["`discards`"]);
+    refusal(SampleSize::new(5).breach(1e-300).run(), &["`breach`"]);
+    refusal(SampleSize::new(5).beta(1.0).run(), &["`beta`"]);
 }

@@ -74,7 +74,7 @@ proptest! {
     fn the_nearest_limit_can_be_met(seed: u64, exact: bool) {
         let case = Case::long_only(seed, 25, 3);
         let within = |cap| HistoricalVar::new(cap).level(0.1).exact(exact).allocate(&case.problem());
-        let least = nearest(&refusal(within(-0.5), &["--max-var"]));
+        let least = nearest(&refusal(within(-0.5), &["`max_var`"]));
         prop_assert!(within(least).unwrap().value_at_risk.unwrap() <= least + 1e-9);
         nearest(&within(least - 1e-6).unwrap_err());
     }
@@ -87,14 +87,14 @@ fn a_search_cut_short_says_so_and_is_no_worse_than_discarding() {
     let greedy = method.allocate(&case.problem()).unwrap();
     let found = method.exact(true).time_limit(1e-9).allocate(&case.problem()).unwrap();
     assert!(found.expected_return >= greedy.expected_return - 1e-10);
-    assert!(found.gap.unwrap() > 0.0 && found.warnings[0].contains("--time-limit"));
+    assert!(found.gap.unwrap() > 0.0 && found.warnings[0].contains("`time_limit`"));
 }
 
 #[test]
 fn the_integer_program_needs_bounded_weights() {
     let case = Case::of(Case::long_only(0, 40, 3).returns, Limits::short(3), 0);
     let result = HistoricalVar::new(0.05).exact(true).allocate(&case.problem());
-    refusal(result, &["--exact", "--min-weight"]);
+    refusal(result, &["`exact`", "`min_weight`"]);
 }
 
 #[test]
@@ -129,7 +129,7 @@ fn more_assets_than_rows_with_unlimited_short_sales_are_unbounded() {
     // Some trade then gains in every row.
     for seed in 0..10 {
         let case = Case::of(Case::long_only(seed, 25, 35).returns, Limits::short(35), seed);
-        let error = refusal(HistoricalVar::new(0.03).allocate(&case.problem()), &["--min-weight"]);
+        let error = refusal(HistoricalVar::new(0.03).allocate(&case.problem()), &["`min_weight`"]);
         assert!(matches!(error, Error::Unbounded { .. }));
     }
 }
@@ -142,7 +142,7 @@ fn the_time_limit_also_ends_the_discarding() {
     let began = Instant::now();
     let found = method.time_limit(0.1).allocate(&case.problem()).unwrap();
     assert!(began.elapsed().as_secs() < 20);
-    assert!(found.gap.unwrap() > 0.0 && found.warnings[0].contains("--time-limit"));
+    assert!(found.gap.unwrap() > 0.0 && found.warnings[0].contains("`time_limit`"));
 }
 
 #[test]
@@ -151,7 +151,7 @@ fn the_exact_form_is_advised_only_where_it_would_run_and_could_help() {
         let case = Case::of(Case::long_only(0, 40, 3).returns, limits, 0);
         refusal(HistoricalVar::new(-0.5).level(level).allocate(&case.problem()), &[]).to_string()
     };
-    assert!(advice(Limits::long(3), 0.1).contains("--exact may find one"));
-    assert!(advice(Limits::short(3), 0.1).contains("--exact with a --min-weight"));
-    assert!(!advice(Limits::long(3), 0.01).contains("--exact"));
+    assert!(advice(Limits::long(3), 0.1).contains("`exact` may find one"));
+    assert!(advice(Limits::short(3), 0.1).contains("`exact` with a `min_weight`"));
+    assert!(!advice(Limits::long(3), 0.01).contains("`exact`"));
 }

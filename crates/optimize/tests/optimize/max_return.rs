@@ -53,7 +53,7 @@ fn two_assets_meet_the_cap_exactly() {
 #[test]
 fn a_cap_out_of_reach_gives_the_least_volatility() {
     let result = MaxReturn::new(Limit::Volatility(0.001)).allocate(&Problem::new(&pair()));
-    refusal(result, &["--max-risk 0.001", "0.00894428"]);
+    refusal(result, &["`max_risk` 0.001", "0.00894428"]);
 }
 
 #[test]
@@ -69,6 +69,6 @@ fn short_sales_that_lower_the_value_at_risk_without_end_are_unbounded() {
     let short = Constraints::new().allow_short(true);
     let problem = Problem::new(&moments).constraints(&short);
     let result = MaxReturn::new(Limit::value_at_risk(0.05, 0.05)).allocate(&problem);
-    let error = refusal(result, &["--max-weight"]);
+    let error = refusal(result, &["`max_weight`"]);
     assert!(matches!(error, Error::Unbounded { .. }) && !error.is_infeasible());
 }

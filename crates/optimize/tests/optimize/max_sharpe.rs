@@ -49,7 +49,7 @@ fn needs_a_return_above_the_rate() {
 fn with_short_sales_has_no_tangent_above_minimum_variance() {
     let (moments, short) = (pair(), Constraints::new().allow_short(true));
     let problem = Problem::new(&moments).constraints(&short);
-    refusal(MaxSharpe::new().risk_free(0.015).allocate(&problem), &["risk-free", "--max-weight"]);
+    refusal(MaxSharpe::new().risk_free(0.015).allocate(&problem), &["risk-free", "`max_weight`"]);
 }
 
 #[test]

@@ -69,7 +69,7 @@ fn fewer_rows_than_the_level_needs_minimise_the_worst_loss() {
     let moments = Moments::sample(&returns);
     let found = MinCvar::new().allocate(&Problem::new(&moments).returns(&returns)).unwrap();
     assert_weights(&found.weights, &[1.0 / 3.0, 2.0 / 3.0], 1e-12);
-    assert!(found.warnings.iter().any(|warning| warning.contains("--var-level")));
+    assert!(found.warnings.iter().any(|warning| warning.contains("`var_level`")));
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn an_asset_that_always_beats_another_is_unbounded_with_short_sales() {
     let returns = Returns::from_rows(["a", "b"], &[[0.02, 0.01], [-0.01, -0.03]]).unwrap();
     let (moments, short) = (Moments::sample(&returns), Constraints::new().allow_short(true));
     let problem = Problem::new(&moments).returns(&returns).constraints(&short);
-    refusal(MinCvar::new().allocate(&problem), &["short sales", "--min-weight"]);
+    refusal(MinCvar::new().allocate(&problem), &["short sales", "`min_weight`"]);
 }
 
 #[test]

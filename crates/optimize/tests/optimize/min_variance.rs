@@ -59,7 +59,7 @@ fn a_floor_on_the_return_binds_only_above_minimum_variance() {
     assert_weights(&at(0.005).unwrap().weights, &[0.8, 0.2], 1e-14);
     assert_weights(&at(0.016).unwrap().weights, &[0.4, 0.6], 1e-14);
     assert_weights(&at(0.02).unwrap().weights, &[0.0, 1.0], 1e-14);
-    assert_eq!(nearest(&refusal(at(0.03), &["--min-return 0.03"])), 0.02);
+    assert_eq!(nearest(&refusal(at(0.03), &["`min_return` 0.03"])), 0.02);
 }
 
 #[test]

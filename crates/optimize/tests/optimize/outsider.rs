@@ -11,7 +11,7 @@ fn the_constraints_can_be_read_as_numbers() {
     let constraints =
         Constraints::new().max_weight(0.5).group("g", ["A3", "A1"], 0.2, 0.7).max_turnover(1.0);
     let problem = Problem::new(&moments).constraints(&constraints);
-    refusal(problem.feasible_set(), &["--holdings"]);
+    refusal(problem.feasible_set(), &["`holdings`"]);
     let set = problem.holdings(&[0.5, 0.5, 0.0]).feasible_set().unwrap();
     assert_eq!((set.lower, set.upper, set.max_turnover), (vec![0.0; 3], vec![0.5; 3], Some(1.0)));
     let rows: Vec<_> =
@@ -28,7 +28,7 @@ fn its_weights_are_checked() {
     };
     let portfolio = finish(&[0.5, 0.5]).unwrap();
     assert_eq!((portfolio.expected_return, portfolio.volatility), (0.02, 0.025));
-    assert!(refusal(finish(&[0.3, 0.7]), &["mine", "--max-weight 0.6", "A2"]).is_infeasible());
+    assert!(refusal(finish(&[0.3, 0.7]), &["mine", "`max_weight` 0.6", "A2"]).is_infeasible());
     refusal(finish(&[0.3, 0.3]), &["full investment", "0.6"]);
     refusal(finish(&[1.0]), &["weights", "expected 2"]);
     refusal(finish(&[0.5, f64::NAN]), &["weights", "A2"]);

@@ -140,14 +140,14 @@ fn iteration_escapes_a_start_that_is_another_eigenvector() {
 fn refuses_what_has_no_meaning() {
     let (case, method) = (Case::long_only(0, 30, 3), Predictable::new());
     let (problem, capped) = (case.problem(), Constraints::new().max_weight(0.5));
-    refusal(method.allocate(&problem.constraints(&capped)), &["predictable", "--max-weight"]);
-    refusal(Eigen::new().allocate(&problem.constraints(&capped)), &["eigen", "--max-weight"]);
-    refusal(method.clone().lag(0).allocate(&problem), &["--lag", "--factors"]);
+    refusal(method.allocate(&problem.constraints(&capped)), &["predictable", "`max_weight`"]);
+    refusal(Eigen::new().allocate(&problem.constraints(&capped)), &["eigen", "`max_weight`"]);
+    refusal(method.clone().lag(0).allocate(&problem), &["`lag`", "`factors`"]);
     refusal(method.clone().lag(usize::MAX).allocate(&problem), &["observations"]);
     refusal(method.allocate(&Case::long_only(0, 12, 6).problem()), &["14 observations"]);
     let short = returns(&mut Stream::new(0, 9), 20, 1);
     refusal(method.allocate(&problem.factors(&short)), &["factors", "20 rows"]);
-    refusal(Eigen::new().rank(3).allocate(&problem), &["--eigen-rank", "0 to 2"]);
+    refusal(Eigen::new().rank(3).allocate(&problem), &["`eigen_rank`", "0 to 2"]);
     refusal(Eigen::new().allocate(&Problem::new(&uncorrelated(&[0.0], &[0.0]))), &["singular"]);
 }
 

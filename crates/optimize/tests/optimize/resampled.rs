@@ -33,7 +33,7 @@ fn warns_when_the_mean_breaks_the_limit() {
     let (moments, resamples) = (pair(), [uncorrelated(&[0.01, 0.02], &[0.01, 0.01])]);
     let problem = Problem::new(&moments).resamples(&resamples);
     let found = Resampled::new(Limit::Volatility(0.015)).allocate(&problem).unwrap();
-    assert_eq!(found.warnings, ["the mean weights have a risk of 0.02, above --max-risk 0.015"]);
+    assert_eq!(found.warnings, ["the mean weights have a risk of 0.02, above `max_risk` 0.015"]);
 }
 
 #[test]

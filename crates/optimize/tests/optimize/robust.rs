@@ -14,7 +14,7 @@ const SHAPES: [Uncertainty; 3] = [Uncertainty::Ellipsoid, Uncertainty::Box, Unce
 /// The portfolio at `multiple` times the nearest limit, and that limit.
 fn solve(case: &Case, shape: Uncertainty, multiple: f64) -> (Portfolio, f64) {
     let within = |cap| Robust::new(cap).uncertainty(shape).allocate(&case.problem());
-    let cap = multiple * nearest(&refusal(within(1e-5), &["--max-risk", "uncertainty set"]));
+    let cap = multiple * nearest(&refusal(within(1e-5), &["`max_risk`", "uncertainty set"]));
     (within(cap).unwrap(), cap)
 }
 

@@ -65,7 +65,7 @@ fn cash_is_the_least_risky_and_dilutes_the_rest() {
 fn unlimited_short_sales_have_no_single_answer() {
     let case = Case::of(Case::long_only(0, 5, 9).returns, Limits::short(9), 0);
     let error =
-        refusal(MinVariance::new().allocate(&case.problem()), &["singular", "-e shrinkage"]);
+        refusal(MinVariance::new().allocate(&case.problem()), &["singular", "`estimator=shrinkage`"]);
     assert!(!error.is_infeasible());
 }
 
@@ -124,5 +124,5 @@ fn shrinkage_is_advised_only_for_a_want_of_rows() {
     let hedged =
         Moments::new(["a", "b"], vec![0.0; 2], mat![[1.0, -2.0], [-2.0, 4.0]], 90).unwrap();
     assert!(warning(&hedged).contains("a and b") && !warning(&hedged).contains("shrinkage"));
-    assert!(warning(&Case::long_only(0, 4, 40).moments).contains("-e shrinkage"));
+    assert!(warning(&Case::long_only(0, 4, 40).moments).contains("`estimator=shrinkage`"));
 }

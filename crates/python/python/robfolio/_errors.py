@@ -1,4 +1,4 @@
-"""Exceptions and warnings, with the command line's flags reworded as Python's keywords."""
+"""Exceptions and warnings, with the settings that they name spelled as Python's keywords."""
 
 import re
 import sys
@@ -20,36 +20,33 @@ class RobfolioWarning(UserWarning):
     """Something in the data or the options that the result should be read with."""
 
 
-_FLAG = re.compile(r"(?<![\w'/.-])(?:--([a-z]+(?:-[a-z]+)*)|-([em])\b)(?: ([a-z]+(?:-[a-z]+)*))?")
-_SHORT = {"e": "estimator", "m": "method"}
+# How the engine names a setting: `max_risk`, or with a value `estimator=mcd`.
+_SETTING = re.compile(r"`([a-z_]+)(?:=([a-z-]+))?`")
+# The advice that only holds for files.
 _PHRASES = {
-    "give files or a folder, - for standard input, or --example fx": (
-        "give a frame, an array, a path, or --example fx"
-    ),
-    "give files or --example": "give data or --example",
-    "--holdings FILE": "--holdings",
+    "give files or a folder, - for standard input,": "give a frame, an array, a path,",
+    "give files or `example`": "give data or `example`",
+    "`holdings` FILE": "`holdings`",
 }
 
 
 def reword(message: str, rename: Callable[[str, str | None], str | None] | None = None) -> str:
-    """Turns `--max-risk` into `max_risk`, and `-e mcd` into `estimator="mcd"`.
+    """Spells the settings in a message as `max_risk` and `estimator="mcd"`.
 
-    `rename` may give other words for a flag and its value.
+    `rename` may give other words for an option and its value.
     """
 
     def keyword(match: re.Match[str]) -> str:
-        flag, word = match[1] or _SHORT[match[2]], match[3]
+        flag, value = match[1].replace("_", "-"), match[2]
         spec = _options.by_flag().get(flag)
         if spec is None:
             return match[0]
-        value = word if word in spec.choices else None
-        rest = f" {word}" if word and not value else ""
         usual = f'{spec.keyword}="{value}"' if value else spec.keyword
-        return ((rename and rename(flag, value)) or usual) + rest
+        return (rename and rename(flag, value)) or usual
 
     for phrase, ours in _PHRASES.items():
         message = message.replace(phrase, ours)
-    return _FLAG.sub(keyword, message)
+    return _SETTING.sub(keyword, message)
 
 
 def exception(failure: _robfolio.Failure, reword: Callable[[str], str] = reword) -> Exception:

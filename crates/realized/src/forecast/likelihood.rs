@@ -24,7 +24,7 @@ pub(super) fn best_decay(
     let needed = burn_in + FEWEST_SCORED_DAYS;
     let found = days.len();
     if found < needed {
-        return Err(Error::ShortHistory { purpose: "--decay fit", needed, found });
+        return Err(Error::ShortHistory { purpose: "fitting the decay", needed, found });
     }
     let block_loss = |block, decay| loss(history, days.clone(), burn_in, block, decay);
     let total = |log: f64| columns.chunks(size).map(|block| block_loss(block, log.exp())).sum();

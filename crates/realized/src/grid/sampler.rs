@@ -234,7 +234,7 @@ impl Sampler {
         if !cut.is_empty() {
             warnings.push(format!(
                 "over a fifth of the quotes of {} lie outside the session {session}; \
-                 if that is not meant, check --timezone",
+                 if that is not meant, check `timezone`",
                 text::list(cut)
             ));
         }

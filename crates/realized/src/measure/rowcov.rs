@@ -186,7 +186,7 @@ impl<'a> Rowcov<'a> {
         let moves = |j: &usize| 2 * window.col(*j).iter().filter(|&&x| x != 0.0).count() >= rows;
         let columns: Vec<usize> = (0..window.ncols()).filter(moves).collect();
         if columns.is_empty() {
-            return Err("most returns of every asset are zero (a longer --interval helps)".into());
+            return Err("most returns of every asset are zero (a longer `interval` helps)".into());
         }
         let assets = columns.len();
         let needed = 2 * columns.len() + 2;

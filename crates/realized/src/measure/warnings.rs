@@ -40,9 +40,9 @@ pub(super) fn pile_up(grid: &Grid, days: &[Day], deseasonalized: bool) -> Option
     let &(most, time) = by_slot.values().max()?;
     let expected = total as f64 / grid.returns_per_day().max(1) as f64;
     let advice = if deseasonalized {
-        "even after --deseasonalize; a --session that leaves it out may serve better"
+        "even after `deseasonalize`; a `session` that leaves it out may serve better"
     } else {
-        "which is more likely the daily pattern of volatility than jumps; try --deseasonalize"
+        "which is more likely the daily pattern of volatility than jumps; try `deseasonalize`"
     };
     // By chance the count is about Poisson, so this is five standard deviations and a little more.
     let beyond_chance = expected + 5.0 * expected.sqrt() + 4.0;

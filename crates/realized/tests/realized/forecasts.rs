@@ -76,7 +76,7 @@ fn the_fit_uses_the_past_only_and_refuses_what_it_cannot_fit() {
     let values = noise(2, 200, 12, 0.01);
     let cut = forecast(values.subrows(0, 130).to_owned(), 130).unwrap();
     assert_eq!(forecast(values.clone(), 130).unwrap().scatter, cut.scatter);
-    assert!(forecast(values.clone(), 12).unwrap_err().to_string().contains("--window"));
+    assert!(forecast(values.clone(), 12).unwrap_err().to_string().contains("`window`"));
     let constant = Mat::from_fn(200, 2, |i, j| if j == 0 { values[(i, 0)] } else { 0.0 });
     assert!(forecast(constant, 130).unwrap_err().to_string().contains("A2"));
 }

@@ -125,7 +125,7 @@ fn offsets_are_converted_or_refused() {
     };
     let (london, warsaw) = (clock("09:00", 0), clock("10:00", 3600));
     let refusal = sample(&Sampling::new(), &[&london, &warsaw]).unwrap_err();
-    assert!(refusal.to_string().contains("--timezone"));
+    assert!(refusal.to_string().contains("`timezone`"));
     let grid = sample(&Sampling::new().timezone("UTC"), &[&london, &warsaw]).unwrap();
     assert_path(&grid, 0, 1, &[1.0, 2.0, 3.0, 4.0]);
 }
@@ -136,14 +136,14 @@ fn what_gives_no_grid_is_refused_with_the_way_out() {
     let clash = [bar("09:00", 1.0, 2.0), bar("09:00", 1.0, 3.0)];
     let night = every(5).session("20:00-21:00".parse().unwrap());
     let cases: [(Sampling, &[Quote], &str); 8] = [
-        (Sampling::new(), &trades(), "--interval 5m"),
+        (Sampling::new(), &trades(), "`interval` 5m"),
         (Sampling::new(), &daily, "intraday"),
         (Sampling::new(), &clash, "2024-03-01T09:00:00"),
         (every(90), &hourly("09:00", 5), "multiple of 1h"),
-        (every(0), &trades(), "--interval"),
+        (every(0), &trades(), "`interval`"),
         (every(5), &[trade("09:00", 0.0)], "positive"),
-        (every(5).timezone("Mars/Olympus"), &trades(), "--timezone"),
-        (night, &trades(), "--session"),
+        (every(5).timezone("Mars/Olympus"), &trades(), "`timezone`"),
+        (night, &trades(), "`session`"),
     ];
     for (sampling, quotes, words) in cases {
         let message = sample(&sampling, &[quotes]).unwrap_err().to_string();

@@ -65,7 +65,7 @@ fn thin_days_are_treated_by_the_rule_and_reported() {
 fn when_no_day_can_work_the_advice_does() {
     let days: Vec<_> = (0..4).map(|seed| noise(seed, 8, 4, 0.001)).collect();
     let message = rowcov().fit(&grid_of(&days), &Silent).unwrap_err().to_string();
-    assert!(message.contains("8 observations") && message.contains("--local-window"), "{message}");
+    assert!(message.contains("8 observations") && message.contains("`local_window`"), "{message}");
     assert_eq!(measure(&rowcov().local_window(3.0), &days).days[3].treatment, Treatment::Regular);
 }
 

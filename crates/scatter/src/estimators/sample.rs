@@ -88,7 +88,7 @@ impl Sample {
         if most_rank < assets {
             warnings.push(format!(
                 "the sample covariance of {assets} assets from {observations} observations is \
-                 singular; give more rows, or use -e ledoit-wolf"
+                 singular; give more rows, or use `estimator=ledoit-wolf`"
             ));
         }
         warnings.extend(constant_asset_warning(returns, &location, |j| scatter[(j, j)]));

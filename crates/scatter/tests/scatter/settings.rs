@@ -30,7 +30,7 @@ fn every_subset_size_works_or_is_explained() {
                 Ok(fit) => assert_eq!(fit.raw.unwrap().subset.len(), size),
                 Err(error) => {
                     assert!(!(12..=24).contains(&size), "{error}");
-                    assert!(error.to_string().contains("--subset-size"), "{size}: {error}");
+                    assert!(error.to_string().contains("`subset_size`"), "{size}: {error}");
                 }
             }
         }
@@ -42,11 +42,11 @@ fn a_setting_out_of_range_names_its_flag() {
     let returns = returns(&normal(30, 2, 2));
     for coverage in [0.49, 1.01, f64::NAN] {
         let error = Mcd::new().coverage(coverage).fit(&returns).unwrap_err();
-        assert!(error.to_string().starts_with("--coverage must be from 0.5 to 1"));
+        assert!(error.to_string().starts_with("`coverage` must be from 0.5 to 1"));
         assert!(Mrcd::new().coverage(coverage).fit(&returns).is_err());
     }
     let error = Pcs::new().starts(0).fit(&returns).unwrap_err();
-    assert_eq!(error.to_string(), "--starts must be from 1 to 1000000, but is 0");
+    assert_eq!(error.to_string(), "`starts` must be from 1 to 1000000, but is 0");
 }
 
 #[test]

@@ -39,7 +39,7 @@ impl Density {
             (0..count).all(|i| factor[(i, i)].powi(2) > SINGULAR * block[(i, i)])
         };
         let factor = linalg::cholesky(block.as_ref()).filter(is_regular).ok_or(
-            "the forecast is singular, so it has no likelihood; give a longer --window, or leave \
+            "the forecast is singular, so it has no likelihood; give a longer `window`, or leave \
              out repeated assets",
         )?;
         let log_det: f64 = (0..count).map(|i| 2.0 * factor[(i, i)].ln()).sum();

@@ -8,7 +8,7 @@ use robfolio_core::{Compounding, Panel};
 use crate::Error;
 
 const ONE_PERIOD: &str =
-    "only one period is held, which shows no volatility; shorten --window or give more data";
+    "only one period is held, which shows no volatility; shorten `window` or give more data";
 
 /// One rebalancing date.
 pub(super) struct Slot {
@@ -66,7 +66,7 @@ pub(super) fn check_panel(panel: &Panel, window: usize) -> Result<(), Error> {
                 asset: asset.clone(),
                 place: panel.row_label(row),
                 value: series[row],
-                advice: "if the numbers are percents, use --input percent",
+                advice: "if the numbers are percents, use `input=percent`",
             });
         }
     }

@@ -187,14 +187,14 @@ impl Calibrated {
     fn checked_settings(&self, sample: &Returns) -> Result<(f64, usize), Error> {
         let max_risk = self
             .max_risk
-            .ok_or_else(|| degenerate("calibrating", "there is no cap; give --max-risk"))?;
+            .ok_or_else(|| degenerate("calibrating", "there is no cap; give `max_risk`"))?;
         positive("--max-risk", max_risk)?;
         let breach = self.breach;
         require((1e-5..=0.5).contains(&breach), "--breach", "from 0.00001 to 0.5", breach)?;
         let [least, usual] =
             [1.0 / breach - 1.0, 10.0 / breach].map(|n| (n - 1e-6).ceil() as usize);
         let resamples = self.resamples.unwrap_or(usual);
-        let allowed = format!("at least {least} for a --breach of {}", number(breach));
+        let allowed = format!("at least {least} for a `breach` of {}", number(breach));
         require(resamples >= least, "--resamples", &allowed, resamples as f64)?;
         require_memory("--resamples", resamples, 8)?;
         require_rows("calibrating", FEWEST_ROWS, sample.observations())?;

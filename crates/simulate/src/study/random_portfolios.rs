@@ -177,7 +177,7 @@ fn measure(
     let mut notes: Vec<String> = performance.warnings.iter().map(unnamed).collect();
     let windows = performance.holding_returns.len();
     if windows < 2 {
-        notes.push("one holding period has no volatility; shorten --window or --every".into());
+        notes.push("one holding period has no volatility; shorten `window` or `every`".into());
     }
     let Some(metrics) = performance.metrics.filter(|_| performance.invested.contains(&true)) else {
         return (None, notes);

@@ -114,7 +114,7 @@ pub(super) fn merge<S: Summarizer>(
     ordered.sort_by_key(|record| record.index);
     let missing = |index: usize, end: usize| Error::Records {
         index,
-        problem: format!("is missing; add a part with --range {index}..{end}"),
+        problem: format!("is missing; add a part with `range` {index}..{end}"),
     };
     for (expected, record) in ordered.into_iter().enumerate() {
         let index = record.index;

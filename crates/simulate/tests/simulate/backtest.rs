@@ -151,12 +151,12 @@ fn progress_counts_windows_and_can_cancel() {
 fn bad_settings_and_data_are_named() {
     let good = Panel::from(returns(2, 30, 0));
     let run = |backtest: Backtest, panel| backtest.run(panel, &[&EqualWeights], &Silent);
-    refused(run(short(1).window(0), &good), "--window");
+    refused(run(short(1).window(0), &good), "`window`");
     refused(run(short(1).window(30), &good), "more than 30 observations");
     refused(run(short(1).window(usize::MAX), &good), "observations");
-    refused(run(short(0), &good), "--every");
-    refused(run(short(1).cost(-0.1), &good), "--cost");
-    refused(run(short(1).risk_free(NONE), &good), "--risk-free");
+    refused(run(short(0), &good), "`every`");
+    refused(run(short(1).cost(-0.1), &good), "`cost`");
+    refused(run(short(1).risk_free(NONE), &good), "`risk_free`");
     refused(short(1).run(&good, &[], &Silent), "strategy");
     let percents = panel(&[[1.0], [-2.5]]);
     refused(run(short(1), &percents), "X at row 1 is -2.5");

@@ -135,9 +135,9 @@ fn failed_resamples_are_reported() {
 fn bad_settings_are_named() {
     let sample = returns(3, 50, 0);
     let run = |settings: Calibrated| settings.allocate(&sample, &SAMPLE, SOLVER);
-    refused(run(Calibrated::new()), "--max-risk");
-    refused(run(calibrated().max_risk(f64::NAN)), "--max-risk");
-    refused(run(calibrated().breach(0.0)), "--breach");
+    refused(run(Calibrated::new()), "`max_risk`");
+    refused(run(calibrated().max_risk(f64::NAN)), "`max_risk`");
+    refused(run(calibrated().breach(0.0)), "`breach`");
     refused(run(calibrated().breach(0.01).resamples(98)), "at least 99");
     refused(calibrated().allocate(&returns(3, 9, 0), &SAMPLE, SOLVER), "observations");
     refused(calibrated().allocate(&sample, &Fit(|_| Err("no fit".into())), SOLVER), "no fit");

@@ -89,8 +89,8 @@ fn bars_have_round_lengths_within_the_session() {
         assert_eq!((market.interval.as_millis(), market.quotes[0].len()), (millis, 2 * bars));
         assert!(market.quotes[0].is_sorted_by(|a, b| a.time < b.time));
     }
-    refused(JumpDiffusion::new().bars(0).run(), "--bars");
-    refused(JumpDiffusion::new().days(usize::MAX).run(), "--periods");
+    refused(JumpDiffusion::new().bars(0).run(), "`bars`");
+    refused(JumpDiffusion::new().days(usize::MAX).run(), "`periods`");
     refused(JumpDiffusion::new().jump_rate(-1.0).run(), "jump rate");
     refused(JumpDiffusion::new().jump_rate(100.0).jump_size(1000.0).run(), "overflows");
 }

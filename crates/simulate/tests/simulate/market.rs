@@ -120,12 +120,12 @@ fn prices_give_the_returns_back_on_weekdays() {
 
 #[test]
 fn impossible_markets_are_refused() {
-    refused(Market::new().periods(0).run(), "--periods");
-    refused(Market::new().periods(usize::MAX).run(), "--periods");
+    refused(Market::new().periods(0).run(), "`periods`");
+    refused(Market::new().periods(usize::MAX).run(), "`periods`");
     refused(Market::new().periods(3_000_000).run(), "year 10000");
-    refused(Market::new().asset_count(0).run(), "--asset-count");
-    refused(Market::new().asset_count(usize::MAX).run(), "--asset-count");
-    refused(Market::new().student_t(2.0).run(), "--degrees");
+    refused(Market::new().asset_count(0).run(), "`asset_count`");
+    refused(Market::new().asset_count(usize::MAX).run(), "`asset_count`");
+    refused(Market::new().student_t(2.0).run(), "`degrees`");
     refused(Market::new().persistence(1.0).run(), "persistence");
     refused(Market::new().outliers(Outliers::new().share(1.0)).run(), "share");
     refused(Market::new().outliers(Outliers::new().distance(f64::NAN)).run(), "distance");
@@ -139,9 +139,9 @@ fn impossible_markets_are_refused() {
 #[test]
 fn an_impossible_size_is_refused_before_the_covariance_is_built() {
     let market = Market::new().asset_count(20_000);
-    refused(market.periods(100_000_000).run(), "--periods must be at most 49997 to fit in memory");
+    refused(market.periods(100_000_000).run(), "`periods` must be at most 49997 to fit in memory");
     let market = JumpDiffusion::new().asset_count(20_000);
-    refused(market.days(1000).run(), "--periods must be at most 4 to fit in memory");
+    refused(market.days(1000).run(), "`periods` must be at most 4 to fit in memory");
 }
 
 /// Building the model would refuse these moments, so the error shows which check comes first.

@@ -68,7 +68,7 @@ fn portfolios_of_young_assets_are_left_out_and_bad_settings_named() {
     let panel = Panel::new(full.assets(), values).unwrap();
     let run = |study: RandomPortfolios| study.run(&panel, &[&EqualWeights], &Silent);
     says(&run(study()).unwrap().warnings, "no asset has more than 10");
-    refused(run(study().size(4)), "--size must be from 1 to 3");
-    refused(run(study().portfolios(0)), "--portfolios");
+    refused(run(study().size(4)), "`size` must be from 1 to 3");
+    refused(run(study().portfolios(0)), "`portfolios`");
     refused(run(study().backtest(backtest().every(500))), "one holding period");
 }

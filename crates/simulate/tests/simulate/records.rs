@@ -99,9 +99,9 @@ fn records_that_are_not_one_whole_run_are_refused() {
     let merge = |parts: &[Vec<Record>]| study.summarize(&[arms[0].key()], &parts.concat());
     let last =
         |index, values: &[Option<f64>], notes| vec![Record::new(index, values.to_vec(), notes)];
-    refused(merge(&[]), "--range 0..6");
-    refused(merge(&[part(0..2), part(4..6)]), "--range 2..4");
-    refused(merge(&[part(0..5)]), "--range 5..6");
+    refused(merge(&[]), "`range` 0..6");
+    refused(merge(&[part(0..2), part(4..6)]), "`range` 2..4");
+    refused(merge(&[part(0..5)]), "`range` 5..6");
     refused(merge(&[part(0..4), part(3..6)]), "replication 3 is there twice");
     refused(merge(&[part(0..6), last(6, &[None; 3], vec![])]), "beyond");
     refused(merge(&[part(0..5), last(5, &[None; 4], vec![])]), "has 4 values");
@@ -111,5 +111,5 @@ fn records_that_are_not_one_whole_run_are_refused() {
         "does not hold",
     );
     refused(merge(&[part(0..5), last(5, &[None; 3], vec![(1, "x".into())])]), "does not hold");
-    refused(study.run_range(&population, &arms, 4..7, &Silent), "--range 4..7");
+    refused(study.run_range(&population, &arms, 4..7, &Silent), "`range` 4..7");
 }

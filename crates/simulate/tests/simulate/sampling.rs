@@ -84,17 +84,17 @@ fn bad_settings_are_named() {
     let run = |study: Exceedance, limit| {
         study.run(&population, &[Arm::new("", limit, &EqualWeights)], &Silent)
     };
-    refused(run(Exceedance::new().samples(0), Limit::Volatility(0.1)), "--samples");
-    refused(run(Exceedance::new().sample_size(1), Limit::Volatility(0.1)), "--sample-size");
+    refused(run(Exceedance::new().samples(0), Limit::Volatility(0.1)), "`samples`");
+    refused(run(Exceedance::new().sample_size(1), Limit::Volatility(0.1)), "`sample_size`");
     refused(
         run(Exceedance::new().sample_size(usize::MAX), Limit::Volatility(0.1)),
-        "--sample-size",
+        "`sample_size`",
     );
-    refused(run(Exceedance::new(), Limit::Volatility(0.0)), "--max-risk");
-    refused(run(Exceedance::new(), Limit::ValueAtRisk { loss: 0.1, level: 1.0 }), "--var-level");
+    refused(run(Exceedance::new(), Limit::Volatility(0.0)), "`max_risk`");
+    refused(run(Exceedance::new(), Limit::ValueAtRisk { loss: 0.1, level: 1.0 }), "`var_level`");
     refused(Exceedance::new().run(&population, &[], &Silent), "at least one");
     refused(
         Utility::new().run(&population, &[Arm::new("", -1.0, &EqualWeights)], &Silent),
-        "--risk-aversion",
+        "`risk_aversion`",
     );
 }

@@ -56,14 +56,14 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
                 assets,
                 periods,
                 8.0 * bars as f64 + assets as f64,
-                "--periods, --bars or --asset-count",
+                "`periods`, `bars` or `asset_count`",
             )?;
             let market = market.bars(bars).jump_rate(options.jump_rate.value());
             return Ok(Box::new(Intraday::new(market.run()?)));
         }
     };
     // Returns, the draws behind them, and prices.
-    check_size(assets, periods, 3.0, "--periods or --asset-count")?;
+    check_size(assets, periods, 3.0, "`periods` or `asset_count`")?;
     let simulation = market.run()?;
     Ok(Box::new(Daily { prices: simulation.prices()?, simulation }))
 }

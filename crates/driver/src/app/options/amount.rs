@@ -65,13 +65,13 @@ impl Value for Amount {
 impl Amount {
     pub const ZERO: Self = Self { value: 0.0, is_yearly: false };
 
-    fn per_period(self, scaling: Scaling, year: Option<Year>, flag: &str) -> Result<f64> {
+    fn per_period(self, scaling: Scaling, year: Option<Year>, label: &str) -> Result<f64> {
         match year {
             _ if !self.is_yearly => Ok(self.value),
             Some(year) => Ok(scaling.per_period(self.value, year)),
             None => Err(Error::usage(format!(
-                "{flag} is given per year, but the data have no dates to tell how many periods \
-                 that is; give --periods-per-year, or the figure per period"
+                "{label} is given per year, but the data have no dates to tell how many periods \
+                 that is; give `periods_per_year`, or the figure per period"
             ))),
         }
     }
@@ -82,7 +82,7 @@ impl Amount {
 impl Setting<Amount> {
     pub fn per_period(&self, scaling: Scaling, year: Option<Year>) -> Result<Option<f64>> {
         let Some(amount) = self.peek() else { return Ok(None) };
-        let value = amount.per_period(scaling, year, &self.flag())?;
+        let value = amount.per_period(scaling, year, &self.label())?;
         self.record_as(json!(value));
         Ok(Some(value))
     }
@@ -97,7 +97,7 @@ impl Setting<Vec<Amount>> {
     /// Empty if the option is not given.
     pub fn per_period(&self, scaling: Scaling, year: Option<Year>) -> Result<Vec<f64>> {
         let Some(amounts) = self.peek() else { return Ok(Vec::new()) };
-        let convert = |amount: &Amount| amount.per_period(scaling, year, &self.flag());
+        let convert = |amount: &Amount| amount.per_period(scaling, year, &self.label());
         let values = amounts.iter().map(convert).collect::<Result<Vec<f64>>>()?;
         self.record_as(json!(values));
         Ok(values)

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use robfolio_core::internal::text::setting;
 use serde_json::{Map, Value as Json};
 
 use super::setting::{AnySetting, Spec};
@@ -26,7 +27,7 @@ const RIVALS: [[&str; 2]; 3] =
 impl Options {
     /// Every option's description.
     pub fn specs(&self) -> impl Iterator<Item = &Spec> {
-        self.all().into_iter().map(|setting| setting.spec())
+        self.all().into_iter().map(|option| option.spec())
     }
 
     /// The description of the option with that name, in which `_` may stand for `-`.
@@ -66,14 +67,14 @@ impl Options {
     pub(super) fn assign(&mut self, name: &str, words: &[String], folder: &Path) -> Result<()> {
         let name = self.spec(name)?.name.clone();
         if let Some(rival) = self.given_rival(&name) {
-            return Err(Error::usage(format!("give --{rival} or --{name}, not both")));
+            return Err(Error::usage(format!("give {} or {}, not both", setting(rival), setting(&name))));
         }
-        let mut settings = self.all_mut().into_iter().filter(|setting| setting.spec().name == name);
-        settings.try_for_each(|setting| setting.set(words, folder))
+        let mut settings = self.all_mut().into_iter().filter(|option| option.spec().name == name);
+        settings.try_for_each(|option| option.set(words, folder))
     }
 
     pub(super) fn is_given(&self, name: &str) -> bool {
-        self.all().iter().any(|setting| setting.spec().name == name && setting.is_given())
+        self.all().iter().any(|option| option.spec().name == name && option.is_given())
     }
 
     pub(super) fn given_rival(&self, name: &str) -> Option<&'static str> {
@@ -93,9 +94,9 @@ impl Options {
 
     /// The options that shaped the result, as a configuration would hold them.
     pub(in crate::app) fn used(&self) -> Map<String, Json> {
-        let recorded = |setting: &dyn AnySetting| {
-            let name = &setting.spec().name;
-            let value = setting.used().filter(|_| !UNRECORDED.contains(&name.as_str()))?;
+        let recorded = |option: &dyn AnySetting| {
+            let name = &option.spec().name;
+            let value = option.used().filter(|_| !UNRECORDED.contains(&name.as_str()))?;
             Some((name.clone(), value.clone()))
         };
         self.all().into_iter().filter_map(recorded).collect()
@@ -103,7 +104,7 @@ impl Options {
 
     fn unused(&self) -> impl Iterator<Item = &str> {
         let idle = self.all().into_iter().filter(|one| one.is_given() && one.used().is_none());
-        idle.map(|setting| setting.spec().name.as_str()).filter(|name| !UNRECORDED.contains(name))
+        idle.map(|option| option.spec().name.as_str()).filter(|name| !UNRECORDED.contains(name))
     }
 
     /// Refuses a limit that none of `methods` took.
@@ -112,17 +113,17 @@ impl Options {
             return Ok(());
         };
         let able = match limit {
-            "max-risk" => "max-return, resampled, chance, calibrated or robust",
-            "max-var" => "max-return, chance or historical-var",
-            _ => "min-variance",
+            "max-risk" => "`method=max-return`, resampled, chance, calibrated or robust",
+            "max-var" => "`method=max-return`, chance or historical-var",
+            _ => "`method=min-variance`",
         };
         Err(Error::data(format!(
-            "{methods} cannot honour --{limit}; leave it out, or use -m {able}"
+            "{methods} cannot honour {}; leave it out, or use {able}", setting(limit)
         )))
     }
 
     /// A warning for each option that was given and not used.
     pub(in crate::app) fn idle(&self) -> impl Iterator<Item = String> {
-        self.unused().map(|name| format!("--{name} has no effect on this run"))
+        self.unused().map(|name| format!("{} has no effect on this run", setting(name)))
     }
 }

@@ -8,6 +8,7 @@ mod help;
 mod lookup;
 mod names;
 mod setting;
+mod spelling;
 mod table;
 mod value;
 
@@ -17,6 +18,7 @@ pub(super) use choice::{Choice, MarketKind};
 pub(super) use names::{EstimatorName, EstimatorSpec, MethodName};
 pub use setting::Spec;
 pub(super) use setting::{Setting, only_value};
+pub use spelling::with_flags;
 pub use table::Options;
 pub use value::Form;
 pub(super) use value::{Value, unknown, words};

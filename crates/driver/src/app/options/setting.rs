@@ -110,8 +110,9 @@ impl<T: Value> Setting<T> {
         &self.spec.name
     }
 
-    pub fn flag(&self) -> String {
-        format!("--{}", self.spec.name)
+    /// What messages call it.
+    pub fn label(&self) -> String {
+        text::setting(&self.spec.name)
     }
 
     /// What was given, without counting as a use.
@@ -157,7 +158,7 @@ impl Setting<bool> {
 impl<T: Value> Setting<Vec<T>> {
     /// The value of a list that must hold only one here.
     pub fn single(&self) -> Result<Option<T>> {
-        only_value(&self.flag(), self.get().unwrap_or_default())
+        only_value(&self.label(), self.get().unwrap_or_default())
     }
 
     pub fn single_or(&self, default: T) -> Result<T> {
@@ -166,11 +167,11 @@ impl<T: Value> Setting<Vec<T>> {
 }
 
 /// The value of a list that must hold at most one.
-pub(crate) fn only_value<T>(flag: &str, mut values: Vec<T>) -> Result<Option<T>> {
+pub(crate) fn only_value<T>(label: &str, mut values: Vec<T>) -> Result<Option<T>> {
     if values.len() > 1 {
         let count = values.len();
         return Err(Error::usage(format!(
-            "{flag} takes one value in this command, and has {count}"
+            "{label} takes one value in this command, and has {count}"
         )));
     }
     Ok(values.pop())
@@ -209,7 +210,7 @@ impl<T: Value> AnySetting for Setting<T> {
             words.iter().try_for_each(|word| self.spec.bounds.check::<T>(word))?;
             Ok(value.relative_to(folder))
         });
-        self.given = Some(parsed.map_err(|reason| Error::usage(reason).within(self.flag()))?);
+        self.given = Some(parsed.map_err(|reason| Error::usage(reason).within(self.label()))?);
         Ok(())
     }
 }

@@ -32,6 +32,11 @@ pub(in crate::app) trait Findings: Send + Sync {
         None
     }
 
+    /// Whether this is saved for a merge, whose front door will spell the settings in its warnings.
+    fn is_part(&self) -> bool {
+        false
+    }
+
     /// Warnings that come after those of the run.
     fn warnings(&self) -> &[String] {
         &[]

@@ -12,7 +12,7 @@ use super::page;
 use super::sheet::note;
 use super::tree::{Tree, object};
 use crate::app::command::Command;
-use crate::app::options::{Format, words};
+use crate::app::options::{Format, with_flags, words};
 use crate::app::versions::FORMAT_VERSION;
 use crate::io::Table;
 use crate::report::Page;
@@ -47,9 +47,13 @@ impl Outcome {
         Self { files: names.map(|name| name.display().to_string()).collect(), ..self }
     }
 
-    /// What the user should know, each once.
+    /// What the user should know, each once, with the settings named and not yet spelled.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    fn spelled_warnings(&self) -> Vec<String> {
+        self.warnings.iter().map(|warning| with_flags(warning)).collect()
     }
 
     /// The JSON result.
@@ -63,13 +67,14 @@ impl Outcome {
     }
 
     fn with_record<'a>(&'a self, body: Tree<'a>) -> Tree<'a> {
+        let warnings = if self.findings.is_part() { self.warnings.clone() } else { self.spelled_warnings() };
         let record = object! {
             "command" => self.command.name(),
             "version" => env!("CARGO_PKG_VERSION"),
             "format_version" => FORMAT_VERSION,
             "seed" => self.seed,
             "settings" => Value::Object(self.settings.clone()),
-            "warnings" => &self.warnings[..],
+            "warnings" => &warnings[..],
         };
         record.and(body)
     }
@@ -95,7 +100,7 @@ impl Outcome {
     /// The report, as one HTML file.
     pub fn html(&self) -> String {
         let title = page::title(self.command);
-        let page = Page::new(title).subtitle(self.findings.subject()).warnings(&self.warnings);
+        let page = Page::new(title).subtitle(self.findings.subject()).warnings(self.spelled_warnings());
         let mut page = self.findings.finding().into_iter().fold(page, Page::finding);
         page = page.setting("command", format!("robfolio {}", self.command.name()));
         if !self.files.is_empty() {

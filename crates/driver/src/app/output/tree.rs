@@ -6,6 +6,7 @@ use serde::ser::{Serialize, Serializer};
 use serde_json::Value;
 
 use crate::Stamp;
+use crate::app::options::with_flags;
 use crate::faer::{Mat, MatRef};
 use crate::simulate::{FailedWindow, Interval};
 
@@ -110,7 +111,7 @@ impl From<Interval> for Tree<'_> {
 
 impl From<&FailedWindow> for Tree<'_> {
     fn from(failure: &FailedWindow) -> Self {
-        object! { "date" => &*failure.date, "reason" => &*failure.reason }
+        object! { "date" => &*failure.date, "reason" => with_flags(&failure.reason) }
     }
 }
 

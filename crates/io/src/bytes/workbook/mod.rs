@@ -42,7 +42,7 @@ fn choose(
         let numbered =
             || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < tabs.len());
         let missing =
-            || format!("it has no --sheet named {wanted}; {}", hint(wanted, &names(&places)));
+            || format!("it has no `sheet` named {wanted}; {}", hint(wanted, &names(&places)));
         places = vec![named.or_else(numbered).ok_or_else(|| Error::file(file, missing()))?];
     }
     for (number, &at) in places.iter().enumerate().take(100) {
@@ -55,6 +55,6 @@ fn choose(
     }
     Err(Error::file(
         file,
-        "the sheet has no numbers, so there are no observations; --sheet chooses another",
+        "the sheet has no numbers, so there are no observations; `sheet` chooses another",
     ))
 }

@@ -129,7 +129,7 @@ impl Predictable {
         let rows = returns.observations();
         let paired = rows.saturating_sub(self.lag);
         if paired < 3 {
-            let purpose = format!("predictable with --lag {}", self.lag);
+            let purpose = format!("predictable with `lag` {}", self.lag);
             return Err(Error::Observations {
                 purpose,
                 needed: self.lag.saturating_add(3),
@@ -231,7 +231,7 @@ impl Allocator for Predictable {
         problem.refuse_constraints(self.name())?;
         let returns = problem.scenarios(self.name())?;
         let valid = self.lag > 0 || problem.factors.is_some();
-        require("--lag", self.lag as f64, valid, "at least 1 without --factors")?;
+        require("--lag", self.lag as f64, valid, "at least 1 without `factors`")?;
         let factors = problem.factors.unwrap_or(returns);
         let pairs = self.pair(returns, factors)?;
         let Fit { weights, regression, range } = self.fit(pairs)?;

@@ -39,7 +39,7 @@ pub(super) fn solve(
     let bound_cost_risk = volatility_bound > cap * (1.0 - 1e-6) && volatility < cap * 0.999;
     let warning = bound_cost_risk.then(|| {
         "the box's worst case is not convex in the weights, so a bound on it was kept within \
-         --max-risk; the portfolio is a little safer than asked"
+         `max_risk`; the portfolio is a little safer than asked"
             .into()
     });
     Ok(WorstCase {

@@ -92,7 +92,7 @@ fn finite_ranges(region: &Region<'_>) -> Result<Vec<(f64, f64)>, Error> {
         direction[asset] = sign;
         match highest(region, &direction) {
             Err(Error::Unbounded { .. }) => {
-                Err(Error::Unbounded { reason: "--exact cannot take unlimited short sales" })
+                Err(Error::Unbounded { reason: "`exact` cannot take unlimited short sales" })
             }
             other => Ok(sign * other?),
         }

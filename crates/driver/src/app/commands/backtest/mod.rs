@@ -121,7 +121,7 @@ fn find(names: &[String], wanted: &str) -> Result<usize> {
         return Ok(only);
     }
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    Err(Error::usage(unknown(wanted, &names)).within("--baseline"))
+    Err(Error::usage(unknown(wanted, &names)).within("`baseline`"))
 }
 
 fn excess(own: &[f64], baseline: &[f64]) -> Option<Summary> {

@@ -5,6 +5,7 @@ use robfolio_core::internal::{summary, text};
 use super::output::LEGEND;
 use super::verdict::noun;
 use super::{Backtested, Judged};
+use crate::app::options::with_flags;
 use crate::app::output::page::{Timeline, growth_axis, signed, tabulate};
 use crate::app::output::{Sheet, Yearly, percent};
 use crate::report::{Areas, Axis, Bars, Page, Plot, Section, Series};
@@ -201,7 +202,7 @@ impl Backtested {
                 format!("{} of {}", all.failures.len(), all.failures.len() + all.rebalancings.len())
             })
             .column("first", |(.., first)| &first.date)
-            .column("because", |(.., first)| &first.reason)
+            .column("because", |(.., first)| with_flags(&first.reason))
             .table();
         let section = Section::new("Windows that could not be solved").text(
             "Holdings then stay as they are. A strategy that solved no window is in no chart.",

@@ -51,7 +51,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     Workload {
         estimates: traces * estimators.len() as f64,
         kept: (traces + 4.0 * estimators.len() as f64) * (points * returns.assets().len()) as f64,
-        advice: "take fewer --assets, --points or --resamples",
+        advice: "take fewer `assets`, `points` or `resamples`",
         ..Workload::of_one(returns.observations(), returns.assets().len())
     }
     .check()?;

@@ -59,7 +59,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let returns = &today.returns;
     Workload {
         estimates: run.estimates_per_decision([method]),
-        advice: "take fewer --assets or --resamples",
+        advice: "take fewer `assets` or `resamples`",
         ..Workload::of_one(returns.observations(), returns.assets().len())
     }
     .check()?;

@@ -38,7 +38,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     Workload {
         estimates: one.estimates * specs.len() as f64 * run.search_effort(),
         kept: 5.0 * (history.panel.observations() * specs.len()) as f64,
-        advice: "raise --every, or take fewer assets or estimators",
+        advice: "raise `every`, or take fewer assets or estimators",
         ..one
     }
     .check()?;
@@ -57,7 +57,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
                 "no period could be scored for all estimators; {} on {}: {}",
                 one.name, failure.date, failure.reason
             ),
-            None => "no asset is quoted in two periods in a row; give a coarser --frequency".into(),
+            None => "no asset is quoted in two periods in a row; give a coarser `frequency`".into(),
         }));
     };
     let subject = Subject::from(&history.panel);

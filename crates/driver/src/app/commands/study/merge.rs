@@ -1,5 +1,6 @@
 //! Joining the saved parts of a study into the whole.
 
+use robfolio_core::internal::text;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
@@ -43,7 +44,7 @@ struct StoredRecord {
 impl Stored {
     fn parse(text: &str) -> Result<Self> {
         let refuse = |error: serde_json::Error| {
-            Error::data(format!("it is not a part of a study ({error}); make one with --range"))
+            Error::data(format!("it is not a part of a study ({error}); make one with `range`"))
         };
         match serde_json::from_str::<Versioned>(text).map_err(refuse)?.format_version {
             FORMAT_VERSION => serde_json::from_str(text).map_err(refuse),
@@ -59,8 +60,8 @@ impl Stored {
         let setting = keys.find(|key| self.settings.get(*key) != first.settings.get(*key));
         match setting {
             _ if self.command != first.command => Some("its study".into()),
-            _ if self.seed != first.seed => Some("--seed".into()),
-            Some(key) => Some(format!("--{key}")),
+            _ if self.seed != first.seed => Some("`seed`".into()),
+            Some(key) => Some(text::setting(key)),
             None => (!self.design.is_same_as(&first.design)).then(|| "its data".into()),
         }
     }
@@ -78,7 +79,7 @@ pub(in crate::app) fn merge(run: &Run<'_>) -> Result<Outcome> {
         Err(error) => Err(error.within(name)),
     });
     let Some((first_name, mut whole)) = parts.next().transpose()? else {
-        return Err(Error::usage("give the parts that `robfolio study … --range` wrote"));
+        return Err(Error::usage("give the parts that a study wrote with `range`"));
     };
     for part in parts {
         let (name, part) = part?;
@@ -98,7 +99,7 @@ pub(in crate::app) fn merge(run: &Run<'_>) -> Result<Outcome> {
 
 fn summarize(whole: Stored) -> Result<Outcome> {
     let Stored { command, seed, settings, warnings, design, records, .. } = whole;
-    let no_study = || Error::data(format!("'{command}' is not a study; give what --range wrote"));
+    let no_study = || Error::data(format!("'{command}' is not a study; give what `range` wrote"));
     let command = Command::named(&command).ok_or_else(no_study)?;
     let mut options = Options::default();
     for (name, value) in &settings {

@@ -47,6 +47,10 @@ impl Findings for Part {
         Err(io::Error::other("a part of a study is JSON only; merge the parts first"))
     }
 
+    fn is_part(&self) -> bool {
+        true
+    }
+
     fn json(&self) -> Tree<'_> {
         object! {
             "design" => json!(self.design),

@@ -72,7 +72,7 @@ impl Contest {
         let per_sample = run.estimates_per_decision(entries.iter().map(|entry| entry.method));
         Workload {
             estimates: replications_to_run(run) * per_sample,
-            advice: "lower --samples or --sample-size, or run the study in parts with --range",
+            advice: "lower `samples` or `sample_size`, or run the study in parts with `range`",
             ..Workload::of_one(rows, population.assets().len())
         }
         .check()?;

@@ -75,7 +75,7 @@ fn check_workload(run: &Run<'_>, assets: usize, estimators: usize) -> Result<()>
         * options.distances.value().len();
     Workload {
         estimates: replications_to_run(run) * (cases * estimators) as f64,
-        advice: "lower --samples, --sample-size or the number of assets",
+        advice: "lower `samples`, `sample_size` or the number of assets",
         ..Workload::of_one(options.sample_size.value(), assets)
     }
     .check()

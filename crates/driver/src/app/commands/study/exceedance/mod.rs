@@ -46,7 +46,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
     if options.max_risk.peek().is_none() && options.max_var.peek().is_none() {
         return Err(Error::usage(
-            "give the limits to test, such as --max-risk 0.04,0.055 or --max-var 0.05",
+            "give the limits to test, such as `max_risk` 0.04,0.055 or `max_var` 0.05",
         ));
     }
     let levels = |year| {

@@ -35,7 +35,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let walk = run.walk()?;
     let panel = &walk.history.panel;
     let one = run.walk_workload(&walk, Some(options.size.value()));
-    let advice = "lower --portfolios or --size, raise --every, or run it in parts with --range";
+    let advice = "lower `portfolios` or `size`, raise `every`, or run it in parts with `range`";
     Workload { estimates: one.estimates * replications_to_run(run), advice, ..one }.check()?;
 
     let entrants = entrants(&walk.entries, false);

@@ -40,7 +40,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
     if options.max_risk.peek().is_some() || options.max_var.peek().is_some() {
         return Err(Error::usage(
-            "this study varies --risk-aversion; `study exceedance` takes risk limits",
+            "this study varies `risk_aversion`; `study exceedance` takes risk limits",
         ));
     }
     let aversions = options.risk_aversion.or(defaults::RISK_AVERSIONS.to_vec());
