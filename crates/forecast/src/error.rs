@@ -18,10 +18,10 @@ pub enum Error {
         needed: usize,
     },
     /// An option is out of its range.
-    #[error("{option} must be {allowed}, but is {value}")]
+    #[error("`{option}` must be {allowed}, but is {value}")]
     #[non_exhaustive]
     Setting {
-        /// The option's flag, such as `--memory`.
+        /// The setting's name, such as `memory`.
         option: &'static str,
         /// The value given.
         value: String,
@@ -31,7 +31,7 @@ pub enum Error {
     /// A factorisation of the correlations failed.
     #[error(
         "the correlations of these returns cannot be factorised; look for wild values, or use \
-         -e shrinkage"
+         `estimator=shrinkage`"
     )]
     NoFactorisation,
     /// The forecast is not a usable location and scatter.

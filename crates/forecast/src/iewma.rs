@@ -150,7 +150,7 @@ fn forecast(values: &Mat<f64>, memory: Memory) -> Forecast {
     let warning = is_wide.then(|| {
         format!(
             "iewma's weights are worth {} for {} assets, so its correlations are mostly noise and \
-             were shrunk by a tenth; use -e tempered",
+             were shrunk by a tenth; use `estimator=tempered`",
             text::count(effective_rows.round() as usize, "row"),
             values.ncols()
         )

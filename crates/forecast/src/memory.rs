@@ -32,7 +32,7 @@ impl Memory {
     pub fn new(returns: &Returns, multiplier: f64) -> Result<Self, Error> {
         if !ALLOWED.contains(&multiplier) {
             return Err(Error::Setting {
-                option: "--memory",
+                option: "memory",
                 value: text::number(multiplier),
                 allowed: format!("from {} to {}", ALLOWED.start(), ALLOWED.end()),
             });

@@ -1,7 +1,7 @@
 //! What can go wrong between quotes and forecasts.
 
-use robfolio_core::internal::text::flags_as_settings;
 use robfolio_core::Stamp;
+use robfolio_core::internal::text::flags_as_settings;
 
 /// Quotes, settings or a history that give no grid, measure or forecast.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -5,6 +5,7 @@ use std::time::Duration;
 use robfolio_core::internal::text;
 
 use super::error::{Error, Result};
+use super::options::Example;
 use super::run::Run;
 use super::today::Today;
 use crate::io::{Dataset, Holdings, Input, Reader, Source};
@@ -27,7 +28,8 @@ impl Run<'_> {
         let sources: Vec<Source> = files.chain(self.memory.data.iter().cloned()).collect();
         match (self.options.example.get(), sources.is_empty()) {
             (None, false) => Ok(sources),
-            (Some(_), true) => Ok(vec![example::fx()]),
+            (Some(Example::Fx), true) => Ok(vec![example::fx()]),
+            (Some(Example::FxLong), true) => Ok(vec![example::fx_long()]),
             (Some(_), false) => Err(Error::usage("give files or `example`, not both")),
             (None, true) => Err(Error::usage(
                 "there is no data; give files or a folder, - for standard input, or `example=fx`",

@@ -4,8 +4,8 @@ use super::error::{Error, Result};
 use super::options::{MethodName, Options, Scaling, only_value};
 use crate::Year;
 use crate::optimize::{
-    Allocator, Chance, Eigen, Equal, Erc, HistoricalVar, Limit, MaxReturn, MaxSharpe,
-    MinCvar, MinVariance, Predictable, Resampled, Robust, Utility,
+    Allocator, Chance, Eigen, Equal, Erc, HistoricalVar, Limit, MaxReturn, MaxSharpe, MinCvar,
+    MinVariance, Predictable, Resampled, Robust, Utility,
 };
 use crate::pipeline::Method;
 use crate::simulate::Calibrated;
@@ -68,7 +68,9 @@ impl Request<'_> {
         let labels = labels.join(" or ");
         match given[..] {
             [level] => Ok(level),
-            [] => Err(Error::usage(format!("`method={name}` needs {labels}, as a fraction per period"))),
+            [] => Err(Error::usage(format!(
+                "`method={name}` needs {labels}, as a fraction per period"
+            ))),
             _ => Err(Error::usage(format!("`method={name}` takes only one of {labels}"))),
         }
     }

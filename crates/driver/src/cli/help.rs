@@ -8,8 +8,9 @@ pub const FIRST_STEPS: &str = "\
 Examples:
   robfolio inspect --example fx
   robfolio estimate --example fx -e mcd --report outliers.html
-  robfolio backtest --example fx -e sample,shrinkage,mcd --window 120 --every 20 --cost 0.002
+  robfolio backtest --example fx-long -e tempered,shrinkage:window=250 --window 1000 --every 21
 
+To forecast risk, try -e tempered first; to find outliers, -e mcd.
 Numbers are fractions per period of the data: 0.04 on weekly prices is 4% a week.
 Returns, rates and volatilities may also be given per year: 4%/yr.
 Exit status: 0 done, 1 bad data or no solution, 2 bad usage.";

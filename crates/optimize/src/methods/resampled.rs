@@ -58,7 +58,8 @@ impl Resampled {
 
     /// Says in how many of the `count` resamples the limit was `missed`, and if the mean breaks it.
     fn warn(&self, portfolio: &mut Portfolio, moments: &Moments, missed: usize, count: usize) {
-        let limit = format!("{} {}", flags_as_settings(self.limit.flag()), number(self.limit.cap()));
+        let limit =
+            format!("{} {}", flags_as_settings(self.limit.flag()), number(self.limit.cap()));
         if missed > 0 {
             portfolio.warnings.push(format!(
                 "{limit} cannot be met in {missed} of {count} resamples, which gave their weights \

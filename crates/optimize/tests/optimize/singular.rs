@@ -64,8 +64,10 @@ fn cash_is_the_least_risky_and_dilutes_the_rest() {
 #[test]
 fn unlimited_short_sales_have_no_single_answer() {
     let case = Case::of(Case::long_only(0, 5, 9).returns, Limits::short(9), 0);
-    let error =
-        refusal(MinVariance::new().allocate(&case.problem()), &["singular", "`estimator=shrinkage`"]);
+    let error = refusal(
+        MinVariance::new().allocate(&case.problem()),
+        &["singular", "`estimator=shrinkage`"],
+    );
     assert!(!error.is_infeasible());
 }
 

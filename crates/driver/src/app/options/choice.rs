@@ -47,6 +47,7 @@ pub enum Format {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Example {
     Fx,
+    FxLong,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,7 +75,7 @@ choices! {
     Consistency: "quantile" Quantile, "median" Median;
     Criterion: "volatility" Volatility, "sharpe" Sharpe, "drawdown" Drawdown, "return" Return;
     DecimalMark: "point" Point, "comma" Comma;
-    Example: "fx" Fx;
+    Example: "fx" Fx, "fx-long" FxLong;
     Format: "table" Table, "csv" Csv, "json" Json;
     Frequency: "daily" Daily, "weekly" Weekly, "monthly" Monthly;
     Input: "prices" Prices, "returns" Returns, "percent" Percent;

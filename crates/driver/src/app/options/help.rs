@@ -54,10 +54,13 @@ impl Spec {
                 (self.purpose.into(), Some(format!("{} for student-t", defaults::DEGREES)))
             }
             ("samples", _) => (self.purpose.into(), commas([defaults::samples(command)])),
-            ("breach", SampleSize) => {
-                ("The share of resamples that may break the limit".into(), commas([Size::DEFAULT_BREACH]))
+            ("breach", SampleSize) => (
+                "The share of resamples that may break the limit".into(),
+                commas([Size::DEFAULT_BREACH]),
+            ),
+            ("beta", SampleSize) => {
+                ("The chance that the guarantee fails".into(), commas([Size::DEFAULT_BETA]))
             }
-            ("beta", SampleSize) => ("The chance that the guarantee fails".into(), commas([Size::DEFAULT_BETA])),
             ("format", Command::Simulate) => {
                 ("csv, json or table".into(), Some("csv, or as -o ends".into()))
             }

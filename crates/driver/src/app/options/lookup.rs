@@ -67,7 +67,11 @@ impl Options {
     pub(super) fn assign(&mut self, name: &str, words: &[String], folder: &Path) -> Result<()> {
         let name = self.spec(name)?.name.clone();
         if let Some(rival) = self.given_rival(&name) {
-            return Err(Error::usage(format!("give {} or {}, not both", setting(rival), setting(&name))));
+            return Err(Error::usage(format!(
+                "give {} or {}, not both",
+                setting(rival),
+                setting(&name)
+            )));
         }
         let mut settings = self.all_mut().into_iter().filter(|option| option.spec().name == name);
         settings.try_for_each(|option| option.set(words, folder))
@@ -118,7 +122,8 @@ impl Options {
             _ => "`method=min-variance`",
         };
         Err(Error::data(format!(
-            "{methods} cannot honour {}; leave it out, or use {able}", setting(limit)
+            "{methods} cannot honour {}; leave it out, or use {able}",
+            setting(limit)
         )))
     }
 

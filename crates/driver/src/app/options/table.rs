@@ -14,7 +14,10 @@ use crate::DEFAULT_SEED;
 use crate::app::command::*;
 use crate::forecast::DEFAULT_MEMORY;
 use crate::io::{DecimalMark, Frequency, Input};
-use crate::optimize::{Algorithm, Chance, Eigen, Frontier, HistoricalVar, Limit, Predictable, Robust, SampleSize, Uncertainty};
+use crate::optimize::{
+    Algorithm, Chance, Eigen, Frontier, HistoricalVar, Limit, Predictable, Robust, SampleSize,
+    Uncertainty,
+};
 use crate::pipeline::{MOST_RESAMPLES, ResamplePlan};
 use crate::realized::{BarStamp, Decay, Measure, Realized, Rejection, Session};
 use crate::scatter::{Consistency, DEFAULT_COVERAGE, MAX_STARTS};
@@ -66,7 +69,7 @@ macro_rules! options {
 
 options! {
     "Data" {
-        example: Example, "fx", READS, Any, "Built-in prices of ten currencies, in place of files";
+        example: Example, "NAME", READS, Any, "Built-in currency prices in place of files: fx (2012 to 2017) or fx-long (since 1999)";
         input: Input = Input::Prices, "KIND", TABLES, Any, "prices, returns or percent";
         assets: Vec<String>, "A,B", READS, Any, "Only these assets, in this order";
         from: String, "DATE", READS, Any, "The first date to use";

@@ -67,7 +67,8 @@ impl Outcome {
     }
 
     fn with_record<'a>(&'a self, body: Tree<'a>) -> Tree<'a> {
-        let warnings = if self.findings.is_part() { self.warnings.clone() } else { self.spelled_warnings() };
+        let warnings =
+            if self.findings.is_part() { self.warnings.clone() } else { self.spelled_warnings() };
         let record = object! {
             "command" => self.command.name(),
             "version" => env!("CARGO_PKG_VERSION"),
@@ -100,7 +101,8 @@ impl Outcome {
     /// The report, as one HTML file.
     pub fn html(&self) -> String {
         let title = page::title(self.command);
-        let page = Page::new(title).subtitle(self.findings.subject()).warnings(self.spelled_warnings());
+        let page =
+            Page::new(title).subtitle(self.findings.subject()).warnings(self.spelled_warnings());
         let mut page = self.findings.finding().into_iter().fold(page, Page::finding);
         page = page.setting("command", format!("robfolio {}", self.command.name()));
         if !self.files.is_empty() {
