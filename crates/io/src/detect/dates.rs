@@ -67,6 +67,10 @@ impl Reading {
         self.rises == 0 || self.falls == 0
     }
 
+    fn is_yearly(&self) -> bool {
+        self.shortest_step >= 365 && (365..=366).contains(&self.longest_step)
+    }
+
     /// Each month or quarter in turn, for more than a year.
     fn is_periodic(&self) -> bool {
         self.shortest_step >= 28
@@ -129,8 +133,8 @@ impl<'a> Survey<'a> {
 }
 
 /// The one style that fits. Of those that read the most dates, it prefers one that keeps them in
-/// order, then one without absurd steps, and last, with a warning, one that spaces them by months
-/// or quarters. If two are still left, the user must choose.
+/// order, then one without absurd steps, then the day in front of a month's name, and last, with a
+/// warning, the likelier spacing. If two are still left, the user must choose.
 pub(super) fn settle(
     document: &Document,
     body: &Body,
@@ -146,6 +150,7 @@ pub(super) fn settle(
         survey.readings.iter().filter(|reading| reading.failures == 0).count() > 1
     };
     if is_undecided(&survey) && !has_year_first {
+        // Read on beyond the sample, until some date rules out all styles but one.
         survey = Survey::new(clock, plan.asset);
         look_ahead(document, plan.dialect, plan.start, |record| {
             survey.add(record);
@@ -153,22 +158,20 @@ pub(super) fn settle(
         })?;
     }
     let mut best = survey.best();
-    // Keeps the readings that pass a test, unless none does. Gives the number left.
-    let mut prefer = |test: &dyn Fn(&Reading) -> bool| {
-        if best.iter().any(|reading| test(reading)) {
-            best.retain(|reading| test(reading));
-        }
-        best.len()
-    };
-    prefer(&Reading::is_ordered);
-    // With years of two digits, taking the day for the year makes each step a year long.
-    if example.split(|c: char| !c.is_ascii_digit()).all(|part| part.len() != 4) {
-        prefer(&|reading| reading.shortest_step < 365);
+    prefer(&mut best, Reading::is_ordered);
+    // With years of two digits, taking the day for the year makes each step a year long, and three
+    // over a weekend.
+    let has_short_year = example.split(|c: char| !c.is_ascii_digit()).all(|part| part.len() != 4);
+    if has_short_year {
+        prefer(&mut best, |reading| reading.shortest_step < 365 || reading.is_yearly());
     }
-    let has_month_name =
-        example.split(' ').next().is_some_and(|date| date.contains(char::is_alphabetic));
-    let left = prefer(&|reading| !has_month_name || reading.style != Style::Calendar(Order::Ymd));
-    let is_guessed = prefer(&Reading::is_periodic) < left;
+    // 05-Jan-20 has its day first, by convention.
+    let is_word = |word: &str| word.chars().filter(|c| c.is_alphabetic()).count() >= 3;
+    if example.split(' ').take_while(|part| !part.contains(':')).any(is_word) {
+        prefer(&mut best, |reading| reading.style != Style::Calendar(Order::Ymd));
+    }
+    let mut is_guessed = has_short_year && choose_days_or_years(&mut best, &example);
+    is_guessed |= prefer(&mut best, Reading::is_periodic);
     match (&best[..], survey.doubt.as_ref()) {
         ([first, _, ..], Some((line, text, one, other))) if first.failures == 0 => {
             let choices = if matches!(first.style, Style::Calendar(_)) {
@@ -196,4 +199,24 @@ pub(super) fn settle(
             Ok(style)
         }
     }
+}
+
+/// Keeps the readings that pass a `test`, unless none does. Says whether that dropped any.
+fn prefer(readings: &mut Vec<&Reading>, test: impl Fn(&Reading) -> bool) -> bool {
+    let before = readings.len();
+    if readings.iter().any(|reading| test(reading)) {
+        readings.retain(|reading| test(reading));
+    }
+    readings.len() < before
+}
+
+/// 31/12/05, 31/12/06, … are the ends of years, or the days of December 2031. It takes them for
+/// years if they would be the ends of months. Says whether the choice was a guess.
+fn choose_days_or_years(readings: &mut Vec<&Reading>, example: &str) -> bool {
+    let Some(yearly) = readings.iter().find(|reading| reading.is_yearly()) else { return false };
+    // Up to five days in a row are an ordinary trading week.
+    let lacks_weekend = yearly.rises + yearly.falls >= 5;
+    let is_month_end = example.starts_with("30") || example.starts_with("31");
+    let has_chosen = prefer(readings, |reading| reading.is_yearly() == is_month_end);
+    has_chosen && (is_month_end || lacks_weekend)
 }

@@ -122,3 +122,19 @@ fn mixed_or_impossible_dates_are_refused() {
 fn spreadsheets_that_dropped_digits_of_unix_times_are_refused() {
     refused(table(&["1.61E+12", "1.61E+12", "1.62E+12"]), &["line 2", "1.61E+12"]);
 }
+
+#[test]
+fn yearly_rows_with_short_years_are_not_the_days_of_one_month() {
+    let read_years = |start: &str| {
+        let dates = Vec::from_iter((5..24).map(|year| format!("{start}{year:02}")));
+        let data = read_with(Reader::new(), table(&Vec::from_iter(dates.iter().map(|d| &**d))));
+        let is_doubted = data.warnings.iter().any(|warning| warning.contains("`date_format`"));
+        (data.index.unwrap()[18].to_string(), is_doubted)
+    };
+    assert_eq!(read_years("31-Dec-"), ("2023-12-31".into(), false));
+    assert_eq!(read_years("31 Dec "), ("2023-12-31".into(), false));
+    assert_eq!(read_years("01-Jan-"), ("2023-01-01".into(), false));
+    assert_eq!(read_years("31/12/"), ("2023-12-31".into(), true));
+    // These are as likely the days of a market that never closes.
+    assert_eq!(read_years("15/03/"), ("2015-03-23".into(), true));
+}
