@@ -53,7 +53,9 @@ fn imports(module: &Module, sources: &Sources) -> Vec<Module> {
     for statement in sources[module].split(';') {
         let Some((head, tree)) = statement.rsplit_once("use ") else { continue };
         let start = head.rsplit('\n').next().unwrap().trim();
-        if !start.is_empty() && !start.starts_with("pub") {
+        // A line of a message may start with "use" too.
+        let is_text = tree.contains(['"', '`']);
+        if is_text || !(start.is_empty() || start.starts_with("pub")) {
             continue;
         }
         for path in expand(tree) {

@@ -78,6 +78,7 @@ fn days_per_year(days: &[i64]) -> Option<f64> {
     steps.retain(|&step| step <= (3 * usual_step).max(14));
     let span: i64 = steps.iter().sum();
     let measured = DAYS_A_YEAR * steps.len() as f64 / span as f64;
+    // A market that trades at weekends too.
     if usual_step == 1 && measured > 0.9 * DAYS_A_YEAR && days.len() > 7 {
         return Some(365.0);
     }
@@ -97,6 +98,7 @@ fn days_per_year(days: &[i64]) -> Option<f64> {
         FIVE_DAY_WEEKS.contains(&measured)
     } else {
         // In a few weeks one holiday, or the weekday that the data end on, moves the count far.
+        // So anything above three days a week and below six will do.
         span < 14 || (157.0..300.0).contains(&measured)
     };
     if is_usual {

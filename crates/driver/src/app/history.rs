@@ -73,7 +73,7 @@ impl Run<'_> {
         let mut history = self.history(estimators)?;
         let mut longest = 0;
         for estimator in estimators {
-            let window = Scope::new(estimator, self.options)?.window();
+            let window = Scope::new(estimator, self.options)?.given_window();
             longest = longest.max(self.rows_within(window, history.panel.observations()));
         }
         if longest < history.panel.observations() {

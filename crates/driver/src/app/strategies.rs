@@ -79,7 +79,7 @@ impl Windows {
         estimators: impl IntoIterator<Item = &'a EstimatorSpec>,
         options: &Options,
     ) -> Result<Self> {
-        let window = |estimator| Ok(Scope::new(estimator, options)?.rolling_window());
+        let window = |estimator| Ok(Scope::new(estimator, options)?.window_or_default());
         let each = estimators.into_iter().map(window).collect::<Result<Vec<usize>>>()?;
         let longest = each.iter().copied().chain(options.window.get()).max();
         Ok(Self { longest: longest.unwrap_or_else(|| options.window.value()), each })

@@ -19,7 +19,7 @@ pub(super) struct Today {
     pub left_out: Vec<String>,
     /// Those of them that are held, with their weights.
     pub frozen: Vec<(String, f64)>,
-    /// What is held in the others, as shares of what is not frozen.
+    /// What is held in each of `columns`, as shares of what is not frozen.
     holdings: Option<Vec<f64>>,
     pub warnings: Vec<String>,
 }
@@ -40,8 +40,8 @@ impl Today {
         } else {
             panel.select_columns(&columns)?.complete()?
         };
-        let is_whole = |&row: &usize| columns.iter().all(|&j| !panel.column(j)[row].is_nan());
-        let period = (0..panel.observations()).rfind(is_whole).map_or(0, |row| row + 1);
+        let is_complete = |&row: &usize| columns.iter().all(|&j| !panel.column(j)[row].is_nan());
+        let period = (0..panel.observations()).rfind(is_complete).map_or(0, |row| row + 1);
 
         let held = |column: usize| holdings.as_ref().map_or(0.0, |weights| weights[column]);
         let frozen: Vec<(String, f64)> = (halted.iter())
@@ -90,7 +90,7 @@ impl Today {
     }
 
     /// What is held, in the order of a [`whole`](Self::whole) portfolio.
-    pub fn holdings(&self) -> Option<Vec<f64>> {
+    pub fn whole_holdings(&self) -> Option<Vec<f64>> {
         let free = free_share(&self.frozen);
         let traded = self.holdings.as_ref()?.iter().map(|weight| weight * free);
         Some(traded.chain(self.frozen.iter().map(|(_, weight)| *weight)).collect())

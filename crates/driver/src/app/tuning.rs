@@ -34,12 +34,12 @@ impl<'a> Scope<'a> {
     }
 
     /// The rows that it is limited to, if that was given at all.
-    pub fn window(&self) -> Option<usize> {
+    pub fn given_window(&self) -> Option<usize> {
         self.pick(|options| &options.window).get()
     }
 
     /// The rows that it sees at each step of a walk through history.
-    pub fn rolling_window(&self) -> usize {
+    pub fn window_or_default(&self) -> usize {
         self.pick(|options| &options.window).value()
     }
 
@@ -47,6 +47,7 @@ impl<'a> Scope<'a> {
         self.pick(|options| &options.decay).value()
     }
 
+    /// Reads only this estimator's options, so that any other that was given is reported as unused.
     fn tuning(&self) -> Tuning {
         let mut tuning = Tuning::default();
         for &option in self.spec.name.options() {
@@ -73,7 +74,7 @@ impl<'a> Scope<'a> {
                     tuning.maximum_likelihood =
                         self.pick(|options| &options.maximum_likelihood).on();
                 }
-                // The rest are those of the realized measures, which are read below.
+                // `realized` reads the options of the realized measures.
                 _ => {}
             }
         }

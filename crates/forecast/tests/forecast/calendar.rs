@@ -60,7 +60,10 @@ fn a_memory_out_of_range_is_refused() {
         for estimator in both(memory) {
             let failure = estimator.moments(&returns).unwrap_err();
             assert!(matches!(failure.downcast_ref(), Some(Error::Setting { .. })));
-            assert!(failure.to_string().contains("memory must be from 0.05 to 1000"), "{failure}");
+            assert!(
+                failure.to_string().contains("`memory` must be from 0.05 to 1000"),
+                "{failure}"
+            );
         }
     }
 }

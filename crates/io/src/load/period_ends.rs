@@ -19,7 +19,8 @@ type Series = Vec<(Stamp, f64)>;
 /// they lie only days apart. Gives what the user should know of it.
 pub(super) fn align(all: &mut [&mut Series]) -> Option<String> {
     let step = common_step(all)?;
-    // A long weekend parts two month ends by up to four days, and a week's holidays by seven.
+    // Weeks end up to three days apart, as on Thursday and Sunday, and longer periods up to seven,
+    // after a week of holidays. Quarters and years are matched by their last month.
     let (frequency, most_days_apart) = match step {
         7 => (Frequency::Weekly, 3),
         30.. => (Frequency::Monthly, 7),

@@ -2,6 +2,7 @@
 
 use robfolio_core::Stamp;
 
+/// The nominal step of each class of steps.
 const DAYS: [i64; 6] = [0, 1, 7, 30, 91, 365];
 
 /// Steps are in days, and 0 for intraday data.
@@ -14,7 +15,8 @@ pub(super) enum Spacing {
 }
 
 impl Spacing {
-    /// A change does not count if both steps are within `period` days.
+    /// A step is usual if it makes 70% of all. The spacing changes if two steps each have a run of
+    /// eight, unless both are within `period` days.
     pub fn of(points: &[(Stamp, f64)], period: i64) -> Self {
         let class = |pair: &[(Stamp, f64)]| match pair[1].0.day_number() - pair[0].0.day_number() {
             0 => Some(0),

@@ -142,7 +142,7 @@ fn missing_values_in_any_spelling() {
 #[test]
 fn thousands_or_decimals_are_settled_or_asked() {
     let doubtful = "date\tA\n2021-01-13\t1,234\n2021-01-14\t1,236\n";
-    refused(doubtful, &["line 2", "1,234", "`decimal`"]);
+    refused(doubtful, &["line 2", "1,234", "`decimal=point`"]);
     let first = |mark| read_with(Reader::new().decimal_mark(mark), doubtful).values[(0, 0)];
     assert_eq!([first(DecimalMark::Point), first(DecimalMark::Comma)], [1234.0, 1.234]);
     let late = daily([1.234; 400].into_iter().chain([1.24])).replace(',', "\t").replace('.', ",");

@@ -18,7 +18,7 @@ fn bad_cells_name_the_asset_and_line() {
             refused(CLEAN.replace(good, bad), &["file.csv", "BETA", line]);
         }
     }
-    refused(CLEAN.replace("21.5", "-0.01"), &["BETA", "line 3", "`input`"]);
+    refused(CLEAN.replace("21.5", "-0.01"), &["BETA", "line 3", "`input=returns`"]);
     refused(CLEAN.replace("21.5", "1%"), &["BETA", "line 3", "`input=percent`"]);
 }
 

@@ -141,7 +141,7 @@ impl<'a> CriticalLine<'a> {
         let noise = self.return_noise();
         Ok(match self.walk(|piece| piece.theta_for_tangent(rate, noise))? {
             WalkEnd::Stopped => self.met(),
-            // Even the last corner has a tangent, unless it earns no more than the rate.
+            // The walk stops at the last corner if that earns more than the rate. So nothing does.
             WalkEnd::Highest => self.missed(self.expected_return()),
             WalkEnd::Unbounded => Attainment::Unbounded,
         })

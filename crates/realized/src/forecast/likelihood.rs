@@ -46,15 +46,16 @@ fn loss(
     let kept = (-decay).exp();
     let mut forecast = [[0.0; BLOCK]; BLOCK];
     let mut total = 0.0;
-    for (age, day) in days.enumerate() {
-        if age >= burn_in {
+    for (elapsed, day) in days.enumerate() {
+        if elapsed >= burn_in {
             total +=
                 day_loss(&forecast, block.iter().map(|&column| history.returns[(day, column)]));
         }
         for (i, &first) in block.iter().enumerate() {
             for (cell, &second) in forecast[i].iter_mut().zip(&block[..=i]) {
                 let measure = history.measure(day, first, second);
-                *cell = if age == 0 { measure } else { kept * (*cell + decay * measure) };
+                // Sₜ₊₁ = e^(−α)(Sₜ + αVₜ), as in the forecast itself: the weights sum to below 1.
+                *cell = if elapsed == 0 { measure } else { kept * (*cell + decay * measure) };
             }
         }
     }

@@ -48,6 +48,7 @@ fn relative_sizes(day: &GridDay) -> Vec<f64> {
     let mut squares = vec![0.0; day.slots.len()];
     for asset in 0..day.returns.ncols() {
         let returns = day.returns.col_as_slice(asset);
+        // Sums serve as means, since the counts cancel in the ratio to the median.
         let total: f64 = returns.iter().map(|value| value.abs()).sum();
         if total > 0.0 {
             for (sum, value) in squares.iter_mut().zip(returns) {

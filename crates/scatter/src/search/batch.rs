@@ -97,9 +97,10 @@ impl<'a> Batch<'a> {
     }
 
     /// 1/√det S of the subsets just fitted, with S as in [`Subset`](super::Subset).
-    pub fn densities(&self) -> Magnitudes {
+    pub fn inverse_volumes(&self) -> Magnitudes {
         let matrix = &self.matrix[..];
         let mut product = Magnitudes::ONE;
+        // The factor's diagonal is stored as reciprocals. Entry 0 belongs to the leading 1.
         for j in 1..=self.table.assets {
             product.multiply(&matrix[triangle(j) + j]);
         }

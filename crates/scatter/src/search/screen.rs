@@ -84,7 +84,8 @@ impl Screen<'_> {
         }))
     }
 
-    /// The size to which a singular start of `count` rows grows: by 1, 2, 4, … rows, up to h.
+    /// The size to which a singular start of `count` rows grows. The rows beyond p double: p + 1,
+    /// p + 2, p + 4, … up to h.
     fn grown_size(&self, count: usize) -> usize {
         (2 * count - self.table.assets).min(self.size)
     }
@@ -101,7 +102,7 @@ impl Screen<'_> {
                 batch.keep_nearest(self.size);
                 batch.fit_members(products);
             }
-            let mut densities = batch.densities();
+            let mut inverse_volumes = batch.inverse_volumes();
             if self.objective == Objective::Volume {
                 batch.measure();
                 batch.keep_nearest(self.size);
@@ -109,11 +110,13 @@ impl Screen<'_> {
                 let radii = weighted_max(&batch.distances, &batch.weights);
                 let factors = radii.map(|radius| radius.max(1e-100).sqrt().recip());
                 for _ in 0..self.table.assets {
-                    densities.multiply(&factors);
+                    inverse_volumes.multiply(&factors);
                 }
             }
-            for (lane, density) in densities.order().iter().take(starts.end - first).enumerate() {
-                best.offer(-density, |rows| batch.members(lane, rows));
+            // Negated, these rank the subsets as log-volumes would, with no logarithm taken.
+            let ranks = inverse_volumes.order();
+            for (lane, rank) in ranks.iter().take(starts.end - first).enumerate() {
+                best.offer(-rank, |rows| batch.members(lane, rows));
             }
         }
         best

@@ -36,7 +36,7 @@ fn judge(fit: Fitter, returns: &Returns, culprits: &[&str]) {
         Err(error) => error.to_string(),
     };
     assert!(culprits.iter().all(|asset| said.contains(asset)), "{said}");
-    assert!(said.contains("-e ") || said.contains("more rows"), "{said}");
+    assert!(said.contains("`estimator=") || said.contains("more rows"), "{said}");
 }
 
 /// The promise of every estimator.

@@ -94,8 +94,10 @@ impl Book {
             }
             holds_something = true;
         }
-        let idle_from = if self.is_stuck { NEGLIGIBLE_CASH } else { MOSTLY_CASH };
-        let is_invested = holds_something && self.proceeds < idle_from;
+        // Proceeds wait only for the next rebalancing. After a failed one nothing reinvests them, so
+        // even a little counts as idle.
+        let idle_threshold = if self.is_stuck { NEGLIGIBLE_CASH } else { MOSTLY_CASH };
+        let is_invested = holds_something && self.proceeds < idle_threshold;
         if is_ruin(gain) {
             *self = Self::new(self.weights.len());
         } else {

@@ -12,7 +12,7 @@ pub(super) struct Ledger {
     /// The record so far.
     pub record: Performance,
     /// The share of the value that costs have left.
-    pub kept: f64,
+    pub kept_overall: f64,
     value: f64,
     cost: f64,
 }
@@ -20,10 +20,11 @@ pub(super) struct Ledger {
 impl Ledger {
     pub fn new(name: String, assets: usize, rows: Range<usize>, cost: f64) -> Self {
         let record = Performance::empty(name, rows);
-        Self { book: Book::new(assets), record, kept: 1.0, value: 1.0, cost }
+        Self { book: Book::new(assets), record, kept_overall: 1.0, value: 1.0, cost }
     }
 
-    /// Holds for `rows`, after trading to `target` (over the whole panel) if there is one.
+    /// Holds for `rows`, after trading to `target` (over the whole panel). There is none if the
+    /// rebalancing failed.
     pub fn hold(&mut self, panel: &Panel, rows: Range<usize>, target: Option<Vec<f64>>) {
         let kept = match target {
             Some(weights) => self.trade(rows.start, weights),
@@ -32,7 +33,7 @@ impl Ledger {
                 1.0
             }
         };
-        self.kept *= kept;
+        self.kept_overall *= kept;
         self.value *= kept;
         let mut growth = 1.0;
         for row in rows.clone() {

@@ -75,6 +75,8 @@ pub(super) fn check_panel(panel: &Panel, window: usize) -> Result<(), Error> {
 
 /// Whether a cell without a return lies in a gap of the asset's life that is long enough for a halt.
 /// Only data given as returns have such cells: a halted price is carried, and returns 0.
+///
+/// It looks up to four rows ahead, lest a holding turn into cash before its halt is known for one.
 pub(super) fn is_suspended(panel: &Panel, row: usize, column: usize) -> bool {
     let is_gap = |&row: &usize| panel.is_missing(row, column);
     let from_here = (row..).take(Panel::HALT_ROWS).take_while(is_gap).count();
@@ -82,8 +84,9 @@ pub(super) fn is_suspended(panel: &Panel, row: usize, column: usize) -> bool {
     from_here > 0 && before + from_here >= Panel::HALT_ROWS && panel.column(column)[row].is_nan()
 }
 
-/// Whether an asset that will be quoted again has no price to trade at before `row`.
-fn is_halted(panel: &Panel, row: usize, column: usize) -> bool {
+/// Whether an asset that will be quoted again has no price to trade at before `row`. Unlike
+/// [`Panel::is_halted`], it is false after a delisting, which turns into cash.
+fn is_frozen_at(panel: &Panel, row: usize, column: usize) -> bool {
     panel.is_missing(row - 1, column)
         && (panel.is_halted(row, column) || is_suspended(panel, row - 1, column))
 }
@@ -107,7 +110,7 @@ impl<'a> Schedule<'a> {
             let streaks: Vec<usize> = streaks(series).collect();
             for slot in &mut slots {
                 let row = slot.rows.start;
-                if is_halted(panel, row, column) {
+                if is_frozen_at(panel, row, column) {
                     slot.halted.push(column);
                 } else if streaks[row - 1] >= window {
                     slot.columns.push(column);

@@ -61,8 +61,8 @@ pub struct Scoring {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
-    /// The rows of the panel that are scored: those for which every estimator has a forecast, but
-    /// for estimators that never have one.
+    /// The rows of the panel that are scored: those for which every estimator has a forecast. An
+    /// estimator that never has one is ignored.
     pub rows: Vec<usize>,
     /// One entry per estimator, in the order given.
     pub estimators: Vec<Score>,
@@ -182,7 +182,7 @@ impl Scoring {
             scores.push(Score::of(marks, &periods));
         }
         let likelihoods = (0..scores.len()).filter_map(|k| Some((k, scores[k].log_likelihood?)));
-        // Of equals, `min_by` takes the first and `max_by` the last.
+        // The first of the highest. `max_by` would take the last, so `min_by` compares in reverse.
         let best = likelihoods.min_by(|a, b| b.1.total_cmp(&a.1)).map(|(place, _)| place);
         if let Some(best) = best {
             let highest = scores[best].log_likelihoods.clone();

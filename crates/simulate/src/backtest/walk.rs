@@ -23,7 +23,7 @@ use crate::error::check_cancelled;
 const CHAIN: usize = 32;
 
 /// With less than this share of the value free to trade, there is nothing to rebalance.
-const NOTHING: f64 = 1e-9;
+const LEAST_FREE_SHARE: f64 = 1e-9;
 
 /// The weights of one window, or why there are none.
 type Answer = Result<Target, String>;
@@ -75,7 +75,7 @@ impl Walk<'_> {
             }
         }
         let mut record = ledger.record;
-        record.metrics = Metrics::of(&record, self.risk_free, 1.0 - ledger.kept);
+        record.metrics = Metrics::of(&record, self.risk_free, 1.0 - ledger.kept_overall);
         record.warnings = record.describe(panel, &digest);
         Ok(record)
     }
@@ -120,10 +120,11 @@ impl Walk<'_> {
             let names = text::list(frozen.iter().map(|(asset, _)| asset));
             format!("{:.1}% of the value is frozen in {names}", 100.0 * (1.0 - free))
         };
-        if free < NOTHING {
+        if free < LEAST_FREE_SHARE {
             self.progress.advance(1);
             *carry = Carry::new();
-            return Ok(if free > -NOTHING {
+            // That all is frozen is no failure. More than all, as with short sales, leaves a debt.
+            return Ok(if free > -LEAST_FREE_SHARE {
                 Ok(Target::new(vec![0.0; slot.columns.len()]))
             } else {
                 Err(format!("{}, which leaves nothing to allocate", halt()))

@@ -120,6 +120,7 @@ impl<T: Value> Setting<T> {
         self.given.as_ref()
     }
 
+    /// What was given, which then counts as used. The default is ignored.
     pub fn get(&self) -> Option<T> {
         self.given.clone().map(|value| self.record(value))
     }

@@ -113,7 +113,8 @@ impl ActiveSet<'_> {
         }
     }
 
-    /// A weight at its holding crosses when its reduced cost is twice the turnover's multiplier.
+    /// A weight at its holding crosses when its reduced cost is twice the turnover's multiplier,
+    /// since crossing turns its sign in the turnover's row from −1 to 1 or back.
     #[inline(always)]
     fn consider_crossings(&self, step: &mut Step, noise: Noise, trades: Trades<'_>) {
         let band = 2.0 * self.rows[trades.row].multiplier;

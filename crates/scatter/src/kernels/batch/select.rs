@@ -23,7 +23,7 @@ const KEYS: u64 = 1 << 15;
 /// A word holds the keys of four rows; this is 1 in each of their fields.
 const ONES: u64 = 0x0001_0001_0001_0001;
 
-/// The most words that can be counted before the sum of the four 16-bit fields would overflow.
+/// So many words are counted at once, which keeps the sum of the four fields within 16 bits.
 const COUNTABLE: usize = 1 << 13;
 
 /// The least value that has this key.
@@ -92,11 +92,12 @@ fn bisect<S: Simd>(
         // The thresholds are repeated in all four fields of a word.
         let (mut low, mut high) = (simd.splat_u64s(0), simd.splat_u64s(KEYS * ONES));
         let mut count = simd.splat_u64s(values.len() as u64);
-        let mut bit = KEYS * ONES;
+        let mut half_range = KEYS * ONES;
         let mut is_exact = false;
-        while bit != ONES && !is_exact {
-            bit /= 2;
-            let middle = simd.add_u64s(low, simd.splat_u64s(bit));
+        // Too few keys lie below `low`; `count` of them, which is enough, lie below `high`.
+        while half_range != ONES && !is_exact {
+            half_range /= 2;
+            let middle = simd.add_u64s(low, simd.splat_u64s(half_range));
             let found = simd.sub_u64s(all, count_at_least(simd, words, part, middle));
             let is_short = is_above(simd, wanted, found);
             low = simd.select_u64s(is_short, middle, low);
@@ -111,11 +112,11 @@ fn bisect<S: Simd>(
             simd.splat_u64s(LEAST_VALUE.to_bits()),
         );
         // The last key has no upper limit.
-        let beyond = simd.select_f64s(is_above(simd, simd.splat_u64s(KEYS), end), zero, one);
+        let weight_beyond = simd.select_f64s(is_above(simd, simd.splat_u64s(KEYS), end), zero, one);
         let limit = simd.transmute_f64s_u64s(limit);
         for (weight, value) in weights.iter_mut().zip(values) {
             let is_within = simd.less_than_f64s(load::<S>(value, part), limit);
-            store::<S>(weight, part, simd.select_f64s(is_within, one, beyond));
+            store::<S>(weight, part, simd.select_f64s(is_within, one, weight_beyond));
         }
         S::as_mut_simd_u64s(&mut ends).0[part] = end;
         S::as_mut_simd_u64s(&mut counts).0[part] = count;

@@ -35,7 +35,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let estimator = run.options.estimator.single_or(usual)?;
     let scope = Scope::new(&estimator, run.options)?;
     let fitter = scope.fitter()?;
-    let returns = run.returns(scope.window())?;
+    let returns = run.returns(scope.given_window())?;
     Workload::of_one(returns.observations(), returns.assets().len()).check()?;
     let Diagnosis { fit, weighting } = fitter.diagnose(&returns)?;
     Ok(Box::new(Estimated { subject: Subject::from(&returns), estimator, returns, fit, weighting }))

@@ -77,7 +77,7 @@ struct Tracer<'a> {
 impl Tracer<'_> {
     fn curve(&self, run: &mut Run<'_>, spec: &EstimatorSpec) -> Result<Curve> {
         let estimator = run.estimator(spec, self.history)?;
-        let rows = Scope::new(spec, run.options)?.window().unwrap_or(usize::MAX);
+        let rows = Scope::new(spec, run.options)?.given_window().unwrap_or(usize::MAX);
         let window = self.today.returns.last(rows)?;
         let mut decision = self.today.decision();
         decision.window = &window;

@@ -73,7 +73,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     Ok(Box::new(Optimized {
         subject: Subject::from(returns),
         all_rows: AllRows::of(&solution.portfolio.weights, returns),
-        holdings: today.holdings(),
+        holdings: today.whole_holdings(),
         estimator,
         method,
         solution,
