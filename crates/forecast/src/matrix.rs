@@ -1,7 +1,8 @@
 //! Weighted moments about zero, and distances under them. A row is a period, and a column an asset.
 
 use robfolio_core::faer::Mat;
-use robfolio_core::internal::{linalg, summary};
+use robfolio_core::internal::linalg;
+use robfolio_scatter::internal::median;
 
 use crate::Error;
 
@@ -14,13 +15,22 @@ pub const LEAST_VARIANCE: f64 = 1e-30;
 pub fn usual_size(values: &[f64]) -> f64 {
     let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
     sizes.retain(|&size| size > 0.0);
-    if sizes.is_empty() { 1.0 } else { summary::median(&mut sizes) }
+    if sizes.is_empty() { 1.0 } else { median(&sizes, &mut Vec::new()) }
 }
 
-/// Σ wₜxₜ².
+/// Σ wₜxₜ², for as many weights as values.
 pub fn weighted_squares(values: &[f64], weights: &[f64]) -> f64 {
-    let weighted: Vec<f64> = values.iter().zip(weights).map(|(x, weight)| x * weight).collect();
-    linalg::dot(&weighted, values)
+    let (value_blocks, last_values) = values.as_chunks::<8>();
+    let (weight_blocks, last_weights) = weights.as_chunks::<8>();
+    // Eight independent sums: the compiler may not reorder one floating-point sum into SIMD lanes.
+    let mut sums = [0.0; 8];
+    for (values, weights) in value_blocks.iter().zip(weight_blocks) {
+        for lane in 0..8 {
+            sums[lane] += weights[lane] * values[lane] * values[lane];
+        }
+    }
+    let rest: f64 = last_values.iter().zip(last_weights).map(|(x, weight)| weight * x * x).sum();
+    sums.iter().sum::<f64>() + rest
 }
 
 /// Each row's sum of squares.
@@ -36,11 +46,12 @@ pub fn row_squares(values: &Mat<f64>) -> Vec<f64> {
 
 /// The values with each column divided by its own number.
 pub fn divide_columns(values: &Mat<f64>, divisors: &[f64]) -> Mat<f64> {
-    let mut divided = values.clone();
+    let mut divided = Mat::zeros(values.nrows(), values.ncols());
     for (column, divisor) in divisors.iter().enumerate() {
         let reciprocal = divisor.recip();
-        for value in divided.col_as_slice_mut(column) {
-            *value *= reciprocal;
+        let cells = divided.col_as_slice_mut(column).iter_mut();
+        for (cell, value) in cells.zip(values.col_as_slice(column)) {
+            *cell = value * reciprocal;
         }
     }
     divided
@@ -49,10 +60,11 @@ pub fn divide_columns(values: &Mat<f64>, divisors: &[f64]) -> Mat<f64> {
 /// Σ wₜxₜxₜ' over the rows xₜ of `values`.
 pub fn second_moments(values: &Mat<f64>, weights: &[f64]) -> Mat<f64> {
     let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
-    let mut weighted = values.clone();
+    let mut weighted = Mat::zeros(values.nrows(), values.ncols());
     for column in 0..values.ncols() {
-        for (value, root) in weighted.col_as_slice_mut(column).iter_mut().zip(&roots) {
-            *value *= root;
+        let cells = weighted.col_as_slice_mut(column).iter_mut();
+        for ((cell, value), root) in cells.zip(values.col_as_slice(column)).zip(&roots) {
+            *cell = value * root;
         }
     }
     linalg::gram(weighted.as_ref(), 1.0)

@@ -6,6 +6,7 @@ use robfolio_core::{Moments, Returns};
 pub use crate::conditioning::near_singularity;
 pub use crate::estimators::constant_asset_warning;
 use crate::fit::Estimate;
+pub use crate::kernels::select::median;
 use crate::reweight::SubsetProblem;
 use crate::search::Subset;
 use crate::settings::Size;

@@ -5,8 +5,8 @@ use robfolio_core::internal::linalg;
 
 use super::correlation::Correlation;
 use crate::Error;
-use crate::matrix::{LEAST_VARIANCE, divide_columns, squared_distances};
-use crate::memory::{Blend, Memory, effective_rows};
+use crate::matrix::{LEAST_VARIANCE, divide_columns, squared_distances, weighted_squares};
+use crate::memory::{Blend, Memory};
 
 const LEVEL_MEMORY: Blend = Blend { fast: 7.0, slow: 125.0, fast_share: 0.6 };
 
@@ -28,11 +28,13 @@ pub fn variance_factor(
     let weights = memory.blended_weights(LEVEL_MEMORY);
     let level = linalg::dot(&distances, &weights) / correlation.expected_distance;
 
-    // A row pulls the fit towards itself in proportion to its weight there, and the latest rows have
-    // more than the average. Uncorrected, this would halve the variances with few rows per asset.
+    // A row pulls the fit towards itself. Uncorrected, this would halve the variances with few rows
+    // per asset. The latest rows pull more than the average: on normal data, about as the square
+    // of their weight.
     let average_pull = (correlation.expected_distance / correlation.fitted_distance - 1.0).max(0.0);
-    let relative_weight = linalg::dot(&weights, fitted_weights) * effective_rows(fitted_weights);
-    Ok((level * (1.0 + average_pull * relative_weight)).max(LEAST_VARIANCE))
+    let relative_pull = weighted_squares(fitted_weights, &weights)
+        / weighted_squares(fitted_weights, fitted_weights);
+    Ok((level * (1.0 + average_pull * relative_pull)).max(LEAST_VARIANCE))
 }
 
 /// A crash moves most assets, and counts in full. A bad price moves one, and must not raise the

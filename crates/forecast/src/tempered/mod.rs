@@ -46,16 +46,15 @@ const CORRELATION_MEMORY: Blend = Blend { fast: 42.0, slow: 250.0, fast_share: 0
 ///    l = 0.6·W(7) + 0.4·W(125), over what new rows should give, e = Σ ξ/(0.995ξ + 0.005). Here a
 ///    cell counts up to 6 volatilities, or 6 times its row's median if that is more. Rows that C was
 ///    fitted to give only f = Σ λ/(0.995ξ + 0.005), so the level is raised by the share
-///    (e/f − 1)·Σlw/Σw².
+///    (e/f − 1)·Σlw²/Σw³.
 ///
 /// It serves more assets than rows. Bad prices barely move it, but it takes an asset's lone real
 /// jump for one, too: [`ForecastFit::clipped`] lists them. The [crate's
 /// page](crate#what-both-assume) says what becomes of the location, of cash, and of rows that are
 /// not daily.
 ///
-/// The recipe is this project's. Step 1 is after Tyler (1987), "A distribution-free M-estimator of
-/// multivariate scatter", and step 3 after Ledoit and Wolf (2022), "Quadratic shrinkage for large
-/// covariance matrices".
+/// The recipe is this project's. Step 3 is after Ledoit and Wolf (2022), "Quadratic shrinkage for
+/// large covariance matrices".
 ///
 /// # Settings
 ///

@@ -2,8 +2,8 @@
 //!
 //! A sample's large eigenvalues are too large and its small ones too small. With p assets and n
 //! rows, the true variance along the eigenvector of λ is near λ/|1 − (p/n)·a(λ)|², where a(z) is the
-//! mean of λⱼ/(λⱼ − z) and z tends to λ from above the real line (Ledoit and Péché 2011). In a
-//! finite sample z stays a bandwidth away, which Ledoit and Wolf (2022) make proportional to λ.
+//! mean of λⱼ/(λⱼ − z) and z tends to λ from above the real line. In a finite sample
+//! z stays a bandwidth away, which Ledoit and Wolf (2022) make proportional to λ.
 //!
 //! That fails near p = n, where the least eigenvalues approach zero and so does their bandwidth.
 //! And it needs to know which eigenvalues are zero for lack of rows, but under falling weights they

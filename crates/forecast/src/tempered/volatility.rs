@@ -29,28 +29,38 @@ impl Standardised {
     /// Each row of `returns` has its `calm`, and is multiplied by its `damping`.
     pub fn new(returns: &Mat<f64>, calm: &[f64], damping: &[f64], memory: Memory) -> Self {
         let decay = memory.decay(HALF_LIFE);
-        let mut values = returns.clone();
+        let mut values = Mat::zeros(returns.nrows(), returns.ncols());
         let mut volatilities = Vec::new();
         let mut clipped = Vec::new();
+        let mut forecasts = vec![0.0; returns.nrows()];
         for asset in 0..returns.ncols() {
-            let column = values.col_as_slice_mut(asset);
+            let given = returns.col_as_slice(asset);
+            let tempered = values.col_as_slice_mut(asset);
+            for ((cell, value), damping) in tempered.iter_mut().zip(given).zip(damping) {
+                *cell = value * damping;
+            }
+
             // Weighted by the calm and not by the milder damping, so that no row can inflate it.
-            let long_run = (weighted_squares(column, calm) / calm.len() as f64).max(LEAST_VARIANCE);
+            let long_run = (weighted_squares(given, calm) / calm.len() as f64).max(LEAST_VARIANCE);
             let floor = LONG_RUN_SHARE * long_run;
             let mut variance = long_run;
-            for (row, (value, damping)) in column.iter_mut().zip(damping).enumerate() {
-                let tempered = *value * damping;
-                let mut square = tempered * tempered;
+            for (row, (value, forecast)) in tempered.iter().zip(&mut forecasts).enumerate() {
+                *forecast = variance;
+                let mut square = value * value;
                 if square > CLIP * CLIP * variance {
                     square = CLIP * CLIP * variance;
                     clipped.push((row, asset));
                 }
-                *value = (square / variance).sqrt().copysign(tempered);
                 // The moving average of a mixture is the mixture of the moving averages.
                 let latest = (1.0 - LONG_RUN_SHARE) * square + floor;
                 variance = decay * variance + (1.0 - decay) * latest;
             }
             volatilities.push(variance.sqrt());
+
+            // Apart from the recursion, the slow roots and divisions run in SIMD lanes.
+            for (value, variance) in tempered.iter_mut().zip(&forecasts) {
+                *value = (*value / variance.sqrt()).clamp(-CLIP, CLIP);
+            }
         }
         Self { values, volatilities, clipped }
     }

@@ -140,8 +140,8 @@ fn plain_tempered(r: &Mat<f64>, memory: f64) -> Mat<f64> {
     let l = list(n, |t| 0.6 * w7[t] + 0.4 * w125[t]);
     let expected = sum(p, |k| xi[k] / (0.995 * xi[k] + 0.005));
     let fitted = sum(p, |k| lambda[k] / (0.995 * xi[k] + 0.005));
-    let pull =
-        (expected / fitted - 1.0).max(0.0) * sum(n, |t| l[t] * w[t]) / sum(n, |t| w[t] * w[t]);
+    let pull = (expected / fitted - 1.0).max(0.0) * sum(n, |t| l[t] * w[t].powi(2))
+        / sum(n, |t| w[t].powi(3));
     c * (sum(n, |t| l[t] * d[t]) / expected * (1.0 + pull))
 }
 

@@ -98,7 +98,14 @@ pub fn mean_scatter(fit: Fitter, samples: u64, draw: impl Fn(u64) -> Mat<f64>) -
 /// On clean normal data the variances are on average within 3% of the truth, which is 1.
 pub fn unbiased(fit: Fitter) {
     // Enough samples for a standard error of under 1%.
-    let cases = [(500, 1, 1000), (500, 3, 500), (60, 5, 500), (500, 25, 150), (60, 90, 150)];
+    let cases = [
+        (500, 1, 1000),
+        (500, 3, 500),
+        (60, 5, 500),
+        (500, 25, 150),
+        (60, 90, 150),
+        (500, 200, 60),
+    ];
     for (rows, assets, samples) in cases {
         let mean = mean_scatter(fit, samples, |seed| one_factor(rows, assets, seed));
         let variance = mean_variance(mean.as_ref());
