@@ -60,6 +60,22 @@ def ledoit_wolf(folder: Path) -> Task:
     return lambda _: LedoitWolf().fit(x), no_objective
 
 
+def cm_iewma(folder: Path) -> Task:
+    """The forecasts for the days after the first 500, from its authors' five experts."""
+    import pandas as pd
+    from cvx.covariance.combination import from_ewmas  # type: ignore[import, unused-ignore]
+
+    returns = pd.DataFrame(load(folder))
+    half_lives = [(10, 21), (21, 63), (63, 125), (125, 250), (250, 500)]
+
+    def forecast(_: int) -> list[Any]:
+        # Its experts warm up on the first rows, and give no matrices until just before these days.
+        combination = from_ewmas(returns, half_lives, min_periods_vola=20, min_periods_cov=460)
+        return list(combination.solve(window=10, times=returns.index[499:-1]))
+
+    return forecast, no_objective
+
+
 def min_variance(folder: Path) -> Task:
     from pypfopt import EfficientFrontier
 
@@ -126,7 +142,7 @@ def main(name: str, *arguments: str) -> None:
     if name == "version":
         print(importlib.metadata.version(arguments[0]))
         return
-    tasks = (mcd, sample, ledoit_wolf, min_variance, erc, chance, read)
+    tasks = (mcd, sample, ledoit_wolf, cm_iewma, min_variance, erc, chance, read)
     call, objective = {task.__name__: task for task in tasks}[name](Path(arguments[0]))
     runs, spent = 0, 0.0
     while runs < int(arguments[1]) or spent < 0.5:

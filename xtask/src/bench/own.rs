@@ -14,10 +14,11 @@ use super::{data, memory};
 /// A heading, by whose start it is selected, and the function that prints its rows.
 type Measurement = (&'static str, fn() -> Result<()>);
 
-pub const ALL: [Measurement; 6] = [
+pub const ALL: [Measurement; 7] = [
     ("step: a concentration step against matrix multiplication (target: half)", concentration_step),
     ("lazy: lazy cones against all cones (target: 10×)", lazy_cones),
     ("warm: --warm-start against cold fits in a daily backtest (target: 5×)", warm_start),
+    ("tempered: its time over that of nonlinear (target: at most 3×)", tempered),
     ("threads: two against one (target: 1.7×)", threads),
     ("growth: the time at ten times the size (target for rows: at most 12×)", growth),
     ("memory: the peak of a process (target: 5× the numbers + 50 MB)", memory::measure),
@@ -111,6 +112,16 @@ fn warm_start() -> Result<()> {
         let name = format!("{window}x{assets}, ln det {warm:.4} for {cold:.4}");
         print_ratio(&name, time_alternately([true, false], timing)?);
     }
+    Ok(())
+}
+
+fn tempered() -> Result<()> {
+    let returns = data::clean(500, 471)?;
+    let estimators: [&dyn Estimator; 2] = [&Nonlinear::new(), &Tempered::new()];
+    let timing = |estimator: &dyn Estimator| {
+        seconds(1, || estimator.moments(&returns).map_err(anyhow::Error::from_boxed))
+    };
+    print_ratio("500x471", time_alternately(estimators, timing)?);
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use robfolio::Stream;
 use robfolio::faer::Mat;
 use robfolio::prelude::*;
@@ -24,6 +24,7 @@ type Fitter = fn(&Returns, u64) -> Result<Fit, scatter::Error>;
 pub fn all(seeds: u64) -> Vec<Contest> {
     let mut all = searches(seeds);
     all.extend(other_estimators());
+    all.push(daily_forecasts());
     all.extend(allocators());
     all.extend([
         study(1, 10.0),
@@ -108,6 +109,22 @@ fn shared_market(folder: &Path, rows: usize, assets: usize) -> Result<Returns> {
     let returns = data::clean(rows, assets)?;
     data::write_matrices(&folder.join("data.csv"), [returns.values()])?;
     Ok(returns)
+}
+
+/// 250 days of 25 assets. We fit each day's 500 rows anew and also solve its portfolio. The peer,
+/// CM-IEWMA, only forecasts, and updates its averages from one day to the next.
+fn daily_forecasts() -> Contest {
+    let ours = |folder: &Path| {
+        let panel = shared_market(folder, 750, 25)?.into();
+        let pipeline = Pipeline::new(Tempered::new(), MinVariance::new());
+        time(1, 3, |_| {
+            let result = Backtest::new().window(500).every(1).run(&panel, &[&pipeline], &Silent)?;
+            ensure!(result.strategies[0].failures.is_empty(), "a window failed");
+            Ok(f64::NAN)
+        })
+    };
+    let rival = Rival { runs: 1, ..Rival::new(&[Python("cvxcovariance")], "cm_iewma", 100.0) };
+    Contest::new("tempered backtest", ours).against([rival])
 }
 
 /// Minimum variance and ERC are timed from the covariance to the weights.
