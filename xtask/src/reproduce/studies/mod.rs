@@ -3,6 +3,7 @@
 mod arithmetic;
 mod calibrated;
 mod chance;
+mod forecasts;
 mod funds;
 mod predictable;
 mod realized;
@@ -30,6 +31,8 @@ pub enum Study {
     Predictable,
     /// This project's calibrated cap, against its target
     Calibrated,
+    /// This project's tempered forecast, against shrinkage out of sample
+    Forecasts,
 }
 
 impl Study {
@@ -46,6 +49,7 @@ impl Study {
             Self::Funds => "Fund frontiers",
             Self::Predictable => "The predictable portfolio",
             Self::Calibrated => "The calibrated cap",
+            Self::Forecasts => "Forecasts of covariance",
         }
     }
 
@@ -59,6 +63,7 @@ impl Study {
             Self::Funds => &[funds::FILE],
             Self::Predictable => &[WEEKLY, predictable::INDICES],
             Self::Calibrated => &[WEEKLY, calibrated::UNIVERSE, rolling::FOLDERS[1]],
+            Self::Forecasts => &forecasts::FILES,
         }
     }
 
@@ -71,6 +76,7 @@ impl Study {
             Self::Funds => funds::run(setup),
             Self::Predictable => predictable::run(setup),
             Self::Calibrated => calibrated::run(setup),
+            Self::Forecasts => forecasts::run(setup),
         }
     }
 }
