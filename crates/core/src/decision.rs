@@ -16,7 +16,8 @@ pub struct Decision<'a> {
     /// strategies that do not ask for them.
     pub holdings: Option<&'a [f64]>,
     /// The halted assets that are held, with their shares of the whole portfolio. They cannot be
-    /// traded and are not in the window. `holdings` and the [`Target`] are shares of the rest.
+    /// traded and are not in the window. `holdings` and the [`Target`](crate::Target) are
+    /// shares of the rest.
     pub frozen: &'a [(String, f64)],
     /// The share of `holdings` that assets which left the universe have freed, such as the proceeds
     /// of a delisting. Reinvesting it does not count against a limit on turnover.

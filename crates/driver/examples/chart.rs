@@ -7,17 +7,17 @@ use robfolio::report::{Axis, Plot, Series};
 use robfolio::simulate::Comparison;
 
 fn main() -> Result<(), Failure> {
-    let panel = Reader::new().read(&[example::fx()])?.returns()?;
-    let sample = Pipeline::new(Sample::new(), MinVariance::new()).named("sample");
+    let panel = Reader::new().read(&[example::fx_long()])?.returns()?;
+    let tempered = Pipeline::new(Tempered::new(), MinVariance::new()).named("tempered");
     let shrinkage = Pipeline::new(Shrinkage::new(), MinVariance::new()).named("shrinkage");
     let mcd = Pipeline::new(Mcd::new(), MinVariance::new()).named("mcd");
-    let backtest = Backtest::new().window(120).every(20).cost(0.002);
-    let result = backtest.run(&panel, &[&sample, &shrinkage, &mcd, &EqualWeights], &Silent)?;
+    let backtest = Backtest::new().window(1000).every(21).cost(0.002);
+    let result = backtest.run(&panel, &[&tempered, &shrinkage, &mcd, &EqualWeights], &Silent)?;
 
     let (dates, year) = panel.index().zip(panel.periods_per_year()).ok_or("the data lack dates")?;
-    let title = "Minimum variance in ten currencies, out of sample and after costs";
+    let title = "Minimum variance in 15 currencies, out of sample and after costs";
     let mut plot = Plot::new(title, Axis::date(), Axis::number("Value of 1 invested")).note(
-        "Estimated on 120 days, rebalanced every 20, at a cost of 0.2% of what is traded. \
+        "Estimated on 1,000 days, rebalanced every 21, at a cost of 0.2% of what is traded. \
          Volatility is a year's, and turnover is per rebalancing.",
     );
     plot = plot.vertical("2015-01-15".parse::<Stamp>()?, "the Swiss franc jumps");
@@ -34,8 +34,6 @@ fn main() -> Result<(), Failure> {
         );
         let days = dates[strategy.rows.clone()].iter().copied();
         let line = Series::line(label, days.zip(strategy.growth.iter().copied()));
-        // It lies almost on the sample's line, which shows through the gaps.
-        let line = if name == "shrinkage" { line.dashed() } else { line };
         plot = plot.series(if *name == EqualWeights.name() { line.muted() } else { line });
     }
     print!("{}", plot.to_svg());

@@ -26,10 +26,10 @@ pub struct Correlation {
     pub volatility_factors: Vec<f64>,
     /// The mean squared distance that new rows should have: the number of assets, less one for each
     /// direction that has no variance but the ridge's, as between twins.
-    pub expected_distance: f64,
+    pub expected_squared_distance: f64,
     /// That of the rows that the correlations were fitted to. It is less, and far less if they are
     /// few.
-    pub fitted_distance: f64,
+    pub fitted_squared_distance: f64,
 }
 
 impl Correlation {
@@ -52,13 +52,13 @@ impl Correlation {
         let mut matrix = second_moments(&divide_columns(&loadings, &shrunk_scales), &variances);
         let volatility_factors = standardise(&mut matrix, RIDGE);
 
-        let distance = |variances: &[f64]| {
+        let distance = |along_components: &[f64]| {
             let term = |(own, shrunk): (&f64, &f64)| own / ((1.0 - RIDGE) * shrunk + RIDGE);
-            variances.iter().zip(&shrunk).map(term).sum()
+            along_components.iter().zip(&shrunk).map(term).sum()
         };
-        let expected_distance = distance(&shrunk);
-        let fitted_distance = distance(&eigenvalues);
-        Ok(Self { matrix, volatility_factors, expected_distance, fitted_distance })
+        let expected_squared_distance = distance(&shrunk);
+        let fitted_squared_distance = distance(&eigenvalues);
+        Ok(Self { matrix, volatility_factors, expected_squared_distance, fitted_squared_distance })
     }
 }
 

@@ -26,12 +26,14 @@ pub fn variance_factor(
     clip_lone_moves(&mut moves);
     let distances = squared_distances(moves, &correlation.matrix)?;
     let weights = memory.blended_weights(LEVEL_MEMORY);
-    let level = linalg::dot(&distances, &weights) / correlation.expected_distance;
+    let level = linalg::dot(&distances, &weights) / correlation.expected_squared_distance;
 
     // A row pulls the fit towards itself. Uncorrected, this would halve the variances with few rows
     // per asset. The latest rows pull more than the average: on normal data, about as the square
     // of their weight.
-    let average_pull = (correlation.expected_distance / correlation.fitted_distance - 1.0).max(0.0);
+    let average_pull =
+        (correlation.expected_squared_distance / correlation.fitted_squared_distance - 1.0)
+            .max(0.0);
     let relative_pull = weighted_squares(fitted_weights, &weights)
         / weighted_squares(fitted_weights, fitted_weights);
     Ok((level * (1.0 + average_pull * relative_pull)).max(LEAST_VARIANCE))

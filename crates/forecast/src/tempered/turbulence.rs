@@ -40,6 +40,7 @@ pub fn calm(values: &Mat<f64>, memory: Memory) -> Result<Vec<f64>, Error> {
 /// What a row of this `calm` is multiplied by. The fourth root leaves a turbulent day some of its
 /// extra weight, which it deserves; the square root takes over to bound a wild one.
 pub fn damping(calm: f64) -> f64 {
+    // min(u^¼, 2√u) for a calm of u. The second keeps a damped row's d² within LARGEST_ROW medians.
     f64::min(calm.sqrt(), LARGEST_ROW * calm).sqrt()
 }
 
