@@ -10,22 +10,26 @@ const SCATTER: &str = "robfolio-scatter";
 const FORECAST: &str = "robfolio-forecast";
 const REALIZED: &str = "robfolio-realized";
 const OPTIMIZE: &str = "robfolio-optimize";
+const MANDATE: &str = "robfolio-mandate";
+const RISK: &str = "robfolio-risk";
 const SIMULATE: &str = "robfolio-simulate";
 const IO: &str = "robfolio-io";
 const REPORT: &str = "robfolio-report";
 const DRIVER: &str = "robfolio";
 
 /// Every crate of the workspace, with those of the workspace that it may use.
-const LAYERS: [(&str, &[&str]); 11] = [
+const LAYERS: [(&str, &[&str]); 13] = [
     (CORE, &[]),
     (SCATTER, &[CORE]),
     (FORECAST, &[CORE, SCATTER]),
     (REALIZED, &[CORE, SCATTER]),
     (OPTIMIZE, &[CORE]),
+    (MANDATE, &[CORE]),
+    (RISK, &[CORE]),
     (SIMULATE, &[CORE]),
     (IO, &[CORE]),
     (REPORT, &[CORE]),
-    (DRIVER, &[CORE, SCATTER, FORECAST, REALIZED, OPTIMIZE, SIMULATE, IO, REPORT]),
+    (DRIVER, &[CORE, SCATTER, FORECAST, REALIZED, OPTIMIZE, MANDATE, RISK, SIMULATE, IO, REPORT]),
     ("robfolio-python", &[DRIVER]),
     ("xtask", &[DRIVER]),
 ];

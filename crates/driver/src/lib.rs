@@ -37,9 +37,11 @@ pub use robfolio_core::{
 };
 pub use robfolio_forecast as forecast;
 pub use robfolio_io as io;
+pub use robfolio_mandate as mandate;
 pub use robfolio_optimize as optimize;
 pub use robfolio_realized as realized;
 pub use robfolio_report as report;
+pub use robfolio_risk as risk;
 pub use robfolio_scatter as scatter;
 pub use robfolio_simulate as simulate;
 
