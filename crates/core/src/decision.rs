@@ -8,7 +8,8 @@ use crate::Returns;
 pub struct Decision<'a> {
     /// The latest returns of the assets that can be held.
     pub window: &'a Returns,
-    /// The first row of the whole panel that the weights will be held for; the window ends before it.
+    /// The first row of the whole panel that is not known yet: the window ends before it. The
+    /// weights are held from there, or from so many rows later as a backtest delays its trades.
     pub period: usize,
     /// Where each of the window's assets stands in the whole panel, if the window is part of one.
     pub columns: Option<&'a [usize]>,

@@ -1,6 +1,6 @@
 //! From a window of past returns to weights.
 
-use crate::{Carry, Decision, Failure};
+use crate::{Carry, Decision, Failure, Panel};
 
 /// The weights that a strategy wants to hold. What they leave of 1 is cash.
 #[derive(Debug, Clone, PartialEq)]
@@ -85,6 +85,26 @@ pub trait Strategy: Send + Sync {
     /// Whether a window gains from the [`Carry`] of the one before.
     fn carries(&self) -> bool {
         false
+    }
+
+    /// Whether it allows for the cells of a window that were [not quoted](crate::Returns::is_missing).
+    /// If so, a backtest may offer it assets whose history is shorter than the window.
+    fn accepts_gaps(&self) -> bool {
+        false
+    }
+
+    /// The most that it trades at a rebalancing, Σ|target − held|, if it has such a limit. A
+    /// backtest that scales its targets keeps the scaled trades within it too, as far as it can.
+    fn max_turnover(&self) -> Option<f64> {
+        None
+    }
+
+    /// The periods of `panel` at which it decides, if it has dates of its own in place of the
+    /// backtest's. Each is a [`Decision::period`]. Such a strategy brings its weights rather than
+    /// estimating them, so it is offered every asset that has a price, however young.
+    fn own_periods(&self, panel: &Panel) -> Option<Vec<usize>> {
+        let _ = panel;
+        None
     }
 
     /// A new controller for one backtest, if the targets are to be scaled by their own record.

@@ -12,6 +12,8 @@ mod market;
 mod resample;
 mod study;
 
+#[doc(hidden)]
+pub use backtest::LEAST_FREE_SHARE;
 pub use backtest::{
     Backtest, BacktestResult, Comparison, Criterion, FailedWindow, Metrics, Performance,
     Rebalancing, Score, Scores, Scoring, Standing, Verdict,

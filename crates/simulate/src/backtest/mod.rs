@@ -16,3 +16,4 @@ pub use engine::Backtest;
 pub use performance::{BacktestResult, FailedWindow, Metrics, Performance, Rebalancing};
 pub use score::{Score, Scores, Scoring};
 pub use verdict::{Comparison, Criterion, Standing, Verdict};
+pub use walk::LEAST_FREE_SHARE;

@@ -23,7 +23,8 @@ use crate::error::check_cancelled;
 const CHAIN: usize = 32;
 
 /// With less than this share of the value free to trade, there is nothing to rebalance.
-const LEAST_FREE_SHARE: f64 = 1e-9;
+#[doc(hidden)]
+pub const LEAST_FREE_SHARE: f64 = 1e-9;
 
 /// The weights of one window, or why there are none.
 type Answer = Result<Target, String>;
