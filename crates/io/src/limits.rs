@@ -30,6 +30,7 @@ pub(crate) const WORKBOOK_TEXT: SizeLimit =
     limit(50_000_000, "bytes of text or styles in a workbook");
 pub(crate) const XLS_BYTES: SizeLimit = limit(100_000_000, "bytes in an xls workbook");
 pub(crate) const SHEET_BYTES: SizeLimit = limit(200_000_000, "bytes of values in a sheet");
+pub(crate) const ARCHIVE_MEMBERS: SizeLimit = limit(200_000, "files in an archive");
 pub(crate) const RESAMPLE_INDICES: SizeLimit = limit(50_000_000, "row indices");
 
 impl SizeLimit {

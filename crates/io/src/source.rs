@@ -7,10 +7,13 @@ use std::sync::{Arc, OnceLock};
 
 use robfolio_core::Stamp;
 use robfolio_core::faer::Mat;
+use zip::ZipArchive;
+use zip::result::ZipError;
 
+use crate::Error;
+use crate::limits::{self, SizeLimit};
 use crate::store::Store;
 use crate::text::{nearest, shown};
-use crate::{Error, limits};
 
 /// A file, a folder, standard input, or data in memory.
 ///
@@ -31,6 +34,49 @@ enum Origin {
     Bytes(Store),
     Matrix(Arc<Matrix>),
     Folder(Vec<Source>),
+    /// The member of a zip archive with this number. It is unpacked for each reading.
+    Zipped(ZipArchive<Store>, usize),
+}
+
+/// What a folder holds.
+#[derive(Default)]
+pub(crate) struct Listing {
+    /// The data files, in order of name.
+    pub members: Vec<Source>,
+    /// The names of the folders within it, which are not read.
+    pub subfolders: Vec<String>,
+}
+
+impl Listing {
+    pub fn sort(&mut self) {
+        self.members.sort_by(|a, b| (a.stem(), &a.name).cmp(&(b.stem(), &b.name)));
+        self.subfolders.sort();
+        self.subfolders.dedup();
+    }
+
+    /// Adds what `folder` holds. It lies at `within`, seen from the folder that was named.
+    fn add(&mut self, folder: &Path, within: &Path) -> io::Result<()> {
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let path = entry.path();
+            if !path.is_dir() {
+                // A broken link stays in, to be reported when it is read.
+                if is_data(&path) && (path.is_file() || !path.exists()) {
+                    self.members.push(Source::path(path));
+                }
+                continue;
+            }
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let within = within.join(&name);
+            // A link is not followed, since it could lead back here.
+            if is_partition(&name) && entry.file_type()?.is_dir() {
+                self.add(&path, &within)?;
+            } else if !is_hidden(&name) {
+                self.subfolders.push(within.display().to_string());
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Numbers that need no parsing.
@@ -70,6 +116,13 @@ const OTHER_EXTENSIONS: [&str; 29] = [
     "xml", "yaml", "yml",
 ];
 
+/// The endings of a file's name that are no part of an asset's.
+const DATA_EXTENSIONS: [&str; 26] = [
+    "arrow", "arrows", "csv", "dat", "feather", "fods", "gz", "gzip", "htm", "html", "ipc", "mst",
+    "ods", "parq", "parquet", "pq", "prn", "snappy", "tsv", "txt", "xls", "xlsm", "xlsx", "xml",
+    "zip", "zst",
+];
+
 impl Source {
     fn new(name: impl Into<String>, origin: Origin) -> Self {
         Self { name: name.into(), origin, kept: Arc::default() }
@@ -101,6 +154,10 @@ impl Source {
         Self::new(name, Origin::Folder(members))
     }
 
+    pub(crate) fn zipped(name: String, archive: ZipArchive<Store>, number: usize) -> Self {
+        Self::new(name, Origin::Zipped(archive, number))
+    }
+
     /// A wide table, with NaN for what is missing. It is checked, sorted and filled like a file.
     pub fn table(
         assets: impl IntoIterator<Item = impl Into<String>>,
@@ -121,10 +178,9 @@ impl Source {
         let file = Path::new(&self.name).file_name().and_then(|name| name.to_str());
         let mut stem = file.unwrap_or(&self.name);
         while let Some((before, extension)) = stem.rsplit_once('.') {
-            let known =
-                ["gz", "zip", "csv", "tsv", "txt", "prn", "mst", "dat", "xlsx", "xlsm", "xls"];
-            if before.is_empty() || !known.iter().any(|known| extension.eq_ignore_ascii_case(known))
-            {
+            let is_known =
+                DATA_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
+            if before.is_empty() || !is_known {
                 break;
             }
             stem = before;
@@ -148,20 +204,20 @@ impl Source {
     /// The data files of a folder, or `None` if this is no folder.
     #[doc(hidden)]
     pub fn members(&self) -> Result<Option<Vec<Self>>, Error> {
+        Ok(self.listing()?.map(|listing| listing.members))
+    }
+
+    /// What a folder holds, or `None` if this is no folder.
+    pub(crate) fn listing(&self) -> Result<Option<Listing>, Error> {
+        let mut listing = Listing::default();
         if let Origin::Folder(members) = &self.origin {
-            return Ok(Some(members.clone()));
+            listing.members.clone_from(members);
+            return Ok(Some(listing));
         }
         let Some(folder) = self.location().filter(|path| path.is_dir()) else { return Ok(None) };
-        let mut files = Vec::new();
-        for entry in fs::read_dir(folder).map_err(|cause| Error::read(&self.name, cause))? {
-            let path = entry.map_err(|cause| Error::read(&self.name, cause))?.path();
-            // A broken link stays in, to be reported when it is read.
-            if is_data(&path) && (path.is_file() || !path.exists()) {
-                files.push(Self::path(path));
-            }
-        }
-        files.sort_by(|a, b| (a.stem(), &a.name).cmp(&(b.stem(), &b.name)));
-        Ok(Some(files))
+        listing.add(folder, Path::new("")).map_err(|cause| Error::read(&self.name, cause))?;
+        listing.sort();
+        Ok(Some(listing))
     }
 
     /// The bytes, from their start.
@@ -175,6 +231,7 @@ impl Source {
         };
         match &self.origin {
             Origin::Bytes(store) => Ok(store.clone()),
+            Origin::Zipped(archive, number) => unzip(archive.clone(), *number, &self.name),
             Origin::Matrix(_) => {
                 Err(Error::file(&self.name, "a file is needed here, not a matrix"))
             }
@@ -217,11 +274,47 @@ impl Source {
     }
 }
 
+/// Unpacks one member, to no more than the size that the archive declares for it.
+fn unzip(mut archive: ZipArchive<Store>, number: usize, name: &str) -> Result<Store, Error> {
+    let mut member = archive.by_index(number).map_err(|cause| zip_error(name, cause))?;
+    let what = "bytes that the archive declares for it";
+    let declared = SizeLimit { most: member.size(), what };
+    Store::keep(&mut member, name, declared)
+}
+
+/// Tells an archive that is locked, or packed in a rare way, from a damaged one.
+pub(crate) fn zip_error(name: &str, cause: ZipError) -> Error {
+    match cause {
+        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+            Error::file(name, format!("it cannot be unpacked here ({cause}); unpack it first"))
+        }
+        _ => Error::damaged(name, cause),
+    }
+}
+
+/// Whether a file or a folder is one that programs leave behind for themselves.
+pub(crate) fn is_hidden(name: &str) -> bool {
+    let markers = ["_SUCCESS", "_metadata", "_common_metadata", "_committed_", "_started_"];
+    name.starts_with(['.', '~'])
+        || ["__MACOSX", "__pycache__"].contains(&name)
+        || markers.iter().any(|marker| name.starts_with(marker))
+}
+
+/// Whether a folder is named as `year=2021`, and so holds a part of one table.
+pub(crate) fn is_partition(name: &str) -> bool {
+    let is_key = |key: &str| key.starts_with(|c: char| c.is_alphabetic());
+    // Tickers such as `EURUSD=X` and `GC=F` look the same, but their keys are in capitals.
+    let is_ticker = name.ends_with("=X") || name.ends_with("=F");
+    name.split_once('=').is_some_and(|(key, value)| {
+        is_key(key) && !value.is_empty() && !(is_ticker && !key.contains(char::is_lowercase))
+    })
+}
+
 /// Whether a member of a folder or an archive may be data, judged by its name.
 pub(crate) fn is_data(path: &Path) -> bool {
     let lower =
         |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
-    !lower(path.file_name()).starts_with(['.', '~'])
+    !is_hidden(&path.file_name().unwrap_or_default().to_string_lossy())
         && !["readme", "license", "licence"].contains(&lower(path.file_stem()).as_str())
         && !OTHER_EXTENSIONS.contains(&lower(path.extension()).as_str())
 }

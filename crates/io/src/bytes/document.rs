@@ -1,21 +1,18 @@
 //! A source with its packaging recognised, by content and never by name.
 
 use std::io::Read;
-use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 use robfolio_core::internal::text::list;
-use zip::ZipArchive;
 
+use super::archive::{Archive, ZIP};
 use super::lines::Lines;
 use super::workbook;
-use crate::source::is_data;
 use crate::store::{Capped, Store};
 use crate::{Error, Source, limits};
 
 // The magic numbers with which files begin.
 const GZIP: &[u8] = b"\x1f\x8b";
-const ZIP: &[u8] = b"PK\x03\x04";
 const XLS: &[u8] = b"\xd0\xcf\x11\xe0";
 /// Formats that are recognised only so that the refusal can name them.
 const UNSUPPORTED: [(&[u8], &str); 8] = [
@@ -35,6 +32,8 @@ pub(crate) struct Document {
     /// The name of an asset that the text does not name.
     pub stem: String,
     pub sheet: Option<String>,
+    /// What the file is if it is not text, such as "Parquet".
+    pub format: Option<&'static str>,
     pub warnings: Vec<String>,
     store: Store,
     /// Whether `store` is gzip, which is unpacked anew on each reading and so never held whole.
@@ -49,10 +48,24 @@ impl Document {
         if store.length > limits::FILE_BYTES.most {
             return Err(limits::FILE_BYTES.exceeded(&name));
         }
-        let mut document =
-            Self { name, stem, sheet: None, warnings: Vec::new(), store, is_gzipped: false };
+        let mut document = Self {
+            name,
+            stem,
+            sheet: None,
+            format: None,
+            warnings: Vec::new(),
+            store,
+            is_gzipped: false,
+        };
         document.unpack(sheet)?;
         Ok(document)
+    }
+
+    /// Whether the file itself is text. If not, its cells were put between tabs here, and its
+    /// separator, decimal mark and encoding say nothing about it.
+    #[allow(dead_code)]
+    pub fn is_text(&self) -> bool {
+        self.format.is_none()
     }
 
     pub fn lines(&self) -> Result<Lines, Error> {
@@ -102,29 +115,18 @@ impl Document {
 
     /// Replaces a zip archive by its one data file, or an xlsx workbook by the text of a sheet.
     fn unzip(&mut self, sheet: Option<&str>) -> Result<(), Error> {
-        let damaged = |cause| Error::damaged(&self.name, cause);
-        let mut archive = ZipArchive::new(self.store.clone()).map_err(damaged)?;
-        let has = |name| archive.file_names().any(|part| part.eq_ignore_ascii_case(name));
-        if has("xl/workbook.xml") {
+        let archive = Archive::open(self.store.clone(), &self.name)?;
+        if archive.has("xl/workbook.xml") {
             self.use_sheet(workbook::xlsx::read(self.store.clone(), &self.name, sheet)?);
             return Ok(());
         }
-        if has("mimetype") || has("[Content_Types].xml") {
+        if archive.is_document() {
             return Err(Error::file(
                 &self.name,
                 "this kind of document is not read; save it as xlsx or CSV",
             ));
         }
-        let is_member = |name: &&str| !name.ends_with('/') && is_data(Path::new(name));
-        let members: Vec<String> = archive.file_names().filter(is_member).map(Into::into).collect();
-        let [member] = &members[..] else {
-            let reason =
-                format!("it holds {} data files; unpack it and name the folder", members.len());
-            return Err(Error::file(&self.name, reason));
-        };
-        let limit = limits::FILE_BYTES.unpacked(self.store.length);
-        self.store =
-            Store::keep(&mut archive.by_name(member).map_err(damaged)?, &self.name, limit)?;
+        self.store = archive.only_member()?.store()?;
         Ok(())
     }
 
@@ -139,5 +141,6 @@ impl Document {
         }
         self.store = Store::memory(sheet.text);
         self.sheet = Some(sheet.name);
+        self.format = Some("workbook");
     }
 }

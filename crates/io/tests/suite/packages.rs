@@ -22,7 +22,6 @@ fn archives_are_known_by_content() {
         &clean,
         [gzip(CLEAN), [gzip(start), gzip(end)].concat(), zipped, gzip(WORKBOOKS[0])],
     );
-    refused(zip(&[("a.csv", b"1"), ("b.csv", b"2")]), &["2 data files"]);
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn check_unpacked_size(store: Store, file: &str) -> Result<(), Error> {
     let mut total = 0;
     for number in 0..archive.len() {
         let part = archive.by_index(number).map_err(|cause| Error::damaged(file, cause))?;
-        let name = part.name().to_lowercase();
+        let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
         // calamine holds these parts in memory whole, and streams the sheets.
         let is_held = ["sharedstrings.xml", "styles.xml", "workbook.xml", ".rels"];
         let limit = if is_held.iter().any(|end| name.ends_with(end)) {
