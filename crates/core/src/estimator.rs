@@ -79,7 +79,8 @@ pub trait Estimator: Send + Sync {
     }
 
     /// Whether it allows for the cells that were [not quoted](Returns::is_missing). If not, it takes
-    /// their carried prices for days without a move.
+    /// their carried prices for days without a move, and must not be given a
+    /// [window with gaps](crate::Panel::window_with_gaps).
     fn accepts_gaps(&self) -> bool {
         false
     }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use crate::error::same_length;
+use crate::gaps::Gaps;
 use crate::{Error, Stamp, Year, calendar};
 
 /// Fourth powers of anything smaller stay finite.
@@ -75,20 +76,18 @@ pub(crate) struct Labels {
     pub compounding: Compounding,
     /// Overrides what the dates imply.
     pub year: Option<Year>,
-    /// For each asset, whether it had no quote in each row. An asset without gaps has an empty
-    /// list, and so has a table without any, which makes complete data cost nothing.
-    unquoted: Arc<[Vec<bool>]>,
+    pub gaps: Gaps,
 }
 
 impl Labels {
     pub fn new(assets: Arc<[String]>) -> Self {
         let compounding = Compounding::Simple;
-        Self { assets, index: None, compounding, year: None, unquoted: Arc::default() }
+        Self { assets, index: None, compounding, year: None, gaps: Gaps::default() }
     }
 
     /// The labels of other rows of the same assets, which have no dates and no gaps.
     pub fn for_other_rows(&self) -> Self {
-        Self { index: None, unquoted: Arc::default(), ..self.clone() }
+        Self { index: None, gaps: Gaps::default(), ..self.clone() }
     }
 
     pub fn set_index(&mut self, index: Vec<Stamp>, rows: usize) -> Result<(), Error> {
@@ -98,23 +97,6 @@ impl Labels {
         }
         self.index = Some(index.into());
         Ok(())
-    }
-
-    /// Takes a list for each asset, which is empty or has an entry for each row.
-    pub fn set_unquoted(&mut self, mut unquoted: Vec<Vec<bool>>) {
-        for column in &mut unquoted {
-            if !column.contains(&true) {
-                *column = Vec::new();
-            }
-        }
-        if unquoted.iter().all(Vec::is_empty) {
-            unquoted.clear();
-        }
-        self.unquoted = unquoted.into();
-    }
-
-    pub fn is_unquoted(&self, row: usize, column: usize) -> bool {
-        self.unquoted.get(column).and_then(|rows| rows.get(row)) == Some(&true)
     }
 
     /// What to call a row in a message.
@@ -140,13 +122,7 @@ impl Labels {
         {
             selected.index = Some(rows.iter().map(|&row| index[row]).collect());
         }
-        if !self.unquoted.is_empty() {
-            let gaps_of = |&column: &usize| {
-                let gaps = &self.unquoted[column];
-                rows.iter().filter_map(|&row| gaps.get(row).copied()).collect()
-            };
-            selected.set_unquoted(columns.iter().map(gaps_of).collect());
-        }
+        selected.gaps = self.gaps.select(rows, columns);
         Ok(selected)
     }
 

@@ -5,6 +5,7 @@ mod carry;
 mod decision;
 mod error;
 mod estimator;
+mod gaps;
 mod labels;
 mod moments;
 mod panel;

@@ -135,6 +135,19 @@ impl Moments {
         self
     }
 
+    /// The same moments with other expected returns.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one for each asset, or one is not finite.
+    #[doc(hidden)]
+    pub fn with_location(mut self, location: Vec<f64>) -> Result<Self, Error> {
+        same_length("expected returns (one per asset)", self.assets.len(), location.len())?;
+        self.location = location;
+        (0..self.assets.len()).try_for_each(|asset| self.check_asset(asset))?;
+        Ok(self)
+    }
+
     /// Adds what the user of these moments should know about them.
     #[must_use]
     pub fn with_warnings(mut self, warnings: impl IntoIterator<Item = String>) -> Self {

@@ -117,7 +117,7 @@ impl Panel {
     /// Its last price is then carried, so the return is 0, and the next one catches up. Where the
     /// data were returns, it is NaN. Periods outside the asset's life are NaN and not marked.
     pub fn is_missing(&self, row: usize, column: usize) -> bool {
-        self.table.labels.is_unquoted(row, column)
+        self.table.labels.gaps.get(row, column).is_unquoted
     }
 
     /// What to call a row in a message: its date, or `row N`.
@@ -164,11 +164,44 @@ impl Panel {
     ///
     /// If it is empty, reaches beyond the panel, or has a NaN, whose asset and date are named.
     pub fn window(&self, rows: Range<usize>, columns: &[usize]) -> Result<Returns, Error> {
+        Returns::checked(self.block(rows, columns)?)
+    }
+
+    /// A block with all of its rows, for an estimator that
+    /// [accepts gaps](crate::Estimator::accepts_gaps). Each NaN becomes a 0 that is
+    /// [missing](Returns::is_missing) and [absent](Returns::is_absent).
+    ///
+    /// Any other estimator would take those zeros for days without a move.
+    ///
+    /// ```
+    /// use robfolio_core::{Panel, faer::mat};
+    ///
+    /// let panel = Panel::new(["old", "new"], mat![[0.01, f64::NAN], [0.02, 0.03]])?;
+    /// let returns = panel.window_with_gaps(0..2, &[0, 1])?;
+    /// assert_eq!(returns.column(1), [0.0, 0.03]);
+    /// assert!(returns.is_missing(0, 1) && !returns.is_missing(1, 1));
+    /// # Ok::<(), robfolio_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it is empty or reaches beyond the panel.
+    pub fn window_with_gaps(
+        &self,
+        rows: Range<usize>,
+        columns: &[usize],
+    ) -> Result<Returns, Error> {
+        let mut table = self.block(rows, columns)?;
+        table.labels.gaps = table.labels.gaps.absorb_nan(&mut table.values);
+        Returns::checked(table)
+    }
+
+    fn block(&self, rows: Range<usize>, columns: &[usize]) -> Result<Table, Error> {
         let count = self.observations();
         if rows.end > count {
             return Err(Error::OutOfRange { what: "row", index: rows.end - 1, count });
         }
-        Returns::checked(self.table.select(&Vec::from_iter(rows), columns)?)
+        self.table.select(&Vec::from_iter(rows), columns)
     }
 
     /// The rows that all assets have, with a warning that names the assets that cost rows.
@@ -222,8 +255,11 @@ impl Panel {
     }
 }
 
+/// Cells that are [absent](Returns::is_absent) become NaN again.
 impl From<Returns> for Panel {
     fn from(returns: Returns) -> Self {
-        Self { table: returns.table }
+        let mut table = returns.table;
+        table.labels.gaps = table.labels.gaps.restore_nan(&mut table.values);
+        Self { table }
     }
 }

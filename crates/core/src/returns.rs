@@ -137,9 +137,35 @@ impl Returns {
 
     /// Whether the asset had no quote at the end of that period, as on a holiday or in a halt.
     ///
-    /// Its last price is then carried, so the return is 0, and the next one catches up.
+    /// Its last price is then carried, so the return is 0, and the next one catches up; or else the
+    /// cell is [absent](Self::is_absent).
     pub fn is_missing(&self, row: usize, column: usize) -> bool {
-        self.table.labels.is_unquoted(row, column)
+        self.table.labels.gaps.get(row, column).is_missing()
+    }
+
+    /// Whether a [missing](Self::is_missing) cell has no price behind it, so that no later return
+    /// catches up on it: before a listing, after a delisting, or in a gap of data that were given as
+    /// returns. Such cells come from [`Panel::window_with_gaps`](crate::Panel::window_with_gaps).
+    pub fn is_absent(&self, row: usize, column: usize) -> bool {
+        self.table.labels.gaps.get(row, column).is_absent
+    }
+
+    /// How many periods lie between the quote that ends this one and the quote before: 1 as a rule,
+    /// 0 for a [missing](Self::is_missing) cell, and k + 1 for the catch-up move after a price was
+    /// carried for k. A cell keeps its count in any window or resample.
+    pub fn periods_spanned(&self, row: usize, column: usize) -> usize {
+        let mark = self.table.labels.gaps.get(row, column);
+        if mark.is_missing() { 0 } else { mark.carried_before as usize + 1 }
+    }
+
+    /// Whether any cell [spans](Self::periods_spanned) more or less than one period.
+    pub fn has_gaps(&self) -> bool {
+        !self.table.labels.gaps.is_empty()
+    }
+
+    /// As [`has_gaps`](Self::has_gaps), for one asset.
+    pub fn has_gaps_in(&self, column: usize) -> bool {
+        !self.table.labels.gaps.column(column).is_empty()
     }
 
     /// What to call a row in a message: its date, or `row N`.

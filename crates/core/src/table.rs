@@ -47,14 +47,12 @@ impl Table {
         cells: impl IntoIterator<Item = (usize, usize)>,
     ) -> Result<(), Error> {
         let (rows, columns) = self.values.shape();
-        let mut unquoted = vec![Vec::new(); columns];
-        for (row, column) in cells {
+        let cells = Vec::from_iter(cells);
+        for &(row, column) in &cells {
             labels::in_range("row", &[row], rows)?;
             labels::in_range("column", &[column], columns)?;
-            unquoted[column].resize(rows, false);
-            unquoted[column][row] = true;
         }
-        self.labels.set_unquoted(unquoted);
+        self.labels.gaps = self.labels.gaps.with_unquoted(&cells, &self.values);
         Ok(())
     }
 

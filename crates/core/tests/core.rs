@@ -177,3 +177,43 @@ fn summaries_and_wording() {
     assert_eq!(text::list(["a", "b", "c"]), "a, b and c");
     assert_eq!(text::list(0..10), "0, 1, 2, 3, 4, 5, 6, 7 and 2 more");
 }
+
+#[test]
+fn a_catch_up_move_follows_a_carried_price_and_no_other_gap() {
+    let nan = f64::NAN;
+    let values = mat![
+        [0.1, nan, 0.1, 0.1],
+        [0.0, nan, nan, 0.1],
+        [0.0, 0.2, nan, 0.1],
+        [0.3, 0.2, 0.3, 0.1]
+    ];
+    let panel = Panel::new(["halted", "young", "holed", "whole"], values).unwrap();
+    let panel = panel.with_missing([(1, 0), (2, 0), (1, 2), (2, 2)]).unwrap();
+    let returns = panel.window_with_gaps(0..4, &[0, 1, 2, 3]).unwrap();
+    let spans = |column| [0, 1, 2, 3].map(|row| returns.periods_spanned(row, column));
+    assert_eq!([0, 1, 2, 3].map(spans), [[1, 0, 0, 3], [0, 0, 1, 1], [1, 0, 0, 1], [1; 4]]);
+    assert_eq!([0, 1, 2, 3].map(|column| returns.is_absent(1, column)), [false, true, true, false]);
+    assert_eq!([0, 1, 2, 3].map(|column| returns.has_gaps_in(column)), [true, true, true, false]);
+    assert_eq!(returns.column(1), [0.0, 0.0, 0.2, 0.2]);
+
+    assert_eq!(returns.last(1).unwrap().periods_spanned(0, 0), 3);
+    assert_eq!(returns.select_rows(&[3, 0, 3]).unwrap().periods_spanned(2, 0), 3);
+    assert_eq!(panel.window_with_gaps(0..4, &[3]), panel.window(0..4, &[3]));
+    assert!(!panel.window_with_gaps(2..4, &[1]).unwrap().has_gaps());
+    assert!(panel.window_with_gaps(0..5, &[0]).is_err());
+
+    let back = Panel::from(returns);
+    assert!(back.column(1)[0].is_nan() && !back.is_missing(0, 1));
+    assert!(back.column(2)[1].is_nan() && back.is_missing(1, 2));
+}
+
+#[test]
+fn another_location_keeps_the_rest_of_the_moments() {
+    let moments = Moments::new(["a"], vec![0.0], mat![[4.0]], 9).unwrap();
+    let moments = moments.with_effective_observations(5.0).with_warnings(["mind".to_string()]);
+    let moved = moments.clone().with_location(vec![0.5]).unwrap();
+    assert_eq!(moved.location(), [0.5]);
+    assert_eq!(moved.with_location(vec![0.0]).unwrap(), moments);
+    assert!(moments.clone().with_location(vec![f64::NAN]).is_err());
+    assert!(moments.with_location(vec![0.0; 2]).is_err());
+}
