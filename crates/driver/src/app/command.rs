@@ -11,6 +11,7 @@ pub enum Command {
     Realized,
     Backtest,
     Score,
+    Risk,
     RandomPortfolios,
     Exceedance,
     Utility,
@@ -22,7 +23,7 @@ pub enum Command {
 
 impl Command {
     /// All of them, in the order of the help.
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Inspect,
         Self::Estimate,
         Self::Optimize,
@@ -30,6 +31,7 @@ impl Command {
         Self::Realized,
         Self::Backtest,
         Self::Score,
+        Self::Risk,
         Self::RandomPortfolios,
         Self::Exceedance,
         Self::Utility,
@@ -49,6 +51,7 @@ impl Command {
             Self::Realized => "realized",
             Self::Backtest => "backtest",
             Self::Score => "score",
+            Self::Risk => "risk",
             Self::RandomPortfolios => "study random-portfolios",
             Self::Exceedance => "study exceedance",
             Self::Utility => "study utility",
@@ -102,6 +105,7 @@ pub(super) const FRONTIER: Commands = Commands::of(&[Command::Frontier]);
 pub(super) const REALIZED: Commands = Commands::of(&[Command::Realized]);
 pub(super) const BACKTEST: Commands = Commands::of(&[Command::Backtest]);
 pub(super) const SCORE: Commands = Commands::of(&[Command::Score]);
+pub(super) const RISK: Commands = Commands::of(&[Command::Risk]);
 pub(super) const PORTFOLIOS: Commands = Commands::of(&[Command::RandomPortfolios]);
 pub(super) const CONTAMINATION: Commands = Commands::of(&[Command::Contamination]);
 pub(super) const SIMULATE: Commands = Commands::of(&[Command::Simulate]);
@@ -109,7 +113,7 @@ pub(super) const SAMPLE_SIZE: Commands = Commands::of(&[Command::SampleSize]);
 
 /// Those that estimate once, from the latest rows.
 pub(super) const SINGLE_FITS: Commands =
-    Commands::of(&[Command::Estimate]).and(OPTIMIZE).and(FRONTIER);
+    Commands::of(&[Command::Estimate]).and(OPTIMIZE).and(FRONTIER).and(RISK);
 /// Those that trade through history.
 pub(super) const WALKS: Commands = BACKTEST.and(PORTFOLIOS);
 /// The studies that pick portfolios from samples of the data.
@@ -123,8 +127,12 @@ pub(super) const CONSTRAINS: Commands = ALLOCATES.and(FRONTIER);
 pub(super) const ESTIMATES: Commands = CONSTRAINS.and(SINGLE_FITS).and(SCORE).and(CONTAMINATION);
 /// Those that keep the history in order, and so can trade from holdings.
 pub(super) const TRADES: Commands = OPTIMIZE.and(FRONTIER).and(WALKS);
+/// Those that can scale a strategy by its own record.
+pub(super) const GUARDS: Commands = OPTIMIZE.and(BACKTEST);
+/// Those that take an asset table and the rules that refer to it.
+pub(super) const MANDATES: Commands = OPTIMIZE.and(FRONTIER).and(BACKTEST);
 /// Those that take a forecast from the whole history.
-pub(super) const FORECASTS: Commands = TRADES.and(SCORE);
+pub(super) const FORECASTS: Commands = TRADES.and(SCORE).and(RISK);
 /// Those that can put trades or bars on a grid.
 pub(super) const INTRADAY: Commands = REALIZED.and(FORECASTS);
 /// Those that read a table of prices or returns.

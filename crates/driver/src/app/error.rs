@@ -1,7 +1,7 @@
 //! Every crate's errors, sorted by what the user has to change.
 
 use crate::{
-    Failure, Pipeline, PipelineError, forecast, io, optimize, realized, scatter, simulate,
+    Failure, Pipeline, PipelineError, forecast, io, optimize, realized, risk, scatter, simulate,
 };
 
 /// Why a command gave no result.
@@ -78,6 +78,7 @@ fn kind(failure: &Failure) -> Kind {
     }
     let is_usage = matches!(failure.downcast_ref(), Some(scatter::Error::Setting { .. }))
         || matches!(failure.downcast_ref(), Some(forecast::Error::Setting { .. }))
+        || matches!(failure.downcast_ref(), Some(risk::Error::Setting { .. }))
         || matches!(failure.downcast_ref(), Some(optimize::Error::Setting { .. }))
         || matches!(
             failure.downcast_ref(),
@@ -99,6 +100,7 @@ impl LibraryError for crate::Error {}
 impl LibraryError for io::Error {}
 impl LibraryError for optimize::Error {}
 impl LibraryError for realized::Error {}
+impl LibraryError for risk::Error {}
 impl LibraryError for scatter::Error {}
 impl LibraryError for simulate::Error {}
 impl LibraryError for PipelineError {}

@@ -92,6 +92,7 @@ impl Job {
             Command::Realized => commands::realized::run,
             Command::Backtest => commands::backtest::run,
             Command::Score => commands::score::run,
+            Command::Risk => commands::risk::run,
             Command::RandomPortfolios => commands::study::portfolios::run,
             Command::Exceedance => commands::study::exceedance::run,
             Command::Utility => commands::study::utility::run,

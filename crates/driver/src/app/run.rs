@@ -1,16 +1,19 @@
 //! A command under way: what it was given, and what it has to warn of.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::command::Command;
 use super::options::{Options, Setting};
 use super::units::Doubt;
-use crate::Progress;
 use crate::io::Source;
+use crate::simulate::{self, Scores, Scoring};
+use crate::{Estimator, Panel, Progress, Strategy};
 
 /// Inputs that are not on disk.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct InMemory {
     /// Data, read after the files.
     pub data: Vec<Source>,
@@ -18,6 +21,32 @@ pub struct InMemory {
     pub sides: BTreeMap<String, Source>,
     /// The JSON of parts of a study, for `merge`.
     pub parts: Vec<String>,
+    /// The caller's own strategies, which `backtest` runs after those of the options.
+    pub strategies: Vec<Arc<dyn Strategy>>,
+    /// What spreads a walk through history over other machines.
+    pub relay: Option<Arc<dyn Relay>>,
+}
+
+/// Stands between a command and its estimates, so that those can be made elsewhere.
+pub trait Relay: Send + Sync {
+    /// Strategies that give the same targets as `own`.
+    fn strategies<'a>(&'a self, own: &[&'a dyn Strategy]) -> Vec<Box<dyn Strategy + 'a>>;
+
+    /// What [`Scoring::run`] gives.
+    fn scores(
+        &self,
+        scoring: &Scoring,
+        panel: &Panel,
+        estimators: &[&dyn Estimator],
+        progress: &dyn Progress,
+    ) -> Result<Scores, simulate::Error>;
+}
+
+impl fmt::Debug for InMemory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("InMemory");
+        fields.field("data", &self.data).field("sides", &self.sides).finish_non_exhaustive()
+    }
 }
 
 pub(super) struct Run<'a> {

@@ -83,14 +83,22 @@ impl<'a> Scope<'a> {
 
     /// The estimator, if it is one that needs nothing but a window of returns.
     pub fn fitter(&self) -> Result<Box<dyn Fitter>> {
+        if let Some(own) = &self.spec.own {
+            return Ok(Box::new(own.clone()));
+        }
         match self.spec.name.listed() {
             Some(listed) => Ok((listed.build)(&self.tuning())),
             None => Err(Error::usage(format!(
                 "{} is a forecast from the whole history, which only optimize, frontier, backtest, \
-                 score and study random-portfolios take; use `estimator=tempered` or `estimator=iewma`",
+                 score, risk and study random-portfolios take; use `estimator=tempered` or `estimator=iewma`",
                 self.spec.name.name()
             ))),
         }
+    }
+
+    /// Whether it allows for cells without a quote, and so needs no rows dropped.
+    pub fn accepts_gaps(&self) -> bool {
+        self.fitter().is_ok_and(|fitter| fitter.into_estimator().accepts_gaps())
     }
 
     pub fn realized(&self, measure: Measure) -> Realized {

@@ -23,6 +23,7 @@ const ESTIMATOR: (&str, &str) = ("Estimator", "estimate");
 const LIMITS: (&str, &str) = ("Limits", "optimize");
 const METHOD: (&str, &str) = ("Method", "optimize");
 const CONSTRAINTS: (&str, &str) = ("Constraints", "optimize");
+const MANDATE: (&str, &str) = ("Mandate", "optimize");
 const INTRADAY: (&str, &str) = ("Intraday", "realized");
 
 /// Which of a command's options are shown.
@@ -108,7 +109,7 @@ impl Page {
 
 pub fn page(command: Command) -> Page {
     let page = |about, files, elsewhere, examples| Page { about, files, elsewhere, examples };
-    let walk = &[DETECTION, ESTIMATOR, LIMITS, METHOD, CONSTRAINTS, INTRADAY];
+    let walk = &[DETECTION, ESTIMATOR, LIMITS, METHOD, CONSTRAINTS, MANDATE, INTRADAY];
     let sampling = &[DETECTION, ESTIMATOR, METHOD, CONSTRAINTS];
     match command {
         Command::Inspect => page(
@@ -172,6 +173,15 @@ pub fn page(command: Command) -> Page {
             &[
                 "score --example fx --window 500 --report scores.html",
                 "score --example fx -e tempered,tempered:memory=2,shrinkage:window=250 --window 500",
+            ],
+        ),
+        Command::Risk => page(
+            "Measure the risk of what you hold",
+            DATA,
+            &[DETECTION, ESTIMATOR, INTRADAY],
+            &[
+                "optimize --example fx -m erc -o held.csv",
+                "risk --example fx --holdings held.csv --capital 1000000 --report risk.html",
             ],
         ),
         Command::RandomPortfolios => page(

@@ -6,6 +6,7 @@ pub(super) mod frontier;
 pub(super) mod inspect;
 pub(super) mod optimize;
 pub(super) mod realized;
+pub(super) mod risk;
 pub(super) mod sample_size;
 pub(super) mod score;
 pub(super) mod simulate;

@@ -14,6 +14,7 @@ pub(crate) const DEGREES: f64 = 5.0;
 pub(crate) fn estimators(command: Command) -> Vec<EstimatorSpec> {
     let names: &[&str] = match command {
         Command::Estimate => &["mcd"],
+        Command::Risk => &["tempered"],
         Command::Score => &["sample", "shrinkage", "iewma", "tempered"],
         Command::RandomPortfolios => &["sample", "shrinkage", "mcd"],
         Command::Contamination => &["sample", "mcd", "pcs", "ogk"],

@@ -15,7 +15,7 @@ impl Spec {
     /// The same for one command.
     pub fn help_in(&self, command: Command) -> String {
         use Command::{
-            Contamination, Estimate, Exceedance, Frontier, Optimize, SampleSize, Utility,
+            Contamination, Estimate, Exceedance, Frontier, Optimize, Risk, SampleSize, Utility,
         };
         let all = self.choices.join(", ");
         let listed = Vec::from_iter(ESTIMATORS.iter().map(|listed| listed.name)).join(", ");
@@ -26,7 +26,8 @@ impl Spec {
                     Estimate | Exceedance | Utility | Contamination => listed,
                     _ => all,
                 };
-                let list = if matches!(command, Estimate | Optimize) { "" } else { "A list of " };
+                let list =
+                    if matches!(command, Estimate | Optimize | Risk) { "" } else { "A list of " };
                 let first = match command {
                     Exceedance | Utility | Contamination => "",
                     _ => "To forecast risk, try tempered first. ",
@@ -40,12 +41,15 @@ impl Spec {
             ("method", Optimize) => (all, commas(defaults::methods(command))),
             ("method", Frontier) => ("min-variance (default) or resampled".into(), None),
             ("method", _) => (format!("A list of {all}"), commas(defaults::methods(command))),
-            ("window", Estimate | Optimize | Frontier) => {
+            ("window", Estimate | Optimize | Frontier | Risk) => {
                 ("Use only the last N rows".into(), Some("all".into()))
             }
             ("every", Command::Score) => {
                 ("Periods that each forecast is scored on".into(), own_default)
             }
+            ("horizon", Risk) => ("Periods that a loss is over".into(), Some("1".into())),
+            ("capital", Risk) => ("The portfolio's value, for amounts in money".into(), None),
+            ("asset-table", Risk) => ("A row per asset, with labels to sum risk by".into(), None),
             ("max-risk" | "max-var", Exceedance) => (format!("{}; a list", self.purpose), None),
             ("risk-aversion", Utility) => {
                 ("A list of risk aversions".into(), commas(defaults::RISK_AVERSIONS))

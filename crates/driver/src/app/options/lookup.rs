@@ -5,10 +5,12 @@ use std::path::Path;
 use robfolio_core::internal::text::setting;
 use serde_json::{Map, Value as Json};
 
-use super::setting::{AnySetting, Spec};
+use super::names::EstimatorSpec;
+use super::setting::{AnySetting, Setting, Spec};
 use super::table::Options;
 use crate::app::command::Command;
 use crate::app::error::{Error, Result};
+use crate::app::own::OwnEstimator;
 use crate::io::nearest;
 
 /// Options that do not change the figures, or that results state on their own.
@@ -21,8 +23,12 @@ const OUTPUTS: [&str; 3] = ["output", "report", "truth"];
 const LIMITS: [&str; 3] = ["max-risk", "max-var", "min-return"];
 
 /// Pairs that say one thing in two ways.
-const RIVALS: [[&str; 2]; 3] =
-    [["coverage", "subset-size"], ["resample-file", "resamples"], ["resample-file", "resampling"]];
+const RIVALS: [[&str; 2]; 4] = [
+    ["coverage", "subset-size"],
+    ["resample-file", "resamples"],
+    ["resample-file", "resampling"],
+    ["covariance", "estimator"],
+];
 
 impl Options {
     /// Every option's description.
@@ -47,6 +53,20 @@ impl Options {
             return Err(Error::usage(format!("{} does not take '{name}'", command.name())));
         }
         self.assign(name, words, Path::new(""))
+    }
+
+    /// Gives `estimator` its words, in which the names of `own` stand for those estimators.
+    pub fn set_estimators(
+        &mut self,
+        command: Command,
+        words: &[String],
+        own: &[OwnEstimator],
+    ) -> Result<()> {
+        // This checks that the command takes it, and that no rival option is given.
+        self.set(command, "estimator", &["sample".into()])?;
+        let specs = EstimatorSpec::parse_among(words, own);
+        self.estimator.give(specs.map_err(|reason| Error::usage(reason).within("`estimator`"))?);
+        Ok(())
     }
 
     /// Options with nothing given but these names and words.
@@ -93,7 +113,8 @@ impl Options {
     /// Whether some figure is given per year, and so is not known until the data are read.
     pub(in crate::app) fn has_yearly_figures(&self) -> bool {
         let risks = self.max_risk.peek().into_iter().flatten();
-        risks.chain(self.min_return.peek()).chain(self.risk_free.peek()).any(|one| one.is_yearly)
+        let others = [&self.min_return, &self.risk_free].map(Setting::peek);
+        risks.chain(others.into_iter().flatten()).any(|amount| amount.is_yearly)
     }
 
     /// The options that shaped the result, as a configuration would hold them.

@@ -7,6 +7,7 @@ use serde_json::{Value as Json, json};
 use super::choice::Choice;
 use super::value::{Value, unknown};
 use crate::app::estimators::{ESTIMATORS, Family, Listed};
+use crate::app::own::OwnEstimator;
 use crate::realized::Measure;
 
 /// An estimator, without its settings.
@@ -17,6 +18,8 @@ pub(crate) enum EstimatorName {
     /// These two forecast from all the data before a window's end.
     Ewma,
     Realized(Measure),
+    /// The caller's, which sees only its window.
+    Own,
 }
 
 impl Choice for EstimatorName {
@@ -34,18 +37,21 @@ impl EstimatorName {
     pub fn listed(self) -> Option<&'static Listed> {
         match self {
             Self::Listed(name) => Listed::named(name),
-            Self::Ewma | Self::Realized(_) => None,
+            Self::Ewma | Self::Realized(_) | Self::Own => None,
         }
     }
 
     pub fn family(self) -> Family {
-        self.listed().map_or(Family::Forecast, |listed| listed.family)
+        match self {
+            Self::Own => Family::Classical,
+            _ => self.listed().map_or(Family::Forecast, |listed| listed.family),
+        }
     }
 
     /// The options that shape it, but for `window`, which all take.
     pub fn options(self) -> &'static [&'static str] {
         match self {
-            Self::Listed(_) => self.listed().map_or(&[], |listed| listed.options),
+            Self::Listed(_) | Self::Own => self.listed().map_or(&[], |listed| listed.options),
             Self::Ewma | Self::Realized(Measure::Rcov | Measure::Bipower) => &["decay"],
             Self::Realized(_) => &[
                 "decay",
@@ -68,11 +74,12 @@ pub(crate) struct EstimatorSpec {
     pub name: EstimatorName,
     /// The names of options and their words, which are parsed where the estimator is made.
     pub settings: Vec<(String, String)>,
+    pub own: Option<OwnEstimator>,
 }
 
 impl From<EstimatorName> for EstimatorSpec {
     fn from(name: EstimatorName) -> Self {
-        Self { name, settings: Vec::new() }
+        Self { name, settings: Vec::new(), own: None }
     }
 }
 
@@ -80,7 +87,31 @@ impl EstimatorSpec {
     /// The same without the options `names`.
     pub fn without(&self, names: &[&str]) -> Self {
         let kept = self.settings.iter().filter(|(key, _)| !names.contains(&key.as_str()));
-        Self { name: self.name, settings: kept.cloned().collect() }
+        Self { settings: kept.cloned().collect(), ..self.clone() }
+    }
+
+    /// Its name without its settings.
+    pub fn bare_name(&self) -> &str {
+        self.own.as_ref().map_or(self.name.name(), |own| &own.name)
+    }
+
+    /// A list of words, in which the names of `own` come before those of the table.
+    pub(super) fn parse_among(words: &[String], own: &[OwnEstimator]) -> Result<Vec<Self>, String> {
+        let words = Vec::<String>::parse_all(words)?;
+        words.iter().map(|word| Self::parse_one(word, own)).collect()
+    }
+
+    fn parse_one(word: &str, own: &[OwnEstimator]) -> Result<Self, String> {
+        let mut parts = word.split(':');
+        let name = parts.next().unwrap_or_default().trim();
+        let mut spec = match own.iter().find(|own| own.name == name) {
+            Some(own) => Self { own: Some(own.clone()), ..EstimatorName::Own.into() },
+            None => Self::from(EstimatorName::parse(name)?),
+        };
+        for setting in parts {
+            spec.add_setting(setting)?;
+        }
+        Ok(spec)
     }
 
     fn add_setting(&mut self, setting: &str) -> Result<(), String> {
@@ -93,10 +124,10 @@ impl EstimatorSpec {
             known.push("subset-size");
         }
         if !known.contains(&key.as_str()) {
-            return Err(format!("as a setting of {}, {}", self.name.name(), unknown(&key, &known)));
+            return Err(format!("as a setting of {}, {}", self.bare_name(), unknown(&key, &known)));
         }
         if self.settings.iter().any(|(earlier, _)| *earlier == key) {
-            return Err(format!("{} has {key} twice; give it once", self.name.name()));
+            return Err(format!("{} has {key} twice; give it once", self.bare_name()));
         }
         self.settings.push((key, word.trim().into()));
         Ok(())
@@ -105,12 +136,7 @@ impl EstimatorSpec {
 
 impl Value for EstimatorSpec {
     fn parse(word: &str) -> Result<Self, String> {
-        let mut parts = word.split(':');
-        let mut spec = Self::from(EstimatorName::parse(parts.next().unwrap_or_default().trim())?);
-        for setting in parts {
-            spec.add_setting(setting)?;
-        }
-        Ok(spec)
+        Self::parse_one(word, &[])
     }
 
     fn to_json(&self) -> Json {
@@ -124,7 +150,7 @@ impl Value for EstimatorSpec {
 
 impl fmt::Display for EstimatorSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name.name())?;
+        f.write_str(self.bare_name())?;
         self.settings.iter().try_for_each(|(key, word)| write!(f, ":{key}={word}"))
     }
 }

@@ -19,6 +19,8 @@ pub struct Spec {
     pub heading: &'static str,
     /// What stands for its value.
     pub placeholder: &'static str,
+    /// The Rust type of its value, from which Python's signatures are made.
+    pub value_type: &'static str,
     /// What it does, in one line.
     pub(super) purpose: &'static str,
     /// Its default as it would be typed, if that is the same in every command.
@@ -123,6 +125,10 @@ impl<T: Value> Setting<T> {
     /// What was given, which then counts as used. The default is ignored.
     pub fn get(&self) -> Option<T> {
         self.given.clone().map(|value| self.record(value))
+    }
+
+    pub(super) fn give(&mut self, value: T) {
+        self.given = Some(value);
     }
 
     /// Takes back what was given.

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use super::amount::Amount;
 use super::choice::{Example, Format, MarketKind};
+use super::every::Every;
+use super::mandate::{Budget, MeanKind, Statement};
 use super::names::{EstimatorSpec, MethodName};
 use super::setting::Bounds::{Any, Positive, Within};
 use super::setting::{AnySetting, Setting, Spec};
@@ -44,6 +46,7 @@ macro_rules! options {
                     name: stringify!($field).replace('_', "-"),
                     heading: $heading,
                     placeholder: $placeholder,
+                    value_type: stringify!($type),
                     purpose: $purpose,
                     default: None,
                     form: <$type>::FORM,
@@ -97,13 +100,26 @@ options! {
     "Windows and trading" {
         window: usize = Backtest::DEFAULT_WINDOW, "N", WALKS.and(SINGLE_FITS).and(SCORE), Within(1.0, 1e9),
             "Periods behind each estimate";
-        every: usize = Backtest::DEFAULT_EVERY, "N", WALKS.and(SCORE), Within(1.0, 1e9),
-            "Periods between rebalancings";
-        cost: f64 = 0.0, "C", WALKS, Within(0.0, 0.5), "Cost per unit traded; 0.002 is 0.2%";
+        min_history: usize, "N", SINGLE_FITS.and(BACKTEST).and(SCORE), Within(2.0, 1e9),
+            "Returns that a young asset needs, with estimators that accept gaps";
+        every: Every = Every::Periods(Backtest::DEFAULT_EVERY), "N", WALKS.and(SCORE).and(OPTIMIZE), Within(1.0, 1e9),
+            "Periods between rebalancings, or week, month, quarter or year";
+        delay: usize = 0, "N", GUARDS, Within(0.0, 1e6), "Periods from a window's end to its trade";
+        cost: f64 = 0.0, "C", WALKS.and(OPTIMIZE), Within(0.0, 0.5), "Cost per unit traded; 0.002 is 0.2%";
+        cash_rate: Amount = Amount::ZERO, "R", GUARDS, Any,
+            "Paid on cash and charged on borrowed cash, such as 3%/yr";
+        borrow_fee: Amount = Amount::ZERO, "R", GUARDS, Any, "Charged on short positions, such as 0.5%/yr";
+        weights: PathBuf, "FILE", BACKTEST, Any, "Your own dated weights, as one more strategy";
         rank_by: Criterion = Criterion::default(), "FIGURE", BACKTEST, Any,
             "The verdict's criterion: volatility, sharpe, drawdown or return";
         baseline: String, "NAME", BACKTEST, Any, "Also give the excess returns over this strategy";
         warm_start: bool, "", WALKS, Any, "Start MCD from the previous window's best subsets";
+    }
+    "Guard (scales the portfolio into cash by its own record)" {
+        guard_var: f64, "L", GUARDS, Positive, "A period's loss passes L in --var-level of the periods";
+        guard_risk: Amount, "V", GUARDS, Positive, "A holding period's volatility passes V in --breach of them";
+        target_risk: Amount, "V", GUARDS, Positive, "The volatility is V on average, such as 10%/yr";
+        max_leverage: f64 = 1.0, "X", GUARDS, Positive, "The most that these may scale by";
     }
     "Study" {
         size: usize = RandomPortfolios::DEFAULT_SIZE, "N", PORTFOLIOS, Positive,
@@ -158,14 +174,14 @@ options! {
     "Limits" {
         max_risk: Vec<Amount>, "V", ALLOCATES, Positive, "The most volatility: 0.01 a period, or 15%/yr";
         max_var: Vec<f64>, "L", ALLOCATES, Any, "The most value at risk, as a positive loss";
-        var_level: f64 = Limit::DEFAULT_VAR_LEVEL, "P", ALLOCATES, Positive,
+        var_level: f64 = Limit::DEFAULT_VAR_LEVEL, "P", ALLOCATES.and(RISK), Positive,
             "The tail of VaR and CVaR";
-        risk_aversion: Vec<f64>, "PSI", ALLOCATES, Positive, "utility, chance: the price of variance";
+        risk_aversion: Vec<f64>, "PSI", CONSTRAINS, Positive, "utility, chance: the price of variance";
     }
     "Method" {
         min_return: Amount, "R", ALLOCATES, Any, "min-variance: the least expected return, such as 5%/yr";
-        risk_free: Amount = Amount::ZERO, "R", ALLOCATES, Any,
-            "The rate for Sharpe ratios, such as 4%/yr";
+        risk_free: Amount = Amount::ZERO, "R", CONSTRAINS, Any,
+            "The rate for Sharpe ratios and for a budget's cash, such as 4%/yr";
         resamples: usize = ResamplePlan::DEFAULT_COUNT, "N", CONSTRAINS, Within(1.0, MOST_RESAMPLES as f64),
             "Resamples; calibrated takes 10/breach unless given";
         resampling: Resampling = Resampling::default(), "KIND", CONSTRAINS, Any,
@@ -198,7 +214,25 @@ options! {
         max_weight: f64, "W", CONSTRAINS, Any, "The greatest weight of each asset";
         group: Vec<Group>, "N=A,B:MIN:MAX", CONSTRAINS, Any, "Limits on a summed weight; repeatable";
         max_turnover: f64, "T", TRADES, Any, "The most to trade, as a sum of weight changes";
-        holdings: PathBuf, "FILE", OPTIMIZE.and(FRONTIER), Any, "What is held: a line of asset,weight each";
+        holdings: PathBuf, "FILE", MANDATES.and(RISK), Any, "What is held: weights, shares or money by asset";
+    }
+    "Mandate" {
+        asset_table: PathBuf, "FILE", MANDATES.and(RISK), Any,
+            "A row per asset: bounds, expected_return, benchmark, cost, lot, labels and scores";
+        limit: Vec<Statement>, "'EXPR <= X'", MANDATES, Any, "Such as 'each sector <= 0.3'; repeatable";
+        budget: Budget, "B|MIN:MAX", MANDATES, Any, "The sum of the weights; the rest is cash [default: 1]";
+        max_gross: f64, "G", MANDATES, Positive, "The most that long and short weights may add up to";
+        max_assets: usize, "K", MANDATES, Positive, "The most assets to hold";
+        min_position: f64, "W", MANDATES, Positive, "The least weight of an asset that is held";
+        max_tracking_error: Amount, "T", MANDATES, Positive, "The most volatility against the benchmark";
+        benchmark_prices: PathBuf, "FILE", MANDATES, Any, "The benchmark's prices, in place of its weights";
+        cost_aware: bool, "", GUARDS, Any, "The objective pays for its trades";
+        horizon: usize, "H", GUARDS.and(RISK), Within(1.0, 1e5),
+            "Periods that costs are spread over [default: 1; in a backtest the holding period]";
+        covariance: PathBuf, "FILE", OPTIMIZE.and(FRONTIER), Any, "A labelled matrix, in place of an estimator";
+        mean: MeanKind, "KIND", MANDATES, Any, "Expected returns: sample, shrunk or equilibrium [default: sample]";
+        view: Vec<Statement>, "'EXPR = R'", MANDATES, Any, "Such as 'A - B = 0.002 @ 0.5'; repeatable";
+        capital: f64, "V", OPTIMIZE.and(RISK), Within(1e-2, 1e15), "The money to invest: gives orders in whole lots";
     }
     "Intraday" {
         interval: Duration, "TIME", INTRADAY, Any, "The grid's step, such as 15m [default: the bars'; trades: 5m]";

@@ -9,7 +9,7 @@ mod tree;
 
 pub(super) use findings::{Findings, lead_over};
 pub use outcome::Outcome;
-pub(super) use sheet::{Facts, Sheet, note, percent};
+pub(super) use sheet::{Facts, Sheet, money, note, percent};
 pub(super) use subject::{Subject, Yearly};
 pub use tree::Tree;
 pub(super) use tree::object;

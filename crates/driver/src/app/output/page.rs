@@ -18,6 +18,7 @@ pub(super) fn title(command: Command) -> &'static str {
         Command::Realized => "Realized volatility",
         Command::Backtest => "Backtest",
         Command::Score => "Scores of covariance forecasts",
+        Command::Risk => "Portfolio risk",
         Command::RandomPortfolios => "Ranks over random portfolios",
         Command::Exceedance => "How often a risk limit is broken",
         Command::Utility => "True utility of estimated portfolios",

@@ -10,7 +10,8 @@ use crate::app::history::History;
 use crate::app::options::{Scaling, unknown};
 use crate::app::output::{Findings, Subject};
 use crate::app::run::Run;
-use crate::app::strategies::{Walk, as_strategies};
+use crate::app::strategies::as_strategies;
+use crate::app::walks::Walk;
 use crate::simulate::{
     BacktestResult, Comparison, Interval, Metrics, Performance, Standing, Summary, Verdict,
     VolatilityComparison,

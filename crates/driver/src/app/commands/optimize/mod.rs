@@ -8,7 +8,7 @@ use robfolio_core::internal::{linalg, summary, text};
 
 use crate::app::error::Result;
 use crate::app::estimators::Family;
-use crate::app::options::{Choice, EstimatorSpec, MethodName};
+use crate::app::options::{EstimatorSpec, MethodName};
 use crate::app::output::{Facts, Findings, Sheet, Subject, Tree, object, percent};
 use crate::app::run::Run;
 use crate::app::strategies::entries;
@@ -68,7 +68,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let solved = pipeline.solve(&today.decision(), &mut Carry::new());
     let mut solution = solved.map_err(|failure| today.explain(failure))?;
     let weights = &solution.portfolio.weights;
-    run.warnings.extend(near_singularity(&solution.moments, weights, estimator.name.name()));
+    run.warnings.extend(near_singularity(&solution.moments, weights, estimator.bare_name()));
     solution.portfolio = today.whole(solution.portfolio);
     Ok(Box::new(Optimized {
         subject: Subject::from(returns),

@@ -9,7 +9,7 @@ use robfolio_core::internal::text;
 use crate::app::error::{Error, Result};
 use crate::app::output::{Findings, Sheet, Subject, Tree, Yearly, lead_over, note, object};
 use crate::app::run::Run;
-use crate::app::strategies::Windows;
+use crate::app::walks::Windows;
 use crate::app::workload::Workload;
 use crate::io::{Format, Table};
 use crate::report::Page;
@@ -32,8 +32,8 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
     let specs = run.estimators();
     let windows = Windows::of(&specs, options)?;
-    let every = options.every.value();
     let history = run.history(&specs)?;
+    let every = options.every.value().typical_rows(history.panel.periods_per_year());
     let one = Workload::of_walk(&history.panel, windows.longest, every, None);
     Workload {
         estimates: one.estimates * specs.len() as f64 * run.search_effort(),
@@ -49,7 +49,10 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     }
     let estimators: Vec<&dyn Estimator> = owned.iter().map(|one| one as &dyn Estimator).collect();
     let scoring = Scoring::new().window(windows.longest).every(every).seed(options.seed());
-    let scores = scoring.run(&history.panel, &estimators, run.progress)?;
+    let scores = match &run.memory.relay {
+        Some(relay) => relay.scores(&scoring, &history.panel, &estimators, run.progress)?,
+        None => scoring.run(&history.panel, &estimators, run.progress)?,
+    };
     let Some(best) = scores.best else {
         let first = scores.estimators.iter().find_map(|one| Some((one, one.failures.first()?)));
         return Err(Error::data(match first {

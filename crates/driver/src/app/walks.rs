@@ -1,0 +1,79 @@
+//! From the options to a walk through history.
+
+use super::error::Result;
+use super::history::History;
+use super::lists::distinct;
+use super::options::{EstimatorSpec, Options};
+use super::run::Run;
+use super::strategies::{Entry, entries};
+use super::tuning::Scope;
+use super::workload::Workload;
+use crate::Pipeline;
+use crate::simulate::Backtest;
+
+/// How estimators with windows of their own walk through history together.
+pub(super) struct Windows {
+    /// The rows before the first decision: the longest window, so that all start on one date.
+    pub longest: usize,
+    /// Each estimator's own.
+    pub each: Vec<usize>,
+}
+
+impl Windows {
+    pub fn of<'a>(
+        estimators: impl IntoIterator<Item = &'a EstimatorSpec>,
+        options: &Options,
+    ) -> Result<Self> {
+        let window = |estimator| Ok(Scope::new(estimator, options)?.window_or_default());
+        let each = estimators.into_iter().map(window).collect::<Result<Vec<usize>>>()?;
+        let longest = each.iter().copied().chain(options.window.get()).max();
+        Ok(Self { longest: longest.unwrap_or_else(|| options.window.value()), each })
+    }
+}
+
+/// The strategies of a backtest, and the data that they walk through.
+pub(super) struct Walk {
+    pub entries: Vec<Entry>,
+    pub history: History,
+    pub backtest: Backtest,
+    window: usize,
+}
+
+/// The walk-forward settings, with so many rows before the first decision.
+fn backtest(options: &Options, window: usize, history: &History) -> Backtest {
+    let every = options.every.value().typical_rows(history.panel.periods_per_year());
+    Backtest::new().window(window).every(every).cost(options.cost.value())
+}
+
+impl Run<'_> {
+    /// Reads the data for a backtest of every estimator with every method.
+    pub fn walk(&mut self) -> Result<Walk> {
+        let options = self.options;
+        let mut entries = entries(options, &self.estimators(), &self.methods(), &[None])?;
+        let windows = Windows::of(entries.iter().map(|entry| &entry.estimator), options)?;
+        for (entry, &window) in entries.iter_mut().zip(&windows.each) {
+            entry.window = (window < windows.longest).then_some(window);
+        }
+        let estimators = distinct(entries.iter().map(|entry| entry.estimator.clone()));
+        let history = self.history(&estimators)?;
+        let window = windows.longest;
+        Ok(Walk { entries, backtest: backtest(options, window, &history), history, window })
+    }
+
+    /// The pipelines of a walk.
+    pub fn walkers(&mut self, walk: &Walk) -> Result<Vec<Pipeline>> {
+        self.pipelines(&walk.entries, &walk.history, walk.window)
+    }
+
+    /// The work of a walk on all its assets, or on one set of `size`.
+    pub fn walk_workload(&self, walk: &Walk, size: Option<usize>) -> Workload {
+        let every = self.options.every.value().typical_rows(walk.history.panel.periods_per_year());
+        let one = Workload::of_walk(&walk.history.panel, walk.window, every, size);
+        let methods = walk.entries.iter().map(|entry| entry.method);
+        Workload {
+            estimates: one.estimates * self.estimates_per_decision(methods),
+            kept: one.kept * (walk.entries.len() + 1) as f64,
+            ..one
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! The risk of given weights, against peers, closed forms and plain recomputation.
+
+mod coverage;
+mod tail;

@@ -1,0 +1,1 @@
+//! Histories with holes and bad cells.

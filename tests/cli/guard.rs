@@ -1,0 +1,1 @@
+//! Limits that scale a strategy by its own record.

@@ -1,0 +1,1 @@
+//! Mandates, from the asset table to the orders.

@@ -1,0 +1,1 @@
+//! Mandates in combination with the other features.

@@ -1,0 +1,1 @@
+//! Backtests by the calendar, with delays, holdings and given weights.
