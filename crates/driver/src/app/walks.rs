@@ -3,7 +3,7 @@
 use super::error::Result;
 use super::history::History;
 use super::lists::distinct;
-use super::options::{EstimatorSpec, Options};
+use super::options::{EstimatorSpec, Every, Options};
 use super::run::Run;
 use super::strategies::{Entry, entries};
 use super::tuning::Scope;
@@ -41,7 +41,7 @@ pub(super) struct Walk {
 
 /// The walk-forward settings, with so many rows before the first decision.
 fn backtest(options: &Options, window: usize, history: &History) -> Backtest {
-    let every = options.every.value().typical_rows(history.panel.periods_per_year());
+    let every = Every::typical_rows(options.every.value(), history.panel.periods_per_year());
     Backtest::new().window(window).every(every).cost(options.cost.value())
 }
 

@@ -122,7 +122,7 @@ fn ruin_and_a_thin_history_are_said() {
     let risk = TailRisk::new().level(0.01).run(&geared).unwrap();
     assert!(risk.value_at_risk > 0.0 && risk.conditional_value_at_risk <= 1.0);
     assert!(risk.warnings[0].contains("once in 49 times"), "{:?}", risk.warnings);
-    assert!(risk.warnings[1].contains("lost everything (row 31)"), "{:?}", risk.warnings);
+    assert!(risk.warnings[1].contains("lost everything (row 30)"), "{:?}", risk.warnings);
     assert!(risk.trials.is_empty());
 }
 

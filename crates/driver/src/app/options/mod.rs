@@ -17,6 +17,7 @@ mod value;
 pub(super) use amount::{Amount, Scaling};
 pub use choice::Format;
 pub(super) use choice::{Choice, Example, MarketKind};
+pub(super) use every::Every;
 pub(super) use names::{EstimatorName, EstimatorSpec, MethodName};
 pub use setting::Spec;
 pub(super) use setting::{Setting, only_value};

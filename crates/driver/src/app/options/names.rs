@@ -5,7 +5,7 @@ use std::fmt;
 use serde_json::{Value as Json, json};
 
 use super::choice::Choice;
-use super::value::{Value, unknown};
+use super::value::{Value, check_distinct, unknown};
 use crate::app::estimators::{ESTIMATORS, Family, Listed};
 use crate::app::own::OwnEstimator;
 use crate::realized::Measure;
@@ -97,6 +97,7 @@ impl EstimatorSpec {
 
     /// A list of words, in which the names of `own` come before those of the table.
     pub(super) fn parse_among(words: &[String], own: &[OwnEstimator]) -> Result<Vec<Self>, String> {
+        check_distinct(words)?;
         let words = Vec::<String>::parse_all(words)?;
         words.iter().map(|word| Self::parse_one(word, own)).collect()
     }

@@ -11,7 +11,7 @@ use super::mandate::{Budget, MeanKind, Statement};
 use super::names::{EstimatorSpec, MethodName};
 use super::setting::Bounds::{Any, Positive, Within};
 use super::setting::{AnySetting, Setting, Spec};
-use super::value::{Group, Value};
+use super::value::{Ceiling, Group, Value};
 use crate::DEFAULT_SEED;
 use crate::app::command::*;
 use crate::forecast::DEFAULT_MEMORY;
@@ -119,7 +119,7 @@ options! {
         guard_var: f64, "L", GUARDS, Positive, "A period's loss passes L in --var-level of the periods";
         guard_risk: Amount, "V", GUARDS, Positive, "A holding period's volatility passes V in --breach of them";
         target_risk: Amount, "V", GUARDS, Positive, "The volatility is V on average, such as 10%/yr";
-        max_leverage: f64 = 1.0, "X", GUARDS, Positive, "The most that these may scale by";
+        max_leverage: Ceiling = Ceiling(1.0), "X", GUARDS, Positive, "The most that these may scale by, or inf";
     }
     "Study" {
         size: usize = RandomPortfolios::DEFAULT_SIZE, "N", PORTFOLIOS, Positive,
@@ -247,7 +247,7 @@ options! {
         deseasonalize: bool, "", INTRADAY, Any, "ROWCov: allow for the time of day";
     }
     "Output" {
-        format: Format, "FORMAT", ALL, Any, "table, csv or json [default: table, or as -o ends]";
+        format: Format, "FORMAT", ALL, Any, "table, csv, json or parquet [default: table, or as -o ends]";
         output: PathBuf, "FILE", ALL, Any, "Write to this file, whole or not at all";
         report: PathBuf, "FILE.html", REPORTS, Any, "Also write a self-contained page with charts";
         truth: PathBuf, "FILE.json", SIMULATE, Any, "Also write the true parameters";

@@ -32,6 +32,8 @@ pub(crate) trait Value: Clone {
     const LIST_FORM: Form = Form::List;
     /// Whether a word such as `-1%/yr` is a value, though it looks like a flag.
     const MAY_START_WITH_HYPHEN: bool = false;
+    /// Whether a list may hold one word twice, as it does when names with commas are split.
+    const MAY_REPEAT: bool = false;
 
     fn parse(word: &str) -> Result<Self, String>;
 
@@ -80,6 +82,14 @@ pub(crate) fn unknown(word: &str, choices: &[&str]) -> String {
     }
 }
 
+pub(super) fn check_distinct(words: &[String]) -> Result<(), String> {
+    let mut seen = std::collections::HashSet::new();
+    match words.iter().map(|word| word.trim()).find(|word| !seen.insert(*word)) {
+        Some(word) => Err(format!("'{word}' is there twice; give it once")),
+        None => Ok(()),
+    }
+}
+
 impl<T: Value> Value for Vec<T> {
     const FORM: Form = T::LIST_FORM;
     const MAY_START_WITH_HYPHEN: bool = T::MAY_START_WITH_HYPHEN;
@@ -92,11 +102,10 @@ impl<T: Value> Value for Vec<T> {
         if words.is_empty() {
             return Err("give at least one value".into());
         }
-        let mut seen = std::collections::HashSet::new();
-        match words.iter().map(|word| word.trim()).find(|word| !seen.insert(*word)) {
-            Some(word) => Err(format!("'{word}' is there twice; give it once")),
-            None => words.iter().map(|word| T::parse(word.trim())).collect(),
+        if !T::MAY_REPEAT {
+            check_distinct(words)?;
         }
+        words.iter().map(|word| T::parse(word.trim())).collect()
     }
 
     fn to_json(&self) -> Json {
@@ -145,6 +154,24 @@ impl Value for f64 {
     }
 }
 
+/// A most that may be `inf`, for none.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Ceiling(pub f64);
+
+impl Value for Ceiling {
+    fn parse(word: &str) -> Result<Self, String> {
+        if word.parse() == Ok(f64::INFINITY) {
+            Ok(Self(f64::INFINITY))
+        } else {
+            f64::parse(word).map(Self)
+        }
+    }
+
+    fn to_json(&self) -> Json {
+        if self.0.is_finite() { json!(self.0) } else { json!("inf") }
+    }
+}
+
 fn whole_number<T: FromStr>(word: &str, most: impl Display) -> Result<T, String> {
     word.trim().parse().map_err(|_| format!("'{word}' is not a whole number from 0 to {most}"))
 }
@@ -170,6 +197,8 @@ impl Value for u64 {
 }
 
 impl Value for String {
+    const MAY_REPEAT: bool = true;
+
     fn parse(word: &str) -> Result<Self, String> {
         if word.is_empty() { Err("the value is empty".into()) } else { Ok(word.into()) }
     }
@@ -279,7 +308,9 @@ impl Value for Group {
         let assets: Vec<String> = assets.split(',').map(Into::into).collect();
         Ok(Self {
             name: String::parse(name).map_err(|_| refusal())?,
-            assets: Vec::parse_all(&assets).map_err(|reason| format!("in '{word}', {reason}"))?,
+            assets: check_distinct(&assets)
+                .and_then(|()| Vec::parse_all(&assets))
+                .map_err(|reason| format!("in '{word}', {reason}"))?,
             min: end(min, f64::NEG_INFINITY)?,
             max: end(max, f64::INFINITY)?,
             text: word.into(),
