@@ -79,6 +79,8 @@ impl fmt::Display for Layout {
 pub struct FileInfo {
     /// The file, as messages call it.
     pub name: String,
+    /// What the file is if it is not text, such as `xlsx` or `Parquet`.
+    pub format: Option<&'static str>,
     /// The sheet, of a workbook.
     pub sheet: Option<String>,
     /// How its assets are arranged.

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use robfolio_core::internal::text::list;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Control characters, and the invisible ones that break or reorder a line.
@@ -52,6 +53,23 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         (is_typo || is_part).then_some((edits, candidate))
     });
     near.min_by_key(|&(edits, _)| edits).map(|(_, candidate)| candidate)
+}
+
+/// A name in Unicode's composed form. macOS and some databases write é as two characters, and the
+/// name is the same.
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() || is_nfc(name) {
+        name.into()
+    } else {
+        name.nfc().collect::<String>().into()
+    }
+}
+
+/// What the spellings of a name share if they differ only in case, in blanks, in Unicode form or in
+/// the width of their letters.
+pub(crate) fn name_key(name: &str) -> String {
+    let lower = name.nfkc().collect::<String>().to_lowercase();
+    lower.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// "did you mean …?", or else the choices.

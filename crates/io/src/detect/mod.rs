@@ -98,12 +98,12 @@ fn plan_without_columns(
 ) -> Plan {
     let (length, is_regular) = body.usual_length();
     // A sheet leaves out empty cells at the end of a row, and so do some programs.
-    let is_ragged = (document.sheet.is_some() || !is_regular) && dialect.separator != b' ';
+    let is_ragged = (!document.is_text() || !is_regular) && dialect.separator != b' ';
     let widest = match header.names.len() {
         0 if is_ragged => body.kinds.len(),
         0 => length,
         // Remarks beside a table have no header.
-        named if document.sheet.is_some() => named.max(crate::limits::COLUMNS.most as usize),
+        named if !document.is_text() => named.max(crate::limits::COLUMNS.most as usize),
         // Numbers there could be the decimals of a comma that split a number.
         named if body.columns_of(Kind::Number).all(|column| column < named) => {
             named.max(header.length)

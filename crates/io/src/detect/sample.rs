@@ -41,9 +41,10 @@ impl FirstLines {
                 break;
             }
         }
-        let dialect = match document.sheet {
-            Some(_) => Dialect { separator: b'\t', wrapped: false },
-            None => detect_dialect(&texts),
+        let dialect = if document.is_text() {
+            detect_dialect(&texts)
+        } else {
+            Dialect { separator: b'\t', wrapped: false }
         };
         let mut records = Vec::new();
         for (line, text) in texts.iter().filter(|(_, text)| !is_directive(text)) {

@@ -73,10 +73,11 @@ struct RowReader<'a, 'b> {
 
 impl<'a, 'b> RowReader<'a, 'b> {
     fn new(document: &'a Document, plan: &'a Plan, context: SourceContext<'b>) -> Self {
-        let is_text = document.sheet.is_none();
+        let is_text = document.is_text();
         let info = FileInfo {
             name: document.name.clone(),
             sheet: document.sheet.clone(),
+            format: document.format,
             layout: plan.layout,
             separator: is_text.then_some(plan.dialect.separator.into()),
             decimal_mark: is_text.then_some(plan.mark),
@@ -208,7 +209,7 @@ impl<'a, 'b> RowReader<'a, 'b> {
                 shown(name)
             ));
         }
-        info.encoding = info.sheet.is_none().then_some(encoding);
+        info.encoding = info.format.is_none().then_some(encoding);
         info.assets = self.assets.len();
         if plan.asset.is_some() {
             info.layout = if self.has_several_tickers { Layout::Long } else { Layout::Single };

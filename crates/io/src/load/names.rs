@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use robfolio_core::internal::text::list;
 
-use crate::text::shown;
+use crate::text::{composed, name_key, shown};
 use crate::{Error, limits};
 
 pub(super) struct Names {
@@ -20,26 +20,28 @@ pub(super) struct Names {
 
 impl Names {
     pub fn new(selection: &[String]) -> Self {
-        let wanted = (!selection.is_empty()).then(|| selection.iter().cloned().zip(0..).collect());
+        let keys = selection.iter().map(|name| composed(name).into_owned());
+        let wanted = (!selection.is_empty()).then(|| keys.zip(0..).collect());
         Self { assets: selection.to_vec(), wanted, met: Vec::new(), numbers: HashMap::new() }
     }
 
     /// The asset's number, if it is wanted.
     pub fn number(&mut self, name: &str, file: &str) -> Result<Option<usize>, Error> {
-        if let Some(&number) = self.numbers.get(name) {
+        let key = composed(name);
+        if let Some(&number) = self.numbers.get(&*key) {
             return Ok(number);
         }
         limits::ASSETS.check(file, self.met.len() + 1)?;
         limits::NAME_BYTES.check(file, name.len())?;
         let number = match &self.wanted {
-            Some(wanted) => wanted.get(name).copied(),
+            Some(wanted) => wanted.get(&*key).copied(),
             None => {
                 self.assets.push(name.into());
                 Some(self.assets.len() - 1)
             }
         };
         self.met.push(name.into());
-        self.numbers.insert(name.into(), number);
+        self.numbers.insert(key.into_owned(), number);
         Ok(number)
     }
 
@@ -48,14 +50,15 @@ impl Names {
     pub fn respell(&mut self) -> Result<bool, Error> {
         let mut wanted = HashMap::new();
         for (number, asset) in self.assets.iter_mut().enumerate() {
-            if self.numbers.contains_key(asset) {
+            if self.numbers.contains_key(&*composed(asset)) {
                 continue;
             }
-            let lower = asset.to_lowercase();
+            let loose = name_key(asset);
             let alike: Vec<&String> =
-                self.met.iter().filter(|name| name.to_lowercase() == lower).collect();
+                self.met.iter().filter(|name| name_key(name) == loose).collect();
             let [name] = alike[..] else { return Err(Error::unknown_asset(asset, &self.met)) };
-            if self.numbers[name].is_some() || wanted.insert(name.clone(), number).is_some() {
+            let key = composed(name).into_owned();
+            if self.numbers[&key].is_some() || wanted.insert(key, number).is_some() {
                 return Err(Error::setting(
                     "--assets",
                     format!("{} stands twice; name each asset once", shown(name)),
@@ -76,7 +79,7 @@ impl Names {
     pub fn lookalikes(&self) -> Option<String> {
         let mut seen = HashMap::new();
         let pairs = self.assets.iter().filter_map(|name| {
-            let other = seen.insert(name.trim_end_matches('.').to_lowercase(), name)?;
+            let other = seen.insert(name_key(name.trim_end_matches('.')), name)?;
             Some(format!("{} beside {}", shown(name), shown(other)))
         });
         let pairs = list(pairs);

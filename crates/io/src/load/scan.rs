@@ -7,6 +7,7 @@ use super::point::{Point, SourceContext};
 use super::settings::Settings;
 use super::{document, matrix};
 use crate::bytes::document::Document;
+use crate::bytes::folder::Folder;
 use crate::{Error, FileInfo, Source, detect};
 
 /// The state of a pass: the assets, files and warnings met so far.
@@ -62,7 +63,7 @@ impl<'a> Scan<'a> {
         sink: &mut impl FnMut(Point) -> Result<(), Error>,
     ) -> Result<(), Error> {
         for source in sources {
-            let Some(members) = source.members()? else {
+            let Some(Folder { members, mut warnings }) = Folder::open(source)? else {
                 if !self.read_source(source, sink)? {
                     return Err(Error::file(
                         source.name(),
@@ -71,6 +72,7 @@ impl<'a> Scan<'a> {
                 }
                 continue;
             };
+            self.warnings.append(&mut warnings);
             let mut empty = Vec::new();
             for member in &members {
                 if !self.read_source(member, sink)? {

@@ -32,6 +32,7 @@ fn dialect(file: &FileInfo) -> String {
     });
     let facts = [
         Some(file.layout.to_string()),
+        file.format.map(String::from),
         file.sheet.as_ref().map(|sheet| format!("sheet '{sheet}'")),
         file.encoding.map(String::from),
         separator,
