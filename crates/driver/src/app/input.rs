@@ -6,6 +6,7 @@ use robfolio_core::internal::text;
 
 use super::error::{Error, Result};
 use super::options::Example;
+use super::rows::{Needs, Rows};
 use super::run::Run;
 use super::today::Today;
 use crate::io::{Dataset, Holdings, Input, Reader, Source};
@@ -78,13 +79,29 @@ impl Run<'_> {
 
     /// The rows that all assets have, of the last `window` if that is given.
     pub fn returns(&mut self, window: Option<usize>) -> Result<Returns> {
+        let (returns, warnings) = self.recent_panel(window)?.complete()?;
+        self.warnings.extend(warnings);
+        Ok(returns)
+    }
+
+    /// The same for a single estimate, which keeps every row if its estimator `accepts_gaps`.
+    pub fn returns_for(&mut self, window: Option<usize>, accepts_gaps: bool) -> Result<Returns> {
+        let panel = self.recent_panel(window)?;
+        let all = (0..panel.assets().len()).collect();
+        let (columns, _) = self.needs(accepts_gaps).admit(&panel, all, &mut self.warnings)?;
+        Ok(Rows::of(&panel, columns, accepts_gaps, &mut self.warnings)?.returns)
+    }
+
+    pub fn needs(&self, accepts_gaps: bool) -> Needs {
+        Needs { accepts_gaps, min_history: self.options.min_history.get() }
+    }
+
+    fn recent_panel(&mut self, window: Option<usize>) -> Result<Panel> {
         let mut panel = self.dataset()?.returns()?;
         if window.is_some() {
             panel = panel.last(self.rows_within(window, panel.observations()))?;
         }
-        let (returns, warnings) = self.with_year(panel)?.complete()?;
-        self.warnings.extend(warnings);
-        Ok(returns)
+        self.with_year(panel)
     }
 
     /// The rows that a `window` leaves of so many.
@@ -160,8 +177,9 @@ impl Run<'_> {
     }
 
     /// What can be traded after the last row of `panel`, and what is held.
-    pub fn today(&mut self, panel: &Panel) -> Result<Today> {
-        let mut today = Today::new(panel, self.holdings(panel.assets())?)?;
+    pub fn today(&mut self, panel: &Panel, accepts_gaps: bool) -> Result<Today> {
+        let holdings = self.holdings(panel.assets())?;
+        let mut today = Today::new(panel, self.needs(accepts_gaps), holdings)?;
         self.warnings.append(&mut today.warnings);
         Ok(today)
     }

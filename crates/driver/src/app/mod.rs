@@ -19,6 +19,7 @@ mod methods;
 mod options;
 mod output;
 mod own;
+mod rows;
 mod run;
 mod strategies;
 mod today;

@@ -4,17 +4,15 @@ use robfolio_core::internal::text;
 
 use super::error::{Error, Result};
 use super::output::percent;
+use super::rows::{Needs, Rows, quoted_rows};
 use crate::optimize::Portfolio;
-use crate::{Decision, Panel, Returns};
+use crate::simulate::LEAST_FREE_SHARE;
+use crate::{Decision, Panel};
 
 /// The assets that have a current price, and what is held in those that have none.
 pub(super) struct Today {
-    /// The rows that all those assets have.
-    pub returns: Returns,
-    /// Their places in the panel.
-    columns: Vec<usize>,
-    /// The row of the panel after the last of `returns`.
-    period: usize,
+    /// The rows of those assets.
+    pub rows: Rows,
     /// The assets that were not quoted in the last five rows.
     pub left_out: Vec<String>,
     /// Those of them that are held, with their weights.
@@ -26,7 +24,7 @@ pub(super) struct Today {
 
 impl Today {
     /// `holdings` has a weight for each asset of the panel.
-    pub fn new(panel: &Panel, holdings: Option<Vec<f64>>) -> Result<Self> {
+    pub fn new(panel: &Panel, needs: Needs, holdings: Option<Vec<f64>>) -> Result<Self> {
         let assets = panel.assets();
         let (halted, columns): (Vec<usize>, Vec<usize>) =
             (0..assets.len()).partition(|&column| panel.is_halted(panel.observations(), column));
@@ -35,13 +33,9 @@ impl Today {
                 "no asset has a return in the last five rows; end the data earlier with `to`",
             ));
         }
-        let (returns, mut warnings) = if halted.is_empty() {
-            panel.complete()?
-        } else {
-            panel.select_columns(&columns)?.complete()?
-        };
-        let is_complete = |&row: &usize| columns.iter().all(|&j| !panel.column(j)[row].is_nan());
-        let period = (0..panel.observations()).rfind(is_complete).map_or(0, |row| row + 1);
+        let mut warnings = Vec::new();
+        let (columns, _) = needs.admit(panel, columns, &mut warnings)?;
+        let rows = Rows::of(panel, columns, needs.accepts_gaps, &mut warnings)?;
 
         let held = |column: usize| holdings.as_ref().map_or(0.0, |weights| weights[column]);
         let frozen: Vec<(String, f64)> = (halted.iter())
@@ -60,7 +54,7 @@ impl Today {
         if !frozen.is_empty() {
             let names = text::list(frozen.iter().map(|(asset, _)| asset));
             let fact = format!("{} of `holdings` is frozen in {names}", percent(1.0 - free));
-            if free <= 1e-9 {
+            if free < LEAST_FREE_SHARE {
                 return Err(Error::data(format!(
                     "{fact}, which has no current price, so nothing is left to allocate; take it \
                      out of the holdings if it was sold"
@@ -72,18 +66,18 @@ impl Today {
             ));
         }
         Ok(Self {
-            holdings: holdings.as_ref().map(|_| columns.iter().map(|&j| held(j) / free).collect()),
+            holdings: holdings
+                .as_ref()
+                .map(|_| rows.columns.iter().map(|&j| held(j) / free).collect()),
             left_out: halted.iter().map(|&column| assets[column].clone()).collect(),
-            returns,
-            columns,
-            period,
+            rows,
             frozen,
             warnings,
         })
     }
 
     pub fn decision(&self) -> Decision<'_> {
-        let mut decision = Decision::new(&self.returns).at(self.period, &self.columns);
+        let mut decision = self.rows.decision();
         decision.holdings = self.holdings.as_deref();
         decision.frozen = &self.frozen;
         decision
@@ -135,10 +129,8 @@ fn free_share(frozen: &[(String, f64)]) -> f64 {
 
 /// `ELM (last quoted 2021-05-21)`.
 fn last_quoted(panel: &Panel, column: usize) -> String {
-    let is_quoted =
-        |&row: &usize| !panel.column(column)[row].is_nan() && !panel.is_missing(row, column);
     let asset = &panel.assets()[column];
-    match (0..panel.observations()).rfind(is_quoted) {
+    match quoted_rows(panel, column).next_back() {
         Some(row) => format!("{asset} (last quoted {})", panel.row_label(row)),
         None => format!("{asset} (no return at all)"),
     }

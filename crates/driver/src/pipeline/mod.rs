@@ -255,6 +255,10 @@ impl Strategy for Pipeline {
     fn carries(&self) -> bool {
         self.estimator.carries()
     }
+
+    fn accepts_gaps(&self) -> bool {
+        self.estimator.accepts_gaps() && !self.method.reads_rows()
+    }
 }
 
 impl fmt::Debug for Pipeline {

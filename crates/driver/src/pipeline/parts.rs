@@ -25,6 +25,11 @@ impl Method {
         self.needs_resamples() || matches!(self, Self::Calibrated(_))
     }
 
+    /// Whether it works on the rows themselves, and would take a gap for a day without a move.
+    pub fn reads_rows(&self) -> bool {
+        self.resamples() || matches!(self, Self::Allocator(allocator) if allocator.needs_returns())
+    }
+
     /// Whether the pipeline must draw resamples for it. Calibration draws its own.
     pub fn needs_resamples(&self) -> bool {
         matches!(self, Self::Allocator(allocator) if allocator.needs_resamples())

@@ -45,8 +45,8 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let frontier = Frontier::new().points(points).resampled(resampled);
     let estimators = options.estimator.or(vec![method.default_estimator().into()]);
     let history = run.recent_history(&estimators)?;
-    let today = run.today(&history.panel)?;
-    let returns = &today.returns;
+    let today = run.today(&history.panel, false)?;
+    let returns = &today.rows.returns;
     let traces = run.estimates_per_decision([method]);
     Workload {
         estimates: traces * estimators.len() as f64,
@@ -78,7 +78,7 @@ impl Tracer<'_> {
     fn curve(&self, run: &mut Run<'_>, spec: &EstimatorSpec) -> Result<Curve> {
         let estimator = run.estimator(spec, self.history)?;
         let rows = Scope::new(spec, run.options)?.given_window().unwrap_or(usize::MAX);
-        let window = self.today.returns.last(rows)?;
+        let window = self.today.rows.returns.last(rows)?;
         let mut decision = self.today.decision();
         decision.window = &window;
 

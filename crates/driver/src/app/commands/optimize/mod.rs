@@ -55,8 +55,8 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let estimators = std::slice::from_ref(&estimator);
     let entries = entries(run.options, estimators, &[method], &[None])?;
     let history = run.recent_history(estimators)?;
-    let today = run.today(&history.panel)?;
-    let returns = &today.returns;
+    let today = run.today(&history.panel, false)?;
+    let returns = &today.rows.returns;
     Workload {
         estimates: run.estimates_per_decision([method]),
         advice: "take fewer `assets` or `resamples`",
@@ -182,7 +182,7 @@ impl Findings for Optimized {
         if let Some(caveat) = self.caveat() {
             finding.push(format!(
                 "{caveat} On all {} rows these weights returned {} with a volatility of {}.",
-                self.today.returns.observations(),
+                self.today.rows.returns.observations(),
                 self.subject.mean(self.all_rows.mean_return),
                 self.subject.volatility(self.all_rows.volatility),
             ));

@@ -39,11 +39,11 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
     let estimator = options.estimator.single_or(defaults::estimators(run.command).remove(0))?;
     let history = run.recent_history(std::slice::from_ref(&estimator))?;
-    let today = run.today(&history.panel)?;
+    let today = run.today(&history.panel, false)?;
     let Some(weights) = today.decision().holdings.map(<[f64]>::to_vec) else {
         return Err(Error::usage("give `holdings` FILE: what is held, by asset"));
     };
-    let returns = &today.returns;
+    let returns = &today.rows.returns;
     Workload::of_one(returns.observations(), returns.assets().len()).check()?;
     let forecaster = run.estimator(&estimator, &history)?;
     let moments = forecaster.moments_at(&today.decision(), &mut Carry::new())?;
