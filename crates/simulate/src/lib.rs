@@ -15,8 +15,9 @@ mod study;
 #[doc(hidden)]
 pub use backtest::LEAST_FREE_SHARE;
 pub use backtest::{
-    Backtest, BacktestResult, Comparison, Criterion, FailedWindow, Metrics, Performance,
-    Rebalancing, Score, Scores, Scoring, Standing, Verdict,
+    Backtest, BacktestResult, Breach, Cadence, Comparison, Criterion, DatedWeights, FailedWindow,
+    Guard, GuardRecord, Metrics, NextPortfolio, Performance, Promise, Rebalancing, Score, Scores,
+    Scoring, SizedBy, Sizing, Standing, Tracking, Verdict, YearReturn,
 };
 pub use calibrated::{Calibrated, Calibration, CappedSolver};
 pub use compare::{Interval, VolatilityComparison, VolatilityGap};

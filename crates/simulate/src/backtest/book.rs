@@ -10,33 +10,114 @@ const MOSTLY_CASH: f64 = 0.5;
 /// Cash that a failed rebalancing left is ignored below this share of the value.
 const NEGLIGIBLE_CASH: f64 = 0.01;
 
+/// What holding a position earns or costs in a period, apart from its price.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(super) struct Financing {
+    /// Paid on cash, and charged on borrowed cash.
+    pub cash_rate: f64,
+    /// Charged on the value of short positions.
+    pub borrow_fee: f64,
+}
+
+/// The cost per unit traded.
+pub(super) struct Costs {
+    pub usual: f64,
+    /// That of every asset of the panel, if they differ.
+    pub by_asset: Option<Vec<f64>>,
+}
+
 /// Positions as shares of the portfolio's value. What they leave of 1 is cash.
-#[derive(Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct Book {
     /// The weight of every asset of the panel.
     pub weights: Vec<f64>,
     /// The cash that delistings have brought since the last trade.
     pub proceeds: f64,
+    /// Σ|weight| of starting holdings that the panel lacks. Their value is among the `proceeds`,
+    /// and the first trade pays for selling them.
+    unsold: f64,
     /// Whether anything was bought, since the start or the last ruin.
     pub is_open: bool,
     /// Whether the last rebalancing failed.
     pub is_stuck: bool,
+    /// Whether the last target was to hold nothing.
+    chose_cash: bool,
+    pub financing: Financing,
 }
 
 impl Book {
     /// All in cash.
-    pub fn new(assets: usize) -> Self {
-        Self { weights: vec![0.0; assets], proceeds: 0.0, is_open: false, is_stuck: false }
+    pub fn new(assets: usize, financing: Financing) -> Self {
+        Self {
+            weights: vec![0.0; assets],
+            proceeds: 0.0,
+            unsold: 0.0,
+            is_open: false,
+            is_stuck: false,
+            chose_cash: false,
+            financing,
+        }
     }
 
-    /// Moves to the `target` weights, and gives the turnover Σ|target − held|.
-    pub fn trade(&mut self, target: &[f64]) -> f64 {
-        let turnover = target.iter().zip(&self.weights).map(|(to, from)| (to - from).abs()).sum();
-        self.weights.copy_from_slice(target);
+    /// The named `holdings`, which may include assets that are not among `assets`.
+    pub fn holding(assets: &[String], holdings: &[(String, f64)], financing: Financing) -> Self {
+        let mut book = Self::new(assets.len(), financing);
+        for (name, weight) in holdings {
+            match assets.iter().position(|asset| asset == name) {
+                Some(column) => book.weights[column] += weight,
+                None => {
+                    book.proceeds += weight;
+                    book.unsold += weight.abs();
+                }
+            }
+        }
+        book.is_open = holdings.iter().any(|(_, weight)| *weight != 0.0);
+        book
+    }
+
+    /// Σ|target − held|.
+    pub fn turnover(&self, target: &[f64]) -> f64 {
+        self.trades(target).sum::<f64>() + self.unsold
+    }
+
+    /// The share of the value that moving to `target` costs.
+    pub fn cost(&self, target: &[f64], costs: &Costs) -> f64 {
+        let Some(by_asset) = &costs.by_asset else { return costs.usual * self.turnover(target) };
+        let each = self.trades(target).zip(by_asset).map(|(trade, cost)| trade * cost);
+        each.sum::<f64>() + costs.usual * self.unsold
+    }
+
+    fn trades(&self, target: &[f64]) -> impl Iterator<Item = f64> {
+        target.iter().zip(&self.weights).map(|(to, from)| (to - from).abs())
+    }
+
+    /// Moves to the `target` weights.
+    pub fn trade(&mut self, target: &[f64]) {
+        self.resize(target);
         self.proceeds = 0.0;
         self.is_open = true;
         self.is_stuck = false;
-        turnover
+        self.chose_cash = target.iter().all(|&weight| weight == 0.0);
+    }
+
+    /// Moves to more or less of the same portfolio, which reinvests no proceeds.
+    pub fn resize(&mut self, weights: &[f64]) {
+        self.weights.copy_from_slice(weights);
+        self.unsold = 0.0;
+    }
+
+    /// Σ|weight| of the assets that are not halted.
+    pub fn free_gross(&self, slot: &Slot) -> f64 {
+        self.free_weights(slot).iter().map(|weight| weight.abs()).sum()
+    }
+
+    /// The weights, with 0 for the halted assets.
+    pub fn free_weights(&self, slot: &Slot) -> Vec<f64> {
+        let mut weights = self.weights.clone();
+        for &column in &slot.halted {
+            weights[column] = 0.0;
+        }
+        weights
     }
 
     /// The share of the value that is not frozen in halted assets.
@@ -52,23 +133,18 @@ impl Book {
         (0..self.weights.len()).filter(has_left).map(|column| self.weights[column]).sum()
     }
 
-    /// The weights of all assets: halted ones stay as they are, and `exposure` times the rest of
+    /// The weights of all assets: halted ones stay as they are, and the rest of
     /// the value goes into the `target`, which has a weight for each of the slot's columns.
-    pub fn around_frozen(&self, target: &[f64], slot: &Slot, exposure: f64) -> Vec<f64> {
+    pub fn around_frozen(&self, target: &[f64], slot: &Slot) -> Vec<f64> {
         let mut weights = vec![0.0; self.weights.len()];
         for &column in &slot.halted {
             weights[column] = self.weights[column];
         }
-        let invested = exposure * self.free_share(slot);
+        let invested = self.free_share(slot);
         for (&column, weight) in slot.columns.iter().zip(target) {
             weights[column] = weight * invested;
         }
         weights
-    }
-
-    /// Trades all that is not frozen into the `target`.
-    pub fn rebalance(&mut self, target: &[f64], slot: &Slot) {
-        self.trade(&self.around_frozen(target, slot, 1.0));
     }
 
     /// Carries the positions through one row of the panel.
@@ -80,40 +156,53 @@ impl Book {
         let compounding = panel.compounding();
         let mut gain = 0.0;
         let mut holds_something = false;
+        let mut cash = 1.0;
+        let mut short = 0.0;
         for (column, weight) in self.weights.iter_mut().enumerate() {
             if *weight == 0.0 {
                 continue;
             }
             let change = compounding.to_simple(values[(row, column)]);
-            if !change.is_nan() {
-                gain += *weight * change;
-                *weight *= 1.0 + change;
-            } else if !is_suspended(panel, row, column) {
+            if change.is_nan() && !is_suspended(panel, row, column) {
                 self.proceeds += std::mem::take(weight);
                 continue;
             }
             holds_something = true;
+            cash -= *weight;
+            short -= weight.min(0.0);
+            if !change.is_nan() {
+                gain += *weight * change;
+                *weight *= 1.0 + change;
+            }
         }
+        let Financing { cash_rate, borrow_fee } = self.financing;
+        gain += cash * cash_rate - short * borrow_fee;
+        let chosen_cash = cash - self.proceeds;
+
         // Proceeds wait only for the next rebalancing. After a failed one nothing reinvests them, so
         // even a little counts as idle.
         let idle_threshold = if self.is_stuck { NEGLIGIBLE_CASH } else { MOSTLY_CASH };
-        let is_invested = holds_something && self.proceeds < idle_threshold;
+        // Stepping aside is a decision, to be judged like any other.
+        let is_placed = holds_something || (self.chose_cash && !self.is_stuck);
+        let is_invested = is_placed && self.proceeds < idle_threshold;
         if is_ruin(gain) {
-            *self = Self::new(self.weights.len());
+            *self = Self::new(self.weights.len(), self.financing);
         } else {
             self.weights.iter_mut().for_each(|weight| *weight /= 1.0 + gain);
-            self.proceeds /= 1.0 + gain;
+            self.proceeds = self.proceeds * (1.0 + cash_rate) / (1.0 + gain);
         }
-        Period { gain, is_invested }
+        Period { gain, is_invested, chosen_cash }
     }
 }
 
 /// How a book fared in one row.
 pub(super) struct Period {
-    /// Its simple return.
+    /// Its simple return, with interest and fees.
     pub gain: f64,
     /// False if it sat in idle cash.
     pub is_invested: bool,
+    /// The share in cash at its start, without the proceeds of delistings.
+    pub chosen_cash: f64,
 }
 
 /// Whether no more is left than the rounding of weights that sum to 1.

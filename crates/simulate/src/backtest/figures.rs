@@ -3,7 +3,7 @@
 use robfolio_core::internal::summary;
 
 /// A volatility per period below this is the rounding of prices and of a solver's weights.
-const RESIDUE: f64 = 1e-9;
+pub(super) const RESIDUE: f64 = 1e-9;
 
 /// So many returns that all but equal their mean are interest on cash, whose prices were written
 /// with few digits. No risky asset has a Sharpe ratio of 100 a period.
@@ -22,6 +22,28 @@ pub(super) fn volatility(returns: &[f64]) -> f64 {
 pub(super) fn sharpe_ratio(returns: &[f64], risk_free: f64) -> Option<f64> {
     let volatility = volatility(returns);
     (volatility > 0.0).then(|| (summary::mean(returns) - risk_free) / volatility)
+}
+
+/// (mean − risk-free rate) / the root mean square of the shortfalls below that rate, taken over
+/// all periods; none if there is no shortfall, or no volatility.
+pub(super) fn sortino_ratio(returns: &[f64], risk_free: f64) -> Option<f64> {
+    let shortfalls: Vec<f64> = returns.iter().map(|gain| (risk_free - gain).max(0.0)).collect();
+    let downside = root_mean_square(&shortfalls);
+    let has_risk = downside > RESIDUE && volatility(returns) > 0.0;
+    has_risk.then(|| (summary::mean(returns) - risk_free) / downside)
+}
+
+/// The compound return a year over the deepest drawdown; none without a drawdown or a year.
+pub(super) fn calmar_ratio(returns: &[f64], periods_per_year: Option<f64>) -> Option<f64> {
+    let yearly = (periods_per_year? * compound_return(returns).ln_1p()).exp_m1();
+    let drawdown = max_drawdown(returns);
+    Some(yearly / drawdown).filter(|ratio| drawdown > RESIDUE && ratio.is_finite())
+}
+
+/// The volatility about zero.
+pub(super) fn root_mean_square(returns: &[f64]) -> f64 {
+    let squares: f64 = returns.iter().map(|gain| gain * gain).sum();
+    (squares / returns.len().max(1) as f64).sqrt()
 }
 
 /// The constant return that compounds to the same end; −1 if everything was lost.

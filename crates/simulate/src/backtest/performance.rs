@@ -2,27 +2,87 @@
 
 use std::ops::Range;
 
-use robfolio_core::Panel;
 use robfolio_core::internal::{summary, text};
+use robfolio_core::{Panel, Stamp};
 
 use super::book::Book;
 use super::figures;
+use super::guard::{GuardRecord, Sizing};
 use crate::Error;
 use crate::digest::Digest;
 use crate::error::degenerate;
+
+/// With a smaller share of the value in cash, or borrowed, its interest hardly shows.
+const NOTABLE_CASH: f64 = 0.05;
 
 /// What a [`Backtest`](super::Backtest) found.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct BacktestResult {
-    /// The rows of the panel that were held: from the first with a full window behind it to the
-    /// last with any return.
+    /// The rows of the panel that were held: from the first trade to the last
+    /// with any return.
     pub rows: Range<usize>,
     /// One entry per strategy, in the order given.
     pub strategies: Vec<Performance>,
     /// Listings, halts and delistings, then the warnings of every strategy.
     pub warnings: Vec<String>,
-    pub(super) risk_free: f64,
+    /// The return of the [benchmark](super::Backtest::benchmark) in each of the `rows`, if one was set.
+    pub benchmark: Option<Vec<f64>>,
+    pub(super) basis: Basis,
+}
+
+/// What the ratios are measured against.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Basis {
+    pub risk_free: f64,
+    pub periods_per_year: Option<f64>,
+}
+
+/// What a backtest would hold after its last row; see [`Backtest::next`](super::Backtest::next).
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct NextPortfolio {
+    /// The weight of every asset of the panel. What they leave of 1 is cash.
+    pub weights: Vec<f64>,
+    /// How the guard sized them, if there is one.
+    pub sizing: Option<Sizing>,
+    /// The halted assets that are held, with their weights.
+    pub frozen: Vec<(String, f64)>,
+    /// The replay of the history, which is empty if there is only one window of it.
+    pub record: Performance,
+    /// What the guard had to assume today, or to overrule.
+    pub warnings: Vec<String>,
+}
+
+/// A strategy's return in one calendar year.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct YearReturn {
+    /// The year.
+    pub year: i32,
+    /// How many of its periods were held.
+    pub periods: usize,
+    /// Their compounded return.
+    pub compounded: f64,
+}
+
+impl YearReturn {
+    /// Compounds the simple `returns` of the periods that end on `dates`, year by year.
+    pub fn of(dates: &[Stamp], returns: &[f64]) -> Vec<Self> {
+        let mut years: Vec<Self> = Vec::new();
+        for (stamp, gain) in dates.iter().zip(returns) {
+            let (year, ..) = stamp.date();
+            let gain = gain.max(-1.0);
+            match years.last_mut().filter(|last| last.year == year) {
+                Some(last) => {
+                    last.periods += 1;
+                    last.compounded = (1.0 + last.compounded) * (1.0 + gain) - 1.0;
+                }
+                None => years.push(Self { year, periods: 1, compounded: gain }),
+            }
+        }
+        years
+    }
 }
 
 impl BacktestResult {
@@ -45,13 +105,13 @@ pub struct Performance {
     pub name: String,
     /// The rows of the panel that `returns` and `growth` belong to.
     pub rows: Range<usize>,
-    /// The return of every period, before costs.
+    /// The return of every period, before the costs of trading. Interest and borrow fees are in it.
     pub returns: Vec<f64>,
     /// The same after costs, which fall in the first period after each rebalancing.
     pub net_returns: Vec<f64>,
-    /// For every period, whether the strategy was invested. It is not while it holds nothing, while
+    /// For every period, whether the strategy was invested. It is not before its first purchase, while
     /// delistings have left half of it in cash, or once a failed window has kept it from
-    /// reinvesting more than 1%.
+    /// reinvesting more than 1%. Cash that it or its guard chose is not idle.
     pub invested: Vec<bool>,
     /// The value of an initial 1 at the end of every period, after costs.
     pub growth: Vec<f64>,
@@ -61,7 +121,7 @@ pub struct Performance {
     pub net_holding_returns: Vec<f64>,
     /// The figures for a table. `None` if no window was solved: idle cash is not a riskless strategy.
     pub metrics: Option<Metrics>,
-    /// The windows that were solved.
+    /// The trades: one for each window that was solved, and under a guard for any other date too.
     pub rebalancings: Vec<Rebalancing>,
     /// The windows that were not.
     pub failures: Vec<FailedWindow>,
@@ -70,8 +130,12 @@ pub struct Performance {
     pub ruin: Option<usize>,
     /// The failures and the strategy's own warnings, each kind once, with its count and first date.
     pub warnings: Vec<String>,
+    /// How the promise of the [`Guard`](super::Guard) was kept, if there is one and it ever traded.
+    pub guard: Option<GuardRecord>,
     /// The rows of each of the `holding_returns`.
     pub(crate) holding_rows: Vec<Range<usize>>,
+    /// What was held before the first trade.
+    opening: Book,
 }
 
 /// A strategy's figures over its whole record, in fractions per period. To compare strategies, see
@@ -95,6 +159,15 @@ pub struct Metrics {
     pub costs: f64,
     /// The final value of 1, after costs.
     pub net_growth: f64,
+    /// After costs: (mean return − risk-free rate) / the root mean square of the shortfalls below
+    /// that rate, unless there are none.
+    pub sortino_ratio: Option<f64>,
+    /// After costs: the compound return *a year* over the deepest drawdown, if there is a drawdown
+    /// and the length of a year is known.
+    pub calmar_ratio: Option<f64>,
+    /// The mean share of the value in cash while invested: 1 for a neutral book, and below 0 if
+    /// cash is borrowed.
+    pub mean_cash: f64,
 }
 
 /// A window that was solved.
@@ -124,7 +197,13 @@ pub struct FailedWindow {
 }
 
 impl Metrics {
-    pub(super) fn of(record: &Performance, risk_free: f64, costs: f64) -> Option<Self> {
+    pub(super) fn of(
+        record: &Performance,
+        basis: Basis,
+        costs: f64,
+        mean_cash: f64,
+    ) -> Option<Self> {
+        let risk_free = basis.risk_free;
         record.rebalancings.first()?;
         let turnovers: Vec<f64> = record.rebalancings.iter().map(|trade| trade.turnover).collect();
         Some(Self {
@@ -136,12 +215,15 @@ impl Metrics {
             turnover: summary::mean(&turnovers),
             costs,
             net_growth: *record.growth.last()?,
+            sortino_ratio: figures::sortino_ratio(&record.net_returns, risk_free),
+            calmar_ratio: figures::calmar_ratio(&record.net_returns, basis.periods_per_year),
+            mean_cash,
         })
     }
 }
 
 impl Performance {
-    pub(super) fn empty(name: String, rows: Range<usize>) -> Self {
+    pub(super) fn empty(name: String, rows: Range<usize>, opening: Book) -> Self {
         Self {
             name,
             returns: Vec::with_capacity(rows.len()),
@@ -156,7 +238,9 @@ impl Performance {
             failures: Vec::new(),
             ruin: None,
             warnings: Vec::new(),
+            guard: None,
             holding_rows: Vec::new(),
+            opening,
         }
     }
 
@@ -183,12 +267,10 @@ impl Performance {
     /// If `panel` is not of the shape of the one that the backtest ran on.
     pub fn held_weights(&self, panel: &Panel) -> Result<Vec<Vec<f64>>, Error> {
         let assets = panel.assets().len();
-        if self.rows.end > panel.observations()
-            || self.rebalancings.iter().any(|trade| trade.weights.len() != assets)
-        {
+        if self.rows.end > panel.observations() || self.opening.weights.len() != assets {
             return Err(degenerate("replaying the weights", "the backtest ran on another panel"));
         }
-        let mut book = Book::new(assets);
+        let mut book = self.opening.clone();
         let mut trades = self.rebalancings.iter().peekable();
         let mut held = Vec::with_capacity(self.rows.len());
         for row in self.rows.clone() {
@@ -202,12 +284,24 @@ impl Performance {
     }
 
     /// The warnings: what flatters the figures, the failures, then what the strategy `said`.
-    pub(super) fn describe(&self, panel: &Panel, said: &Digest) -> Vec<String> {
+    pub(super) fn describe(
+        &self,
+        panel: &Panel,
+        said: &Digest,
+        windows: usize,
+        risk_free: f64,
+    ) -> Vec<String> {
         let name = &self.name;
         let date = |row| panel.row_label(row);
         let mut lines = Vec::new();
         match self.rebalancings.first() {
             None => lines.push(format!("{name} solved no window, so it has no figures")),
+            Some(first) if first.row > self.rows.start && self.opening.is_open => lines.push(format!(
+                "{name} keeps the starting holdings for {} of {}, before its first solved window ({})",
+                first.row - self.rows.start,
+                text::count(self.rows.len(), "period"),
+                date(first.row)
+            )),
             Some(first) if first.row > self.rows.start => lines.push(format!(
                 "{name} is in cash for {} of {}, before its first solved window ({}), which \
                  lowers the volatility of its whole record",
@@ -224,11 +318,34 @@ impl Performance {
                 date(row)
             ));
         }
+        lines.extend(self.free_money(risk_free));
         let mut failed = Digest::default();
         self.failures.iter().for_each(|failure| failed.add(failure.row, &failure.reason));
-        let windows = self.holding_returns.len();
         lines.extend(failed.lines(&format!("{name} did not rebalance"), windows, "window", date));
         lines.extend(said.lines(name, windows, "window", date));
+        lines.extend(self.guard.iter().flat_map(|guard| guard.warnings(name, date)));
         lines
+    }
+
+    /// Says if cash without interest distorts the figures.
+    fn free_money(&self, risk_free: f64) -> Option<String> {
+        let name = &self.name;
+        let cash = self.metrics?.mean_cash;
+        if self.opening.financing.cash_rate != 0.0 {
+            None
+        } else if cash < -NOTABLE_CASH {
+            Some(format!(
+                "{name} borrows {:.0}% of its value on average, and pays no interest; set `cash_rate`",
+                -100.0 * cash
+            ))
+        } else if cash > NOTABLE_CASH && risk_free != 0.0 {
+            Some(format!(
+                "{name} holds {:.0}% in cash on average, which earns nothing while its Sharpe ratio \
+                 is measured against `risk_free`; set `cash_rate`",
+                100.0 * cash
+            ))
+        } else {
+            None
+        }
     }
 }

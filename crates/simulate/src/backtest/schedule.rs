@@ -1,20 +1,36 @@
-//! When to rebalance, and in which assets.
+//! Which assets each rebalancing may trade, and what it knows of them.
 
 use std::ops::Range;
 
 use robfolio_core::internal::text;
-use robfolio_core::{Compounding, Panel};
+use robfolio_core::{Compounding, Panel, Returns};
 
+use super::timetable::{Timetable, all_series, quotes_before, streaks};
 use crate::Error;
 
 const ONE_PERIOD: &str =
     "only one period is held, which shows no volatility; shorten `window` or give more data";
 
+/// What an asset needs to be offered to a strategy.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Admission {
+    /// A return in every row of the window.
+    FullWindow,
+    /// That, or so many quoted returns in the window.
+    History(usize),
+    /// Only a price to trade at.
+    Price,
+}
+
 /// One rebalancing date.
 pub(super) struct Slot {
+    /// The window ends before this row.
+    pub period: usize,
     /// The rows that its weights are held for.
     pub rows: Range<usize>,
-    /// The assets that can be traded and have a full window before it, ascending.
+    /// False if the strategy is not asked, and only a guard may trade.
+    pub decides: bool,
+    /// The assets that can be traded and are admitted, ascending.
     pub columns: Vec<usize>,
     /// The assets that are halted then.
     pub halted: Vec<usize>,
@@ -23,39 +39,14 @@ pub(super) struct Slot {
 pub(super) struct Schedule<'a> {
     pub panel: &'a Panel,
     pub window: usize,
+    admission: Admission,
     /// All rows that are held.
     pub rows: Range<usize>,
     pub slots: Vec<Slot>,
 }
 
-/// For each row, how many returns in a row end with it.
-fn streaks(series: &[f64]) -> impl Iterator<Item = usize> {
-    series.iter().scan(0, |streak, value| {
-        *streak = if value.is_nan() { 0 } else { *streak + 1 };
-        Some(*streak)
-    })
-}
-
-fn all_series(panel: &Panel) -> impl Iterator<Item = &[f64]> {
-    (0..panel.assets().len()).map(|column| panel.column(column))
-}
-
-/// The rows from the first with a full window behind it to the last with any return.
-fn held_rows(panel: &Panel, window: usize) -> Result<Range<usize>, Error> {
-    let first = all_series(panel).filter_map(|series| streaks(series).position(|n| n >= window));
-    let last = all_series(panel).filter_map(|series| series.iter().rposition(|x| !x.is_nan()));
-    match (first.min(), last.max()) {
-        (Some(first), Some(last)) if first < last => Ok(first + 1..last + 1),
-        _ => {
-            let longest = all_series(panel).flat_map(streaks).max().unwrap_or(0);
-            Err(Error::WindowTooLong { window, longest })
-        }
-    }
-}
-
-/// Checks that the window fits, and that no return takes a price below zero or beyond all bounds.
-pub(super) fn check_panel(panel: &Panel, window: usize) -> Result<(), Error> {
-    held_rows(panel, window)?;
+/// Checks that no return takes a price below zero or beyond all bounds.
+pub(super) fn check_returns(panel: &Panel) -> Result<(), Error> {
     let is_impossible = |&value: &f64| match panel.compounding() {
         Compounding::Log => value > 100.0,
         _ => value < -1.0,
@@ -92,32 +83,73 @@ fn is_frozen_at(panel: &Panel, row: usize, column: usize) -> bool {
 }
 
 impl<'a> Schedule<'a> {
-    /// Rebalances at the first row with a full window behind it, and `every` so many rows after.
-    pub fn regular(panel: &'a Panel, window: usize, every: usize) -> Result<Self, Error> {
-        let rows = held_rows(panel, window)?;
-        let starts: Vec<usize> = rows.clone().step_by(every).collect();
-        Ok(Self::at_rows(panel, window, &starts, rows.end))
-    }
-
-    /// Rebalances before each of the rows `starts`, which ascend from `window` or later, and holds
-    /// the last weights up to the row `end`.
-    fn at_rows(panel: &'a Panel, window: usize, starts: &[usize], end: usize) -> Self {
-        let ends = starts.iter().skip(1).chain([&end]);
-        let mut slots: Vec<Slot> = (starts.iter().zip(ends))
-            .map(|(&start, &end)| Slot { rows: start..end, columns: vec![], halted: vec![] })
+    pub fn new(
+        panel: &'a Panel,
+        window: usize,
+        timetable: &Timetable,
+        admission: Admission,
+    ) -> Self {
+        let turns = &timetable.turns;
+        let ends = turns.iter().skip(1).map(|turn| turn.start).chain([timetable.end]);
+        let mut slots: Vec<Slot> = (turns.iter().zip(ends))
+            .map(|(turn, end)| Slot {
+                period: turn.period,
+                rows: turn.start..end,
+                decides: turn.decides,
+                columns: Vec::new(),
+                halted: Vec::new(),
+            })
             .collect();
         for (column, series) in all_series(panel).enumerate() {
             let streaks: Vec<usize> = streaks(series).collect();
+            let quotes = match admission {
+                Admission::History(_) => quotes_before(panel, column),
+                Admission::FullWindow | Admission::Price => Vec::new(),
+            };
             for slot in &mut slots {
-                let row = slot.rows.start;
-                if is_frozen_at(panel, row, column) {
+                let period = slot.period;
+                let is_full = streaks[period - 1] >= window;
+                let is_admitted = match admission {
+                    Admission::FullWindow => is_full,
+                    Admission::History(least) => {
+                        is_full || quotes[period] - quotes[period - window] >= least
+                    }
+                    Admission::Price => true,
+                };
+                // The window says what is wanted. What can be traded shows only at the trade.
+                let has_price = !series[slot.rows.start - 1].is_nan();
+                if is_frozen_at(panel, slot.rows.start, column) {
                     slot.halted.push(column);
-                } else if streaks[row - 1] >= window {
+                } else if is_admitted && has_price {
                     slot.columns.push(column);
                 }
             }
         }
-        Self { panel, window, rows: starts.first().map_or(end, |&first| first)..end, slots }
+        Self { panel, window, admission, rows: timetable.rows(), slots }
+    }
+
+    pub fn window_rows(&self, slot: &Slot) -> Range<usize> {
+        slot.period - self.window..slot.period
+    }
+
+    /// What a strategy sees at `slot`.
+    pub fn window_of(&self, slot: &Slot) -> Result<Returns, robfolio_core::Error> {
+        let rows = self.window_rows(slot);
+        match self.admission {
+            Admission::FullWindow => self.panel.window(rows, &slot.columns),
+            Admission::History(_) | Admission::Price => {
+                self.panel.window_with_gaps(rows, &slot.columns)
+            }
+        }
+    }
+
+    /// What an asset needs, as messages say it.
+    pub fn requirement(&self) -> String {
+        match self.admission {
+            Admission::FullWindow => "a full window of returns".into(),
+            Admission::History(least) => format!("{least} returns in the window"),
+            Admission::Price => "a price".into(),
+        }
     }
 
     /// Names the assets that join late, never join, are halted or stop being quoted while they can
@@ -150,10 +182,11 @@ impl<'a> Schedule<'a> {
             ended.extend((first..self.rows.end).find(stops).map(dated));
         }
 
+        let requirement = self.requirement();
         let mut warnings = Vec::new();
         for (assets, what) in [
-            (never, "never held, for want of a full window of returns"),
-            (late, "held only from the first rebalancing with a full window of returns"),
+            (never, &*format!("never held, for want of {requirement}")),
+            (late, &*format!("held only from the first rebalancing with {requirement}")),
             (halted, "not traded, and frozen if held, after five rows without a quote"),
             (ended, "turned into cash at the last price when the returns stop"),
         ] {

@@ -4,15 +4,16 @@ use rayon::prelude::*;
 use robfolio_core::internal::{summary, text};
 use robfolio_core::{Carry, DEFAULT_SEED, Decision, Estimator, Moments, Panel, Progress};
 
+use super::cadence::Cadence;
 use super::density::{Density, Mark};
-use super::engine::Backtest;
 use super::figures;
 use super::performance::FailedWindow;
-use super::schedule::{self, Schedule, Slot};
+use super::schedule::{self, Admission, Schedule, Slot};
+use super::timetable::{Every, Timing};
 use crate::Error;
 use crate::compare::{self, Interval};
 use crate::digest::Digest;
-use crate::error::{at_least, check_cancelled};
+use crate::error::check_cancelled;
 
 /// Walks estimators through history, and scores each forecast Σ on the periods that follow it.
 ///
@@ -52,8 +53,7 @@ use crate::error::{at_least, check_cancelled};
 #[derive(Debug, Clone, PartialEq)]
 #[must_use]
 pub struct Scoring {
-    window: usize,
-    every: usize,
+    timing: Timing,
     seed: u64,
 }
 
@@ -104,11 +104,7 @@ struct Marks {
 
 impl Default for Scoring {
     fn default() -> Self {
-        Self {
-            window: Backtest::DEFAULT_WINDOW,
-            every: Backtest::DEFAULT_EVERY,
-            seed: DEFAULT_SEED,
-        }
+        Self { timing: Timing::DEFAULT, seed: DEFAULT_SEED }
     }
 }
 
@@ -120,13 +116,27 @@ impl Scoring {
 
     /// How many past periods an estimator sees.
     pub fn window(mut self, periods: usize) -> Self {
-        self.window = periods;
+        self.timing.window = periods;
         self
     }
 
     /// The periods that each forecast is scored on; 1 scores it one period ahead only.
     pub fn every(mut self, periods: usize) -> Self {
-        self.every = periods;
+        self.timing.every = Every::Rows(periods);
+        self
+    }
+
+    /// A new forecast at the last close of each week, month, quarter or year instead.
+    pub fn every_end_of(mut self, cadence: Cadence) -> Self {
+        self.timing.every = Every::EndOf(cadence);
+        self
+    }
+
+    /// Scores an asset once the window holds so many of its `returns`, from 2 to all. Likelihoods
+    /// compare only on the same assets, so every estimator must
+    /// [accept gaps](Estimator::accepts_gaps); if one does not, a warning says so.
+    pub fn min_history(mut self, returns: usize) -> Self {
+        self.timing.min_history = Some(returns);
         self
     }
 
@@ -141,7 +151,7 @@ impl Scoring {
     ///
     /// # Errors
     ///
-    /// If a setting is 0, there is no estimator, no asset has a full window with a period after it,
+    /// If a setting is out of range, there is no estimator, no asset has a full window with a period after it,
     /// a simple return is below −1, or `progress` cancels.
     pub fn run(
         &self,
@@ -149,14 +159,25 @@ impl Scoring {
         estimators: &[&dyn Estimator],
         progress: &dyn Progress,
     ) -> Result<Scores, Error> {
-        at_least("--window", 1, self.window)?;
-        at_least("--every", 1, self.every)?;
+        self.timing.check()?;
         if estimators.is_empty() {
             return Err(Error::Empty { what: "estimator" });
         }
-        schedule::check_panel(panel, self.window)?;
-        let mut schedule = Schedule::regular(panel, self.window, self.every)?;
-        let mut warnings = Vec::from_iter(leave_out_riskless(&mut schedule));
+        let mut timing = self.timing;
+        let mut warnings = Vec::new();
+        let strict = estimators.iter().filter(|estimator| !estimator.accepts_gaps());
+        let strict = text::list(strict.map(|estimator| estimator.name()));
+        if !strict.is_empty() && timing.min_history.take().is_some() {
+            warnings.push(format!(
+                "`min_history` has no effect: all estimators are scored on the same assets, and a \
+                 full window is needed by {strict}"
+            ));
+        }
+        let timetable = timing.timetable(panel)?;
+        schedule::check_returns(panel)?;
+        let admission = timing.min_history.map_or(Admission::FullWindow, Admission::History);
+        let mut schedule = Schedule::new(panel, timing.window, &timetable, admission);
+        warnings.extend(leave_out_riskless(&mut schedule));
         progress.start((schedule.slots.len() * estimators.len()) as u64);
         let all: Vec<Marks> = (estimators.par_iter())
             .map(|&estimator| mark_all(&schedule, estimator, progress))
@@ -224,9 +245,11 @@ fn leave_out_riskless(schedule: &mut Schedule<'_>) -> Option<String> {
     let panel = schedule.panel;
     let mut was_riskless = vec![false; panel.assets().len()];
     for slot in &mut schedule.slots {
-        let window = slot.rows.start - schedule.window..slot.rows.start;
+        let window = slot.period - schedule.window..slot.period;
         slot.columns.retain(|&column| {
-            let is_risky = figures::volatility(&panel.column(column)[window.clone()]) > 0.0;
+            let mut returns = panel.column(column)[window.clone()].to_vec();
+            returns.retain(|value| !value.is_nan());
+            let is_risky = figures::volatility(&returns) > 0.0;
             was_riskless[column] |= !is_risky;
             is_risky
         });
@@ -284,12 +307,10 @@ fn forecast(
     estimator: &dyn Estimator,
 ) -> Result<Moments, String> {
     if slot.columns.is_empty() {
-        return Err("no risky asset has a full window of returns".into());
+        return Err(format!("no risky asset has {}", schedule.requirement()));
     }
-    let row = slot.rows.start;
-    let window = schedule.panel.window(row - schedule.window..row, &slot.columns);
-    let window = window.map_err(|error| error.to_string())?;
-    let decision = Decision::new(&window).at(row, &slot.columns);
+    let window = schedule.window_of(slot).map_err(|error| error.to_string())?;
+    let decision = Decision::new(&window).at(slot.period, &slot.columns);
     let moments = estimator.moments_at(&decision, &mut Carry::new());
     let moments = moments.map_err(|failure| failure.to_string())?;
     if moments.assets() != window.assets() {

@@ -5,9 +5,12 @@ use robfolio_core::internal::{summary, text};
 use robfolio_core::{DEFAULT_SEED, Stream};
 
 use super::figures;
-use super::performance::{BacktestResult, Performance};
+use super::performance::{BacktestResult, Basis, Performance};
 use crate::compare::{Interval, VolatilityComparison, default_block_length, few_default_blocks};
 use crate::resample::blocks;
+
+/// Strategies whose shares of cash differ by more than this are not alike in risk.
+const UNLIKE_CASH: f64 = 0.1;
 
 /// What a [`Comparison`] ranks by. Each figure is after costs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -87,6 +90,11 @@ pub struct Standing {
     pub compound_return: f64,
     /// (mean return − risk-free rate) / volatility, unless the volatility is 0.
     pub sharpe_ratio: Option<f64>,
+    /// The same over the root mean square of the shortfalls below that rate, unless there are none.
+    pub sortino_ratio: Option<f64>,
+    /// The compound return *a year* over the deepest drawdown, if there is a drawdown and the
+    /// length of a year is known.
+    pub calmar_ratio: Option<f64>,
     /// The deepest fall of the value from an earlier peak, as a positive share.
     pub max_drawdown: f64,
     /// The mean turnover of the rebalancings but the first purchase, if there are any.
@@ -135,13 +143,16 @@ impl Comparison {
         for (place, (performance, own)) in result.strategies.iter().zip(&returns).enumerate() {
             let best = winner.filter(|&best| best != place).and_then(|best| returns[best].as_ref());
             standings.push(own.as_ref().map(|own| Standing {
-                behind: best.and_then(|best| self.gap(own, best, result.risk_free)),
-                ..Standing::of(performance, own, &rows, result.risk_free)
+                behind: best.and_then(|best| self.gap(own, best, result.basis.risk_free)),
+                ..Standing::of(performance, own, &rows, result.basis)
             }));
         }
 
         let mut warnings = Vec::new();
         warnings.extend(lost_periods(result, rows.len()));
+        if matches!(self.criterion, Criterion::Volatility | Criterion::Drawdown) {
+            warnings.extend(winner.and_then(|winner| won_by_cash(result, winner)));
+        }
         if standings.iter().flatten().any(|standing| standing.behind.is_some()) {
             warnings.extend(few_default_blocks(rows.len()));
         }
@@ -153,7 +164,7 @@ impl Comparison {
             return None;
         }
         let losses = returns.iter().enumerate().filter_map(|(place, returns)| {
-            let loss = self.criterion.loss(returns.as_ref()?, result.risk_free)?;
+            let loss = self.criterion.loss(returns.as_ref()?, result.basis.risk_free)?;
             result.strategies[place].ruin.is_none().then_some((place, loss))
         });
         losses.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(place, _)| place)
@@ -204,8 +215,26 @@ fn lost_periods(result: &BacktestResult, compared: usize) -> Option<String> {
     })
 }
 
+/// Says if the strategy with the least risk simply had less invested than another.
+fn won_by_cash(result: &BacktestResult, winner: usize) -> Option<String> {
+    let winner = &result.strategies[winner];
+    let cash = winner.metrics?.mean_cash;
+    let others = result.strategies.iter().filter_map(|one| Some((one, one.metrics?.mean_cash)));
+    let (rival, rival_cash) = others.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    (cash - rival_cash > UNLIKE_CASH).then(|| {
+        format!(
+            "the weights of {} sum to {:.0}% on average and those of {} to {:.0}%, so less risk may \
+             only mean less invested; `rank_by=sharpe` allows for that",
+            winner.name,
+            (100.0 * (1.0 - cash)).round() + 0.0,
+            rival.name,
+            (100.0 * (1.0 - rival_cash)).round() + 0.0
+        )
+    })
+}
+
 impl Standing {
-    fn of(performance: &Performance, returns: &[f64], rows: &[usize], risk_free: f64) -> Self {
+    fn of(performance: &Performance, returns: &[f64], rows: &[usize], basis: Basis) -> Self {
         let mut turnovers = Vec::new();
         let mut kept = 1.0;
         for (number, trade) in performance.rebalancings.iter().enumerate() {
@@ -221,7 +250,13 @@ impl Standing {
         Self {
             volatility: figures::volatility(returns),
             compound_return: if is_ruined { -1.0 } else { figures::compound_return(returns) },
-            sharpe_ratio: figures::sharpe_ratio(returns, risk_free),
+            sharpe_ratio: figures::sharpe_ratio(returns, basis.risk_free),
+            sortino_ratio: figures::sortino_ratio(returns, basis.risk_free),
+            calmar_ratio: if is_ruined {
+                basis.periods_per_year.map(|_| -1.0)
+            } else {
+                figures::calmar_ratio(returns, basis.periods_per_year)
+            },
             max_drawdown: if is_ruined { 1.0 } else { figures::max_drawdown(returns) },
             turnover: (!turnovers.is_empty()).then(|| summary::mean(&turnovers)),
             costs: 1.0 - kept,

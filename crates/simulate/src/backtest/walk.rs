@@ -3,17 +3,18 @@
 //! Estimating and allocating is nearly all of the work, and needs only the window, so it is done
 //! ahead and in parallel. The accounts then run in order. Whatever depends on what is held is
 //! solved there: every window of a strategy that asks for its holdings, and any window in a halt.
-//! So is the exposure of a strategy that has a controller.
+//! So is the exposure of a strategy that has a controller or a guard.
 
 use rayon::prelude::*;
 use robfolio_core::internal::text;
 use robfolio_core::{Carry, Decision, Progress, Strategy, Target};
 
-use super::book::Book;
+use super::book::{Book, Costs};
 use super::control::Control;
-use super::ledger::Ledger;
-use super::performance::{FailedWindow, Metrics, Performance};
-use super::schedule::Schedule;
+use super::guard::Guard;
+use super::ledger::{Ledger, Order};
+use super::performance::{Basis, FailedWindow, NextPortfolio, Performance};
+use super::schedule::{Schedule, Slot};
 use crate::Error;
 use crate::decide::decide;
 use crate::digest::Digest;
@@ -33,52 +34,151 @@ pub(super) struct Walk<'a> {
     pub schedule: &'a Schedule<'a>,
     pub strategy: &'a dyn Strategy,
     pub progress: &'a dyn Progress,
-    pub cost: f64,
-    pub risk_free: f64,
+    pub opening: &'a Book,
+    pub costs: &'a Costs,
+    pub guard: Option<Guard>,
+    pub basis: Basis,
 }
 
-impl Walk<'_> {
+/// All that a walk carries from one slot to the next.
+struct State<'a> {
+    ledger: Ledger<'a>,
+    control: Option<Control<'a>>,
+    carry: Carry,
+    /// The strategy's own warnings.
+    said: Digest,
+    /// How often the strategy was asked.
+    windows: usize,
+}
+
+impl<'a> Walk<'a> {
     pub fn run(&self) -> Result<Performance, Error> {
-        let Schedule { panel, rows, slots, .. } = self.schedule;
-        let mut ledger =
-            Ledger::new(self.strategy.name(), panel.assets().len(), rows.clone(), self.cost);
-        let mut control = Control::of(self.strategy, panel.assets().len());
-        let mut carry = Carry::new();
-        let mut digest = Digest::default();
+        let mut state = self.start();
         for (number, solved) in self.solve_ahead()?.into_iter().enumerate() {
-            let slot = &slots[number];
-            let row = slot.rows.start;
-            let answer = match solved {
-                Some(answer) => answer,
-                None => self.solve_from(&ledger.book, number, &mut carry)?,
-            };
-            let scaled = answer.and_then(|target| {
-                let exposure = control.as_mut().map_or(Ok(1.0), |one| one.exposure(&target))?;
-                Ok((target, exposure))
-            });
-            let weights = match scaled {
-                Ok((target, exposure)) => {
-                    target.warnings.iter().for_each(|warning| digest.add(row, warning));
-                    if let Some(control) = &mut control {
-                        control.unscaled.rebalance(&target.weights, slot);
-                    }
-                    Some(ledger.book.around_frozen(&target.weights, slot, exposure))
+            self.step(&mut state, number, solved)?;
+        }
+        Ok(self.finish(state))
+    }
+
+    /// Walks up to the last slot, which holds for no row, and gives its weights. They are traded
+    /// from `held`, if that is given, and otherwise from what the walk has come to hold.
+    pub fn run_to_today(&self, held: Option<Book>) -> Result<NextPortfolio, Error> {
+        let Schedule { panel, slots, .. } = self.schedule;
+        let mut state = self.start();
+        let mut ahead = self.solve_ahead()?;
+        let solved_today = ahead.pop().flatten();
+        let today = ahead.len();
+        for (number, solved) in ahead.into_iter().enumerate() {
+            self.step(&mut state, number, solved)?;
+        }
+
+        let slot = &slots[today];
+        if let Some(held) = held {
+            if let Some(control) = &mut state.control {
+                control.follow(&held, slot);
+            }
+            state.ledger.book = held;
+        }
+        let answer = self.answer(&mut state, today, solved_today)?;
+        let target = answer.map_err(|reason| Error::Failed(reason.into()))?;
+        let book = &state.ledger.book;
+        let (weights, sizing) = match &mut state.control {
+            Some(control) => control.scale(book, slot),
+            None => (book.around_frozen(&target.weights, slot), None),
+        };
+        let frozen = frozen_holdings(book, slot, panel.assets());
+        let guarded = self.guard.zip(sizing);
+        let warnings = guarded.map_or(Vec::new(), |(guard, sizing)| sizing.warnings(&guard));
+        Ok(NextPortfolio { weights, sizing, frozen, record: self.finish(state), warnings })
+    }
+
+    fn start(&self) -> State<'a> {
+        let rows = self.schedule.rows.clone();
+        State {
+            ledger: Ledger::new(self.strategy.name(), rows, self.opening, self.costs),
+            control: Control::of(
+                self.strategy,
+                self.guard,
+                self.schedule,
+                self.opening,
+                self.costs,
+            ),
+            carry: Carry::new(),
+            said: Digest::default(),
+            windows: 0,
+        }
+    }
+
+    /// Decides, trades and holds for one slot.
+    fn step(
+        &self,
+        state: &mut State<'_>,
+        number: usize,
+        solved: Option<Answer>,
+    ) -> Result<(), Error> {
+        let panel = self.schedule.panel;
+        let slot = &self.schedule.slots[number];
+        let row = slot.rows.start;
+        let mut target = None;
+        if slot.decides {
+            state.windows += 1;
+            match self.answer(state, number, solved)? {
+                Ok(found) => {
+                    found.warnings.iter().for_each(|warning| state.said.add(row, warning));
+                    target = Some(found);
                 }
                 Err(reason) => {
                     let date = panel.row_label(row);
-                    ledger.record.failures.push(FailedWindow { row, date, reason });
-                    None
+                    state.ledger.record.failures.push(FailedWindow { row, date, reason });
+                    state.ledger.book.is_stuck = true;
+                    if let Some(control) = &mut state.control {
+                        control.unscaled.is_stuck = true;
+                    }
                 }
-            };
-            ledger.hold(panel, slot.rows.clone(), weights);
-            if let Some(control) = &mut control {
-                control.observe(panel, slot.rows.clone(), &ledger.record);
             }
         }
-        let mut record = ledger.record;
-        record.metrics = Metrics::of(&record, self.risk_free, 1.0 - ledger.kept_overall);
-        record.warnings = record.describe(panel, &digest);
-        Ok(record)
+
+        let book = &state.ledger.book;
+        let order = match (target, &mut state.control) {
+            (Some(target), None) => Order::Rebalance(book.around_frozen(&target.weights, slot)),
+            (Some(_), Some(control)) => Order::Rebalance(control.scale(book, slot).0),
+            // Windows fail most in a crash, which is no time for the guard to stand still.
+            (None, Some(control)) if control.is_on_guard() => {
+                Order::Resize(control.scale(book, slot).0)
+            }
+            (None, _) => Order::Keep,
+        };
+        state.ledger.hold(panel, slot.rows.clone(), order);
+        if let Some(control) = &mut state.control {
+            control.observe(slot, &mut state.ledger.record);
+        }
+        Ok(())
+    }
+
+    /// The strategy's answer, which a control has taken note of. A scaled strategy decides from its
+    /// unscaled holdings, so its targets are those that it would have without scaling.
+    fn answer(
+        &self,
+        state: &mut State<'_>,
+        number: usize,
+        solved: Option<Answer>,
+    ) -> Result<Answer, Error> {
+        let book = state.control.as_ref().map_or(&state.ledger.book, |control| &control.unscaled);
+        let answer = match solved {
+            Some(answer) => answer,
+            None => self.solve_from(book, number, &mut state.carry)?,
+        };
+        let Some(control) = &mut state.control else { return Ok(answer) };
+        let slot = &self.schedule.slots[number];
+        Ok(answer.and_then(|target| control.adopt(&target, slot).map(|()| target)))
+    }
+
+    fn finish(&self, state: State<'_>) -> Performance {
+        let mut record = state.ledger.close(self.basis);
+        record.guard = state.control.and_then(Control::into_record);
+        record.warnings =
+            record.describe(self.schedule.panel, &state.said, state.windows, self.basis.risk_free);
+        record
     }
 
     /// The answer for each slot that does not depend on the holdings, in parallel chains.
@@ -91,7 +191,8 @@ impl Walk<'_> {
             let mut carry = Carry::new();
             let mut answers = Vec::with_capacity(chain.len());
             for &number in chain {
-                answers.push(if slots[number].halted.is_empty() {
+                let slot = &slots[number];
+                answers.push(if slot.decides && slot.halted.is_empty() {
                     Some(self.solve(number, &Position::default(), &mut carry)?)
                 } else {
                     None
@@ -111,11 +212,7 @@ impl Walk<'_> {
     /// The answer for the part of `book` that is not frozen.
     fn solve_from(&self, book: &Book, number: usize, carry: &mut Carry) -> Result<Answer, Error> {
         let slot = &self.schedule.slots[number];
-        let assets = self.schedule.panel.assets();
-        let frozen: Vec<(String, f64)> = (slot.halted.iter())
-            .filter(|&&column| book.weights[column] != 0.0)
-            .map(|&column| (assets[column].clone(), book.weights[column]))
-            .collect();
+        let frozen = frozen_holdings(book, slot, self.schedule.panel.assets());
         let free = book.free_share(slot);
         let halt = || {
             let names = text::list(frozen.iter().map(|(asset, _)| asset));
@@ -152,7 +249,7 @@ impl Walk<'_> {
         carry: &mut Carry,
     ) -> Result<Answer, Error> {
         check_cancelled(self.progress)?;
-        let Schedule { panel, slots, window, .. } = self.schedule;
+        let slots = &self.schedule.slots;
         let slot = &slots[number];
         let is_chained = self.strategy.carries()
             && !number.is_multiple_of(CHAIN)
@@ -162,11 +259,10 @@ impl Walk<'_> {
             *carry = Carry::new();
         }
         let answer = if slot.columns.is_empty() {
-            Err("no asset that can be traded has a full window of returns".into())
+            Err(format!("no asset that can be traded has {}", self.schedule.requirement()))
         } else {
-            let row = slot.rows.start;
-            let window = panel.window(row - window..row, &slot.columns)?;
-            let mut decision = Decision::new(&window).at(row, &slot.columns);
+            let window = self.schedule.window_of(slot)?;
+            let mut decision = Decision::new(&window).at(slot.period, &slot.columns);
             decision.holdings = position.holdings.as_deref();
             decision.frozen = position.frozen;
             decision.proceeds = position.proceeds;
@@ -175,6 +271,12 @@ impl Walk<'_> {
         self.progress.advance(1);
         Ok(answer)
     }
+}
+
+/// The halted assets that are held, with their weights.
+fn frozen_holdings(book: &Book, slot: &Slot, assets: &[String]) -> Vec<(String, f64)> {
+    let held = slot.halted.iter().filter(|&&column| book.weights[column] != 0.0);
+    held.map(|&column| (assets[column].clone(), book.weights[column])).collect()
 }
 
 /// What a [`Decision`] is told of the book.

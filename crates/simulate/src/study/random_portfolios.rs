@@ -143,7 +143,7 @@ impl RandomPortfolios {
         columns.sort_unstable();
         let values = columns.iter().map(|&column| Some(column as f64)).collect();
         let mut record = Record::new(index, values, Vec::new());
-        match self.backtest.run(&panel.select_columns(columns)?, strategies, progress) {
+        match self.backtest.run_checked(&panel.select_columns(columns)?, strategies, progress) {
             Ok(result) => {
                 let compared = result.rows_invested_by_all();
                 for (place, performance) in result.strategies.iter().enumerate() {

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use robfolio_core::faer::Mat;
 use robfolio_core::{Panel, Silent, Strategy as Allocation, Stream, Target};
-use robfolio_simulate::Backtest;
+use robfolio_simulate::{Backtest, Guard};
 
 use crate::common::{Rule, all_close, close, config, on_threads, returns};
 
@@ -44,6 +44,16 @@ fn sticky(carries: bool, uses_holdings: bool) -> Rule {
     });
     (rule.carries, rule.uses_holdings) = (carries, uses_holdings);
     rule
+}
+
+/// No guard, or one of each kind.
+fn guarded(backtest: Backtest, kind: usize) -> Backtest {
+    let guards =
+        [Guard::value_at_risk(0.01, 0.2), Guard::risk_cap(0.01, 0.3), Guard::target_risk(0.01)];
+    match guards.get(kind) {
+        Some(guard) => backtest.guard(guard.max_leverage(3.0)),
+        None => backtest,
+    }
 }
 
 #[test]
@@ -108,13 +118,65 @@ proptest! {
     }
 
     #[test]
+    fn the_accounts_with_cash_and_fees_equal_a_count_of_shares(
+        seed: u64, every in 1..12usize, delay in 0..4usize, kind in 0..4usize,
+        cash_rate in -0.001..0.002, borrow_fee in 0.0..0.002,
+    ) {
+        let values = ragged(seed);
+        let panel = labelled(&values);
+        let costs = [0.002, 0.01, 0.0, 0.002];
+        let backtest = Backtest::new().window(8).every(every).delay(delay).cost(0.002)
+            .asset_costs([("X", 0.01), ("Y", 0.0)]).cash_rate(cash_rate).borrow_fee(borrow_fee)
+            .holdings([("W", 0.7), ("X", -0.2)]);
+        let run = guarded(backtest, kind).run(&panel, &[&sticky(false, true)], &Silent);
+        let result = run.unwrap().strategies.remove(0);
+        let held = result.held_weights(&panel).unwrap();
+
+        let mut prices = [10.0, 20.0, 30.0, 40.0];
+        let mut shares = [0.07, -0.01, 0.0, 0.0];
+        let mut cash = 0.5;
+        let stock = |shares: &[f64; 4], prices: &[f64; 4]| (0..4).map(|j| shares[j] * prices[j]).sum::<f64>();
+        let mut last_value = 1.0;
+        for (period, row) in (8 + delay..ROWS).enumerate() {
+            if let Some(trade) = result.rebalancings.iter().find(|trade| trade.row == row) {
+                let value = cash + stock(&shares, &prices);
+                let traded = |j: usize| (trade.weights[j] * value - shares[j] * prices[j]).abs();
+                let left = value - (0..4).map(|j| costs[j] * traded(j)).sum::<f64>();
+                shares = std::array::from_fn(|j| trade.weights[j] * left / prices[j]);
+                cash = left - stock(&shares, &prices);
+            }
+            let before = cash + stock(&shares, &prices);
+            all_close(&held[period], &[0, 1, 2, 3].map(|j| shares[j] * prices[j] / before), 1e-12);
+            let mut fees = 0.0;
+            for j in 0..4 {
+                if values[(row, j)].is_nan() {
+                    cash += std::mem::take(&mut shares[j]) * prices[j];
+                } else {
+                    fees += borrow_fee * (-shares[j] * prices[j]).max(0.0);
+                    prices[j] *= 1.0 + values[(row, j)];
+                }
+            }
+            cash = cash * (1.0 + cash_rate) - fees;
+            let value = cash + stock(&shares, &prices);
+            close(result.growth[period], value, 1e-12);
+            close(result.net_returns[period], value / last_value - 1.0, 1e-12);
+            last_value = value;
+        }
+        prop_assert!(result.rebalancings.iter().any(|trade| trade.turnover > 0.0));
+    }
+
+    #[test]
     fn later_data_never_changes_earlier_weights(
         seed: u64, every in 1..5usize, cut in 10..ROWS, carries: bool, uses_holdings: bool,
+        delay in 0..7usize, kind in 0..4usize, accepts_gaps: bool,
     ) {
         let (values, other) = (ragged(seed), ragged(!seed));
         let changed = Mat::from_fn(ROWS, 4, |t, j| if t < cut { values[(t, j)] } else { other[(t, j)] });
         let [first, second] = [values, changed].map(|values| {
-            let (backtest, rule) = (Backtest::new().window(8).every(every), sticky(carries, uses_holdings));
+            let backtest = Backtest::new().window(8).every(every).delay(delay).min_history(3);
+            let backtest = guarded(backtest.cost(0.001), kind);
+            let mut rule = sticky(carries, uses_holdings);
+            rule.accepts_gaps = accepts_gaps;
             let mut result = backtest.run(&labelled(&values), &[&rule], &Silent).unwrap();
             result.strategies[0].rebalancings.retain(|trade| trade.row <= cut);
             result.strategies.remove(0).rebalancings
@@ -123,10 +185,31 @@ proptest! {
     }
 
     #[test]
-    fn the_thread_count_changes_no_bit(seed: u64) {
+    fn the_next_portfolio_is_the_one_that_a_longer_backtest_trades_to(
+        seed: u64, every in 1..9usize, carries: bool, uses_holdings: bool, kind in 0..4usize,
+    ) {
+        let values = ragged(seed);
+        let rule = sticky(carries, uses_holdings);
+        let backtest = guarded(Backtest::new().window(8).every(every).cost(0.001).cash_rate(1e-4), kind);
+        let whole = backtest.run(&labelled(&values), &[&rule], &Silent).unwrap().strategies.remove(0);
+        for today in (8..ROWS).step_by(every) {
+            let so_far = labelled(&values.get(..today, ..).to_owned());
+            let next = backtest.next(&so_far, &rule, None, &Silent);
+            if whole.failures.iter().any(|failure| failure.row == today) {
+                prop_assert_eq!(next.unwrap_err().to_string(), "refused");
+            } else {
+                let trade = whole.rebalancings.iter().find(|trade| trade.row == today).unwrap();
+                prop_assert_eq!(&next.unwrap().weights, &trade.weights);
+            }
+        }
+        prop_assert!(whole.failures.len() < whole.holding_returns.len());
+    }
+
+    #[test]
+    fn the_thread_count_changes_no_bit(seed: u64, kind in 0..4usize) {
         let panel = labelled(&ragged(seed));
         let rules = [sticky(false, false), sticky(true, false), sticky(true, true)];
-        let backtest = Backtest::new().window(5).every(1).cost(0.001);
+        let backtest = guarded(Backtest::new().window(5).every(1).cost(0.001), kind);
         let run = || backtest.run(&panel, &[&rules[0], &rules[1], &rules[2]], &Silent).unwrap();
         prop_assert_eq!(on_threads(1, run), on_threads(2, run));
     }

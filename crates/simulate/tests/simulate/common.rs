@@ -59,13 +59,21 @@ pub struct Rule {
     decide: Box<Decide>,
     pub uses_holdings: bool,
     pub carries: bool,
+    pub accepts_gaps: bool,
+    pub max_turnover: Option<f64>,
 }
 
 impl Rule {
     pub fn new(
         decide: impl Fn(&Decision<'_>, &mut Carry) -> Result<Target, Failure> + Send + Sync + 'static,
     ) -> Self {
-        Self { decide: Box::new(decide), uses_holdings: false, carries: false }
+        Self {
+            decide: Box::new(decide),
+            uses_holdings: false,
+            carries: false,
+            accepts_gaps: false,
+            max_turnover: None,
+        }
     }
 
     pub fn fixed(weights: &[f64]) -> Self {
@@ -102,6 +110,14 @@ impl Strategy for Rule {
 
     fn carries(&self) -> bool {
         self.carries
+    }
+
+    fn accepts_gaps(&self) -> bool {
+        self.accepts_gaps
+    }
+
+    fn max_turnover(&self) -> Option<f64> {
+        self.max_turnover
     }
 }
 
