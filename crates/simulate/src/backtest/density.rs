@@ -19,6 +19,17 @@ pub(super) struct Mark {
     pub volatility: f64,
 }
 
+impl Mark {
+    pub fn to_bits(self) -> [u64; 3] {
+        [self.log_likelihood, self.gain, self.volatility].map(f64::to_bits)
+    }
+
+    pub fn from_bits(bits: [u64; 3]) -> Self {
+        let [log_likelihood, gain, volatility] = bits.map(f64::from_bits);
+        Self { log_likelihood, gain, volatility }
+    }
+}
+
 /// The Gaussian of a forecast for some of its assets, which is that of their block of Σ.
 pub(super) struct Density {
     /// Their places among the forecast's assets.

@@ -93,6 +93,10 @@ pub struct Score {
     pub failures: Vec<FailedWindow>,
 }
 
+/// For each window, an estimator's marks and warnings, or why it has none. They are plain values
+/// that can go to another machine, with the numbers as bits so that no format rounds them.
+type ScorePart = Vec<Result<(Vec<Option<[u64; 3]>>, Vec<String>), String>>;
+
 /// One estimator's way through the schedule.
 struct Marks {
     name: String,
@@ -159,6 +163,49 @@ impl Scoring {
         estimators: &[&dyn Estimator],
         progress: &dyn Progress,
     ) -> Result<Scores, Error> {
+        let (schedule, warnings) = self.schedule(panel, estimators)?;
+        progress.start((schedule.slots.len() * estimators.len()) as u64);
+        let parts: Vec<ScorePart> = (estimators.par_iter())
+            .map(|&estimator| mark_all(&schedule, estimator, progress))
+            .collect::<Result<_, _>>()?;
+        Ok(self.compare(&schedule, estimators, parts, warnings))
+    }
+
+    /// The work of [`run`](Self::run) for the estimator at `place`, for another machine to do.
+    #[doc(hidden)]
+    pub fn part(
+        &self,
+        panel: &Panel,
+        estimators: &[&dyn Estimator],
+        place: usize,
+        progress: &dyn Progress,
+    ) -> Result<ScorePart, Error> {
+        mark_all(&self.schedule(panel, estimators)?.0, estimators[place], progress)
+    }
+
+    /// What [`run`](Self::run) gives, from the [`part`](Self::part) of each estimator.
+    #[doc(hidden)]
+    pub fn join(
+        &self,
+        panel: &Panel,
+        estimators: &[&dyn Estimator],
+        parts: Vec<ScorePart>,
+    ) -> Result<Scores, Error> {
+        let (schedule, warnings) = self.schedule(panel, estimators)?;
+        let is_whole = |part: &ScorePart| part.len() == schedule.slots.len();
+        if parts.len() != estimators.len() || !parts.iter().all(is_whole) {
+            let reason = "the parts are of another score; give all workers the same release";
+            return Err(Error::Failed(reason.into()));
+        }
+        Ok(self.compare(&schedule, estimators, parts, warnings))
+    }
+
+    /// The windows that all estimators share, and what to warn of in them.
+    fn schedule<'a>(
+        &self,
+        panel: &'a Panel,
+        estimators: &[&dyn Estimator],
+    ) -> Result<(Schedule<'a>, Vec<String>), Error> {
         self.timing.check()?;
         if estimators.is_empty() {
             return Err(Error::Empty { what: "estimator" });
@@ -178,11 +225,18 @@ impl Scoring {
         let admission = timing.min_history.map_or(Admission::FullWindow, Admission::History);
         let mut schedule = Schedule::new(panel, timing.window, &timetable, admission);
         warnings.extend(leave_out_riskless(&mut schedule));
-        progress.start((schedule.slots.len() * estimators.len()) as u64);
-        let all: Vec<Marks> = (estimators.par_iter())
-            .map(|&estimator| mark_all(&schedule, estimator, progress))
-            .collect::<Result<_, _>>()?;
+        Ok((schedule, warnings))
+    }
 
+    fn compare(
+        &self,
+        schedule: &Schedule<'_>,
+        estimators: &[&dyn Estimator],
+        parts: Vec<ScorePart>,
+        mut warnings: Vec<String>,
+    ) -> Scores {
+        let named = estimators.iter().map(|estimator| estimator.name()).zip(parts);
+        let all: Vec<Marks> = named.map(|(name, part)| by_row(schedule, name, part)).collect();
         let forecasters: Vec<&Marks> =
             all.iter().filter(|marks| marks.by_row.iter().any(Option::is_some)).collect();
         let all_have = |&period: &usize| {
@@ -217,7 +271,7 @@ impl Scoring {
             }
         }
         let rows = periods.iter().map(|period| schedule.rows.start + period).collect();
-        Ok(Scores { rows, estimators: scores, best, warnings })
+        Scores { rows, estimators: scores, best, warnings }
     }
 }
 
@@ -263,28 +317,32 @@ fn mark_all(
     schedule: &Schedule<'_>,
     estimator: &dyn Estimator,
     progress: &dyn Progress,
-) -> Result<Marks, Error> {
+) -> Result<ScorePart, Error> {
     let panel = schedule.panel;
     let mark_slot = |slot: &Slot| {
         check_cancelled(progress)?;
         let marked = forecast(schedule, slot, estimator).and_then(|moments| {
-            Ok((marks_of(&moments, panel, slot)?, moments.warnings().to_vec()))
+            let marks = marks_of(&moments, panel, slot)?;
+            let bits = marks.into_iter().map(|mark| mark.map(Mark::to_bits)).collect();
+            Ok((bits, moments.warnings().to_vec()))
         });
         progress.advance(1);
         Ok(marked)
     };
-    let slots = schedule.slots.par_iter().map(mark_slot).collect::<Result<Vec<_>, Error>>()?;
+    schedule.slots.par_iter().map(mark_slot).collect()
+}
 
-    let name = estimator.name();
+fn by_row(schedule: &Schedule<'_>, name: String, part: ScorePart) -> Marks {
+    let panel = schedule.panel;
     let mut by_row = Vec::with_capacity(schedule.rows.len());
     let mut failures = Vec::new();
     let mut failed = Digest::default();
     let mut said = Digest::default();
-    for (slot, marked) in schedule.slots.iter().zip(slots) {
+    for (slot, marked) in schedule.slots.iter().zip(part) {
         let row = slot.rows.start;
         match marked {
             Ok((marks, warnings)) => {
-                by_row.extend(marks);
+                by_row.extend(marks.into_iter().map(|bits| bits.map(Mark::from_bits)));
                 warnings.iter().for_each(|warning| said.add(row, warning));
             }
             Err(reason) => {
@@ -298,7 +356,7 @@ fn mark_all(
     let date = |row| panel.row_label(row);
     let mut warnings = failed.lines(&format!("{name} is not scored"), windows, "window", date);
     warnings.extend(said.lines(&name, windows, "window", date));
-    Ok(Marks { name, by_row, failures, warnings })
+    Marks { name, by_row, failures, warnings }
 }
 
 fn forecast(
