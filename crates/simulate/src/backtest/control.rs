@@ -65,7 +65,9 @@ impl<'a> Control<'a> {
 
     /// Takes the real book `held` for a multiple of the unscaled one, which keeps its size.
     pub fn follow(&mut self, held: &Book, slot: &Slot) {
-        let factor = self.unscaled.free_gross(slot) / held.free_gross(slot);
+        // Without a past target, it is taken to be fully invested.
+        let size = if self.own_exposure.is_some() { self.unscaled.free_gross(slot) } else { 1.0 };
+        let factor = size / held.free_gross(slot);
         self.unscaled = held.clone();
         if factor.is_normal() {
             self.unscaled.weights.iter_mut().for_each(|weight| *weight *= factor);

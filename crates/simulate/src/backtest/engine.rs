@@ -204,7 +204,8 @@ impl Backtest {
     ///
     /// If a rebalancing is due then, they are exactly those that [`run`](Self::run) trades to once
     /// more rows have come. If not, the last holding period is cut short. The trade starts from the
-    /// weights `held`, if those are given, and otherwise from what the replay has come to hold. A
+    /// weights `held`, if those are given, and otherwise from what the replay has come to hold. Any of
+    /// them without a quote in the last five rows is frozen. A
     /// [`delay`](Self::delay) applies to the replay only. One window of history is enough, but a
     /// guard then has no record, and the warnings say what it assumed.
     ///
@@ -234,7 +235,11 @@ impl Backtest {
         check_weights("--holdings", held.unwrap_or_default())?;
         let timetable = self.timing_for(&[strategy]).timetable_to_today(panel)?;
         schedule::check_returns(panel)?;
-        let schedule = self.schedule(panel, &timetable, strategy);
+        let mut schedule = self.schedule(panel, &timetable, strategy);
+        let held = held.map(|held| Book::holding(panel.assets(), held, self.financing));
+        if let Some(held) = &held {
+            schedule.freeze_unquoted_today(&held.weights);
+        }
         progress.start(decisions(&schedule));
         let walk = Walk {
             schedule: &schedule,
@@ -245,7 +250,18 @@ impl Backtest {
             guard: self.guard,
             basis: self.basis(panel),
         };
-        walk.run_to_today(held.map(|held| Book::holding(panel.assets(), held, self.financing)))
+        walk.run_to_today(held)
+    }
+
+    /// The first row of the panel that [`run`](Self::run) would hold. Starting
+    /// [`holdings`](Self::holdings) are valued at the close before it.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, or there is no date to trade at.
+    pub fn first_row(&self, panel: &Panel, strategies: &[&dyn Strategy]) -> Result<usize, Error> {
+        self.timing.check()?;
+        Ok(self.timing_for(strategies).timetable(panel)?.rows().start)
     }
 
     /// Runs on `panel`, which was checked or is some of the columns of one that was.

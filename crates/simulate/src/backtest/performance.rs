@@ -67,12 +67,13 @@ pub struct YearReturn {
 }
 
 impl YearReturn {
-    /// Compounds the simple `returns` of the periods that end on `dates`, year by year.
+    /// Compounds the simple `returns` of the periods that end on `dates`, year by year. A year
+    /// in which one is NaN compounds to NaN.
     pub fn of(dates: &[Stamp], returns: &[f64]) -> Vec<Self> {
         let mut years: Vec<Self> = Vec::new();
         for (stamp, gain) in dates.iter().zip(returns) {
             let (year, ..) = stamp.date();
-            let gain = gain.max(-1.0);
+            let gain = gain.clamp(-1.0, f64::INFINITY);
             match years.last_mut().filter(|last| last.year == year) {
                 Some(last) => {
                     last.periods += 1;
@@ -327,12 +328,20 @@ impl Performance {
         lines
     }
 
-    /// Says if cash without interest distorts the figures.
+    /// Says if the interest on cash, or the lack of it, distorts the figures.
     fn free_money(&self, risk_free: f64) -> Option<String> {
         let name = &self.name;
         let cash = self.metrics?.mean_cash;
-        if self.opening.financing.cash_rate != 0.0 {
-            None
+        let cash_rate = self.opening.financing.cash_rate;
+        if cash_rate != 0.0 {
+            // The gap between the two rates counts as skill, in proportion to the cash.
+            (cash.abs() > NOTABLE_CASH && cash_rate != risk_free).then(|| {
+                format!(
+                    "{name} has {:.0}% in cash on average, at a `cash_rate` other than the \
+                     `risk_free` that its Sharpe ratio is measured against; give both the same rate",
+                    100.0 * cash
+                )
+            })
         } else if cash < -NOTABLE_CASH {
             Some(format!(
                 "{name} borrows {:.0}% of its value on average, and pays no interest; set `cash_rate`",

@@ -128,6 +128,19 @@ impl<'a> Schedule<'a> {
         Self { panel, window, admission, rows: timetable.rows(), slots }
     }
 
+    /// Halts, in the last slot, what is `held` and has no current price. The accounts would take the
+    /// end of its returns for a delisting, but whoever still holds it has not been paid.
+    pub fn freeze_unquoted_today(&mut self, held: &[f64]) {
+        let panel = self.panel;
+        let Some(today) = self.slots.last_mut() else { return };
+        let is_stuck =
+            |&column: &usize| held[column] != 0.0 && panel.is_halted(today.rows.start, column);
+        let stuck: Vec<usize> = (0..held.len()).filter(is_stuck).collect();
+        today.halted.extend(stuck);
+        today.halted.sort_unstable();
+        today.halted.dedup();
+    }
+
     pub fn window_rows(&self, slot: &Slot) -> Range<usize> {
         slot.period - self.window..slot.period
     }

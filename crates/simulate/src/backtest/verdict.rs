@@ -150,9 +150,7 @@ impl Comparison {
 
         let mut warnings = Vec::new();
         warnings.extend(lost_periods(result, rows.len()));
-        if matches!(self.criterion, Criterion::Volatility | Criterion::Drawdown) {
-            warnings.extend(winner.and_then(|winner| won_by_cash(result, winner)));
-        }
+        warnings.extend(winner.and_then(|winner| won_by_size(result, winner, self.criterion)));
         if standings.iter().flatten().any(|standing| standing.behind.is_some()) {
             warnings.extend(few_default_blocks(rows.len()));
         }
@@ -215,16 +213,22 @@ fn lost_periods(result: &BacktestResult, compared: usize) -> Option<String> {
     })
 }
 
-/// Says if the strategy with the least risk simply had less invested than another.
-fn won_by_cash(result: &BacktestResult, winner: usize) -> Option<String> {
+/// Says if the strategy with the least risk simply had less invested than another, or the one with
+/// the highest return more.
+fn won_by_size(result: &BacktestResult, winner: usize, criterion: Criterion) -> Option<String> {
+    let (sign, doubt) = match criterion {
+        Criterion::Volatility | Criterion::Drawdown => (1.0, "less risk may only mean less"),
+        Criterion::Return => (-1.0, "more return may only mean more"),
+        Criterion::Sharpe => return None,
+    };
     let winner = &result.strategies[winner];
     let cash = winner.metrics?.mean_cash;
     let others = result.strategies.iter().filter_map(|one| Some((one, one.metrics?.mean_cash)));
-    let (rival, rival_cash) = others.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    (cash - rival_cash > UNLIKE_CASH).then(|| {
+    let (rival, rival_cash) = others.min_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1)))?;
+    (sign * (cash - rival_cash) > UNLIKE_CASH).then(|| {
         format!(
-            "the weights of {} sum to {:.0}% on average and those of {} to {:.0}%, so less risk may \
-             only mean less invested; `rank_by=sharpe` allows for that",
+            "the weights of {} sum to {:.0}% on average and those of {} to {:.0}%, so {doubt} \
+             invested; `rank_by=sharpe` allows for that",
             winner.name,
             (100.0 * (1.0 - cash)).round() + 0.0,
             rival.name,

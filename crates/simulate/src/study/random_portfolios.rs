@@ -152,7 +152,8 @@ impl RandomPortfolios {
                     record.notes.extend(notes.into_iter().map(|note| (place, note)));
                 }
             }
-            Err(error @ Error::WindowTooLong { .. }) => {
+            // These assets lack a full window, or a date to trade at after it.
+            Err(error @ (Error::WindowTooLong { .. } | Error::Degenerate { .. })) => {
                 record
                     .values
                     .extend(strategies.iter().flat_map(|_| PortfolioFigures::values(None)));
