@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::command::{Command, SINGLE_FITS};
 use super::commands;
 use super::error::{Error, Result};
+use super::guard;
 use super::options::Options;
 use super::output::{Findings, Outcome};
 use super::run::{InMemory, Run};
@@ -45,6 +46,7 @@ impl Job {
         if configuration.version < WINDOWED_FITS_VERSION
             && SINGLE_FITS.contains(self.command)
             && !has_window
+            && !guard::is_asked(&self.options)
             && let Some(rows) = self.options.window.take()
         {
             self.notes.push(format!(

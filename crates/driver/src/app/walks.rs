@@ -1,9 +1,10 @@
 //! From the options to a walk through history.
 
 use super::error::Result;
+use super::guard;
 use super::history::History;
 use super::lists::distinct;
-use super::options::{EstimatorSpec, Every, Options};
+use super::options::{EstimatorSpec, Every, Options, Scaling};
 use super::run::Run;
 use super::strategies::{Entry, entries};
 use super::tuning::Scope;
@@ -40,9 +41,12 @@ pub(super) struct Walk {
 }
 
 /// The walk-forward settings, with so many rows before the first decision.
-fn backtest(options: &Options, window: usize, history: &History) -> Backtest {
-    let every = Every::typical_rows(options.every.value(), history.panel.periods_per_year());
-    Backtest::new().window(window).every(every).cost(options.cost.value())
+pub(super) fn backtest(options: &Options, window: usize) -> Backtest {
+    let backtest = Backtest::new().window(window).cost(options.cost.value());
+    match options.every.value() {
+        Every::Periods(rows) => backtest.every(rows),
+        Every::EndOf(cadence) => backtest.every_end_of(cadence),
+    }
 }
 
 impl Run<'_> {
@@ -57,7 +61,26 @@ impl Run<'_> {
         let estimators = distinct(entries.iter().map(|entry| entry.estimator.clone()));
         let history = self.history(&estimators)?;
         let window = windows.longest;
-        Ok(Walk { entries, backtest: backtest(options, window, &history), history, window })
+        Ok(Walk { entries, backtest: backtest(options, window), history, window })
+    }
+
+    /// Adds what a real account has and a study has not: a delay, interest, young assets and the
+    /// guard.
+    pub fn with_account(&mut self, mut backtest: Backtest, history: &History) -> Result<Backtest> {
+        let options = self.options;
+        let year = history.year();
+        backtest = options.delay.apply(backtest, Backtest::delay);
+        backtest = options.min_history.apply(backtest, Backtest::min_history);
+        if let Some(rate) = options.cash_rate.per_period(Scaling::Rate, year)? {
+            backtest = backtest.cash_rate(rate);
+        }
+        if let Some(fee) = options.borrow_fee.per_period(Scaling::Rate, year)? {
+            backtest = backtest.borrow_fee(fee);
+        }
+        if let Some(guard) = guard::of(options, year)? {
+            backtest = backtest.guard(guard);
+        }
+        Ok(backtest)
     }
 
     /// The pipelines of a walk.

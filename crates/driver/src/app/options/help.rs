@@ -41,12 +41,20 @@ impl Spec {
             ("method", Optimize) => (all, commas(defaults::methods(command))),
             ("method", Frontier) => ("min-variance (default) or resampled".into(), None),
             ("method", _) => (format!("A list of {all}"), commas(defaults::methods(command))),
-            ("window", Estimate | Optimize | Frontier | Risk) => {
+            ("window", Optimize) => {
+                ("Use only the last N rows".into(), Some("all; with a guard 250".into()))
+            }
+            ("window", Estimate | Frontier | Risk) => {
                 ("Use only the last N rows".into(), Some("all".into()))
             }
             ("every", Command::Score) => {
                 ("Periods that each forecast is scored on".into(), own_default)
             }
+            ("every", Optimize) => (
+                "With a guard: periods between its past rebalancings, or month".into(),
+                own_default,
+            ),
+            ("rank-by", _) => (self.purpose.into(), Some("volatility; with a guard sharpe".into())),
             ("horizon", Risk) => ("Periods that a loss is over".into(), Some("1".into())),
             ("capital", Risk) => ("The portfolio's value, for amounts in money".into(), None),
             ("asset-table", Risk) => ("A row per asset, with labels to sum risk by".into(), None),

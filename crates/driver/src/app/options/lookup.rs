@@ -23,7 +23,10 @@ const OUTPUTS: [&str; 3] = ["output", "report", "truth"];
 const LIMITS: [&str; 3] = ["max-risk", "max-var", "min-return"];
 
 /// Pairs that say one thing in two ways.
-const RIVALS: [[&str; 2]; 4] = [
+const RIVALS: &[[&str; 2]] = &[
+    ["guard-var", "guard-risk"],
+    ["guard-var", "target-risk"],
+    ["guard-risk", "target-risk"],
     ["coverage", "subset-size"],
     ["resample-file", "resamples"],
     ["resample-file", "resampling"],
@@ -102,7 +105,7 @@ impl Options {
     }
 
     pub(super) fn given_rival(&self, name: &str) -> Option<&'static str> {
-        let pairs = RIVALS.into_iter().filter(|pair| pair.contains(&name));
+        let pairs = RIVALS.iter().copied().filter(|pair| pair.contains(&name));
         pairs.flatten().find(|&other| other != name && self.is_given(other))
     }
 

@@ -3,9 +3,11 @@
 mod findings;
 mod outcome;
 pub(super) mod page;
+pub(super) mod promises;
 mod sheet;
 mod subject;
 mod tree;
+mod years;
 
 pub(super) use findings::{Findings, lead_over};
 pub use outcome::Outcome;
@@ -13,3 +15,4 @@ pub(super) use sheet::{Facts, Sheet, money, note, percent};
 pub(super) use subject::{Subject, Yearly};
 pub use tree::Tree;
 pub(super) use tree::object;
+pub(super) use years::CalendarYear;

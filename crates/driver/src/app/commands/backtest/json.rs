@@ -2,18 +2,24 @@
 
 use super::{Backtested, Judged};
 use crate::app::options::Choice;
+use crate::app::output::promises::{promise_json, record_json};
 use crate::app::output::{Tree, object};
-use crate::simulate::{Standing, Summary};
+use crate::simulate::{Standing, Summary, Tracking, YearReturn};
 
 impl Backtested {
     pub(super) fn tree(&self) -> Tree<'_> {
-        let rows = self.strategies[0].performance.rows.clone();
+        let rows = self.rows();
         let compared = &self.verdict.rows;
         object! {
             "assets" => self.panel.assets(),
             "index" => self.panel.index().map(|index| Tree::dates(&index[rows])),
             "periods_per_year" => self.subject.per_year,
             "baseline" => self.baseline.map(|place| self.strategies[place].name()),
+            "benchmark" => self.benchmark.as_ref().map(|benchmark| object! {
+                "name" => &*benchmark.name,
+                "returns" => &benchmark.returns[..],
+                "yearly_returns" => self.compounded_by_year(&benchmark.returns).map(years),
+            }),
             "comparison" => object! {
                 "from" => compared.first().map(|&row| self.panel.row_label(row)),
                 "periods" => compared.len(),
@@ -26,7 +32,7 @@ impl Backtested {
 
     fn strategy<'a>(&self, one: &'a Judged) -> Tree<'a> {
         let performance = &one.performance;
-        object! {
+        let keys = object! {
             "name" => one.name(),
             "returns" => &performance.returns[..],
             "net_returns" => &performance.net_returns[..],
@@ -39,7 +45,16 @@ impl Backtested {
             "turnover" => one.metric(|m| m.turnover),
             "costs" => one.metric(|m| m.costs),
             "net_growth" => one.metric(|m| m.net_growth),
-            "compared" => one.standing.map(standing),
+            "sortino_ratio" => performance.metrics.and_then(|m| m.sortino_ratio),
+            "calmar_ratio" => performance.metrics.and_then(|m| m.calmar_ratio),
+            "mean_cash" => one.metric(|m| m.mean_cash),
+            "yearly_returns" => self.years_of(one).map(years),
+            "guard" => one.guard().map(|record| {
+                promise_json(record.promise).and(record_json(Some(record), &self.panel))
+            }),
+            "compared" => one.standing.map(|own| {
+                standing(own).and(tracking(self.compared_tracking(one)))
+            }),
             "volatility_above_least" => one.above_least,
             "summary" => Summary::of(&performance.returns).map(summary),
             "excess" => one.excess.map(summary),
@@ -55,8 +70,28 @@ impl Backtested {
                 "turnover" => trade.turnover,
             })),
             "failures" => Tree::list(&performance.failures),
-        }
+        };
+        keys.and(tracking(self.tracking(one)))
     }
+}
+
+fn tracking<'a>(tracking: Option<Tracking>) -> Tree<'a> {
+    object! {
+        "active_return" => tracking.map(|tracking| tracking.active_return),
+        "tracking_error" => tracking.map(|tracking| tracking.tracking_error),
+        "information_ratio" => tracking.and_then(|tracking| tracking.information_ratio),
+        "beta" => tracking.and_then(|tracking| tracking.beta),
+    }
+}
+
+fn years<'a>(years: Vec<YearReturn>) -> Tree<'a> {
+    Tree::list(years.into_iter().map(|year| {
+        object! {
+            "year" => serde_json::Value::from(year.year),
+            "periods" => year.periods,
+            "return" => year.compounded,
+        }
+    }))
 }
 
 fn standing<'a>(standing: Standing) -> Tree<'a> {
@@ -64,6 +99,8 @@ fn standing<'a>(standing: Standing) -> Tree<'a> {
         "volatility" => standing.volatility,
         "compound_return" => standing.compound_return,
         "sharpe_ratio" => standing.sharpe_ratio,
+        "sortino_ratio" => standing.sortino_ratio,
+        "calmar_ratio" => standing.calmar_ratio,
         "max_drawdown" => standing.max_drawdown,
         "turnover" => standing.turnover,
         "costs" => standing.costs,

@@ -1,22 +1,28 @@
 //! Strategies walked through history.
 
+mod entrants;
 mod json;
 mod output;
 mod page;
+mod ratios;
 mod verdict;
 
+use self::entrants::{EqualRival, check_names};
+use self::ratios::Benchmark;
 use crate::app::error::{Error, Result};
+use crate::app::guard;
 use crate::app::history::History;
 use crate::app::options::{Scaling, unknown};
+use crate::app::output::promises::{Guarded, Promises};
 use crate::app::output::{Findings, Subject};
 use crate::app::run::Run;
 use crate::app::strategies::as_strategies;
 use crate::app::walks::Walk;
 use crate::simulate::{
-    BacktestResult, Comparison, Interval, Metrics, Performance, Standing, Summary, Verdict,
-    VolatilityComparison,
+    BacktestResult, Comparison, Criterion, GuardRecord, Interval, Metrics, Performance, Standing,
+    Summary, Verdict, VolatilityComparison,
 };
-use crate::{EqualWeights, ExPost, Panel};
+use crate::{ExPost, Panel, Strategy};
 
 struct Backtested {
     subject: Subject,
@@ -26,6 +32,22 @@ struct Backtested {
     verdict: Verdict,
     /// The strategy that excess returns are taken over.
     baseline: Option<usize>,
+    benchmark: Option<Benchmark>,
+}
+
+impl Backtested {
+    fn is_equal_weights(&self, one: &Judged) -> bool {
+        self.strategies.last().is_some_and(|last| std::ptr::eq(last, one))
+    }
+
+    /// How the guard's promise was kept, if there is one.
+    fn promises(&self) -> Option<Promises<'_>> {
+        let guarded = self.strategies.iter().filter_map(|one| {
+            let record = one.guard()?;
+            Some(Guarded { name: one.name(), record, is_context: self.is_equal_weights(one) })
+        });
+        Promises::of(&self.panel, &self.subject, self.rows().end, guarded.collect())
+    }
 }
 
 struct Judged {
@@ -51,6 +73,10 @@ impl Judged {
         self.performance.metrics.map(figure)
     }
 
+    fn guard(&self) -> Option<&GuardRecord> {
+        self.performance.guard.as_ref()
+    }
+
     fn behind(&self) -> Option<Interval> {
         self.standing?.behind
     }
@@ -58,58 +84,94 @@ impl Judged {
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
+    let memory = run.memory;
     let walk = run.walk()?;
     run.walk_workload(&walk, None).check()?;
     let pipelines = run.walkers(&walk)?;
     let Walk { history, backtest, .. } = walk;
+    let risk_free = options.risk_free.value_per_period(Scaling::Rate, history.year())?;
+    let backtest = run.with_account(backtest, &history)?.risk_free(risk_free);
+
     let mut strategies = as_strategies(&pipelines);
-    strategies.push(&EqualWeights);
+    strategies.extend(memory.strategies.iter().map(|own| &**own as &dyn Strategy));
+    let equal = EqualRival { accepts_gaps: strategies.iter().any(|one| one.accepts_gaps()) };
+    strategies.push(&equal);
+    let relayed = memory.relay.as_ref().map(|relay| relay.strategies(&strategies));
+    let strategies: Vec<&dyn Strategy> = match &relayed {
+        Some(relayed) => relayed.iter().map(|one| &**one as &dyn Strategy).collect(),
+        None => strategies,
+    };
     let names: Vec<String> = strategies.iter().map(|strategy| strategy.name()).collect();
+    check_names(&names, pipelines.len())?;
     let baseline = options.baseline.get().map(|name| find(&names, &name)).transpose()?;
 
-    let risk_free = options.risk_free.value_per_period(Scaling::Rate, history.year())?;
-    let result = backtest.risk_free(risk_free).run(&history.panel, &strategies, run.progress)?;
-    let asked = &result.strategies[..pipelines.len()];
+    let result = backtest.run(&history.panel, &strategies, run.progress)?;
+    require_a_solved_window(&result)?;
+    // A guard gives all strategies about the same risk, so the least of it would be no merit.
+    let usual = if guard::is_asked(options) { Criterion::Sharpe } else { Criterion::default() };
+    let verdict =
+        Comparison::new().rank_by(options.rank_by.or(usual)).seed(options.seed()).run(&result);
+    run.warnings.extend_from_slice(&result.warnings);
+    run.warnings.extend_from_slice(&verdict.warnings);
+
+    let benchmark =
+        baseline.filter(|&place| result.strategies[place].metrics.is_some()).map(|place| {
+            Benchmark {
+                name: names[place].clone(),
+                returns: result.strategies[place].net_returns.clone(),
+                stand_in: Some(place),
+            }
+        });
+    Ok(Box::new(Backtested {
+        subject: Subject::from(&history.panel),
+        strategies: judge(result, &verdict, baseline, &history, options.seed())?,
+        panel: history.panel,
+        verdict,
+        baseline,
+        benchmark,
+    }))
+}
+
+/// Equal weights, which come last, are no result on their own.
+fn require_a_solved_window(result: &BacktestResult) -> Result<()> {
+    let asked = &result.strategies[..result.strategies.len() - 1];
     if asked.iter().all(|performance| performance.metrics.is_none())
         && let Some(failure) = asked[0].failures.first()
     {
         return Err(Error::data(format!(
             "no window could be solved; {} on {}: {}",
-            names[0], failure.date, failure.reason
+            asked[0].name, failure.date, failure.reason
         )));
     }
-    let criterion = options.rank_by.value();
-    let verdict = Comparison::new().rank_by(criterion).seed(options.seed()).run(&result);
-    run.warnings.extend_from_slice(&result.warnings);
-    run.warnings.extend_from_slice(&verdict.warnings);
+    Ok(())
+}
 
-    let above_least = volatility_above_least(&result, options.seed());
+fn judge(
+    result: BacktestResult,
+    verdict: &Verdict,
+    baseline: Option<usize>,
+    history: &History,
+    seed: u64,
+) -> Result<Vec<Judged>> {
+    let above_least = volatility_above_least(&result, seed);
     let baseline_record = baseline.map(|place| result.strategies[place].clone());
     let mut judged = Vec::new();
     for (place, performance) in result.strategies.into_iter().enumerate() {
-        let standing = verdict.standings[place];
         let rival = baseline_record.as_ref().filter(|rival| {
             baseline != Some(place) && rival.metrics.is_some() && performance.metrics.is_some()
         });
         let net_returns = |one: &Performance| one.net_returns_in(&verdict.rows);
         judged.push(Judged {
-            standing,
+            standing: verdict.standings[place],
             net_excess: rival
                 .and_then(|rival| excess(&net_returns(&performance), &net_returns(rival))),
             above_least: above_least[place],
             excess: rival.and_then(|rival| excess(&performance.returns, &rival.returns)),
-            ex_post: ex_post(&performance, &history)?,
+            ex_post: ex_post(&performance, history)?,
             performance,
         });
     }
-    let subject = Subject::from(&history.panel);
-    Ok(Box::new(Backtested {
-        subject,
-        panel: history.panel,
-        strategies: judged,
-        verdict,
-        baseline,
-    }))
+    Ok(judged)
 }
 
 /// The strategy of that name, or the only one with that estimator or method.

@@ -6,6 +6,7 @@ use robfolio_core::internal::summary;
 
 use super::{Backtested, Judged};
 use crate::ExPost;
+use crate::app::output::promises::Promises;
 use crate::app::output::{Findings, Sheet, Tree, Yearly, note};
 use crate::io::{Format, Table};
 use crate::report::Page;
@@ -15,14 +16,19 @@ pub(super) const LEGEND: &str = "All figures are after costs. Turnover is per re
     the first purchase, and costs are a share of the final value.";
 
 impl Backtested {
-    fn by_strategy(&self) -> Sheet<&Judged> {
+    /// What the tables' figures are per: `yr`, or the period if they cannot be annualised.
+    pub(super) fn span(&self) -> &'static str {
+        if self.subject.per_year.is_some() { "yr" } else { self.subject.period() }
+    }
+
+    pub(super) fn by_strategy(&self) -> Sheet<&Judged> {
         Sheet::of(&self.strategies).column("strategy", Judged::name)
     }
 
     pub(super) fn comparison(&self) -> Table {
         let yearly = Yearly::of(&self.subject);
         let period = self.subject.period();
-        let span = if self.subject.per_year.is_some() { "yr" } else { period };
+        let span = self.span();
         let of = |figure: fn(Standing) -> f64| move |one: &Judged| one.standing.map(figure);
 
         let mut sheet = self.by_strategy();
@@ -104,11 +110,15 @@ impl Findings for Backtested {
     }
 
     fn finding(&self) -> Vec<String> {
-        self.verdict_in_words()
+        let mut finding = self.verdict_in_words();
+        finding.extend(self.promises().map(|promises| promises.finding()));
+        finding
     }
 
     fn tables(&self) -> Vec<Table> {
-        let mut tables = vec![self.comparison(), note([LEGEND])];
+        let mut tables = vec![self.comparison(), note([LEGEND]), self.ratios()];
+        tables.extend(self.by_year());
+        tables.extend(self.promises().iter().flat_map(Promises::tables));
         tables.extend(self.ex_post());
         tables.extend(self.excess());
         tables
@@ -133,7 +143,26 @@ impl Findings for Backtested {
             .column("compared_volatility", |one| Some(one.standing?.volatility))
             .column("compared_return", |one| Some(one.standing?.compound_return))
             .column("compared_sharpe_ratio", |one| one.standing?.sharpe_ratio)
-            .column("compared_max_drawdown", |one| Some(one.standing?.max_drawdown));
+            .column("compared_max_drawdown", |one| Some(one.standing?.max_drawdown))
+            .column("sortino_ratio", |one| one.performance.metrics?.sortino_ratio)
+            .column("calmar_ratio", |one| one.performance.metrics?.calmar_ratio)
+            .column("mean_cash", |one| one.metric(|m| m.mean_cash))
+            .when(self.benchmark.is_some(), |sheet| {
+                sheet
+                    .column("active_return", |one| Some(self.tracking(one)?.active_return))
+                    .column("tracking_error", |one| Some(self.tracking(one)?.tracking_error))
+                    .column("information_ratio", |one| self.tracking(one)?.information_ratio)
+                    .column("beta", |one| self.tracking(one)?.beta)
+            })
+            .when(self.promises().is_some(), |sheet| {
+                sheet
+                    .column("trials", |one| Some(one.guard()?.trials))
+                    .column("breaches", |one| Some(one.guard()?.breaches.len()))
+                    .column("breach_rate", |one| Some(one.guard()?.breach_rate()))
+                    .column("worst_breach", |one| Some(one.guard()?.worst()?.realised))
+                    .column("mean_exposure", |one| Some(one.guard()?.mean_exposure))
+                    .column("hindsight_exposure", |one| one.guard()?.hindsight_exposure)
+            });
         sheet.table().write_csv(to)
     }
 

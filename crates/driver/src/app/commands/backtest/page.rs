@@ -9,7 +9,7 @@ use crate::app::options::with_flags;
 use crate::app::output::page::{Timeline, growth_axis, signed, tabulate};
 use crate::app::output::{Sheet, Yearly, percent};
 use crate::report::{Areas, Axis, Bars, Page, Plot, Section, Series};
-use crate::simulate::Criterion;
+use crate::simulate::{Criterion, Promise};
 
 /// The most strategies whose weights are drawn.
 const MOST_STACKS: usize = 8;
@@ -21,11 +21,15 @@ impl Backtested {
             Some(gaps) => comparison.chart(gaps),
             None => comparison.text("There is too little here to tell differences from noise."),
         };
+        comparison = tabulate(comparison, self.ratios());
         if let Some(excess) = self.excess() {
             comparison = tabulate(comparison, excess);
         }
         let performance = Section::new("Performance").chart(self.growth()).chart(self.drawdown());
-        let mut sections = vec![comparison, performance];
+        let mut sections = vec![comparison];
+        sections.extend(self.promises().map(|promises| promises.section()));
+        sections.push(self.relative_growth().into_iter().fold(performance, Section::chart));
+        sections.extend(self.years_section());
         sections.extend(self.risk());
         sections.push(self.trading());
         sections.extend(self.failures());
@@ -46,7 +50,7 @@ impl Backtested {
             )
             .key_figure("Its deepest drawdown", percent(standing.max_drawdown));
         match self.strategies.last().and_then(|equal| equal.standing) {
-            Some(equal) if !self.is_benchmark(winner) => page.key_figure(
+            Some(equal) if !self.is_equal_weights(winner) => page.key_figure(
                 yearly.label("Volatility") + ", equal weights",
                 percent(yearly.volatility(equal.volatility)),
             ),
@@ -63,15 +67,11 @@ impl Backtested {
         self.strategies.iter().filter(|one| one.performance.metrics.is_some())
     }
 
-    fn is_benchmark(&self, one: &Judged) -> bool {
-        self.strategies.last().is_some_and(|last| std::ptr::eq(last, one))
-    }
-
     /// A line for each strategy, with equal weights in grey.
     fn lines(&self, title: &str, y: Axis, points: impl Fn(&Judged) -> Vec<(f64, f64)>) -> Plot {
         self.traded().fold(Plot::new(title, self.timeline().axis(), y), |plot, one| {
             let line = Series::line(one.name(), points(one));
-            plot.series(if self.is_benchmark(one) { line.muted() } else { line })
+            plot.series(if self.is_equal_weights(one) { line.muted() } else { line })
         })
     }
 
@@ -131,11 +131,18 @@ impl Backtested {
         } else {
             yearly.axis("Volatility").including(0.0)
         };
-        Some(
-            self.lines(&title, axis, |one| {
-                self.timeline().points(rows.start + span - 1, rolling(one))
-            }),
-        )
+        let plot = self
+            .lines(&title, axis, |one| self.timeline().points(rows.start + span - 1, rolling(one)));
+        let record = self.strategies.iter().find_map(Judged::guard);
+        Some(match record.map(|record| record.promise) {
+            Some(Promise::RiskCap { volatility, .. }) => {
+                plot.horizontal(yearly.volatility(volatility), "cap")
+            }
+            Some(Promise::TargetRisk { volatility, .. }) => {
+                plot.horizontal(yearly.volatility(volatility), "target")
+            }
+            _ => plot,
+        })
     }
 
     fn gaps(&self) -> Option<Bars> {
@@ -173,7 +180,8 @@ impl Backtested {
         if self.traded().any(|one| one.performance.rebalancings.len() > 1) {
             section = section.chart(turnover.note("Without the first purchase."));
         }
-        let chosen: Vec<&Judged> = self.traded().filter(|one| !self.is_benchmark(one)).collect();
+        let chosen: Vec<&Judged> =
+            self.traded().filter(|one| !self.is_equal_weights(one)).collect();
         let stacks = chosen.iter().take(MOST_STACKS).filter_map(|one| self.weights(one));
         let section = stacks.fold(section, Section::chart);
         match chosen.len().saturating_sub(MOST_STACKS) {

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use robfolio_core::internal::text;
 
 use crate::app::error::{Error, Result};
+use crate::app::options::Every;
 use crate::app::output::{Findings, Sheet, Subject, Tree, Yearly, lead_over, note, object};
 use crate::app::run::Run;
 use crate::app::walks::Windows;
@@ -48,7 +49,12 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
         owned.push(Windowed::new(run.estimator(spec, &history)?, rows).named(spec.to_string()));
     }
     let estimators: Vec<&dyn Estimator> = owned.iter().map(|one| one as &dyn Estimator).collect();
-    let scoring = Scoring::new().window(windows.longest).every(every).seed(options.seed());
+    let scoring = Scoring::new().window(windows.longest).seed(options.seed());
+    let scoring = match options.every.value() {
+        Every::Periods(rows) => scoring.every(rows),
+        Every::EndOf(cadence) => scoring.every_end_of(cadence),
+    };
+    let scoring = options.min_history.apply(scoring, Scoring::min_history);
     let scores = match &run.memory.relay {
         Some(relay) => relay.scores(&scoring, &history.panel, &estimators, run.progress)?,
         None => scoring.run(&history.panel, &estimators, run.progress)?,
