@@ -79,13 +79,19 @@ pub enum Error {
         breach: String,
     },
     /// No weights satisfy the constraints.
-    #[error("no fully invested portfolio meets {}; {advice}", flags_as_settings(&list(.constraints)))]
+    #[error(
+        "no {}portfolio meets {}; {advice}",
+        if *.is_fully_invested { "fully invested " } else { "" },
+        flags_as_settings(&list(.constraints))
+    )]
     #[non_exhaustive]
     Conflict {
         /// Constraints that cannot all hold, and could without any one of them.
         constraints: Vec<String>,
         /// What would help.
         advice: String,
+        /// Whether the weights had to sum to 1. A budget that takes part is among the constraints.
+        is_fully_invested: bool,
     },
     /// The limit on risk or return is out of reach.
     #[error(

@@ -6,7 +6,8 @@ use robfolio_core::internal::text::number;
 
 use crate::error::require;
 use crate::region::Region;
-use crate::solve::efficient::FrontierSolver;
+use crate::solve::efficient::{FrontierSolver, solve_target};
+use crate::solve::selection::Solves;
 use crate::solve::target::{Attainment, FrontierTarget};
 use crate::vector::average;
 use crate::{Error, Portfolio, Problem};
@@ -17,7 +18,8 @@ const MOST_POINTS: usize = 10_000;
 ///
 /// Point k of K is min w'Σw with μ'w ≥ R₀ + (R₁ − R₀)·k/(K − 1), where R₀ is the expected return of
 /// minimum variance and R₁ the highest there is. Unlimited short sales have no highest return, so
-/// R₁ is then that of the best asset, with a warning.
+/// R₁ is then that of the best asset, with a warning. With [`costs`](crate::Constraints::costs), all
+/// these returns are after costs.
 ///
 /// Sources: Markowitz, "Portfolio Selection" (1952); for the resampled frontier Michaud, "Efficient
 /// Asset Management" (1998).
@@ -30,7 +32,8 @@ const MOST_POINTS: usize = 10_000;
 /// # Errors
 ///
 /// Those of [every allocator](crate::Allocator#errors), and [`Error::Missing`] for a resampled
-/// frontier without the problem's [`resamples`](Problem::resamples()).
+/// frontier without the problem's [`resamples`](Problem::resamples()). Such a frontier gives
+/// [`Error::Unsupported`] for a limit on the number or the size of positions.
 ///
 /// # Example
 ///
@@ -120,6 +123,13 @@ impl Frontier {
     pub fn run(&self, problem: &Problem<'_>) -> Result<EfficientFrontier, Error> {
         self.check()?;
         let region = problem.region_for_scatter()?;
+        if let Some(flag) = region.positions.flag() {
+            if self.resampled {
+                let method = "a resampled frontier".into();
+                return Err(Error::Unsupported { method, constraint: flag.into() });
+            }
+            return self.with_choices(problem, &region);
+        }
         let estimates = if self.resampled {
             problem.resampled("a resampled frontier".into())?
         } else {
@@ -134,13 +144,51 @@ impl Frontier {
             let mean = average(traces.iter().map(|trace| &trace.weights[k][..]));
             points.push(problem.solved(&region, region.clip_to_bounds(mean))?);
         }
-        let warnings = self.warnings(&traces, &points);
+        let warnings = self.warnings(traces.iter().find_map(|trace| trace.cut_at), &points);
         Ok(EfficientFrontier { points, warnings })
     }
 
-    fn warnings(&self, traces: &[Trace], points: &[Portfolio]) -> Vec<String> {
+    /// The frontier under limits on positions, whose assets are chosen anew for each point.
+    fn with_choices(
+        &self,
+        problem: &Problem<'_>,
+        region: &Region<'_>,
+    ) -> Result<EfficientFrontier, Error> {
+        let earned =
+            |point: &Portfolio| region.net_return(problem.moments.location(), &point.weights);
+        let first = choose_for(problem, region, FrontierTarget::LeastVariance)?;
+        let last = match choose_for(problem, region, FrontierTarget::Highest) {
+            Err(Error::Unbounded { .. }) => None,
+            other => Some(other?),
+        };
+        let lowest = earned(&first);
+        let highest = last.as_ref().map_or_else(|| chosen_end(problem.moments, lowest), earned);
+        let targets = self.targets_between(lowest, highest, last.is_some());
+        let between: Vec<_> =
+            targets.par_iter().map(|&target| choose_for(problem, region, target)).collect();
+        let mut points = vec![first];
+        for point in between {
+            points.push(match (point, &last) {
+                // The search may miss a return that the last point is known to reach.
+                (Err(error), Some(last)) if error.is_infeasible() => last.clone(),
+                (point, _) => point?,
+            });
+        }
+        let cut_at = last.is_none().then_some(highest);
+        points.extend(last);
+        let warnings = self.warnings(cut_at, &points);
+        Ok(EfficientFrontier { points, warnings })
+    }
+
+    /// The targets of all points but the first, and but the last if that `is_known`.
+    fn targets_between(&self, lowest: f64, highest: f64, is_known: bool) -> Vec<FrontierTarget> {
+        let at = |k: usize| lowest + (highest - lowest) * k as f64 / (self.points - 1) as f64;
+        (1..self.points - usize::from(is_known)).map(|k| FrontierTarget::Return(at(k))).collect()
+    }
+
+    fn warnings(&self, cut_at: Option<f64>, points: &[Portfolio]) -> Vec<String> {
         let mut warnings = Vec::new();
-        if let Some(end) = traces.iter().find_map(|trace| trace.cut_at) {
+        if let Some(end) = cut_at {
             let end =
                 if self.resampled { "each resample's best asset".into() } else { number(end) };
             warnings.push(format!(
@@ -165,21 +213,47 @@ impl Frontier {
             Attainment::Unbounded => None,
             attainment => Some(attainment.nearest_weights()?),
         };
-        let lowest = moments.expected_return(&first);
+        let lowest = region.net_return(moments.location(), &first);
         let highest = match &last {
-            Some(last) => moments.expected_return(last),
+            Some(last) => region.net_return(moments.location(), last),
             None => chosen_end(moments, lowest),
         };
         let cut_at = last.is_none().then_some(highest);
         let mut between = FrontierSolver::new(moments, region);
         let mut weights = vec![first];
-        for k in 1..self.points - usize::from(last.is_some()) {
-            let target = lowest + (highest - lowest) * k as f64 / (self.points - 1) as f64;
-            weights.push(between.reach(FrontierTarget::Return(target))?.nearest_weights()?);
+        for target in self.targets_between(lowest, highest, last.is_some()) {
+            weights.push(between.reach(target)?.nearest_weights()?);
         }
         weights.extend(last);
         Ok(Trace { weights, cut_at })
     }
+}
+
+/// The portfolio for `target`, with its assets chosen within the region's limits on positions.
+fn choose_for(
+    problem: &Problem<'_>,
+    region: &Region<'_>,
+    target: FrontierTarget,
+) -> Result<Portfolio, Error> {
+    let moments = problem.moments;
+    problem.select(region, Solves::for_target(region, target), |part: &Region<'_>| {
+        let weights = match (solve_target(moments, part, target)?, target) {
+            (Attainment::Missed { nearest, .. }, FrontierTarget::Return(limit)) => {
+                return Err(Error::Limit {
+                    flag: "--min-return",
+                    limit,
+                    nearest,
+                    scope: String::new(),
+                });
+            }
+            (attainment, _) => attainment.nearest_weights()?,
+        };
+        let merit = match target {
+            FrontierTarget::Highest => part.net_return(moments.location(), &weights),
+            _ => -moments.volatility(&weights),
+        };
+        Ok((problem.solved(part, weights)?, merit))
+    })
 }
 
 /// Where a frontier without end is cut: at the best asset's expected return or, if minimum variance

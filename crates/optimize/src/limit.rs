@@ -65,14 +65,19 @@ impl Limit {
         }
     }
 
-    /// What is capped, under `moments`.
-    pub(crate) fn risk(self, moments: &Moments) -> Risk<'_> {
-        Risk { moments, quantile: self.quantile() }
+    /// What is capped, under `moments` and with any cash at `cash_rate`.
+    pub(crate) fn risk(self, moments: &Moments, cash_rate: f64) -> Risk<'_> {
+        Risk { moments, quantile: self.quantile(), cash_rate }
     }
 
     /// The value at risk of `weights`, if that is what is capped.
-    pub(crate) fn value_at_risk_of(self, moments: &Moments, weights: &[f64]) -> Option<f64> {
-        let risk = self.risk(moments);
+    pub(crate) fn value_at_risk_of(
+        self,
+        moments: &Moments,
+        cash_rate: f64,
+        weights: &[f64],
+    ) -> Option<f64> {
+        let risk = self.risk(moments, cash_rate);
         risk.quantile.map(|_| risk.of(weights))
     }
 

@@ -4,7 +4,8 @@ use robfolio_core::Moments;
 
 use crate::risk::is_riskless;
 use crate::singularity::Singularity;
-use crate::{FactorModel, Guarantee};
+use crate::vector::gross_exposure;
+use crate::{FactorModel, Guarantee, LimitUse};
 
 /// An allocator's answer. Figures are per period and, unless said, under the problem's moments.
 #[derive(Debug, Clone, PartialEq)]
@@ -12,15 +13,25 @@ use crate::{FactorModel, Guarantee};
 pub struct Portfolio {
     /// The assets' names.
     pub assets: Vec<String>,
-    /// The weights, one per asset. They sum to 1, but for `predictable` and `eigen` their
-    /// magnitudes do.
+    /// The weights, one per asset. They sum to 1, or to what a budget allows, with the rest in
+    /// cash. For `predictable` and `eigen` their magnitudes sum to 1.
     pub weights: Vec<f64>,
-    /// The expected return, μ'w.
+    /// The expected return μ'w, with the interest on any cash, and before costs.
     pub expected_return: f64,
     /// The volatility, √(w'Σw).
     pub volatility: f64,
     /// Each asset's share of the variance; all zero for a riskless portfolio.
     pub risk_contributions: Vec<f64>,
+    /// Σ|wᵢ|.
+    pub gross_exposure: f64,
+    /// The volatility of the return less the benchmark's, if the constraints have one.
+    pub tracking_error: Option<f64>,
+    /// What trading to these weights costs, Σcᵢ|wᵢ − hᵢ|, if the constraints have costs. It is paid
+    /// once; the objective spread it over the horizon.
+    pub trading_cost: Option<f64>,
+    /// Each limit that was set, with the portfolio's figure for it. Of the bounds on single weights
+    /// it has those that bind, but no floors of 0.
+    pub limits: Vec<LimitUse>,
     /// What the user should know. The estimator's own warnings stay with its moments.
     pub warnings: Vec<String>,
     /// The resamples (`chance`) or rows (`historical-var`) freed from the limit, in the order
@@ -70,6 +81,10 @@ impl Portfolio {
             expected_return: moments.expected_return(&weights),
             volatility,
             risk_contributions,
+            gross_exposure: gross_exposure(&weights),
+            tracking_error: None,
+            trading_cost: None,
+            limits: Vec::new(),
             weights,
             warnings,
             discarded: None,
@@ -83,5 +98,29 @@ impl Portfolio {
             out_of_sample_r_squared: None,
             factor_model: None,
         }
+    }
+
+    /// The same positions as the positive `share` of a larger portfolio: the weights, and all
+    /// figures in proportion to them, are multiplied by it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn scaled(mut self, share: f64) -> Self {
+        let always = [&mut self.expected_return, &mut self.volatility, &mut self.gross_exposure];
+        let sometimes = [
+            &mut self.tracking_error,
+            &mut self.trading_cost,
+            &mut self.value_at_risk,
+            &mut self.conditional_value_at_risk,
+            &mut self.worst_return,
+            &mut self.worst_volatility,
+        ];
+        let mut figures: Vec<&mut f64> = self.weights.iter_mut().chain(always).collect();
+        figures.extend(sometimes.into_iter().flatten());
+        for limit in self.limits.iter_mut().filter(|limit| !limit.is_count) {
+            figures.push(&mut limit.value);
+            figures.extend(limit.min.iter_mut().chain(&mut limit.max));
+        }
+        figures.into_iter().for_each(|figure| *figure *= share);
+        self
     }
 }

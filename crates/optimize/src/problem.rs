@@ -3,9 +3,10 @@
 use robfolio_core::internal::{linalg, text};
 use robfolio_core::{Moments, Returns};
 
-use crate::region::Region;
+use crate::region::{Costs, Region};
 use crate::risk::typical_volatility;
 use crate::solve::conflict;
+use crate::solve::selection::{self, Candidate, Solves};
 use crate::{Constraints, Error, FeasibleSet, Portfolio};
 
 static LONG_ONLY: Constraints = Constraints::new();
@@ -68,19 +69,20 @@ impl<'a> Problem<'a> {
         self
     }
 
-    /// Sets what turnover is measured from. What the holdings leave of 1 is cash.
+    /// Sets what turnover and costs are measured from. What the holdings leave of 1 is cash.
     pub fn holdings(mut self, holdings: &'a [f64]) -> Self {
         self.holdings = Some(holdings);
         self
     }
 
     /// The constraints as numbers, for an [`Allocator`](crate::Allocator) of your own. Some
-    /// portfolio is known to meet them.
+    /// portfolio is known to meet them, but for the number and the least size of positions.
     ///
     /// # Errors
     ///
     /// - [`Error::Setting`] if a constraint is out of its range.
-    /// - [`Error::Missing`] or [`Error::Mismatch`] if a limit on turnover lacks its holdings.
+    /// - [`Error::Missing`] or [`Error::Mismatch`] if a limit on turnover lacks its holdings, or
+    ///   an active limit or one on tracking error its benchmark.
     /// - [`Error::Conflict`] if no portfolio meets the constraints.
     pub fn feasible_set(&self) -> Result<FeasibleSet, Error> {
         self.region().map(FeasibleSet::of)
@@ -106,7 +108,10 @@ impl<'a> Problem<'a> {
     pub(crate) fn region(&self) -> Result<Region<'a>, Error> {
         self.constraints.check()?;
         let holdings = self.checked_holdings()?;
-        let region = Region::new(self.moments.assets(), self.constraints, holdings);
+        let region = Region::of(self.moments, self.constraints, holdings)?;
+        if region.tracking_limit().is_some() {
+            check_scatter(self.moments)?;
+        }
         conflict::check_feasible(&region)?;
         Ok(region)
     }
@@ -114,17 +119,74 @@ impl<'a> Problem<'a> {
     /// The feasible weights, for a method that goes on to use the scatter.
     pub(crate) fn region_for_scatter(&self) -> Result<Region<'a>, Error> {
         let region = self.region()?;
-        check_scatter(self.moments)?;
+        if region.tracking_limit().is_none() {
+            check_scatter(self.moments)?;
+        }
         Ok(region)
+    }
+
+    /// Refuses costs, for a method that has no objective in which to pay them.
+    pub(crate) fn refuse_costs(&self, method: String) -> Result<(), Error> {
+        match self.constraints.costs {
+            Some(_) => Err(Error::Unsupported { method, constraint: Costs::FLAG.into() }),
+            None => Ok(()),
+        }
+    }
+
+    /// What the long portfolio of a method that sets only proportions sums to.
+    pub(crate) fn invested(&self, region: &Region<'_>, method: String) -> Result<f64, Error> {
+        self.refuse_costs(method.clone())?;
+        if region.invested() > 0.0 {
+            return Ok(region.invested());
+        }
+        Err(Error::Unsupported { method, constraint: region.named_rows[0].origin.label() })
+    }
+
+    /// The portfolio that `solve` finds in `region`, which it gives with its objective's value.
+    /// Under a limit on the number or the size of positions, it is the one of the highest value
+    /// among those that it finds for choices of the assets.
+    pub(crate) fn select(
+        &self,
+        region: &Region<'_>,
+        solves: Solves,
+        solve: impl Fn(&Region<'_>) -> Result<(Portfolio, f64), Error>,
+    ) -> Result<Portfolio, Error> {
+        if region.positions.flag().is_none() {
+            return Ok(solve(region)?.0);
+        }
+        let candidate = |choice: &Region<'_>| {
+            let (portfolio, merit) = solve(choice)?;
+            Ok(Candidate { weights: portfolio.weights.clone(), merit, answer: portfolio })
+        };
+        let (mut portfolio, warning) = selection::search(self.moments, region, solves, &candidate)?;
+        if let Some(breach) = region.breach(&portfolio.weights) {
+            return Err(Error::solver(format!("its answer breaks {breach}")));
+        }
+        portfolio.limits = region.usage(&portfolio.weights);
+        portfolio.warnings.extend(warning);
+        Ok(portfolio)
     }
 
     /// Refuses every constraint that was set, for a method whose weights do not sum to 1.
     pub(crate) fn refuse_constraints(&self, method: String) -> Result<(), Error> {
-        let region = Region::new(self.moments.assets(), self.constraints, &[]);
+        let region = Region::of(self.moments, self.constraints, &[])?;
         match region.first_flag() {
             Some(flag) => Err(Error::Unsupported { method, constraint: flag.into() }),
             None => Ok(()),
         }
+    }
+
+    /// The portfolio of a method that has refused all constraints. There may still be a benchmark.
+    pub(crate) fn unconstrained(&self, weights: Vec<f64>) -> Result<Portfolio, Error> {
+        let mut portfolio = Portfolio::new(self.moments, weights);
+        if self.constraints.benchmark.is_some() {
+            self.constraints.check()?;
+            let region = Region::of(self.moments, self.constraints, &[])?;
+            portfolio.tracking_error =
+                region.tracking.map(|tracking| tracking.error_of(&portfolio.weights));
+            portfolio.warnings.extend(region.warnings);
+        }
+        Ok(portfolio)
     }
 
     /// The portfolio of a solver's `weights`. A broken constraint is the solver's fault.
@@ -158,6 +220,17 @@ impl<'a> Problem<'a> {
         if portfolio.volatility.is_nan() {
             return Err(Error::Indefinite);
         }
+        let weights = &portfolio.weights;
+        portfolio.expected_return += region.interest(weights);
+        portfolio.tracking_error =
+            region.tracking.as_ref().map(|tracking| tracking.error_of(weights));
+        portfolio.trading_cost =
+            self.constraints.costs.as_ref().map(|costs| costs.horizon * region.cost(weights));
+        portfolio.limits = region.usage(weights);
+        if portfolio.gross_exposure == 0.0 {
+            let warning = "the portfolio is all cash, which `budget` allows and the method prefers";
+            portfolio.warnings.push(warning.into());
+        }
         portfolio.warnings.extend_from_slice(&region.warnings);
         Ok(portfolio)
     }
@@ -168,6 +241,10 @@ impl<'a> Problem<'a> {
             return Ok(&[]);
         }
         let Some(holdings) = self.holdings else {
+            // Costs alone are then those of buying from cash.
+            if self.constraints.max_turnover.is_none() {
+                return Ok(&[]);
+            }
             let need = "the weights held now; give them with `holdings`";
             return Err(Error::Missing { user: "--max-turnover".into(), need });
         };

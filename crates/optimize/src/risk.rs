@@ -12,23 +12,28 @@ const TOLERANCE: f64 = 1e-7;
 /// A volatility below this share of the assets' own is rounding.
 const RISKLESS: f64 = 1e-5;
 
-/// σ(w), or zσ(w) − μ'w if there is a quantile z.
+/// σ(w), or with a quantile z the value at risk: zσ(w) less the expected return r + (μ − r)'w.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Risk<'a> {
     pub moments: &'a Moments,
     pub quantile: Option<f64>,
+    /// r, what the cash 1 − Σw earns.
+    pub cash_rate: f64,
 }
 
 impl<'a> Risk<'a> {
     pub fn volatility(moments: &'a Moments) -> Self {
-        Self { moments, quantile: None }
+        Self { moments, quantile: None, cash_rate: 0.0 }
     }
 
     pub fn of(&self, weights: &[f64]) -> f64 {
         let volatility = self.moments.volatility(weights);
         match self.quantile {
             None => volatility,
-            Some(z) => z * volatility - self.moments.expected_return(weights),
+            Some(z) => {
+                let interest = self.cash_rate * (1.0 - weights.iter().sum::<f64>());
+                z * volatility - self.moments.expected_return(weights) - interest
+            }
         }
     }
 
@@ -37,9 +42,15 @@ impl<'a> Risk<'a> {
         self.quantile.unwrap_or(1.0)
     }
 
-    /// The expected returns that offset the risk; empty for volatility.
-    pub fn offset(&self) -> &'a [f64] {
-        self.quantile.map_or(&[], |_| self.moments.location())
+    /// The excess returns μ − r that offset the risk; empty for volatility.
+    pub fn offset(&self) -> Vec<f64> {
+        let means = self.quantile.map_or(&[][..], |_| self.moments.location());
+        means.iter().map(|mean| mean - self.cash_rate).collect()
+    }
+
+    /// The part of the offset that does not depend on the weights.
+    pub fn sure_gain(&self) -> f64 {
+        self.quantile.map_or(0.0, |_| self.cash_rate)
     }
 
     /// Checks a solver's answer against `cap`.

@@ -14,6 +14,21 @@ pub(crate) fn max_abs(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
 }
 
+/// Σ|wᵢ|.
+pub(crate) fn gross_exposure(weights: &[f64]) -> f64 {
+    weights.iter().map(|weight| weight.abs()).sum()
+}
+
+/// Σ|aᵢ − bᵢ|.
+pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum()
+}
+
+/// factor·x.
+pub(crate) fn scaled(factor: f64, values: &[f64]) -> Vec<f64> {
+    values.iter().map(|value| factor * value).collect()
+}
+
 /// `value` if it is positive, else 1: a scale that can always be divided by.
 pub(crate) fn positive_or_one(value: f64) -> f64 {
     if value > 0.0 { value } else { 1.0 }

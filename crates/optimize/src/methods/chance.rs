@@ -12,6 +12,7 @@ use crate::solve::discarding::{
 };
 use crate::solve::efficient::solve_target;
 use crate::solve::riskless_trades::explain_failure;
+use crate::solve::selection::Solves;
 use crate::solve::sqp;
 use crate::solve::target::FrontierTarget;
 use crate::vector::average;
@@ -29,6 +30,7 @@ const BATCH: usize = 4;
 /// The resample with the largest multiplier is dropped, one at a time, until ⌊qN⌋ are gone or
 /// none binds. While the limit cannot be met, the multipliers are those of min maxⱼ riskⱼ(w). The
 /// portfolio lists the [`discarded`](Portfolio::discarded) resamples, and has their [`Guarantee`].
+/// That is one for convex programs, so there is none if a limit on positions had to choose assets.
 ///
 /// Sources: Orwat-Acedańska and Acedański, "Zastosowanie programowania stochastycznego w
 /// konstrukcji odpornych portfeli inwestycyjnych"; Campi and Garatti, "A Sampling-and-Discarding
@@ -135,17 +137,20 @@ impl Chance {
         &self,
         region: &Region<'_>,
         resamples: &[Moments],
+        reward: &[f64],
         start: Vec<f64>,
     ) -> Result<Discarded, Error> {
         let count = resamples.len();
-        let reward = average(resamples.iter().map(Moments::location));
         let quantile = self.limit().and_then(Limit::quantile);
         let programs = ConePrograms {
             region,
-            risks: resamples.iter().map(|moments| Risk { moments, quantile }).collect(),
+            risks: resamples
+                .iter()
+                .map(|moments| Risk { moments, quantile, cash_rate: region.cash_rate })
+                .collect(),
             objective: match self.form {
-                Form::Limit(limit) => ConeObjective::capped(&reward, limit.cap()),
-                Form::Utility { risk_aversion } => ConeObjective::utility(&reward, risk_aversion),
+                Form::Limit(limit) => ConeObjective::capped(reward, limit.cap()),
+                Form::Utility { risk_aversion } => ConeObjective::utility(reward, risk_aversion),
             },
             only_clarabel: self.all_cones,
         };
@@ -191,19 +196,31 @@ impl Allocator for Chance {
         let region = problem.region_for_scatter()?;
         let moments = problem.moments;
         let resamples = problem.resampled(self.name())?;
-        // Minimum variance is the likeliest portfolio to meet the limit at once.
-        let start =
-            solve_target(moments, &region, FrontierTarget::LeastVariance)?.nearest_weights()?;
-        let found = self
-            .solve(&region, resamples, start)
-            .map_err(|error| explain_failure(error, moments, &region))?;
-        let mut portfolio = problem.solved(&region, found.weights)?;
+        let reward = average(resamples.iter().map(Moments::location));
         let discards = allowed_discards(self.discard, resamples.len());
-        portfolio.value_at_risk =
-            self.limit().and_then(|limit| limit.value_at_risk_of(moments, &portfolio.weights));
-        portfolio.discarded = Some(found.dropped);
-        portfolio.guarantee = Guarantee::of(resamples.len(), discards, region.count(), self.beta);
-        Ok(portfolio)
+        let solves = if discards == 0 { Solves::Slowly } else { Solves::Greedily };
+        problem.select(&region, solves, |part: &Region<'_>| {
+            // Minimum variance is the likeliest portfolio to meet the limit at once.
+            let start =
+                solve_target(moments, part, FrontierTarget::LeastVariance)?.nearest_weights()?;
+            let found = self
+                .solve(part, resamples, &reward, start)
+                .map_err(|error| explain_failure(error, moments, part))?;
+            let mut merit = part.net_return(&reward, &found.weights);
+            if let Form::Utility { risk_aversion } = self.form {
+                merit -= 0.5 * risk_aversion * found.worst.powi(2);
+            }
+            let mut portfolio = problem.solved(part, found.weights)?;
+            portfolio.value_at_risk = self.limit().and_then(|limit| {
+                limit.value_at_risk_of(moments, part.cash_rate, &portfolio.weights)
+            });
+            portfolio.discarded = Some(found.dropped);
+            if part.lower == region.lower && part.upper == region.upper {
+                portfolio.guarantee =
+                    Guarantee::of(resamples.len(), discards, part.count(), self.beta);
+            }
+            Ok((portfolio, merit))
+        })
     }
 }
 

@@ -96,7 +96,7 @@ impl Allocator for Eigen {
                 return Err(Error::Mismatch { what: "eigenportfolio of `eigen_rank`", reason });
             }
         };
-        let mut portfolio = Portfolio::new(moments, weights);
+        let mut portfolio = problem.unconstrained(weights)?;
         portfolio.warnings.extend(range.warning());
         Ok(portfolio)
     }

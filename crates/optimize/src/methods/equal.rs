@@ -13,6 +13,7 @@ use crate::{Allocator, Error, Portfolio, Problem};
 ///
 /// Those of [every allocator](Allocator#errors), and:
 /// - [`Error::Breach`] if equal weights break a constraint.
+/// - [`Error::Unsupported`] for costs or a neutral book.
 ///
 /// # Example
 ///
@@ -43,6 +44,7 @@ impl Allocator for Equal {
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         let region = problem.region()?;
+        problem.invested(&region, self.name())?;
         problem.fixed(&region, &self.name(), region.equal_weights())
     }
 }

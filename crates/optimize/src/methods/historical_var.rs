@@ -5,6 +5,7 @@ use robfolio_core::internal::text::number;
 
 use super::tail::describe_tail;
 use crate::error::{require_finite, require_positive, require_tail_share};
+use crate::region::Region;
 use crate::risk::check_cap;
 use crate::solve::deadline::Deadline;
 use crate::solve::discarding::allowed_discards;
@@ -12,6 +13,7 @@ use crate::solve::riskless_trades::explain_failure;
 use crate::solve::scenarios::exact::{ExactAnswer, Unproven, solve_exactly};
 use crate::solve::scenarios::losses::RowLosses;
 use crate::solve::scenarios::var::VarProblem;
+use crate::solve::selection::Solves;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// The highest expected return with few rows beyond a loss.
@@ -39,6 +41,7 @@ use crate::{Allocator, Error, Limit, Portfolio, Problem};
 /// - [`Error::Missing`] without the problem's [`returns`](Problem::returns()).
 /// - [`Error::Limit`] if no portfolio was found within L. It gives a limit that can be met.
 /// - [`Error::Unbounded`] if unlimited short sales raise the return without end, or meet `exact`.
+/// - [`Error::Unsupported`] if `exact` meets a limit on the number or the size of positions.
 ///
 /// # Example
 ///
@@ -209,15 +212,21 @@ impl Allocator for HistoricalVar {
         self.check()?;
         let region = problem.region()?;
         let returns = problem.scenarios(self.name())?;
-        let losses = RowLosses::new(returns);
-        let var = VarProblem {
-            region: &region,
-            losses,
-            reward: problem.moments.location(),
-            cap: self.max_var,
-            allowed: allowed_discards(self.level, losses.rows()),
-        };
-        self.solve(problem, var)
-            .map_err(|error| explain_failure(error, &Moments::sample(returns), &region))
+        if let Some(flag) = region.positions.flag().filter(|_| self.exact) {
+            let method = format!("{} with `exact`", self.name());
+            return Err(Error::Unsupported { method, constraint: flag.into() });
+        }
+        let losses = RowLosses::new(returns, region.cash_rate);
+        let allowed = allowed_discards(self.level, losses.rows());
+        let solves = if allowed == 0 { Solves::Slowly } else { Solves::Greedily };
+        problem.select(&region, solves, |part: &Region<'_>| {
+            let reward = problem.moments.location();
+            let var = VarProblem { region: part, losses, reward, cap: self.max_var, allowed };
+            let portfolio = self
+                .solve(problem, var)
+                .map_err(|error| explain_failure(error, &Moments::sample(returns), part))?;
+            let earned = var.net_return(&portfolio.weights);
+            Ok((portfolio, earned))
+        })
     }
 }

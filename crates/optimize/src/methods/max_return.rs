@@ -1,12 +1,15 @@
 //! The highest return within a cap on risk.
 
+use crate::region::Region;
 use crate::solve::efficient::solve_target;
+use crate::solve::selection::Solves;
 use crate::solve::target::FrontierTarget;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// The highest expected return within a [`Limit`] on the volatility or the Gaussian value at risk.
 ///
-/// max μ'w, with σ(w) ≤ v, or with zσ(w) − μ'w ≤ L.
+/// max μ'w, with σ(w) ≤ v, or with zσ(w) − μ'w ≤ L. With [`tracking`](Self::tracking) the only
+/// limit is that of the constraints on the tracking error.
 ///
 /// The limit holds in the estimate. The optimum favours the weights whose risk the estimate
 /// understates, so the true risk is often above it: [`Chance`](crate::Chance) and
@@ -39,13 +42,20 @@ use crate::{Allocator, Error, Limit, Portfolio, Problem};
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct MaxReturn {
-    limit: Limit,
+    limit: Option<Limit>,
 }
 
 impl MaxReturn {
     /// The highest return within `limit`.
     pub fn new(limit: Limit) -> Self {
-        Self { limit }
+        Self { limit: Some(limit) }
+    }
+
+    /// The highest return within the constraints'
+    /// [`max_tracking_error`](crate::Constraints::max_tracking_error). Without one it gives
+    /// [`Error::Missing`].
+    pub fn tracking() -> Self {
+        Self { limit: None }
     }
 }
 
@@ -55,17 +65,29 @@ impl Allocator for MaxReturn {
     }
 
     fn check(&self) -> Result<(), Error> {
-        self.limit.check()
+        self.limit.map_or(Ok(()), Limit::check)
     }
 
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
         let region = problem.region_for_scatter()?;
-        let attainment =
-            solve_target(problem.moments, &region, FrontierTarget::within(self.limit))?;
-        let weights = attainment.weights_or_else(|nearest| self.limit.missed(nearest, ""))?;
-        let mut portfolio = problem.solved(&region, weights)?;
-        portfolio.value_at_risk = self.limit.value_at_risk_of(problem.moments, &portfolio.weights);
-        Ok(portfolio)
+        if self.limit.is_none() && region.tracking_limit().is_none() {
+            let need = "a limit: `max_risk`, `max_var` or `max_tracking_error`";
+            return Err(Error::Missing { user: self.name(), need });
+        }
+        let moments = problem.moments;
+        let target = self.limit.map_or(FrontierTarget::Highest, FrontierTarget::within);
+        problem.select(&region, Solves::for_target(&region, target), |part: &Region<'_>| {
+            let attainment = solve_target(moments, part, target)?;
+            let weights = match self.limit {
+                Some(limit) => attainment.weights_or_else(|nearest| limit.missed(nearest, ""))?,
+                None => attainment.nearest_weights()?,
+            };
+            let earned = part.net_return(moments.location(), &weights);
+            let value_at_risk = self
+                .limit
+                .and_then(|limit| limit.value_at_risk_of(moments, part.cash_rate, &weights));
+            Ok((Portfolio { value_at_risk, ..problem.solved(part, weights)? }, earned))
+        })
     }
 }

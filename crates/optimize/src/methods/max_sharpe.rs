@@ -1,10 +1,13 @@
 //! The tangency portfolio.
 
-use crate::error::require_finite;
+use robfolio_core::Moments;
+
+use crate::error::{require, require_finite};
 use crate::region::Region;
 use crate::risk::{is_riskless, typical_volatility};
 use crate::singularity::Singularity;
 use crate::solve::efficient::solve_target;
+use crate::solve::selection::Solves;
 use crate::solve::target::{Attainment, FrontierTarget};
 use crate::{Allocator, Error, Portfolio, Problem};
 
@@ -17,7 +20,7 @@ const SAME_RATIO: f64 = 1e-8;
 /// max (μ'w − r) / σ(w).
 ///
 /// Some portfolio must be expected to earn more than r. With short sales that need not be any one
-/// asset.
+/// asset. Costs are taken off μ'w. If cash at r leaves the size open, it is the largest allowed.
 ///
 /// Source: Sharpe, "Mutual Fund Performance" (1966).
 ///
@@ -72,6 +75,35 @@ impl MaxSharpe {
         self
     }
 
+    /// The Sharpe ratio after costs.
+    fn ratio(&self, moments: &Moments, region: &Region<'_>, weights: &[f64]) -> f64 {
+        (region.net_return(moments.location(), weights) - self.risk_free)
+            / moments.volatility(weights)
+    }
+
+    fn tangent(&self, problem: &Problem<'_>, region: &Region<'_>) -> Result<Portfolio, Error> {
+        let moments = problem.moments;
+        let rate = self.risk_free;
+        if region.allows_all_cash() {
+            let of_cash = region.net_return(moments.location(), &vec![0.0; region.count()]);
+            let expected = "at least the rate on cash, whose Sharpe ratio is otherwise infinite";
+            require("--risk-free", rate, rate >= of_cash, expected)?;
+        }
+        let weights = match solve_target(moments, region, FrontierTarget::Sharpe { rate })? {
+            Attainment::Met(weights) => weights,
+            Attainment::Missed { nearest, .. } => {
+                return Err(Error::RiskFree { rate, highest: nearest });
+            }
+            Attainment::Unbounded => return self.without_tangent(problem, region),
+        };
+        if is_riskless(moments, moments.volatility(&weights)) {
+            let consequence = "a portfolio without risk beats the risk-free rate, and the Sharpe \
+                               ratio has no maximum";
+            return Err(Singularity::behind(moments, &weights).error(consequence));
+        }
+        problem.solved(region, weights)
+    }
+
     /// The answer when no line from the risk-free rate touches the frontier at a single point.
     ///
     /// If a riskless mix earns exactly that rate, the frontier ends in such a line, and all points
@@ -84,9 +116,7 @@ impl MaxSharpe {
         let moments = problem.moments;
         let at_volatility =
             |cap| solve_target(moments, region, FrontierTarget::Volatility { cap, penalty: 0.0 });
-        let ratio = |weights: &[f64]| {
-            (moments.expected_return(weights) - self.risk_free) / moments.volatility(weights)
-        };
+        let ratio = |weights: &[f64]| self.ratio(moments, region, weights);
         // Groups may bend the frontier's first stretch, so the line is also looked for further out.
         for multiple in [1.0, 3.0, 10.0] {
             let cap = multiple * typical_volatility(moments);
@@ -122,20 +152,11 @@ impl Allocator for MaxSharpe {
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
         let region = problem.region_for_scatter()?;
-        let moments = problem.moments;
-        let rate = self.risk_free;
-        let weights = match solve_target(moments, &region, FrontierTarget::Sharpe { rate })? {
-            Attainment::Met(weights) => weights,
-            Attainment::Missed { nearest, .. } => {
-                return Err(Error::RiskFree { rate, highest: nearest });
-            }
-            Attainment::Unbounded => return self.without_tangent(problem, &region),
-        };
-        if is_riskless(moments, moments.volatility(&weights)) {
-            let consequence = "a portfolio without risk beats the risk-free rate, and the Sharpe \
-                               ratio has no maximum";
-            return Err(Singularity::behind(moments, &weights).error(consequence));
-        }
-        problem.solved(&region, weights)
+        let solves = Solves::for_target(&region, FrontierTarget::Sharpe { rate: self.risk_free });
+        problem.select(&region, solves, |part: &Region<'_>| {
+            let portfolio = self.tangent(problem, part)?;
+            let ratio = self.ratio(problem.moments, part, &portfolio.weights);
+            Ok((portfolio, ratio))
+        })
     }
 }

@@ -4,9 +4,11 @@ use robfolio_core::Moments;
 
 use super::tail::describe_tail;
 use crate::error::require_tail_share;
+use crate::region::Region;
 use crate::solve::riskless_trades::explain_failure;
 use crate::solve::scenarios::cvar::least_cvar;
 use crate::solve::scenarios::losses::RowLosses;
+use crate::solve::selection::Solves;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// The least conditional value at risk: the mean loss over the worst share α of the rows.
@@ -87,11 +89,14 @@ impl Allocator for MinCvar {
         self.check()?;
         let region = problem.region()?;
         let returns = problem.scenarios(self.name())?;
-        let losses = RowLosses::new(returns);
-        let weights = least_cvar(&region, losses, self.level)
-            .map_err(|error| explain_failure(error, &Moments::sample(returns), &region))?;
-        let mut portfolio = problem.solved(&region, weights)?;
-        describe_tail(&mut portfolio, losses, self.level);
-        Ok(portfolio)
+        let losses = RowLosses::new(returns, region.cash_rate);
+        problem.select(&region, Solves::Slowly, |part: &Region<'_>| {
+            let weights = least_cvar(part, losses, self.level)
+                .map_err(|error| explain_failure(error, &Moments::sample(returns), part))?;
+            let mut portfolio = problem.solved(part, weights)?;
+            let tail = describe_tail(&mut portfolio, losses, self.level);
+            let merit = -tail.conditional_value_at_risk - part.cost(&portfolio.weights);
+            Ok((portfolio, merit))
+        })
     }
 }

@@ -4,7 +4,10 @@ use rayon::prelude::*;
 use robfolio_core::Moments;
 use robfolio_core::internal::text::{flags_as_settings, number};
 
+use crate::region::Region;
+use crate::risk::Risk;
 use crate::solve::efficient::solve_target;
+use crate::solve::selection::Solves;
 use crate::solve::target::{Attainment, FrontierTarget};
 use crate::vector::average;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
@@ -56,8 +59,41 @@ impl Resampled {
         Self { limit }
     }
 
+    fn average(
+        &self,
+        problem: &Problem<'_>,
+        region: &Region<'_>,
+        resamples: &[Moments],
+    ) -> Result<Portfolio, Error> {
+        let target = FrontierTarget::within(self.limit);
+        // Gathered in order, so that neither the mean nor the first error depends on the threads.
+        let attainments: Vec<_> = resamples
+            .par_iter()
+            .with_min_len(RESAMPLES_PER_TASK)
+            .map(|resample| solve_target(resample, region, target))
+            .collect();
+        let mut missed = 0;
+        let mut all_weights = Vec::with_capacity(resamples.len());
+        for attainment in attainments {
+            let attainment = attainment?;
+            missed += usize::from(matches!(attainment, Attainment::Missed { .. }));
+            all_weights.push(attainment.nearest_weights()?);
+        }
+        let mean = average(all_weights.iter().map(Vec::as_slice));
+        let mut portfolio = problem.solved(region, region.clip_to_bounds(mean))?;
+        portfolio.value_at_risk =
+            self.limit.value_at_risk_of(problem.moments, region.cash_rate, &portfolio.weights);
+        self.warn(
+            &mut portfolio,
+            self.limit.risk(problem.moments, region.cash_rate),
+            missed,
+            resamples.len(),
+        );
+        Ok(portfolio)
+    }
+
     /// Says in how many of the `count` resamples the limit was `missed`, and if the mean breaks it.
-    fn warn(&self, portfolio: &mut Portfolio, moments: &Moments, missed: usize, count: usize) {
+    fn warn(&self, portfolio: &mut Portfolio, risk: Risk<'_>, missed: usize, count: usize) {
         let limit =
             format!("{} {}", flags_as_settings(self.limit.flag()), number(self.limit.cap()));
         if missed > 0 {
@@ -66,7 +102,6 @@ impl Resampled {
                  of least risk"
             ));
         }
-        let risk = self.limit.risk(moments);
         if risk.check(&portfolio.weights, self.limit.cap()).is_err() {
             let risk = number(risk.of(&portfolio.weights));
             portfolio
@@ -93,24 +128,8 @@ impl Allocator for Resampled {
         self.check()?;
         let region = problem.region_for_scatter()?;
         let resamples = problem.resampled(self.name())?;
-        let target = FrontierTarget::within(self.limit);
-        // Gathered in order, so that neither the mean nor the first error depends on the threads.
-        let attainments: Vec<_> = resamples
-            .par_iter()
-            .with_min_len(RESAMPLES_PER_TASK)
-            .map(|resample| solve_target(resample, &region, target))
-            .collect();
-        let mut missed = 0;
-        let mut all_weights = Vec::with_capacity(resamples.len());
-        for attainment in attainments {
-            let attainment = attainment?;
-            missed += usize::from(matches!(attainment, Attainment::Missed { .. }));
-            all_weights.push(attainment.nearest_weights()?);
-        }
-        let mean = average(all_weights.iter().map(Vec::as_slice));
-        let mut portfolio = problem.solved(&region, region.clip_to_bounds(mean))?;
-        portfolio.value_at_risk = self.limit.value_at_risk_of(problem.moments, &portfolio.weights);
-        self.warn(&mut portfolio, problem.moments, missed, resamples.len());
-        Ok(portfolio)
+        problem.select(&region, Solves::WithoutObjective, |part: &Region<'_>| {
+            Ok((self.average(problem, part, resamples)?, 0.0))
+        })
     }
 }

@@ -1,7 +1,9 @@
 //! Mean-variance utility.
 
 use crate::error::require_positive;
+use crate::region::Region;
 use crate::solve::efficient::solve_target;
+use crate::solve::selection::Solves;
 use crate::solve::target::FrontierTarget;
 use crate::{Allocator, Error, Portfolio, Problem};
 
@@ -77,7 +79,12 @@ impl Allocator for Utility {
         self.check()?;
         let region = problem.region_for_scatter()?;
         let target = FrontierTarget::Utility { aversion: self.risk_aversion };
-        let weights = solve_target(problem.moments, &region, target)?.nearest_weights()?;
-        problem.solved(&region, weights)
+        problem.select(&region, Solves::Quickly, |part: &Region<'_>| {
+            let weights = solve_target(problem.moments, part, target)?.nearest_weights()?;
+            let portfolio = problem.solved(part, weights)?;
+            let penalty = 0.5 * self.risk_aversion * portfolio.volatility.powi(2);
+            let utility = portfolio.expected_return - penalty - part.cost(&portfolio.weights);
+            Ok((portfolio, utility))
+        })
     }
 }

@@ -28,6 +28,21 @@ impl Affine {
         self.plus(index, &[coefficient], 1.0)
     }
 
+    /// Adds factor·`other`, which may have variables in common with this.
+    pub fn plus_affine(mut self, other: &Self, factor: f64) -> Self {
+        self.constant += factor * other.constant;
+        self.terms.extend(other.terms.iter().map(|&(index, value)| (index, factor * value)));
+        self.terms.sort_by_key(|&(index, _)| index);
+        self.terms.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += later.1;
+            }
+            is_same
+        });
+        self
+    }
+
     pub fn times(&self, factor: f64) -> Self {
         let terms = self.terms.iter().map(|&(index, value)| (index, factor * value)).collect();
         Self { terms, constant: factor * self.constant }

@@ -3,7 +3,8 @@
 use robfolio_core::faer::mat;
 
 use super::affine::Affine;
-use super::conic::{ConicProgram, norm_rows};
+use super::conic::ConicProgram;
+use super::terms::Program;
 use crate::Error;
 use crate::region::Region;
 use crate::risk::{Risk, typical_volatility};
@@ -12,7 +13,8 @@ use crate::vector::{max_abs, positive_or_one};
 /// min slope·t + ½·curvature·t² − reward'w, with every risk at most t and t at most `cap`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct ConeObjective<'a> {
-    /// Empty for an objective that ignores returns.
+    /// The expected returns, from which the region's costs are paid. Empty for an objective that
+    /// ignores both.
     pub reward: &'a [f64],
     pub slope: f64,
     pub curvature: f64,
@@ -39,10 +41,10 @@ impl<'a> ConeObjective<'a> {
     }
 
     /// The size of the objective for risks of about `scale`, by which solvers divide it.
-    pub fn size(&self, scale: f64) -> f64 {
-        positive_or_one(
-            max_abs(self.reward).max(self.slope * scale).max(self.curvature * scale * scale),
-        )
+    pub fn size(&self, region: &Region<'_>, scale: f64) -> f64 {
+        let of_risk = (self.slope * scale).max(self.curvature * scale * scale);
+        let of_costs = if self.reward.is_empty() { 0.0 } else { region.largest_cost() };
+        positive_or_one(max_abs(&region.excess_returns(self.reward)).max(of_risk).max(of_costs))
     }
 }
 
@@ -70,9 +72,11 @@ pub(crate) fn solve(
             return Ok(nearer);
         }
     }
-    let size = objective.size(scale);
-    let mut program = ConicProgram::over(region);
-    program.add_cost(0, objective.reward, -1.0 / size);
+    let size = objective.size(region, scale);
+    let mut program = ConicProgram::over(region)?;
+    if !objective.reward.is_empty() {
+        program.seek_return(region, objective.reward, size);
+    }
     // Each cone bounds its risk by the level: the variable t if the objective has it, else the cap.
     let mut level = Affine::constant(objective.cap / scale);
     if objective.has_level() {
@@ -86,9 +90,10 @@ pub(crate) fn solve(
     }
     let mut places = Vec::with_capacity(risks.len());
     for risk in risks {
-        let body = norm_rows(0, risk.moments.scatter(), risk.multiple() / scale)?;
+        let body = program.volatility_rows(risk.moments.scatter(), risk.multiple() / scale)?;
         // zσ(w) − μ'w ≤ level is the cone zσ(w) ≤ level + μ'w.
-        let head = level.clone().plus(0, risk.offset(), 1.0 / scale);
+        let mut head = level.clone().plus(0, &risk.offset(), 1.0 / scale);
+        head.constant += risk.sure_gain() / scale;
         places.push(program.require_norm_within(head, body));
     }
     let solution = program.solve()?;

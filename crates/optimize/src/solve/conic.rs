@@ -9,11 +9,11 @@ use clarabel::solver::{
     DefaultSettings, DefaultSettingsBuilder, DefaultSolution, DefaultSolver, IPSolver,
     SolverStatus, SupportedConeT,
 };
-use robfolio_core::faer::MatRef;
-use robfolio_core::internal::linalg;
+use robfolio_core::faer::{Mat, MatRef};
 
 use super::affine::Affine;
 use super::deadline::Deadline;
+use super::terms::{Cone, Program, norm_rows};
 use crate::Error;
 use crate::region::{LinearRange, Region};
 use crate::vector::{add_scaled, max_abs};
@@ -67,20 +67,6 @@ impl Attempt {
             .build()
             .map_err(Error::solver)
     }
-}
-
-/// Rows whose Euclidean norm is factor·√(x'Ax), for the variables x from `first` on.
-pub(crate) fn norm_rows(
-    first: usize,
-    matrix: MatRef<'_, f64>,
-    factor: f64,
-) -> Result<Vec<Affine>, Error> {
-    let root = linalg::square_root(matrix).ok_or(Error::Indefinite)?;
-    // A singular matrix leaves columns of rounding, which only unsettle the solver.
-    let noise = 1e-7 * root.norm_max();
-    let columns = (0..root.ncols()).map(|j| root.col_as_slice(j));
-    let columns = columns.filter(|column| max_abs(column) >= noise);
-    Ok(columns.map(|column| Affine::default().plus(first, column, factor)).collect())
 }
 
 /// The entries of a sparse matrix, in any order.
@@ -143,6 +129,33 @@ pub(crate) struct ConicProgram {
     cones: Vec<SupportedConeT<f64>>,
     /// Whether the objective is known to have a floor, so that "unbounded" can only be a mistake.
     is_bounded: bool,
+    /// The variable k of a [homogeneous](Self::homogeneous) program.
+    multiple: Option<usize>,
+    /// Which weights are fixed at 0. They are left out of every row, so that a few assets selected
+    /// from many make a small program.
+    is_excluded: Vec<bool>,
+}
+
+impl Program for ConicProgram {
+    fn add_positive_part(&mut self, floor: Affine) -> usize {
+        let part = self.add_variables(1);
+        self.require_nonnegative(Affine::variable(part));
+        self.require_nonnegative(floor.times(-1.0).plus_variable(part, 1.0));
+        part
+    }
+
+    fn amount(&self, value: f64) -> Affine {
+        match self.multiple {
+            Some(multiple) => Affine::default().plus_variable(multiple, value),
+            None => Affine::constant(value),
+        }
+    }
+
+    fn add_to_objective(&mut self, entry: &Affine, factor: f64) {
+        for &(variable, coefficient) in &entry.terms {
+            self.cost[variable] += factor * coefficient;
+        }
+    }
 }
 
 impl ConicProgram {
@@ -152,44 +165,80 @@ impl ConicProgram {
     }
 
     /// A program whose first variables are weights within `region`.
-    pub fn over(region: &Region<'_>) -> Self {
+    pub fn over(region: &Region<'_>) -> Result<Self, Error> {
         let mut program = Self::empty(region.is_bounded());
         program.add_variables(region.count());
-        program.confine(region, Affine::constant);
-        program
+        program.confine(region)?;
+        Ok(program)
     }
 
     /// A program whose first variables are k times weights within `region`, and the index of
     /// k ≥ 0. This turns a ratio into a convex objective (Charnes, Cooper 1962).
-    pub fn homogeneous(region: &Region<'_>) -> (Self, usize) {
+    pub fn homogeneous(region: &Region<'_>) -> Result<(Self, usize), Error> {
         let mut program = Self::default();
         program.add_variables(region.count());
         let multiple = program.add_variables(1);
-        program.confine(region, |amount| Affine::default().plus_variable(multiple, amount));
+        program.multiple = Some(multiple);
+        program.confine(region)?;
         program.require_nonnegative(Affine::variable(multiple));
-        (program, multiple)
+        Ok((program, multiple))
     }
 
-    /// Adds the region's constraints, with each of their constants written by `amount`.
-    fn confine(&mut self, region: &Region<'_>, amount: impl Fn(f64) -> Affine) {
+    /// Adds the region's constraints.
+    fn confine(&mut self, region: &Region<'_>) -> Result<(), Error> {
         for LinearRange { first, coefficients, min, max } in region.linear_ranges() {
             // Two opposed inequalities would leave no interior for the method to move in.
             if min == max {
-                self.require_zero(amount(-min).plus(first, coefficients, 1.0));
+                self.require_zero(self.amount(-min).plus(first, coefficients, 1.0));
                 continue;
             }
             if min.is_finite() {
-                self.require_nonnegative(amount(-min).plus(first, coefficients, 1.0));
+                self.require_nonnegative(self.amount(-min).plus(first, coefficients, 1.0));
             }
             if max.is_finite() {
-                self.require_nonnegative(amount(max).plus(first, coefficients, -1.0));
+                self.require_nonnegative(self.amount(max).plus(first, coefficients, -1.0));
             }
         }
         if let Some(turnover) = region.turnover {
-            let trades = self.add_distances(turnover.holdings.iter().map(|&held| amount(held)));
+            let holdings: Vec<Affine> =
+                turnover.holdings.iter().map(|&held| self.amount(held)).collect();
+            let trades = self.add_distances(holdings.into_iter());
             let ones = vec![1.0; region.count()];
-            self.require_nonnegative(amount(turnover.limit).plus(trades, &ones, -1.0));
+            self.require_nonnegative(self.amount(turnover.limit).plus(trades, &ones, -1.0));
         }
+        let bounds = region.lower.iter().zip(&region.upper);
+        self.is_excluded = bounds.map(|(&floor, &cap)| floor == 0.0 && cap == 0.0).collect();
+        if let Some(gross) = region.gross {
+            let exposure = self.add_gross_exposure(region);
+            self.require_nonnegative(self.amount(gross.limit).plus_affine(&exposure, -1.0));
+        }
+        if let Some((tracking, limit)) = region.tracking_limit() {
+            let Cone { head, body } = self.tracking_cone(tracking, limit)?;
+            self.require_norm_within(head, body);
+        }
+        Ok(())
+    }
+
+    fn excludes(&self, variable: usize) -> bool {
+        self.is_excluded.get(variable) == Some(&true)
+    }
+
+    /// Rows whose Euclidean norm is factor·√(w'Σw).
+    pub fn volatility_rows(
+        &self,
+        scatter: MatRef<'_, f64>,
+        factor: f64,
+    ) -> Result<Vec<Affine>, Error> {
+        let kept: Vec<usize> = (0..scatter.nrows()).filter(|&i| !self.excludes(i)).collect();
+        if kept.len() == scatter.nrows() || kept.is_empty() {
+            return norm_rows(0, scatter, factor);
+        }
+        let part = Mat::from_fn(kept.len(), kept.len(), |i, j| scatter[(kept[i], kept[j])]);
+        let mut rows = norm_rows(0, part.as_ref(), factor)?;
+        for (variable, _) in rows.iter_mut().flat_map(|row| &mut row.terms) {
+            *variable = kept[*variable];
+        }
+        Ok(rows)
     }
 
     /// Adds variables uᵢ ≥ |wᵢ − originᵢ|, and gives the index of the first.
@@ -221,7 +270,9 @@ impl ConicProgram {
     pub fn add_quadratic(&mut self, first: usize, matrix: MatRef<'_, f64>, factor: f64) {
         for j in 0..matrix.ncols() {
             for i in 0..=j {
-                self.quadratic.push(first + i, first + j, factor * matrix[(i, j)]);
+                if !self.excludes(first + i) && !self.excludes(first + j) {
+                    self.quadratic.push(first + i, first + j, factor * matrix[(i, j)]);
+                }
             }
         }
     }
@@ -230,7 +281,9 @@ impl ConicProgram {
     fn push_row(&mut self, entry: Affine) -> usize {
         let row = self.constants.len();
         for (column, value) in entry.terms {
-            self.rows.push(row, column, -value);
+            if !self.excludes(column) {
+                self.rows.push(row, column, -value);
+            }
         }
         self.constants.push(entry.constant);
         row

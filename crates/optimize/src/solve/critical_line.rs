@@ -87,8 +87,9 @@ enum WalkEnd {
 
 pub(super) struct CriticalLine<'a> {
     moments: &'a Moments,
+    region: &'a Region<'a>,
     set: ActiveSet<'a>,
-    /// −μ, which a unit of θ adds to the linear term.
+    /// r − μ for the rate r on cash, which a unit of θ adds to the linear term.
     push: Vec<f64>,
     theta: f64,
     /// Of the present weights. It is updated along each piece, which is cheaper than w'Σw.
@@ -104,7 +105,8 @@ impl<'a> CriticalLine<'a> {
         let set = ActiveSet::solve(moments.scatter(), &zero, region, Vec::new(), start)?;
         Ok(Self {
             moments,
-            push: moments.location().iter().map(|mean| -mean).collect(),
+            region,
+            push: moments.location().iter().map(|mean| -(mean - region.cash_rate)).collect(),
             theta: 0.0,
             variance: moments.volatility(set.x()).powi(2),
             typical_variance: typical_volatility(moments).powi(2),
@@ -161,20 +163,20 @@ impl<'a> CriticalLine<'a> {
         if self.walk(|piece| piece.theta_for_peak(z))? == WalkEnd::Unbounded {
             return Ok(Attainment::Unbounded);
         }
-        if let Some(missed) =
-            self.missed_cap(Risk { moments: self.moments, quantile: Some(z) }, loss)
-        {
+        let risk =
+            Risk { moments: self.moments, quantile: Some(z), cash_rate: self.region.cash_rate };
+        if let Some(missed) = self.missed_cap(risk, loss) {
             return Ok(missed);
         }
         self.walk_to(|piece| piece.theta_for_value_at_risk(loss, z))
     }
 
     fn expected_return(&self) -> f64 {
-        self.moments.expected_return(self.set.x())
+        self.region.expected_return(self.moments.location(), self.set.x())
     }
 
     fn return_noise(&self) -> f64 {
-        ROUNDING * max_abs(self.moments.location())
+        ROUNDING * max_abs(&self.push)
     }
 
     fn met(&self) -> Attainment {
@@ -210,7 +212,7 @@ impl<'a> CriticalLine<'a> {
                 self.set.take(&self.push, step)?;
                 continue;
             }
-            let slope = dot(self.moments.location(), self.set.velocity()).max(0.0);
+            let slope = (-dot(&self.push, self.set.velocity())).max(0.0);
             let piece = Piece {
                 base_return: self.expected_return() - slope * self.theta,
                 base_variance: (self.variance - slope * self.theta * self.theta).max(0.0),
@@ -248,7 +250,7 @@ fn starting_weights(moments: &Moments, region: &Region<'_>) -> Vec<f64> {
     }
     let count = region.count();
     let mut weights = region.lower.clone();
-    let mut unspent = 1.0 - weights.iter().sum::<f64>();
+    let mut unspent = region.budget().min - weights.iter().sum::<f64>();
     let calmness: Vec<f64> = (0..count).map(|i| -moments.scatter()[(i, i)]).collect();
     // Only as many assets are ranked as the narrowest range could call for.
     let narrowest =

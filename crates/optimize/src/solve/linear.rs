@@ -4,6 +4,9 @@
 //! microlp pivots on entries as small as 1e-10, so nearly equal columns can make it return a point
 //! that is not feasible, call a sound program infeasible or unbounded, or cycle. It is therefore
 //! given a time limit, its answer is checked, and all but a checked optimum goes to Clarabel.
+//!
+//! A limit on tracking error is a cone, which the simplex method does not see. If its vertex breaks
+//! that, it fails the check, and Clarabel solves with the cone.
 
 use std::sync::mpsc;
 use std::time::Duration;
@@ -14,14 +17,14 @@ use good_lp::{
     Expression, ProblemVariables, ResolutionError, Solution, SolverModel, WithInitialSolution,
     variable,
 };
-use robfolio_core::internal::linalg::dot;
 
 use super::affine::Affine;
 use super::conic::ConicProgram;
 use super::deadline::Deadline;
+use super::terms::{Cone, Program};
 use crate::Error;
 use crate::region::Region;
-use crate::vector::{max_abs, positive_or_one};
+use crate::vector::max_abs;
 
 /// By how much a point may miss a constraint, as a share of its largest entry or of 1.
 const FEASIBILITY: f64 = 1e-9;
@@ -49,8 +52,27 @@ pub(crate) struct LinearProgram {
     variables: Vec<Variable>,
     zero: Vec<Affine>,
     nonnegative: Vec<Affine>,
+    cone: Option<Cone>,
     /// Whether the objective is known to have a floor.
     is_bounded: bool,
+}
+
+impl Program for LinearProgram {
+    fn add_positive_part(&mut self, floor: Affine) -> usize {
+        let part = self.add_variable(0.0, f64::INFINITY);
+        self.require_nonnegative(floor.times(-1.0).plus_variable(part, 1.0));
+        part
+    }
+
+    fn amount(&self, value: f64) -> Affine {
+        Affine::constant(value)
+    }
+
+    fn add_to_objective(&mut self, entry: &Affine, factor: f64) {
+        for &(variable, coefficient) in &entry.terms {
+            self.variables[variable].cost += factor * coefficient;
+        }
+    }
 }
 
 /// How the search of an integer program ended. None of it has been checked.
@@ -67,20 +89,28 @@ pub(crate) enum IntegerSearch {
     Failed,
 }
 
-/// The greatest reward'w within `region`, or [`Error::Unbounded`].
-pub(crate) fn highest(region: &Region<'_>, reward: &[f64]) -> Result<f64, Error> {
-    let mut program = LinearProgram::over(region);
-    program.add_cost(0, reward, -1.0 / positive_or_one(max_abs(reward)));
-    Ok(dot(&program.solve()?, reward))
+/// Weights within `region` of the greatest net return under `means`, or [`Error::Unbounded`].
+pub(crate) fn highest(region: &Region<'_>, means: &[f64]) -> Result<Vec<f64>, Error> {
+    let mut program = LinearProgram::over(region)?;
+    program.seek_return(region, means, region.return_scale(means));
+    let mut weights = program.solve()?;
+    weights.truncate(region.count());
+    Ok(weights)
 }
 
 impl LinearProgram {
-    /// A program whose first variables are weights within `region`.
-    pub fn over(region: &Region<'_>) -> Self {
-        let mut program = Self { is_bounded: region.is_bounded(), ..Self::default() };
+    /// A program whose first variables are weights within the bounds of `region`, and no more.
+    pub fn over_bounds(region: &Region<'_>) -> Self {
+        let mut program = Self::default();
         for (&floor, &cap) in region.lower.iter().zip(&region.upper) {
             program.add_variable(floor, cap);
         }
+        program
+    }
+
+    /// A program whose first variables are weights within `region`.
+    pub fn over(region: &Region<'_>) -> Result<Self, Error> {
+        let mut program = Self { is_bounded: region.is_bounded(), ..Self::over_bounds(region) };
         for row in region.rows() {
             program.require_between(&row.coefficients, row.min, row.max);
         }
@@ -89,7 +119,14 @@ impl LinearProgram {
             let ones = vec![1.0; region.count()];
             program.require_nonnegative(Affine::constant(turnover.limit).plus(trades, &ones, -1.0));
         }
-        program
+        if let Some(gross) = region.gross {
+            let exposure = program.add_gross_exposure(region);
+            program.require_nonnegative(Affine::constant(gross.limit).plus_affine(&exposure, -1.0));
+        }
+        if let Some((tracking, limit)) = region.tracking_limit() {
+            program.cone = Some(program.tracking_cone(tracking, limit)?);
+        }
+        Ok(program)
     }
 
     /// Adds a variable between `min` and `max`, which may be infinite, and gives its index.
@@ -223,12 +260,19 @@ impl LinearProgram {
         }
         for (i, &Variable { min, max, cost, .. }) in self.variables.iter().enumerate() {
             conic.add_cost(i, &[cost], 1.0);
+            if min == max {
+                conic.require_zero(Affine::constant(-min).plus_variable(i, 1.0));
+                continue;
+            }
             if min.is_finite() {
                 conic.require_nonnegative(Affine::constant(-min).plus_variable(i, 1.0));
             }
             if max.is_finite() {
                 conic.require_nonnegative(Affine::constant(max).plus_variable(i, -1.0));
             }
+        }
+        if let Some(Cone { head, body }) = self.cone.clone() {
+            conic.require_norm_within(head, body);
         }
         Ok(conic.solve_by(deadline)?.x)
     }
@@ -242,6 +286,10 @@ impl LinearProgram {
         self.variables.iter().zip(point).all(is_within)
             && self.zero.iter().all(|row| row.at(point).abs() <= slack)
             && self.nonnegative.iter().all(|row| row.at(point) >= -slack)
+            && self.cone.iter().all(|Cone { head, body }| {
+                let squares: f64 = body.iter().map(|row| row.at(point).powi(2)).sum();
+                squares.sqrt() <= head.at(point) + slack
+            })
     }
 
     fn for_microlp(&self) -> (MicroLpProblem, Vec<Column>) {

@@ -6,10 +6,14 @@
 //! | problem | entry | the quick method | for Clarabel |
 //! |---|---|---|---|
 //! | a point of the efficient frontier | `efficient` | `critical_line`, on the `active_set` | `efficient::general` |
+//! | one quadratic objective | `quadratic` | `pieces`, on the `active_set` | `quadratic` |
 //! | limits in many resamples | `discarding` | `sqp`, on the `active_set` | `cones` |
 //! | losses of single rows | `scenarios` | the simplex method, in `linear` | `linear`, `scenarios::var` |
 //! | whether there is any portfolio | `conflict` | the simplex method | `linear` |
-//! | equal risk contributions | `risk_parity` | coordinate descent | |
+//! | shares of risk | `risk_parity` | coordinate descent | |
+//! | shares of risk within limits | `limited_parity` | Newton's method, on `quadratic` | |
+//! | a tree of correlations | `hierarchy` | kodama's linkage | |
+//! | which assets to hold | `selection` | exchanges, on any of the above | |
 //! | the best ratio of two variances | `pencil` | an eigenvector | |
 
 mod active_set;
@@ -22,10 +26,16 @@ mod critical_line;
 pub(crate) mod deadline;
 pub(crate) mod discarding;
 pub(crate) mod efficient;
-mod linear;
+pub(crate) mod hierarchy;
+pub(crate) mod limited_parity;
+pub(crate) mod linear;
 pub(crate) mod pencil;
+mod pieces;
+pub(crate) mod quadratic;
 pub(crate) mod risk_parity;
 pub(crate) mod riskless_trades;
 pub(crate) mod scenarios;
+pub(crate) mod selection;
 pub(crate) mod sqp;
 pub(crate) mod target;
+pub(crate) mod terms;

@@ -12,7 +12,7 @@ use super::linear::LinearProgram;
 use crate::Error;
 use crate::region::{LinearRange, Region};
 use crate::singularity::Singularity;
-use crate::vector::{add_scaled, max_abs, positive_or_one};
+use crate::vector::{add_scaled, column, max_abs, positive_or_one};
 
 /// An eigenvalue below this is 0, in a matrix whose entries are about 1. It is a little above the
 /// share at which the active-set method calls a pivot singular.
@@ -64,7 +64,18 @@ fn unlimited_trade(
     let count = region.count();
     let unit = positive_or_one(moments.scatter().norm_max());
     let mut restraint = Mat::from_fn(count, count, |i, j| moments.scatter()[(i, j)] / unit);
-    let mut one_sided = vec![unit_vector(count, 0, reward, 1.0)];
+    // So does a limit on tracking error. A cost makes a trade worse than none, unless it earns
+    // more than that, and a solver then finds the problem unbounded.
+    if let Some((tracking, _)) = region.tracking_limit() {
+        let unit = positive_or_one(tracking.scatter.norm_max());
+        for j in 0..count {
+            add_scaled(restraint.col_as_slice_mut(j), 1.0 / unit, column(tracking.scatter, j));
+        }
+    }
+    for (i, &rate) in region.costs.iter().flat_map(|costs| &costs.rates).enumerate() {
+        restraint[(i, i)] += f64::from(rate > 0.0);
+    }
+    let mut one_sided = vec![unit_vector(count, 0, &region.excess_returns(reward), 1.0)];
     for LinearRange { first, coefficients, min, max } in region.linear_ranges() {
         let row = |sign| unit_vector(count, first, coefficients, sign);
         match (min.is_finite(), max.is_finite()) {

@@ -8,8 +8,9 @@
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg::dot;
 
-use super::active_set::{ActiveSet, Stall};
+use super::active_set::Stall;
 use super::cones::{ConeObjective, PrimalDual};
+use super::pieces::{Optimum, PiecewiseProgram};
 use crate::region::{Region, Row};
 use crate::risk::{Risk, typical_volatility};
 use crate::vector::{add_product, add_scaled, column, max_abs};
@@ -40,8 +41,10 @@ struct Tangent {
     /// σ, unscaled.
     volatility: f64,
     /// The gradient of the risk, in units of the typical volatility. A risk is homogeneous, so its
-    /// tangent plane passes through 0, and needs no constant.
+    /// tangent plane needs no constant but the interest on cash.
     plane: Vec<f64>,
+    /// What that interest takes off the risk, in those units.
+    sure_gain: f64,
     /// The risk itself, in those units.
     value: f64,
 }
@@ -119,8 +122,15 @@ impl Search<'_> {
         // With room for the level's coefficient, which the cut adds.
         let mut plane = Vec::with_capacity(weights.len() + 1);
         plane.extend(gradient.iter().map(|slope| slope * risk.multiple() / self.scale));
-        add_scaled(&mut plane, -1.0 / self.scale, risk.offset());
-        Ok(Tangent { value: dot(&plane, weights), gradient, volatility, plane })
+        add_scaled(&mut plane, -1.0 / self.scale, &risk.offset());
+        let sure_gain = risk.sure_gain() / self.scale;
+        Ok(Tangent {
+            value: dot(&plane, weights) - sure_gain,
+            gradient,
+            volatility,
+            plane,
+            sure_gain,
+        })
     }
 
     /// Σ multiplier·∇²risk, where ∇²σ = (Σ − ∇σ∇σ')/σ, in a matrix of `size` variables.
@@ -151,7 +161,7 @@ impl Search<'_> {
     /// Minimises the objective plus ½(w − w₀)'H(w − w₀) under the tangent planes at `point`, w₀.
     fn step(&self, point: &PrimalDual, tangents: Vec<Tangent>) -> Result<Iterate, Stall> {
         let objective = self.objective;
-        let size = objective.size(self.scale);
+        let size = objective.size(self.region, self.scale);
         let count = self.region.count();
         // The level t, if there is one, is the variable after the weights.
         let variables = count + usize::from(objective.has_level());
@@ -160,7 +170,7 @@ impl Search<'_> {
         let mut linear = vec![0.0; variables];
         add_product(&mut linear, hessian.as_ref(), &start);
         linear.iter_mut().for_each(|slope| *slope = -*slope);
-        add_scaled(&mut linear, -1.0 / size, objective.reward);
+        add_scaled(&mut linear, -1.0 / size, &self.region.excess_returns(objective.reward));
         if objective.has_level() {
             // Starting t at the worst risk makes the start meet every cut.
             let level = tangents.iter().map(|tangent| tangent.value).fold(f64::MIN, f64::max);
@@ -170,13 +180,16 @@ impl Search<'_> {
             start.push(level);
         }
         let cuts = tangents.into_iter().map(|tangent| self.cut(tangent)).collect();
-        let set = ActiveSet::solve(hessian.as_ref(), &linear, self.region, cuts, start)?;
-        set.verify()?;
-        let weights = self.region.clip_to_bounds(set.x()[..count].to_vec());
-        let multipliers = set.cut_multipliers(self.risks.len());
+        let program = PiecewiseProgram {
+            region: self.region,
+            hessian: hessian.as_ref(),
+            linear: &linear,
+            cost_factor: if objective.reward.is_empty() { 0.0 } else { 1.0 / size },
+        };
+        let Optimum { x, multipliers } = program.solve(cuts, start)?;
+        let weights = self.region.clip_to_bounds(x[..count].to_vec());
         // The true Lagrangian's gradient at w₀ is what the model's curvature took up: H(w − w₀).
-        let moves: Vec<f64> =
-            set.x().iter().zip(&point.weights).map(|(new, old)| new - old).collect();
+        let moves: Vec<f64> = x.iter().zip(&point.weights).map(|(new, old)| new - old).collect();
         let mut imbalance = vec![0.0; count];
         add_product(&mut imbalance, hessian.as_ref(), &moves);
         let is_balanced = max_abs(&imbalance) <= UNBALANCED * max_abs(&multipliers).max(1.0);
@@ -191,6 +204,6 @@ impl Search<'_> {
             coefficients.push(-1.0);
             max = 0.0;
         }
-        Row { coefficients, min: f64::NEG_INFINITY, max }
+        Row { coefficients, min: f64::NEG_INFINITY, max: max + tangent.sure_gain }
     }
 }

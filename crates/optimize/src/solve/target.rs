@@ -2,11 +2,14 @@
 
 use robfolio_core::Moments;
 
+use crate::region::Region;
 use crate::risk::{Risk, check_cap};
-use crate::vector::max_abs;
 use crate::{Error, Limit};
 
 /// A point of the efficient frontier, named by the problem that it solves.
+///
+/// μ'w stands for the expected return with the interest on cash. It is after the region's costs
+/// too, except within a value at risk.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum FrontierTarget {
     /// min σ.
@@ -35,15 +38,22 @@ impl FrontierTarget {
     }
 
     /// Checks a solver's answer against the target's own limit, if it claims to meet one.
-    pub fn check(self, moments: &Moments, attainment: &Attainment) -> Result<(), Error> {
+    pub fn check(
+        self,
+        moments: &Moments,
+        region: &Region<'_>,
+        attainment: &Attainment,
+    ) -> Result<(), Error> {
         let Attainment::Met(weights) = attainment else { return Ok(()) };
         match self {
             Self::Return(least) => {
-                check_cap(-moments.expected_return(weights), -least, max_abs(moments.location()))
+                let means = moments.location();
+                check_cap(-region.net_return(means, weights), -least, region.return_scale(means))
             }
             Self::Volatility { cap, .. } => Risk::volatility(moments).check(weights, cap),
             Self::ValueAtRisk { loss, quantile } => {
-                Risk { moments, quantile: Some(quantile) }.check(weights, loss)
+                let cash_rate = region.cash_rate;
+                Risk { moments, quantile: Some(quantile), cash_rate }.check(weights, loss)
             }
             _ => Ok(()),
         }

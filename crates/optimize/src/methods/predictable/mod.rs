@@ -235,7 +235,7 @@ impl Allocator for Predictable {
         let factors = problem.factors.unwrap_or(returns);
         let pairs = self.pair(returns, factors)?;
         let Fit { weights, regression, range } = self.fit(pairs)?;
-        let mut portfolio = Portfolio::new(problem.moments, weights);
+        let mut portfolio = problem.unconstrained(weights)?;
         portfolio.warnings.extend(range.warning());
         let idle = factors.assets().len() - regression.rank;
         if idle > 0 && problem.factors.is_some() {

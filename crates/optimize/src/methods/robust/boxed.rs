@@ -13,20 +13,20 @@ use crate::Error;
 use crate::region::Region;
 use crate::risk::{check_cap, typical_volatility};
 use crate::solve::affine::Affine;
-use crate::solve::conic::{ConicProgram, norm_rows};
+use crate::solve::conic::ConicProgram;
 use crate::solve::discarding::CAP_MARGIN;
 use crate::solve::efficient::solve_target;
 use crate::solve::target::FrontierTarget;
-use crate::vector::{max_abs, positive_or_one};
+use crate::solve::terms::{Program, norm_rows};
+use crate::vector::max_abs;
 
-/// The best worst case within the intervals that the `resamples` give around the `moments`.
+/// The best worst case within the `intervals` around the `moments`.
 pub(super) fn solve(
     caution: Caution,
     moments: &Moments,
-    resamples: &[Moments],
+    intervals: &Intervals,
     region: &Region<'_>,
 ) -> Result<WorstCase, Error> {
-    let intervals = Intervals::new(caution, moments, resamples);
     let cap = caution.max_risk;
     let scale = typical_volatility(moments);
     let Bounded { weights, volatility_bound } = if region.allows_short_sales() {
@@ -43,7 +43,7 @@ pub(super) fn solve(
             .into()
     });
     Ok(WorstCase {
-        expected_return: intervals.worst_return(&weights),
+        expected_return: intervals.worst_return(&weights) + region.interest(&weights),
         volatility,
         weights,
         warning,
@@ -60,7 +60,7 @@ struct Bounded {
 }
 
 /// c, d, C and D.
-struct Intervals {
+pub(super) struct Intervals {
     mean: Vec<f64>,
     mean_width: Vec<f64>,
     scatter: Mat<f64>,
@@ -91,7 +91,7 @@ fn magnitudes(weights: &[f64]) -> Vec<f64> {
 }
 
 impl Intervals {
-    fn new(caution: Caution, moments: &Moments, resamples: &[Moments]) -> Self {
+    pub fn new(caution: Caution, moments: &Moments, resamples: &[Moments]) -> Self {
         let count = moments.assets().len();
         let of_mean = |i: usize| {
             let values = resamples.iter().map(|resample| resample.location()[i]);
@@ -170,15 +170,15 @@ impl Intervals {
         cap: Option<f64>,
         scale: f64,
     ) -> Result<Bounded, Error> {
-        let mut program = ConicProgram::over(region);
+        let mut program = ConicProgram::over(region)?;
         let sizes = program.add_distances((0..region.count()).map(|_| Affine::constant(0.0)));
         let level = program.add_variables(1);
         let mut body = norm_rows(0, self.scatter.as_ref(), 1.0 / scale)?;
         body.extend(norm_rows(sizes, self.scatter_width.as_ref(), 1.0 / scale)?);
         program.require_norm_within(Affine::variable(level), body);
         if let Some(cap) = cap {
-            let return_scale = positive_or_one(max_abs(&self.mean) + max_abs(&self.mean_width));
-            program.add_cost(0, &self.mean, -1.0 / return_scale);
+            let return_scale = region.return_scale(&self.mean) + max_abs(&self.mean_width);
+            program.seek_return(region, &self.mean, return_scale);
             program.add_cost(sizes, &self.mean_width, 1.0 / return_scale);
             // Divided by the cap, so that a distant one does not spoil the scaling.
             program.require_nonnegative(Affine::constant(1.0).plus_variable(level, -(scale / cap)));

@@ -31,7 +31,7 @@ pub(super) fn solve(
         .weights_or_else(|least| caution.missed(least * inflation))?;
     let volatility = centre.volatility(&weights);
     Ok(WorstCase {
-        expected_return: centre.expected_return(&weights) - penalty * volatility,
+        expected_return: region.expected_return(centre.location(), &weights) - penalty * volatility,
         volatility: inflation * volatility,
         weights,
         warning: None,

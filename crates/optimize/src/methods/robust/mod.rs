@@ -5,13 +5,17 @@ mod ellipsoid;
 mod posterior;
 mod worst_case;
 
+use std::borrow::Cow;
+
 use robfolio_core::Moments;
 
-use self::worst_case::{Caution, WorstCase};
+use self::boxed::Intervals;
+use self::worst_case::Caution;
 use crate::error::{require, require_share};
 use crate::problem::check_scatter;
 use crate::region::Region;
 use crate::solve::riskless_trades::explain_failure;
+use crate::solve::selection::Solves;
 use crate::{Allocator, Error, Limit, Portfolio, Problem};
 
 /// The shape of the set in which the true μ and Σ are taken to lie.
@@ -82,6 +86,16 @@ pub struct Robust {
     prior_observations: Option<f64>,
 }
 
+/// The uncertainty set of one problem.
+enum Set<'a> {
+    /// Around a `centre` that is worth so many `rows`.
+    Ellipsoids {
+        centre: Cow<'a, Moments>,
+        rows: f64,
+    },
+    Box(Intervals),
+}
+
 impl Robust {
     #[doc(hidden)]
     pub const DEFAULT_CONFIDENCE: f64 = 0.95;
@@ -133,7 +147,7 @@ impl Robust {
         self
     }
 
-    fn solve(&self, problem: &Problem<'_>, region: &Region<'_>) -> Result<WorstCase, Error> {
+    fn set<'a>(&self, problem: &Problem<'a>) -> Result<Set<'a>, Error> {
         let moments = problem.moments;
         let found = moments.observations();
         if found < 2 && self.uncertainty != Uncertainty::Box {
@@ -145,11 +159,10 @@ impl Robust {
         }
         let rows = moments.effective_observations();
         match self.uncertainty {
-            Uncertainty::Ellipsoid => ellipsoid::solve(self.caution, moments, rows, region),
+            Uncertainty::Ellipsoid => Ok(Set::Ellipsoids { centre: Cow::Borrowed(moments), rows }),
             Uncertainty::Box => {
                 let resamples = problem.resampled("a box".into())?;
-                boxed::solve(self.caution, moments, resamples, region)
-                    .map_err(|error| explain_failure(error, moments, region))
+                Ok(Set::Box(Intervals::new(self.caution, moments, resamples)))
             }
             Uncertainty::Bayes => {
                 let prior = match &self.prior {
@@ -162,7 +175,7 @@ impl Robust {
                 };
                 let prior_rows = self.prior_observations.unwrap_or(prior.effective_observations());
                 let centre = posterior::update(prior, prior_rows, moments)?;
-                ellipsoid::solve(self.caution, &centre, prior_rows + rows, region)
+                Ok(Set::Ellipsoids { centre: Cow::Owned(centre), rows: prior_rows + rows })
             }
         }
     }
@@ -188,11 +201,30 @@ impl Allocator for Robust {
     fn allocate(&self, problem: &Problem<'_>) -> Result<Portfolio, Error> {
         self.check()?;
         let region = problem.region_for_scatter()?;
-        let worst_case = self.solve(problem, &region)?;
-        let mut portfolio = problem.solved(&region, worst_case.weights)?;
-        portfolio.worst_return = Some(worst_case.expected_return);
-        portfolio.worst_volatility = Some(worst_case.volatility);
-        portfolio.warnings.extend(worst_case.warning);
-        Ok(portfolio)
+        let moments = problem.moments;
+        let set = self.set(problem)?;
+        let solves = match set {
+            // The convex bound on a box's worst case depends on which assets may be sold short.
+            Set::Box(_) if region.allows_short_sales() => Solves::Greedily,
+            Set::Ellipsoids { .. } if region.costs.is_none() && region.gross.is_none() => {
+                Solves::Quickly
+            }
+            _ => Solves::Slowly,
+        };
+        problem.select(&region, solves, |part: &Region<'_>| {
+            let worst_case = match &set {
+                Set::Ellipsoids { centre, rows } => {
+                    ellipsoid::solve(self.caution, centre, *rows, part)?
+                }
+                Set::Box(intervals) => boxed::solve(self.caution, moments, intervals, part)
+                    .map_err(|error| explain_failure(error, moments, part))?,
+            };
+            let merit = worst_case.expected_return - part.cost(&worst_case.weights);
+            let mut portfolio = problem.solved(part, worst_case.weights)?;
+            portfolio.worst_return = Some(worst_case.expected_return);
+            portfolio.worst_volatility = Some(worst_case.volatility);
+            portfolio.warnings.extend(worst_case.warning);
+            Ok((portfolio, merit))
+        })
     }
 }

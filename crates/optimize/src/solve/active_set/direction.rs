@@ -13,7 +13,7 @@ impl Direction {
     /// Makes column `index` of the basis orthogonal to those before it, and records by how much.
     fn orthogonalise(&mut self, index: usize, length: usize) -> &mut [f64] {
         let (earlier, vector) = self.basis[..(index + 1) * length].split_at_mut(index * length);
-        for (j, unit) in earlier.chunks_exact(length).enumerate() {
+        for (j, unit) in earlier.chunks_exact(length.max(1)).enumerate() {
             let overlap = dot(unit, vector);
             add_scaled(vector, -overlap, unit);
             self.triangle[index * self.active_rows.len() + j] = overlap;

@@ -23,7 +23,7 @@ impl<'a> ActiveSet<'a> {
     ) -> Result<Self, Stall> {
         let mut set = Self::at(hessian, region, cuts, start)?;
         let push = set.make_optimal(linear);
-        for row in 1..set.rows.len() {
+        for row in set.permanent_rows..set.rows.len() {
             set.enforce(row)?;
         }
         // One whole push leads from the made-up c to the true one.
@@ -53,12 +53,15 @@ impl<'a> ActiveSet<'a> {
         let rows: Vec<RowState> = rows.map(|row| inactive_row(row, &x)).collect();
         let diagonal = (0..weight_count).map(|i| hessian[(i, i)]);
         let curvature = positive_or_one(diagonal.clone().fold(0.0, f64::max));
+        let has_fixed_budget = region.budget().min == region.budget().max;
+        // No larger than it must be, or it would drown the variance of the calmest assets.
+        let shift = diagonal.fold(curvature, f64::min).max(LEAST_SHIFT * curvature);
         let mut set = Self {
             hessian,
             curvature,
-            // No larger than it must be, or it would drown the variance of the calmest assets.
-            shift: diagonal.fold(curvature, f64::min).max(LEAST_SHIFT * curvature),
+            shift: if has_fixed_budget { shift } else { 0.0 },
             weight_count,
+            permanent_rows: usize::from(has_fixed_budget),
             lower: &region.lower,
             upper: &region.upper,
             trades: region
@@ -76,12 +79,14 @@ impl<'a> ActiveSet<'a> {
             border: Vec::new(),
             direction: Direction::default(),
         };
-        // The budget is an equality, so it is always active, with a multiplier of either sign.
-        set.rows[0].side = Side::Upper;
+        // A budget that is an equality is always active, with a multiplier of either sign.
+        if has_fixed_budget {
+            set.rows[0].side = Side::Upper;
+        }
         for i in 0..count {
             let (lower, upper) = set.own_bounds(i);
             // The budget needs one free weight, even at a vertex.
-            let must_be_free = i + 1 == weight_count && set.free.is_empty();
+            let must_be_free = has_fixed_budget && i + 1 == weight_count && set.free.is_empty();
             if set.x[i] <= lower && !must_be_free {
                 set.sides[i] = Side::Lower;
             } else if set.x[i] >= upper && !must_be_free {
@@ -100,9 +105,10 @@ impl<'a> ActiveSet<'a> {
         // bear.
         let mut push = linear.to_vec();
         add_product(&mut push, self.hessian, &self.x);
-        let budget = &mut self.rows[0];
-        budget.multiplier = -push[self.free[0]];
-        add_scaled(&mut push, budget.multiplier, &budget.row.coefficients);
+        if let Some(budget) = self.rows[..self.permanent_rows].first_mut() {
+            budget.multiplier = -push[self.free[0]];
+            add_scaled(&mut push, budget.multiplier, &budget.row.coefficients);
+        }
         // With one reduced cost for all that are on a bound, the one that gains most is freed
         // first.
         let margin = max_abs(&push);

@@ -95,7 +95,7 @@ pub(super) struct Direction {
     pub triangle: Vec<f64>,
 }
 
-/// The first `weight_count` variables are bounded and sum to 1; any others are free.
+/// The first `weight_count` variables are bounded and within the budget; any others are free.
 ///
 /// Throughout, Hx + c + Σ multiplier·row = `reduced_costs`, which are 0 for free variables.
 pub(crate) struct ActiveSet<'a> {
@@ -104,8 +104,11 @@ pub(crate) struct ActiveSet<'a> {
     /// The largest diagonal entry of H.
     pub(super) curvature: f64,
     /// ρ in H + ρ11', which is H on the budget plane but stays regular with a riskless asset.
+    /// It is 0 if the budget is a range, as there is then no such plane.
     pub(super) shift: f64,
     pub(super) weight_count: usize,
+    /// How many rows are always active: the budget if it is an equality, and otherwise none.
+    pub(super) permanent_rows: usize,
     pub(super) lower: &'a [f64],
     pub(super) upper: &'a [f64],
     pub(super) trades: Option<Trades<'a>>,
@@ -144,6 +147,17 @@ impl ActiveSet<'_> {
     pub fn cut_multipliers(&self, count: usize) -> Vec<f64> {
         let cuts = &self.rows[self.rows.len() - count..];
         cuts.iter().map(|cut| cut.multiplier.max(0.0)).collect()
+    }
+
+    /// The slope of the Lagrangian in each variable, which is 0 in those that are on no bound.
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.reduced_costs
+    }
+
+    /// Whether a weight has equal bounds, so that no reduced cost frees it.
+    #[inline(always)]
+    pub(super) fn is_fixed(&self, weight: usize) -> bool {
+        self.lower[weight] == self.upper[weight]
     }
 
     /// The bounds of a variable, whatever is held.

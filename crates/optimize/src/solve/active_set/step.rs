@@ -74,7 +74,7 @@ impl ActiveSet<'_> {
             if side == Side::Inside {
                 let (room, ahead) = bound_ahead(self.x[i], direction.x[i], self.present_bounds(i));
                 step.consider(room, direction.x[i].abs(), noise.primal, Event::Variable(i, ahead));
-            } else {
+            } else if !self.is_fixed(i) {
                 let room = -side.outward() * self.reduced_costs[i];
                 let rate = side.outward() * direction.reduced_costs[i];
                 step.consider(room, rate, noise.dual, Event::Variable(i, Side::Inside));
@@ -86,8 +86,8 @@ impl ActiveSet<'_> {
     #[inline(always)]
     fn consider_rows(&self, step: &mut Step, noise: Noise) {
         let direction = &self.direction;
-        // The first active row is the budget, which is never let go.
-        for (&index, rate) in direction.active_rows.iter().zip(&direction.multipliers).skip(1) {
+        let active = direction.active_rows.iter().zip(&direction.multipliers);
+        for (&index, rate) in active.skip(self.permanent_rows) {
             let state = &self.rows[index];
             let factor = state.side.outward() * state.size;
             step.consider(

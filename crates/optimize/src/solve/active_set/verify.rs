@@ -19,12 +19,12 @@ impl ActiveSet<'_> {
         }
         let slack = RESIDUAL * (max_abs(&self.linear) + self.curvature * max_abs(&self.x));
         // The Lagrangian is flat in each free variable, and presses every other against its bound.
-        let variables_hold = gradient.iter().zip(&self.sides).all(|(slope, side)| match side {
+        let variables_hold = gradient.iter().enumerate().all(|(i, slope)| match self.sides[i] {
             Side::Inside => slope.abs() <= slack,
-            bound => slope * bound.outward() <= slack,
+            bound => slope * bound.outward() <= slack || self.is_fixed(i),
         });
-        // Each multiplier but the budget's has the sign of its bound.
-        let signs_hold = self.rows[1..]
+        // Each multiplier but a fixed budget's has the sign of its bound.
+        let signs_hold = self.rows[self.permanent_rows..]
             .iter()
             .all(|state| state.multiplier * state.side.outward() * state.size >= -slack);
         // No weight at its holding would gain by crossing.

@@ -109,7 +109,7 @@ proptest! {
         let held = holdings(assets);
         let region = region(samples[0].assets(), kind, &held);
         let quantile = is_loss.then_some(2.0);
-        let risks: Vec<Risk<'_>> = samples.iter().map(|moments| Risk { moments, quantile }).collect();
+        let risks: Vec<Risk<'_>> = samples.iter().map(|moments| Risk { moments, quantile, cash_rate: 0.0 }).collect();
         let start = cones::solve(&region, &risks[..1], ConeObjective::MINIMAX).unwrap().weights;
         let cap = 1.1 * risks.iter().map(|risk| risk.of(&start)).fold(0.0, f64::max);
         let reward = samples[0].location();

@@ -8,6 +8,7 @@ use crate::Error;
 use crate::region::Region;
 use crate::solve::affine::Affine;
 use crate::solve::linear::LinearProgram;
+use crate::solve::terms::Program;
 use crate::vector::indices_of_largest;
 
 /// A row whose scaled loss is this far above the value at risk is in the tail.
@@ -56,7 +57,9 @@ fn solve_under(
     working: &[usize],
     tail_rows: f64,
 ) -> Result<(Vec<f64>, f64), Error> {
-    let mut program = LinearProgram::over(region);
+    let mut program = LinearProgram::over(region)?;
+    // A cost is lost in every row, and so adds to the mean of the worst.
+    program.pay_costs(region, 1.0 / losses.scale);
     let value_at_risk = program.add_variable(f64::NEG_INFINITY, f64::INFINITY);
     program.add_cost(value_at_risk, &[1.0], 1.0);
     for &row in working {

@@ -6,8 +6,6 @@
 //! The integer solver's word is not taken where it can be checked. Its weights must meet the cap,
 //! and a claim that contradicts a known portfolio proves nothing.
 
-use robfolio_core::internal::linalg::dot;
-
 use super::var::VarProblem;
 use crate::Error;
 use crate::region::Region;
@@ -15,7 +13,7 @@ use crate::solve::affine::Affine;
 use crate::solve::deadline::Deadline;
 use crate::solve::discarding::{CAP_MARGIN, Phase};
 use crate::solve::linear::{IntegerSearch, LinearProgram, highest};
-use crate::vector::{indices_of_largest, max_abs};
+use crate::vector::indices_of_largest;
 
 /// The most seconds spent on the nearest limit, once the one asked for is known to be out of reach.
 const SECONDS_FOR_NEAREST: f64 = 1.0;
@@ -90,11 +88,11 @@ fn finite_ranges(region: &Region<'_>) -> Result<Vec<(f64, f64)>, Error> {
     let extreme = |asset: usize, sign: f64| {
         let mut direction = vec![0.0; region.count()];
         direction[asset] = sign;
-        match highest(region, &direction) {
+        match highest(&Region { cash_rate: 0.0, ..region.without_costs() }, &direction) {
             Err(Error::Unbounded { .. }) => {
                 Err(Error::Unbounded { reason: "`exact` cannot take unlimited short sales" })
             }
-            other => Ok(sign * other?),
+            other => Ok(other?[asset]),
         }
     };
     (0..region.count()).map(|i| Ok((extreme(i, -1.0)?, extreme(i, 1.0)?))).collect()
@@ -134,16 +132,16 @@ impl BigM<'_> {
                 return self.unproven(known, None, Unproven::NumericalTrouble);
             }
         };
-        let reward = self.problem.reward;
-        let claimed = dot(reward, &point);
-        let tolerance = SAME_OBJECTIVE * max_abs(reward);
+        let earned = |point: &[f64]| self.problem.net_return(point);
+        let claimed = earned(&point);
+        let tolerance = SAME_OBJECTIVE * self.problem.region.return_scale(self.problem.reward);
         let best = match self.polish(&point) {
-            Some(polished) if dot(reward, &polished) >= dot(reward, &known) - tolerance => polished,
+            Some(polished) if earned(&polished) >= earned(&known) - tolerance => polished,
             _ => known,
         };
         // The solver's gap is that of its own point, so it only holds for weights that earn the
         // same.
-        let is_confirmed = (dot(reward, &best) - claimed).abs() <= tolerance;
+        let is_confirmed = (earned(&best) - claimed).abs() <= tolerance;
         match gap {
             Some(0.0) if is_confirmed => Ok(ExactAnswer::Optimal(best)),
             Some(0.0) => self.unproven(best, None, Unproven::NumericalTrouble),
@@ -162,9 +160,9 @@ impl BigM<'_> {
             return Ok(ExactAnswer::Feasible { weights, gap, cause });
         }
         let VarProblem { region, reward, .. } = self.problem;
-        let earned = dot(reward, &weights);
-        let shortfall = highest(region, reward)? - earned;
-        if shortfall <= CAP_MARGIN * max_abs(reward) {
+        let earned = self.problem.net_return(&weights);
+        let shortfall = self.problem.net_return(&highest(region, reward)?) - earned;
+        if shortfall <= CAP_MARGIN * region.return_scale(reward) {
             return Ok(ExactAnswer::Optimal(weights));
         }
         let gap = Some(shortfall / earned.abs()).filter(|gap| gap.is_finite());
@@ -211,12 +209,12 @@ impl BigM<'_> {
         if deadline.has_passed() {
             return IntegerSearch::OutOfTime;
         }
-        let VarProblem { region, losses, reward, cap, allowed } = self.problem;
+        let VarProblem { region, losses, cap, allowed, .. } = self.problem;
         let cap = cap / losses.scale;
-        let mut program = LinearProgram::over(region);
+        let Ok(mut program) = LinearProgram::over(region) else { return IntegerSearch::Failed };
         let level = match phase {
             Phase::Objective => {
-                program.add_cost(0, reward, self.problem.cost_factor());
+                self.problem.seek_return(&mut program);
                 Affine::constant(cap)
             }
             Phase::Minimax => {
@@ -246,11 +244,14 @@ impl BigM<'_> {
     /// on the assets that lose most.
     fn greatest_loss(&self, row: usize) -> f64 {
         let losses = self.problem.losses.scaled_row(row);
-        let mut unspent = 1.0 - self.ranges.iter().map(|(least, _)| least).sum::<f64>();
-        let mut total = 0.0;
+        let budget = self.problem.region.budget();
+        let mut unspent = budget.max - self.ranges.iter().map(|(least, _)| least).sum::<f64>();
+        let mut total = self.problem.losses.scaled_loss_of_cash();
         for i in indices_of_largest(&losses, 0..losses.len(), losses.len()) {
             let (least, most) = self.ranges[i];
-            let extra = unspent.min(most - least).max(0.0);
+            // An asset that gains is bought only as far as the least budget demands.
+            let optional = if losses[i] < 0.0 { budget.max - budget.min } else { 0.0 };
+            let extra = (unspent - optional).min(most - least).max(0.0);
             unspent -= extra;
             total += (least + extra) * losses[i];
         }
@@ -262,10 +263,10 @@ impl BigM<'_> {
     /// The search's own may pass the cap by its integer tolerance times big M, so the program is
     /// solved again with the choice of rows fixed.
     fn polish(&self, point: &[f64]) -> Option<Vec<f64>> {
-        let VarProblem { region, losses, reward, .. } = self.problem;
+        let VarProblem { region, losses, .. } = self.problem;
         let rough = self.weights_of(point);
-        let mut program = LinearProgram::over(region);
-        program.add_cost(0, reward, self.problem.cost_factor());
+        let mut program = LinearProgram::over(region).ok()?;
+        self.problem.seek_return(&mut program);
         for row in self.kept_rows(&rough) {
             program.require_nonnegative(
                 losses.room_below(Affine::constant(self.problem.inner_cap()), row),
@@ -311,7 +312,7 @@ mod tests {
     fn judged(search: IntegerSearch) -> ExactAnswer {
         let returns = Returns::from_rows(["a", "b"], &[[0.0, -0.02], [0.02, 0.06]]).unwrap();
         let region = Region::new(returns.assets(), &Constraints::new(), &[]);
-        let losses = RowLosses::new(&returns);
+        let losses = RowLosses::new(&returns, 0.0);
         let problem =
             VarProblem { region: &region, losses, reward: &[0.01, 0.02], cap: 0.01, allowed: 0 };
         let big_m = BigM {

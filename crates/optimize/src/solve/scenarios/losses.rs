@@ -7,10 +7,11 @@ use crate::solve::affine::Affine;
 use crate::solve::discarding::allowed_discards;
 use crate::vector::positive_or_one;
 
-/// What a portfolio loses in each row: −rₜ'w.
+/// What a portfolio loses in each row: −rₜ'w, less the interest on its cash.
 #[derive(Clone, Copy)]
 pub(crate) struct RowLosses<'a> {
     returns: &'a Returns,
+    cash_rate: f64,
     /// The root mean square return: the unit in which solvers see losses.
     pub scale: f64,
 }
@@ -24,11 +25,11 @@ pub(crate) struct Tail {
 }
 
 impl<'a> RowLosses<'a> {
-    pub fn new(returns: &'a Returns) -> Self {
+    pub fn new(returns: &'a Returns, cash_rate: f64) -> Self {
         let assets = returns.assets().len();
         let squares: f64 = (0..assets).map(|j| dot(returns.column(j), returns.column(j))).sum();
         let cells = (returns.observations() * assets) as f64;
-        Self { returns, scale: positive_or_one((squares / cells).sqrt()) }
+        Self { returns, cash_rate, scale: positive_or_one((squares / cells).sqrt()) }
     }
 
     pub fn rows(&self) -> usize {
@@ -37,18 +38,25 @@ impl<'a> RowLosses<'a> {
 
     /// Each row's loss.
     pub fn of(&self, weights: &[f64]) -> Vec<f64> {
+        let interest = self.cash_rate * (1.0 - weights.iter().sum::<f64>());
         // Subtracting from 0, unlike negating, never gives −0.
-        apply(self.returns.values(), weights).iter().map(|gain| 0.0 - gain).collect()
+        apply(self.returns.values(), weights).iter().map(|gain| 0.0 - (gain + interest)).collect()
     }
 
-    /// Each asset's loss in one row, in units of the scale.
+    /// Each asset's loss beside cash in one row, in units of the scale.
     pub fn scaled_row(&self, row: usize) -> Vec<f64> {
         let factor = -1.0 / self.scale;
-        self.returns.values().row(row).iter().map(|gain| factor * gain).collect()
+        self.returns.values().row(row).iter().map(|gain| factor * (gain - self.cash_rate)).collect()
+    }
+
+    /// The scaled loss, in every row, of holding nothing but cash.
+    pub fn scaled_loss_of_cash(&self) -> f64 {
+        -self.cash_rate / self.scale
     }
 
     /// How far the row's scaled loss is below `level`, as a function of a program's variables.
-    pub fn room_below(&self, level: Affine, row: usize) -> Affine {
+    pub fn room_below(&self, mut level: Affine, row: usize) -> Affine {
+        level.constant -= self.scaled_loss_of_cash();
         level.plus(0, &self.scaled_row(row), -1.0)
     }
 

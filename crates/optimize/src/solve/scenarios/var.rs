@@ -9,9 +9,9 @@ use crate::solve::conic::ConicProgram;
 use crate::solve::deadline::Deadline;
 use crate::solve::discarding::{CAP_MARGIN, DiscardPlan, Discarded, Phase, Scenarios, discard};
 use crate::solve::linear::LinearProgram;
-use crate::vector::{max_abs, positive_or_one};
+use crate::solve::terms::Program;
 
-/// max reward'w with at most `allowed` rows losing more than `cap`.
+/// The highest net return under the means `reward`, with at most `allowed` rows losing more than `cap`.
 #[derive(Clone, Copy)]
 pub(crate) struct VarProblem<'a> {
     pub region: &'a Region<'a>,
@@ -34,15 +34,20 @@ impl VarProblem<'_> {
         // The risks of weights outside the region would say nothing about feasibility.
         let mut start = self.region.even_weights();
         if self.region.breach(&start).is_some() {
-            start = LinearProgram::over(self.region).solve()?;
+            start = LinearProgram::over(self.region)?.solve()?;
             start.truncate(self.region.count());
         }
         discard(&RowPrograms { problem: self, deadline }, plan, self.region.snap_to_bounds(start))
     }
 
-    /// What turns the reward into a cost of about 1.
-    pub fn cost_factor(&self) -> f64 {
-        -1.0 / positive_or_one(max_abs(self.reward))
+    /// Gives `program` the objective.
+    pub fn seek_return(&self, program: &mut impl Program) {
+        program.seek_return(self.region, self.reward, self.region.return_scale(self.reward));
+    }
+
+    /// The objective, for a point whose first entries are weights.
+    pub fn net_return(&self, point: &[f64]) -> f64 {
+        self.region.net_return(self.reward, &point[..self.region.count()])
     }
 
     /// The scaled cap, less a hair, so that rounding takes no binding row beyond the true one.
@@ -74,11 +79,11 @@ impl Scenarios for RowPrograms<'_> {
     }
 
     fn solve(&self, phase: Phase, working: &[usize], _: PrimalDual) -> Result<PrimalDual, Error> {
-        let VarProblem { region, losses, reward, .. } = *self.problem;
-        let mut program = ConicProgram::over(region);
+        let VarProblem { region, losses, .. } = *self.problem;
+        let mut program = ConicProgram::over(region)?;
         let level = match phase {
             Phase::Objective => {
-                program.add_cost(0, reward, self.problem.cost_factor());
+                self.problem.seek_return(&mut program);
                 Affine::constant(self.problem.inner_cap())
             }
             Phase::Minimax => {
