@@ -9,13 +9,13 @@ mod dataset;
 mod detect;
 mod error;
 mod gaps;
-mod holdings;
 mod limits;
 mod load;
 mod output;
 mod read;
 mod reader;
 mod resamples;
+mod side;
 mod source;
 mod store;
 mod text;
@@ -23,12 +23,13 @@ mod text;
 pub use cell::number::DecimalMark;
 pub use dataset::{AssetInfo, Dataset, FileInfo, Layout, Streamed};
 pub use error::Error;
-pub use holdings::Holdings;
-
 pub use output::cell::{Cell, Format};
 pub use output::destination::Destination;
 pub use output::table::Table;
 pub use reader::{Frequency, Input, Reader};
 pub use resamples::read_resamples;
+pub use side::{
+    AssetRow, AssetRows, DatedWeights, Field, Holdings, LabelledMatrix, Outside, Positions,
+};
 pub use source::Source;
 pub use text::{nearest, printable};

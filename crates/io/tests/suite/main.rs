@@ -4,6 +4,7 @@ mod damage;
 mod dates;
 mod dialects;
 mod forms;
+mod holdings;
 mod joins;
 mod layouts;
 mod limits;
