@@ -7,7 +7,7 @@ use robfolio_core::faer::Mat;
 use robfolio_core::{Compounding, Panel, Stamp};
 
 use crate::gaps::Gaps;
-use crate::output::csv;
+use crate::output::rows::RowWriter;
 use crate::{Cell, DecimalMark, Error, Input};
 
 /// Prices or returns, joined, filled and selected.
@@ -160,25 +160,44 @@ impl Dataset {
 
     /// Writes the values as a wide CSV table, which reads back to the same names and values.
     pub fn write_csv(&self, mut to: impl Write) -> io::Result<()> {
-        let mut text = String::new();
-        let date = self.index.as_ref().map(|_| Cell::from("date"));
-        csv::push_row(&mut text, date.into_iter().chain(self.assets.iter().map(Cell::from)));
-        for (number, row) in self.values.row_iter().enumerate() {
-            let stamp = self.index.as_ref().and_then(|index| index.get(number));
-            let date =
-                stamp.map(
-                    |&stamp| if self.intraday { format!("{stamp:#}").into() } else { stamp.into() },
-                );
-            csv::push_row(
-                &mut text,
-                date.into_iter().chain(row.iter().map(|&value| Cell::Number(value))),
-            );
-            if text.len() > 1 << 16 {
-                to.write_all(text.as_bytes())?;
-                text.clear();
-            }
-        }
-        to.write_all(text.as_bytes())
+        self.write(RowWriter::Csv(&mut to))
+    }
+
+    /// Writes the same table as a Parquet file: dates, or timestamps for intraday data, and a
+    /// column of doubles for each asset, with nulls where it has no value.
+    ///
+    /// ```
+    /// use robfolio_io::{Reader, Source};
+    ///
+    /// let text = "date,gold\n2021-01-13,1854.9\n2021-01-14,1851.4\n";
+    /// let data = Reader::new().read(&[Source::bytes("gold.csv", text)])?;
+    /// let mut file = Vec::new();
+    /// data.write_parquet(&mut file)?;
+    /// let again = Reader::new().read(&[Source::bytes("gold.parquet", file)])?;
+    /// assert_eq!(again.values, data.values);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Any error of the writer.
+    pub fn write_parquet(&self, mut to: impl Write) -> io::Result<()> {
+        self.write(RowWriter::Parquet(&mut to))
+    }
+
+    /// Writes that table in the writer's format.
+    #[doc(hidden)]
+    pub fn write(&self, to: RowWriter<'_>) -> io::Result<()> {
+        let date = self.index.as_ref().map(|_| "date");
+        let headers: Vec<&str> =
+            date.into_iter().chain(self.assets.iter().map(String::as_str)).collect();
+        to.write(&headers, self.values.nrows(), &|row| {
+            let date = self.index.as_ref().and_then(|index| index.get(row)).map(|&stamp| {
+                if self.intraday { format!("{stamp:#}").into() } else { stamp.into() }
+            });
+            let values = self.values.row(row).iter().map(|&value| Cell::Number(value));
+            date.into_iter().chain(values).collect()
+        })
     }
 }
 

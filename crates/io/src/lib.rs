@@ -25,6 +25,8 @@ pub use dataset::{AssetInfo, Dataset, FileInfo, Layout, Streamed};
 pub use error::Error;
 pub use output::cell::{Cell, Format};
 pub use output::destination::Destination;
+#[doc(hidden)]
+pub use output::rows::RowWriter;
 pub use output::table::Table;
 pub use reader::{Frequency, Input, Reader};
 pub use resamples::read_resamples;

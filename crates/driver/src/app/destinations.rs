@@ -1,5 +1,6 @@
 //! Where a result goes.
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::command::Command;
@@ -58,9 +59,18 @@ impl Outputs {
             Command::Simulate => Format::Csv,
             _ => Format::Table,
         };
+        let output = check(output)?;
+        let is_terminal =
+            || output.as_ref().map_or_else(|| io::stdout().is_terminal(), Destination::is_terminal);
+        if format == Some(Format::Parquet) && is_terminal() {
+            return Err(Error::usage(
+                "Parquet is binary, and would garble the terminal; give -o result.parquet, or \
+                 redirect the output",
+            ));
+        }
         Ok(Self {
             format: format.unwrap_or(usual),
-            output: check(output)?,
+            output,
             report: check(options.report.peek())?,
             truth: check(options.truth.peek().filter(|_| job.command == Command::Simulate))?,
         })

@@ -1,7 +1,7 @@
 //! Files that are written whole or not at all.
 
 use std::fs::{self, OpenOptions};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -45,6 +45,22 @@ impl Destination {
     #[doc(hidden)]
     pub fn replaces_standard_output(&self) -> bool {
         !self.is_stream && is_same_file(Path::new(STANDARD_OUTPUT[0]), &self.path)
+    }
+
+    /// Whether what is written here is shown on a terminal.
+    #[doc(hidden)]
+    pub fn is_terminal(&self) -> bool {
+        // Only a device is opened to ask: opening a named pipe would wait for its reader, and
+        // closing it again would end that reader's input.
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::FileTypeExt;
+            if !fs::metadata(&self.path).is_ok_and(|about| about.file_type().is_char_device()) {
+                return false;
+            }
+        }
+        self.is_stream
+            && OpenOptions::new().append(true).open(&self.path).is_ok_and(|to| to.is_terminal())
     }
 
     /// Replaces the content.

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use super::cell::{Cell, Format};
 use super::csv;
+use super::rows::RowWriter;
 
-/// Rows under headers, for CSV or, through [`Display`](std::fmt::Display), for the terminal.
+/// Rows under headers, for CSV, for Parquet or, through [`Display`](std::fmt::Display), for the terminal.
 ///
 /// Terminal text ends with a line end and stays within 100 columns: long names are shortened, a
 /// last column of prose is wrapped, and a wide table is split into blocks that repeat the first
@@ -93,10 +94,10 @@ impl Table {
     /// characters are spelled out; this crate's readers undo both.
     pub fn to_csv(&self) -> String {
         let mut text = String::new();
-        csv::push_row(&mut text, self.headers.iter().map(Cell::from));
+        let columns = self.headers.len();
+        csv::push_row(&mut text, self.headers.iter().map(Cell::from), columns);
         for row in &self.rows {
-            let padded = row.iter().chain(std::iter::repeat(&Cell::Empty));
-            csv::push_row(&mut text, padded.take(self.headers.len()));
+            csv::push_row(&mut text, row.iter(), columns);
         }
         text
     }
@@ -107,6 +108,37 @@ impl Table {
     ///
     /// Any error of the writer.
     pub fn write_csv(&self, mut to: impl Write) -> io::Result<()> {
-        to.write_all(self.to_csv().as_bytes())
+        self.write(RowWriter::Csv(&mut to))
+    }
+
+    /// Writes the table as a Parquet file, compressed with Snappy.
+    ///
+    /// Each column gets the narrowest type that holds its cells: 64-bit integers, doubles, dates,
+    /// timestamps without a zone, or text. Empty cells and NaN are null. Text is stored as it is,
+    /// and a header that repeats an earlier one gets `.1`, `.2` and so on after it.
+    ///
+    /// ```
+    /// use robfolio_io::{Holdings, Source, Table};
+    ///
+    /// let mut table = Table::new(["asset", "weight"]);
+    /// table.push(["gold".into(), 1.0.into()]);
+    /// let mut file = Vec::new();
+    /// table.write_parquet(&mut file)?;
+    /// assert!(Holdings::read(&Source::bytes("weights.parquet", file)).is_ok());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Any error of the writer.
+    pub fn write_parquet(&self, mut to: impl Write) -> io::Result<()> {
+        self.write(RowWriter::Parquet(&mut to))
+    }
+
+    /// Writes the table in the writer's format.
+    #[doc(hidden)]
+    pub fn write(&self, to: RowWriter<'_>) -> io::Result<()> {
+        let headers: Vec<&str> = self.headers.iter().map(String::as_str).collect();
+        to.write(&headers, self.rows.len(), &|row| self.rows[row].clone())
     }
 }

@@ -1,6 +1,6 @@
 //! How many resamples a chance constraint needs.
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 
@@ -8,7 +8,7 @@ use super::optimize::guarantee_json;
 use crate::app::error::Result;
 use crate::app::output::{Findings, Sheet, Tree, percent};
 use crate::app::run::Run;
-use crate::io::Table;
+use crate::io::{RowWriter, Table};
 use crate::optimize::{Guarantee, SampleSize};
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
@@ -49,8 +49,8 @@ impl Findings for Guarantee {
         vec![table(self)]
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
-        table(self).write_csv(to)
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
+        table(self).write(to)
     }
 
     fn json(&self) -> Tree<'_> {

@@ -1,6 +1,6 @@
 //! Synthetic prices, with their true parameters.
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 
@@ -10,12 +10,9 @@ use crate::app::output::{Findings, Sheet, Subject, Tree, object};
 use crate::app::run::Run;
 use crate::app::workload::require_memory;
 use crate::faer::Mat;
-use crate::io::{Cell, Table};
+use crate::io::{Cell, RowWriter, Table};
 use crate::simulate::{IntradaySimulation, JumpDiffusion, Market, Outliers, Prices, Simulation};
 use crate::{Moments, Quote, Stamp};
-
-/// Rows are written in batches of about so many cells, since a table holds cells at length.
-const BATCH: usize = 1 << 16;
 
 struct Daily {
     simulation: Simulation,
@@ -75,23 +72,6 @@ fn check_size(assets: usize, periods: usize, numbers_a_day: f64, flags: &str) ->
     require_memory(numbers, &work, &format!("lower {flags}"))
 }
 
-fn write_rows(
-    headers: &[&str],
-    rows: impl Iterator<Item = Vec<Cell>>,
-    to: &mut dyn Write,
-) -> io::Result<()> {
-    let empty = Table::new(headers.iter().copied());
-    let header = empty.to_csv();
-    to.write_all(header.as_bytes())?;
-    let mut rows = rows.peekable();
-    while rows.peek().is_some() {
-        let mut batch = empty.clone();
-        rows.by_ref().take(1 + BATCH / headers.len()).for_each(|row| batch.push(row));
-        to.write_all(&batch.to_csv().as_bytes()[header.len()..])?;
-    }
-    Ok(())
-}
-
 fn truth_table(truth: &Moments) -> Table {
     Sheet::of(0..truth.assets().len())
         .column("asset", |j| &truth.assets()[j])
@@ -121,14 +101,14 @@ impl Findings for Daily {
         vec![truth_table(&self.simulation.truth)]
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let prices = &self.prices;
         let headers: Vec<&str> =
             ["date"].into_iter().chain(prices.assets.iter().map(String::as_str)).collect();
-        let rows = prices.index.iter().zip(prices.values.row_iter()).map(|(&date, row)| {
-            [date.into()].into_iter().chain(row.iter().map(|&price| Cell::Number(price))).collect()
-        });
-        write_rows(&headers, rows, to)
+        to.write(&headers, prices.index.len(), &|row| {
+            let values = prices.values.row(row).iter().map(|&price| Cell::Number(price));
+            [prices.index[row].into()].into_iter().chain(values).collect()
+        })
     }
 
     fn json(&self) -> Tree<'_> {
@@ -182,15 +162,16 @@ impl Findings for Intraday {
         vec![truth_table(&self.simulation.truth)]
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let assets = self.simulation.truth.assets();
-        let cells = (0..self.times.len()).flat_map(|row| (0..assets.len()).map(move |j| (row, j)));
-        let rows = cells.map(|(row, j)| {
+        let headers = ["datetime", "ticker", "open", "close"];
+        to.write(&headers, self.times.len() * assets.len(), &|line| {
+            let row = line / assets.len();
+            let j = line % assets.len();
             let open = self.opens[(row, j)];
             let close = self.closes[(row, j)];
             vec![self.times[row].into(), (&assets[j]).into(), open.into(), close.into()]
-        });
-        write_rows(&["datetime", "ticker", "open", "close"], rows, to)
+        })
     }
 
     fn json(&self) -> Tree<'_> {

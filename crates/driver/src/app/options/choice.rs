@@ -42,6 +42,8 @@ pub enum Format {
     Csv,
     /// Everything.
     Json,
+    /// The table of the CSV, in typed columns.
+    Parquet,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,7 +78,7 @@ choices! {
     Criterion: "volatility" Volatility, "sharpe" Sharpe, "drawdown" Drawdown, "return" Return;
     DecimalMark: "point" Point, "comma" Comma;
     Example: "fx" Fx, "fx-long" FxLong;
-    Format: "table" Table, "csv" Csv, "json" Json;
+    Format: "table" Table, "csv" Csv, "json" Json, "parquet" Parquet;
     Frequency: "daily" Daily, "weekly" Weekly, "monthly" Monthly;
     Input: "prices" Prices, "returns" Returns, "percent" Percent;
     MarketKind: "gaussian" Gaussian, "student-t" StudentT, "factor" Factor,

@@ -1,9 +1,9 @@
 //! What each command gives.
 
-use std::io::{self, Write};
+use std::io;
 
 use super::tree::Tree;
-use crate::io::Table;
+use crate::io::{RowWriter, Table};
 use crate::report::Page;
 
 /// What a command found, in each form that it can be shown in.
@@ -17,7 +17,8 @@ pub(in crate::app) trait Findings: Send + Sync {
     /// The tables for the terminal.
     fn tables(&self) -> Vec<Table>;
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()>;
+    /// The one table that CSV and Parquet hold.
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()>;
 
     /// The command's own keys.
     fn json(&self) -> Tree<'_>;

@@ -14,7 +14,7 @@ use super::tree::{Tree, object};
 use crate::app::command::Command;
 use crate::app::options::{Format, with_flags, words};
 use crate::app::versions::FORMAT_VERSION;
-use crate::io::Table;
+use crate::io::{RowWriter, Table};
 use crate::report::Page;
 
 /// A command's result, with what made it.
@@ -84,7 +84,8 @@ impl Outcome {
     pub fn write(&self, format: Format, to: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Json => self.tree().write(to),
-            Format::Csv => self.findings.write_csv(to),
+            Format::Csv => self.findings.write_rows(RowWriter::Csv(to)),
+            Format::Parquet => self.findings.write_rows(RowWriter::Parquet(to)),
             Format::Table => {
                 let finding = self.findings.finding();
                 let mut blocks = vec![note([self.findings.subject()])];

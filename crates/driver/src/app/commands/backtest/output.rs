@@ -1,6 +1,6 @@
 //! A backtest as tables and CSV.
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::summary;
 
@@ -8,7 +8,7 @@ use super::{Backtested, Judged};
 use crate::ExPost;
 use crate::app::output::promises::Promises;
 use crate::app::output::{Findings, Sheet, Tree, Yearly, note};
-use crate::io::{Format, Table};
+use crate::io::{Format, RowWriter, Table};
 use crate::report::Page;
 use crate::simulate::{Standing, Summary};
 
@@ -128,7 +128,7 @@ impl Findings for Backtested {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let sheet = self
             .by_strategy()
             .column("volatility", |one| one.metric(|m| m.volatility))
@@ -163,7 +163,7 @@ impl Findings for Backtested {
                     .column("mean_exposure", |one| Some(one.guard()?.mean_exposure))
                     .column("hindsight_exposure", |one| one.guard()?.hindsight_exposure)
             });
-        sheet.table().write_csv(to)
+        sheet.table().write(to)
     }
 
     fn json(&self) -> Tree<'_> {

@@ -3,7 +3,7 @@
 mod forecast;
 mod page;
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::{summary, text};
 
@@ -15,7 +15,7 @@ use crate::app::output::{Facts, Findings, Sheet, Subject, Tree, object, percent}
 use crate::app::run::Run;
 use crate::app::tuning::Scope;
 use crate::app::workload::Workload;
-use crate::io::{Format, Table};
+use crate::io::{Format, RowWriter, Table};
 use crate::report::Page;
 use crate::scatter::{Fit, Outlier};
 
@@ -160,14 +160,14 @@ impl Findings for Estimated {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let moments = &self.fit.moments;
         let sheet = Sheet::of(0..moments.assets().len())
             .column("asset", |i| &moments.assets()[i])
             .column("location", |i| moments.location()[i]);
         let add =
             |sheet: Sheet<usize>, (j, asset)| sheet.column(asset, |i| moments.scatter()[(i, j)]);
-        moments.assets().iter().enumerate().fold(sheet, add).table().write_csv(to)
+        moments.assets().iter().enumerate().fold(sheet, add).table().write(to)
     }
 
     fn json(&self) -> Tree<'_> {

@@ -2,7 +2,7 @@
 
 mod page;
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 
@@ -15,7 +15,7 @@ use crate::app::run::Run;
 use crate::app::today::Today;
 use crate::app::tuning::Scope;
 use crate::app::workload::Workload;
-use crate::io::{Format, Table};
+use crate::io::{Format, RowWriter, Table};
 use crate::optimize::{Constraints, Frontier, Portfolio};
 use crate::pipeline::{Terms, check_resamplable};
 use crate::report::Page;
@@ -157,7 +157,7 @@ impl Findings for Frontiers {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let mut sheet = Sheet::of(self.points())
             .column("estimator", |(curve, _)| curve.estimator.to_string())
             .column("expected_return", |(_, point)| point.expected_return)
@@ -165,7 +165,7 @@ impl Findings for Frontiers {
         for (j, asset) in self.curves[0].points[0].assets.iter().enumerate() {
             sheet = sheet.column(asset, |(_, point)| point.weights[j]);
         }
-        sheet.table().write_csv(to)
+        sheet.table().write(to)
     }
 
     fn json(&self) -> Tree<'_> {

@@ -2,7 +2,7 @@
 
 mod page;
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 
@@ -10,7 +10,7 @@ use crate::app::error::Result;
 use crate::app::options::Choice;
 use crate::app::output::{Findings, Sheet, Tree, note, object};
 use crate::app::run::Run;
-use crate::io::{Dataset, FileInfo, Input, Table};
+use crate::io::{Dataset, FileInfo, Input, RowWriter, Table};
 use crate::report::Page;
 
 struct Inspected {
@@ -111,8 +111,8 @@ impl Findings for Inspected {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
-        self.data.write_csv(to)
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
+        self.data.write(to)
     }
 
     fn json(&self) -> Tree<'_> {

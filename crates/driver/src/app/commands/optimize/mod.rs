@@ -2,7 +2,7 @@
 
 mod page;
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::{linalg, summary, text};
 
@@ -14,7 +14,7 @@ use crate::app::run::Run;
 use crate::app::strategies::entries;
 use crate::app::today::Today;
 use crate::app::workload::Workload;
-use crate::io::Table;
+use crate::io::{RowWriter, Table};
 use crate::optimize::{Guarantee, Portfolio};
 use crate::pipeline::Solution;
 use crate::report::Page;
@@ -212,13 +212,13 @@ impl Findings for Optimized {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let portfolio = &self.solution.portfolio;
         let sheet = Sheet::of(0..portfolio.assets.len())
             .column("asset", |j| &portfolio.assets[j])
             .column("weight", |j| portfolio.weights[j])
             .column("risk_contribution", |j| portfolio.risk_contributions[j]);
-        sheet.table().write_csv(to)
+        sheet.table().write(to)
     }
 
     fn json(&self) -> Tree<'_> {

@@ -2,7 +2,7 @@
 
 mod page;
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 
@@ -10,7 +10,7 @@ use crate::app::error::Result;
 use crate::app::options::{Choice, EstimatorName};
 use crate::app::output::{Findings, Sheet, Tree, object, percent};
 use crate::app::run::Run;
-use crate::io::{Cell, Format, Table};
+use crate::io::{Cell, Format, RowWriter, Table};
 use crate::realized::{Day, Grid, Jump, Measure, Measured, Treatment};
 use crate::report::Page;
 
@@ -152,7 +152,7 @@ impl Findings for Measures {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let assets = self.grid.assets();
         let pairs = || (0..assets.len()).flat_map(|i| (i..assets.len()).map(move |j| (i, j)));
         let headers = ["date", "returns", "jumps", "treatment"].map(String::from).into_iter();
@@ -171,7 +171,7 @@ impl Findings for Measures {
             let numbers = numbers.chain(day.overnight.iter().flatten().copied());
             table.push(facts.into_iter().chain(numbers.map(Cell::Number)));
         }
-        table.write_csv(to)
+        table.write(to)
     }
 
     fn json(&self) -> Tree<'_> {

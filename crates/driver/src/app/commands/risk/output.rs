@@ -1,13 +1,13 @@
 //! The risk of what is held, as sentences, tables, CSV and JSON.
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 
 use super::Measured;
 use crate::app::output::page::descending;
 use crate::app::output::{Facts, Findings, Sheet, Tree, Yearly, object, percent};
-use crate::io::{Format, Table};
+use crate::io::{Format, RowWriter, Table};
 use crate::report::Page;
 use crate::risk::{Coverage, Episode, LikelihoodRatio, Trial};
 
@@ -230,14 +230,14 @@ impl Findings for Measured {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let portfolio = &self.portfolio;
         let sheet = Sheet::of(0..portfolio.assets.len())
             .column("asset", |j| &portfolio.assets[j])
             .column("weight", |j| portfolio.weights[j])
             .column("volatility", |j| self.own_volatility(j))
             .column("risk_contribution", |j| portfolio.risk_contributions[j]);
-        sheet.table().write_csv(to)
+        sheet.table().write(to)
     }
 
     fn json(&self) -> Tree<'_> {

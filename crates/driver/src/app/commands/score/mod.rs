@@ -2,7 +2,7 @@
 
 mod page;
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 
@@ -12,7 +12,7 @@ use crate::app::output::{Findings, Sheet, Subject, Tree, Yearly, lead_over, note
 use crate::app::run::Run;
 use crate::app::walks::Windows;
 use crate::app::workload::Workload;
-use crate::io::{Format, Table};
+use crate::io::{Format, RowWriter, Table};
 use crate::report::Page;
 use crate::simulate::{Score, Scores, Scoring};
 use crate::{Estimator, Panel, Windowed};
@@ -155,7 +155,7 @@ impl Findings for Scored {
         self.draw(page)
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         let sheet = self
             .by_estimator()
             .column("log_likelihood", |one| one.log_likelihood)
@@ -165,7 +165,7 @@ impl Findings for Scored {
             .column("volatility", |one| one.volatility)
             .column("bias", |one| one.bias)
             .column("failures", |one| one.failures.len());
-        sheet.table().write_csv(to)
+        sheet.table().write(to)
     }
 
     fn json(&self) -> Tree<'_> {

@@ -1,11 +1,11 @@
 //! A study's figures with their Monte Carlo errors, in tables, CSV and JSON.
 
-use std::io::{self, Write};
+use std::io;
 
 use serde_json::Value;
 
 use crate::app::output::{Findings, Tree, object};
-use crate::io::{Cell, Table};
+use crate::io::{Cell, RowWriter, Table};
 use crate::report::Page;
 use crate::simulate::MonteCarlo;
 
@@ -51,7 +51,7 @@ impl<S: Study> Findings for Whole<S> {
         vec![self.study.table()]
     }
 
-    fn write_csv(&self, to: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
         write_rows(self.study.rows(), to)
     }
 
@@ -85,8 +85,8 @@ pub(super) fn keyed<'a>(key: &str, figure: impl Into<Option<MonteCarlo>>) -> Tre
     }
 }
 
-/// Flat JSON objects as a CSV table, so that both have the same names.
-fn write_rows(rows: Vec<Tree<'_>>, to: &mut dyn Write) -> io::Result<()> {
+/// Flat JSON objects as a table, so that both have the same names.
+fn write_rows(rows: Vec<Tree<'_>>, to: RowWriter<'_>) -> io::Result<()> {
     let mut table = None;
     for row in rows {
         let Tree::Object(entries) = row else { continue };
@@ -99,5 +99,5 @@ fn write_rows(rows: Vec<Tree<'_>>, to: &mut dyn Write) -> io::Result<()> {
             _ => Cell::Empty,
         }));
     }
-    table.map_or(Ok(()), |table| table.write_csv(to))
+    table.map_or(Ok(()), |table| table.write(to))
 }

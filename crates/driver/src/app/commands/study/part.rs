@@ -1,6 +1,6 @@
 //! A range of a study's replications, as it is saved.
 
-use std::io::{self, Write};
+use std::io;
 
 use robfolio_core::internal::text;
 use serde_json::json;
@@ -9,7 +9,7 @@ use super::design::Design;
 use crate::app::error::Result;
 use crate::app::output::{Findings, Tree, object};
 use crate::app::run::Run;
-use crate::io::Table;
+use crate::io::{RowWriter, Table};
 use crate::simulate::{self, Record};
 
 /// Runs the replications of `--range` for a part if that is given, and else the `whole`.
@@ -43,7 +43,7 @@ impl Findings for Part {
         Vec::new()
     }
 
-    fn write_csv(&self, _: &mut dyn Write) -> io::Result<()> {
+    fn write_rows(&self, _: RowWriter<'_>) -> io::Result<()> {
         Err(io::Error::other("a part of a study is JSON only; merge the parts first"))
     }
 
