@@ -4,6 +4,7 @@ mod commands;
 mod config;
 mod docs;
 mod forecasts;
+mod formats;
 mod gaps;
 mod guard;
 mod halts;

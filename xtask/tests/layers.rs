@@ -43,7 +43,7 @@ const CONFINED: [(&str, &[&str]); 9] = [
     ("clap", &[DRIVER, "xtask"]),
     ("indicatif", &[DRIVER]),
     ("serde", &[DRIVER, "xtask"]),
-    ("serde_json", &[DRIVER, "robfolio-python", "xtask"]),
+    ("serde_json", &[IO, DRIVER, "robfolio-python", "xtask"]),
     ("pyo3", &["robfolio-python"]),
 ];
 

@@ -1,4 +1,5 @@
-//! How much input is read before it is refused. `docs/data.md` states the same figures.
+//! How much input is read before it is refused. `docs/formats.md` and `docs/data.md` state
+//! the same figures.
 
 use crate::Error;
 
@@ -30,6 +31,16 @@ pub(crate) const WORKBOOK_TEXT: SizeLimit =
     limit(50_000_000, "bytes of text or styles in a workbook");
 pub(crate) const XLS_BYTES: SizeLimit = limit(100_000_000, "bytes in an xls workbook");
 pub(crate) const SHEET_BYTES: SizeLimit = limit(200_000_000, "bytes of values in a sheet");
+pub(crate) const STYLE_BYTES: SizeLimit =
+    limit(1_000_000_000, "bytes of memory for the styles of a workbook");
+pub(crate) const MARKUP_BYTES: SizeLimit = limit(500_000_000, "bytes of HTML or XML");
+pub(crate) const XML_PIECE_BYTES: SizeLimit = limit(16_000_000, "bytes in one tag or text of XML");
+pub(crate) const SHEETS: SizeLimit = limit(10_000, "sheets or tables");
+pub(crate) const MERGED_RANGES: SizeLimit = limit(2_000_000, "ranges of merged cells");
+pub(crate) const SCHEMA_BYTES: SizeLimit =
+    limit(200_000_000, "bytes in the description of a file's columns");
+pub(crate) const BLOCK_BYTES: SizeLimit =
+    limit(1_000_000_000, "bytes in one page or buffer of a column");
 pub(crate) const ARCHIVE_MEMBERS: SizeLimit = limit(200_000, "files in an archive");
 pub(crate) const RESAMPLE_INDICES: SizeLimit = limit(50_000_000, "row indices");
 
@@ -51,6 +62,17 @@ impl SizeLimit {
     pub fn exceeded(self, file: &str) -> Error {
         Error::Limit { file: file.into(), what: self.what, limit: self.most }
     }
+}
+
+/// Asks whether the system would give so many bytes now. It comes before code that allocates about
+/// as much, and would abort if refused.
+pub(crate) fn check_memory(bytes: u64) -> Result<(), Error> {
+    let mut room = Vec::<u8>::new();
+    let bytes = usize::try_from(bytes).map_err(|_| Error::Memory)?;
+    room.try_reserve_exact(bytes).map_err(|_| Error::Memory)?;
+    // Otherwise the optimiser may drop the allocation, and take it to have succeeded.
+    std::hint::black_box(room);
+    Ok(())
 }
 
 /// Appends, with an error in place of an abort when the system has no more memory to give.

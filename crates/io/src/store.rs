@@ -44,7 +44,8 @@ impl Store {
                 return Ok(Self::memory(start));
             }
             // Before filling the disk, refuse a stream whose start is plainly no table.
-            if memchr::memchr2(b'\n', b'\r', &start).is_none() {
+            // Only HTML and XML need no line ends.
+            if memchr::memchr3(b'\n', b'\r', b'<', &start).is_none() {
                 return Err(io::Error::other(limits::LINE_BYTES.exceeded(name)));
             }
             if !start.iter().any(u8::is_ascii_digit) {

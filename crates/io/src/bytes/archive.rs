@@ -47,7 +47,8 @@ impl<'a> Archive<'a> {
 
     /// Whether it is an office document, whose members are its parts and no files of data.
     pub fn is_document(&self) -> bool {
-        ["mimetype", "[Content_Types].xml", "xl/workbook.xml"].iter().any(|path| self.has(path))
+        let parts = ["mimetype", "META-INF/manifest.xml", "[Content_Types].xml", "xl/workbook.xml"];
+        parts.iter().any(|path| self.has(path))
     }
 
     /// The numbers of the members that may be data, at any depth.

@@ -1,32 +1,42 @@
 //! A source with its packaging recognised, by content and never by name.
 
 use std::io::Read;
-
-use flate2::read::MultiGzDecoder;
-use robfolio_core::internal::text::list;
+use std::rc::Rc;
 
 use super::archive::{Archive, ZIP};
+use super::codec::{Gzip, Zstd};
+use super::columnar::{self, ColumnFormat, ColumnTable};
 use super::lines::Lines;
-use super::workbook;
+use super::workbook::markup::Markup;
+use super::workbook::{self, Request, Sheet};
 use crate::store::{Capped, Store};
 use crate::{Error, Source, limits};
 
 // The magic numbers with which files begin.
 const GZIP: &[u8] = b"\x1f\x8b";
+const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
 const XLS: &[u8] = b"\xd0\xcf\x11\xe0";
 /// Formats that are recognised only so that the refusal can name them.
-const UNSUPPORTED: [(&[u8], &str); 8] = [
-    (b"PAR1", "a Parquet file"),
-    (b"ARROW1", "an Arrow file"),
+const UNSUPPORTED: [(&[u8], &str); 12] = [
+    (b"PARE\x15", "an encrypted Parquet file"),
+    (b"FEA1\0", "a Feather file of version 1"),
+    (b"\x89HDF", "an HDF5 file"),
+    (b"\x80\x04\x95", "a Python pickle"),
+    (b"\x80\x05\x95", "a Python pickle"),
     (b"%PDF", "a PDF file"),
+    (b"MIME-Version:", "a web archive"),
     (b"SQLite f", "a database"),
     (b"BZh9", "packed with bzip2"),
     (b"\xfd7zXZ", "packed with xz"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd"),
     (b"7z\xbc\xaf", "packed with 7-Zip"),
+    (b"Rar!\x1a", "packed with RAR"),
 ];
+const WORKBOOK: &str = "workbook";
+/// How much of a file's start is looked at to tell its format.
+const START_BYTES: u64 = 4096;
 
-/// Text that can be read from its start any number of times. A sheet is tab-separated text.
+/// Text that can be read from its start any number of times. A sheet, or a file of columns, is
+/// tab-separated text.
 pub(crate) struct Document {
     pub name: String,
     /// The name of an asset that the text does not name.
@@ -34,36 +44,49 @@ pub(crate) struct Document {
     pub sheet: Option<String>,
     /// What the file is if it is not text, such as "Parquet".
     pub format: Option<&'static str>,
+    /// Whether it is a sheet whose day numbers count from 1904.
+    pub is_1904: bool,
     pub warnings: Vec<String>,
     store: Store,
-    /// Whether `store` is gzip, which is unpacked anew on each reading and so never held whole.
-    is_gzipped: bool,
+    decoding: Decoding,
+}
+
+/// What turns the stored bytes into text. It runs anew on each reading, so that the text is never
+/// held whole.
+enum Decoding {
+    Plain,
+    Gzip,
+    Zstd,
+    Columns(Rc<ColumnTable>),
 }
 
 impl Document {
     pub fn open(source: &Source, sheet: Option<&str>) -> Result<Self, Error> {
         let name = source.name.clone();
-        let stem = source.stem().into();
         let store = source.store()?;
         if store.length > limits::FILE_BYTES.most {
             return Err(limits::FILE_BYTES.exceeded(&name));
         }
+        let request = Request { file: &source.name, packed_bytes: store.length, wanted: sheet };
         let mut document = Self {
             name,
-            stem,
+            stem: source.stem().into(),
             sheet: None,
             format: None,
+            is_1904: false,
             warnings: Vec::new(),
             store,
-            is_gzipped: false,
+            decoding: Decoding::Plain,
         };
-        document.unpack(sheet)?;
+        document.unpack(request)?;
+        if matches!(document.decoding, Decoding::Columns(_)) {
+            document.stem = columnar::stem(source);
+        }
         Ok(document)
     }
 
     /// Whether the file itself is text. If not, its cells were put between tabs here, and its
     /// separator, decimal mark and encoding say nothing about it.
-    #[allow(dead_code)]
     pub fn is_text(&self) -> bool {
         self.format.is_none()
     }
@@ -73,74 +96,86 @@ impl Document {
     }
 
     fn reader(&self) -> Box<dyn Read> {
-        if !self.is_gzipped {
-            return Box::new(self.store.clone());
-        }
-        let limit = limits::FILE_BYTES.unpacked(self.store.length);
-        Box::new(Capped::new(MultiGzDecoder::new(self.store.clone()), &self.name, limit))
+        let store = self.store.clone();
+        let decoded: Box<dyn Read> = match &self.decoding {
+            Decoding::Plain => return Box::new(store),
+            Decoding::Gzip => Box::new(Gzip::new(store)),
+            Decoding::Zstd => Box::new(Zstd::new(store)),
+            Decoding::Columns(table) => Box::new(table.clone().text()),
+        };
+        Box::new(Capped::new(decoded, &self.name, limits::FILE_BYTES.unpacked(self.store.length)))
     }
 
     /// Removes layers of packaging until `reader` gives text.
-    fn unpack(&mut self, sheet: Option<&str>) -> Result<(), Error> {
+    fn unpack(&mut self, request: Request) -> Result<(), Error> {
         // Two wrappings and then the content: enough for a zipped, gzipped workbook.
         for _ in 0..3 {
-            let mut magic = Vec::new();
-            let read = self.reader().take(8).read_to_end(&mut magic);
+            let mut start = Vec::new();
+            let read = self.reader().take(START_BYTES).read_to_end(&mut start);
             read.map_err(|cause| Error::read(&self.name, cause))?;
-            if let Some((_, what)) = UNSUPPORTED.iter().find(|(start, _)| magic.starts_with(start))
+            if let Some((_, what)) = UNSUPPORTED.iter().find(|(magic, _)| start.starts_with(magic))
             {
-                return Err(Error::file(
-                    &self.name,
-                    format!("it is {what}; save it as CSV or xlsx"),
-                ));
+                let reason = format!("it is {what}; save it as CSV, xlsx or Parquet");
+                return Err(Error::file(&self.name, reason));
             }
-            if ![GZIP, ZIP, XLS].iter().any(|start| magic.starts_with(start)) {
+            if start.starts_with(GZIP) || start.starts_with(ZSTD) {
+                self.decompress()?;
+                self.decoding =
+                    if start.starts_with(GZIP) { Decoding::Gzip } else { Decoding::Zstd };
+            } else if start.starts_with(ZIP) {
+                self.unzip(request)?;
+            } else if start.starts_with(XLS) {
+                let store = self.decompress()?;
+                self.use_sheet(workbook::xls::read(store, request)?, WORKBOOK);
+            } else if let Some(format) = ColumnFormat::of(&start) {
+                let store = self.decompress()?;
+                let table = ColumnTable::open(format, store, &self.name, &mut self.warnings)?;
+                self.decoding = Decoding::Columns(Rc::new(table));
+                self.format = Some(format.name());
+            } else if let Some(markup) = Markup::of(&start) {
+                self.use_sheet(markup.read(self.reader(), request)?, markup.name());
+            } else {
                 return Ok(());
             }
-            // What lies inside the gzip needs seeking, so it has to be unpacked whole.
-            if self.is_gzipped {
-                self.store = Store::keep(&mut self.reader(), &self.name, limits::WORKBOOK_BYTES)?;
-            }
-            self.is_gzipped = magic.starts_with(GZIP);
-            if magic.starts_with(XLS) {
-                self.use_sheet(workbook::xls::read(self.store.clone(), &self.name, sheet)?);
+            if !self.is_text() {
                 return Ok(());
-            }
-            if magic.starts_with(ZIP) {
-                self.unzip(sheet)?;
             }
         }
         Err(Error::file(&self.name, "it is an archive of archives; unpack it first"))
     }
 
-    /// Replaces a zip archive by its one data file, or an xlsx workbook by the text of a sheet.
-    fn unzip(&mut self, sheet: Option<&str>) -> Result<(), Error> {
-        let archive = Archive::open(self.store.clone(), &self.name)?;
+    /// Unpacks a compressed file whole, for a format that needs seeking.
+    fn decompress(&mut self) -> Result<Store, Error> {
+        if !matches!(self.decoding, Decoding::Plain) {
+            self.store = Store::keep(&mut self.reader(), &self.name, limits::FILE_BYTES)?;
+            self.decoding = Decoding::Plain;
+        }
+        Ok(self.store.clone())
+    }
+
+    /// Replaces a zip archive by its one data file, or a workbook by the text of a sheet.
+    fn unzip(&mut self, request: Request) -> Result<(), Error> {
+        let store = self.decompress()?;
+        let archive = Archive::open(store.clone(), request.file)?;
         if archive.has("xl/workbook.xml") {
-            self.use_sheet(workbook::xlsx::read(self.store.clone(), &self.name, sheet)?);
-            return Ok(());
+            self.use_sheet(workbook::xlsx::read(store, request)?, WORKBOOK);
+        } else if archive.has("content.xml") && archive.has("META-INF/manifest.xml") {
+            self.use_sheet(workbook::ods::read(store, request)?, WORKBOOK);
+        } else if archive.is_document() {
+            let reason = "this kind of document is not read; save it as xlsx or CSV";
+            return Err(Error::file(&self.name, reason));
+        } else {
+            self.store = archive.only_member()?.store()?;
         }
-        if archive.is_document() {
-            return Err(Error::file(
-                &self.name,
-                "this kind of document is not read; save it as xlsx or CSV",
-            ));
-        }
-        self.store = archive.only_member()?.store()?;
         Ok(())
     }
 
-    fn use_sheet(&mut self, sheet: workbook::Sheet) {
-        if !sheet.passed_over.is_empty() {
-            self.warnings.push(format!(
-                "{}: the sheet {} was read, and not {}; `sheet` chooses another",
-                self.name,
-                sheet.name,
-                list(&sheet.passed_over)
-            ));
-        }
+    fn use_sheet(&mut self, mut sheet: Sheet, format: &'static str) {
+        self.warnings.append(&mut sheet.warnings);
         self.store = Store::memory(sheet.text);
+        self.decoding = Decoding::Plain;
         self.sheet = Some(sheet.name);
-        self.format = Some("workbook");
+        self.is_1904 = sheet.is_1904;
+        self.format = Some(format);
     }
 }

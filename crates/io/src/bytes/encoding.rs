@@ -1,6 +1,6 @@
 //! Which encoding text is in.
 
-use encoding_rs::{EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_16BE, UTF_16LE};
+use encoding_rs::{EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS, UTF_16BE, UTF_16LE};
 use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 
 use crate::cell::words::role;
@@ -20,10 +20,11 @@ pub(super) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// The likeliest Windows code page of text that is not UTF-8.
+/// The likeliest code page of text that is not UTF-8.
 ///
-/// A known column name settles it. Failing that, words made only of high bytes are Cyrillic, and
-/// bytes that are Polish letters but western symbols, next to a letter, are Central European.
+/// A known column name settles it. Failing that, lines that end in a lone CR are a Macintosh's,
+/// words made only of high bytes are Cyrillic, and bytes that are Polish letters but western
+/// symbols, next to a letter, are Central European.
 pub(super) fn code_page(bytes: &[u8]) -> &'static Encoding {
     let bytes = &bytes[..bytes.len().min(1 << 14)];
     let spells_a_column = |page: &&'static Encoding| {
@@ -37,6 +38,14 @@ pub(super) fn code_page(bytes: &[u8]) -> &'static Encoding {
     };
     if let Some(page) = [WINDOWS_1251, GBK, SHIFT_JIS, EUC_KR].into_iter().find(spells_a_column) {
         return page;
+    }
+    // Its small accented letters lie where Windows has mostly punctuation, and the reverse.
+    let has_mac_letter = bytes
+        .windows(2)
+        .any(|pair| pair[0].is_ascii_alphabetic() && (0x87..0xa0).contains(&pair[1]));
+    let has_windows_letter = bytes.iter().any(|byte| matches!(byte, 0xb3 | 0xb9 | 0xe0..));
+    if has_mac_letter && !has_windows_letter && bytes.contains(&b'\r') && !bytes.contains(&b'\n') {
+        return MACINTOSH;
     }
     if bytes.windows(3).any(|run| run.iter().all(|&byte| byte >= 0xc0)) {
         return WINDOWS_1251;

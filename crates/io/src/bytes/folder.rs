@@ -8,14 +8,12 @@ use crate::text::shown;
 use crate::{Error, Source};
 
 /// The files to read in place of a source.
-#[allow(dead_code)]
 pub(crate) struct Folder {
     pub members: Vec<Source>,
     /// What was passed over.
     pub warnings: Vec<String>,
 }
 
-#[allow(dead_code)]
 impl Folder {
     /// `None` if `source` is one table.
     pub fn open(source: &Source) -> Result<Option<Self>, Error> {

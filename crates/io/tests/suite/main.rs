@@ -1,5 +1,6 @@
 //! The crate as its users call it. One program, since linking is most of a test's cost.
 
+mod columns;
 mod damage;
 mod dates;
 mod dialects;
@@ -11,6 +12,8 @@ mod limits;
 mod mistakes;
 mod output;
 mod packages;
+mod pages;
+mod sheets;
 mod side_files;
 mod streams;
 mod support;

@@ -119,7 +119,7 @@ fn files_that_are_no_table() {
     }
     refused("<!DOCTYPE html>\n<p>1,2</p>", &["web page"]);
     refused("{\"chart\":[1,2]}", &["JSON"]);
-    refused(b"PAR1\x15\0", &["Parquet"]);
+    refused(b"\x80\x05\x95\0", &["pickle", "Parquet"]);
     refused(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", &["not text"]);
     refused(
         "version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n",

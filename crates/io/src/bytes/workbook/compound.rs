@@ -20,6 +20,7 @@ const TABLE_LIST_IN_HEADER: std::ops::Range<usize> = 76..512;
 const ENTRY_SIZE: usize = 128;
 const ENTRY_START: usize = 116;
 const ENTRY_LENGTH: usize = 120;
+
 pub(super) fn u16_at(bytes: &[u8], at: usize) -> Option<u16> {
     Some(u16::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }

@@ -1,4 +1,4 @@
-//! SheetText in the records of an xls workbook.
+//! Text in the records of an xls workbook.
 
 use encoding_rs::Encoding;
 
@@ -12,15 +12,19 @@ pub(super) struct Strings<'a, 'b> {
     pub page: Option<&'static Encoding>,
 }
 
-pub(super) fn code_page(number: u16) -> &'static Encoding {
-    let label = match number {
-        932 => "shift_jis".into(),
-        936 => "gbk".into(),
-        949 => "euc-kr".into(),
-        950 => "big5".into(),
-        _ => format!("windows-{number}"),
-    };
-    Encoding::for_label(label.as_bytes()).unwrap_or(encoding_rs::WINDOWS_1252)
+/// The encoding that a workbook's number stands for, if it is known.
+pub(super) fn code_page(number: u16) -> Option<&'static Encoding> {
+    codepage::to_encoding_no_replacement(match number {
+        // Excel's own numbers for the western pages of the Macintosh and of Windows, and ASCII.
+        0x8000 => 10_000,
+        0x8001 | 367 | 1200 => 1252,
+        // The Macintosh's East Asian pages differ from those of Windows only in rare symbols.
+        10_001 => 932,
+        10_002 => 950,
+        10_003 => 949,
+        10_008 => 936,
+        _ => number,
+    })
 }
 
 impl<'a> Strings<'a, '_> {
@@ -63,21 +67,4 @@ impl<'a> Strings<'a, '_> {
         }
         Some(String::from_utf16_lossy(&units))
     }
-}
-
-/// Whether a number format shows a date or a time: its first placeholder is no digit's.
-pub(super) fn is_date_format(format: &str) -> bool {
-    let mut characters = format.chars().map(|c| c.to_ascii_lowercase());
-    while let Some(c) = characters.next() {
-        match c {
-            // Quoted text, bracketed colours and conditions, and escaped characters say nothing.
-            '"' => _ = characters.find(|&c| c == '"'),
-            '[' => _ = characters.find(|&c| c == ']'),
-            '\\' | '_' | '*' => _ = characters.next(),
-            '0' | '#' | '?' | '@' | 's' => return false,
-            'd' | 'm' | 'y' | 'h' => return true,
-            _ => {}
-        }
-    }
-    false
 }

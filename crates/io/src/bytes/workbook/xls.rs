@@ -8,10 +8,12 @@ use std::io::Read;
 
 use encoding_rs::Encoding;
 
+use super::choice::{Request, Sheet, Tab};
 use super::compound::{self, u16_at, u32_at};
-use super::strings::{Strings, code_page, is_date_format};
-use super::text::CellValue;
-use super::{Sheet, Tab, choose};
+use super::format::Shown;
+use super::merged::Merged;
+use super::strings::{Strings, code_page};
+use super::text::{CellValue, Place};
 use crate::store::Store;
 use crate::{Error, limits};
 
@@ -35,12 +37,16 @@ const RICH_LABEL: u16 = 0xd6;
 const TRUTH_OR_ERROR: u16 = 0x205;
 const FORMULA: u16 = 0x06;
 const FORMULA_TEXT: u16 = 0x207;
+const MERGED_CELLS: u16 = 0xe5;
 
-/// A row and column, and the value there.
-type PlacedCell<'a> = ((u32, u32), CellValue<'a>);
+/// The most memory that a byte of the file takes: six bytes make a cell of forty, in a list that
+/// keeps room for growing and is then sorted.
+const MEMORY_PER_BYTE: u64 = 20;
 
-pub(crate) fn read(mut store: Store, file: &str, wanted: Option<&str>) -> Result<Sheet, Error> {
+pub(in crate::bytes) fn read(mut store: Store, request: Request) -> Result<Sheet, Error> {
+    let file = request.file;
     limits::XLS_BYTES.check(file, store.length as usize)?;
+    limits::check_memory(MEMORY_PER_BYTE * store.length)?;
     let broken = || Error::damaged(file, "a part is broken or missing, or it is no workbook");
     let mut bytes = Vec::new();
     store.read_to_end(&mut bytes).map_err(|cause| Error::read(file, cause))?;
@@ -51,14 +57,30 @@ pub(crate) fn read(mut store: Store, file: &str, wanted: Option<&str>) -> Result
         return Err(Error::file(file, "it is locked; save it without a password"));
     }
     let book = Book::new(&stream).ok_or_else(broken)?;
-    choose(file, &book.tabs, wanted, |at, text| {
-        let mut cells =
-            stream.get(book.starts[at]..).and_then(|sheet| book.cells(sheet)).ok_or_else(broken)?;
+    let mut sheet = request.choose(&book.tabs, |at, text| {
+        let content = stream.get(book.starts[at]..).and_then(|sheet| book.content(sheet));
+        let Content { mut cells, merged } = content.ok_or_else(broken)?;
         cells.sort_by_key(|cell| cell.0);
         // A cell that was written twice has its later value.
-        let mut latest = cells.chunk_by(|a, b| a.0 == b.0).filter_map(<[PlacedCell]>::last);
-        latest.try_for_each(|(place, value)| text.put(*place, value))
-    })
+        for (place, value) in cells.chunk_by(|a, b| a.0 == b.0).filter_map(<[_]>::last) {
+            text.put(*place, value)?;
+        }
+        merged.iter().try_for_each(|range| text.merge(range.first, range.last))
+    })?;
+    sheet.is_1904 = book.is_1904;
+    if let Some(number) = book.unknown_page.filter(|_| !sheet.text.is_ascii()) {
+        sheet.warnings.push(format!(
+            "{file}: its code page {number} is not known, and is read as windows-1252; if names \
+             look wrong, save it as xlsx"
+        ));
+    }
+    Ok(sheet)
+}
+
+/// What a sheet holds, in the order of its records.
+struct Content<'a> {
+    cells: Vec<(Place, CellValue<'a>)>,
+    merged: Vec<Merged>,
 }
 
 /// Each record's type and data. A record begins with its type and length, of two bytes each.
@@ -76,10 +98,10 @@ struct Book {
     /// Where each sheet's records begin in the stream.
     starts: Vec<usize>,
     strings: Vec<String>,
-    /// Whether each style shows a date.
-    styles: Vec<bool>,
+    styles: Vec<Shown>,
     is_1904: bool,
     page: Option<&'static Encoding>,
+    unknown_page: Option<u16>,
 }
 
 impl Book {
@@ -94,16 +116,19 @@ impl Book {
             let (kind, data) = records.next()?;
             match kind {
                 END => return Some(book),
-                CODE_PAGE if book.page.is_some() => book.page = Some(code_page(u16_at(data, 0)?)),
+                CODE_PAGE if book.page.is_some() => match code_page(u16_at(data, 0)?) {
+                    Some(page) => book.page = Some(page),
+                    None => book.unknown_page = u16_at(data, 0),
+                },
                 DATE_MODE => book.is_1904 = u16_at(data, 0)? == 1,
                 FORMAT => {
                     let pattern = book.text(data, 2, book.page.is_some())?;
-                    formats.insert(u16_at(data, 0)?, is_date_format(&pattern));
+                    formats.insert(u16_at(data, 0)?, Shown::of(&pattern));
                 }
                 STYLE => {
                     let format = u16_at(data, 2)?;
-                    let is_built_in_date = matches!(format, 14..=22 | 27..=36 | 45..=47 | 50..=58);
-                    book.styles.push(formats.get(&format).copied().unwrap_or(is_built_in_date));
+                    book.styles
+                        .push(formats.get(&format).copied().unwrap_or(Shown::built_in(format)));
                 }
                 SHEET => {
                     book.starts.push(u32_at(data, 0)? as usize);
@@ -133,13 +158,18 @@ impl Book {
     }
 
     fn number(&self, style: u16, number: f64) -> CellValue<'_> {
-        let is_date = self.styles.get(usize::from(style)) == Some(&true);
-        if is_date { CellValue::Date(number, self.is_1904) } else { CellValue::Number(number) }
+        match self.styles.get(usize::from(style)) {
+            Some(Shown::Date) => CellValue::Date(number, self.is_1904),
+            Some(Shown::Percent) => CellValue::Percent(number),
+            _ => CellValue::Number(number),
+        }
     }
 
-    /// The cells of the sheet whose records begin `sheet`. `None` if it is damaged.
-    fn cells(&self, sheet: &[u8]) -> Option<Vec<PlacedCell<'_>>> {
+    /// The sheet whose records begin `sheet`. `None` if it is damaged.
+    fn content(&self, sheet: &[u8]) -> Option<Content<'_>> {
         let mut cells = Vec::new();
+        let mut merged = Vec::new();
+        let mut is_calculated = false;
         let mut pending_formula = None;
         let mut depth = 0;
         for (kind, data) in records(sheet) {
@@ -152,11 +182,19 @@ impl Book {
                         f64::from_le_bytes(*data.get(6..)?.first_chunk()?),
                     ))
                 };
-            let other =
-                |is_error| CellValue::Text(if is_error { "#N/A" } else { "true or false" }.into());
+            let other = |is_error| {
+                if is_error { CellValue::ERROR } else { CellValue::Text("true or false".into()) }
+            };
             match kind {
                 BEGIN => depth += 1,
-                END if depth == 1 => return Some(cells),
+                END if depth == 1 => {
+                    // Libraries that cannot calculate give every formula an empty result. Beside
+                    // any other result, it is what the formula gave.
+                    if is_calculated {
+                        cells.retain(|(_, value)| !matches!(value, CellValue::Uncalculated));
+                    }
+                    return Some(Content { cells, merged });
+                }
                 END => depth -= 1,
                 // A chart within the sheet has cells of its own.
                 _ if depth != 1 => {}
@@ -180,12 +218,24 @@ impl Book {
                 // A formula's cached result is a float, unless it ends in 0xffff. Then its first
                 // byte says what it is: 0 text in the next record, 1 a boolean, 2 an error, 3
                 // empty.
-                FORMULA => match (u16_at(data, 12)?, data[6]) {
-                    (0xffff, 0) => pending_formula = place(0),
-                    (0xffff, 3) => {}
-                    (0xffff, result) => cells.push((place(0)?, other(result == 2))),
-                    _ => cells.push((place(0)?, float()?)),
-                },
+                FORMULA => {
+                    let result = (u16_at(data, 12)?, data[6]);
+                    is_calculated |= result != (0xffff, 3);
+                    match result {
+                        (0xffff, 0) => pending_formula = place(0),
+                        (0xffff, 3) => cells.push((place(0)?, CellValue::Uncalculated)),
+                        (0xffff, kind) => cells.push((place(0)?, other(kind == 2))),
+                        _ => cells.push((place(0)?, float()?)),
+                    }
+                }
+                // Their number, and for each its first and last row, then its first and last column.
+                MERGED_CELLS => {
+                    for range in data.get(2..)?.chunks_exact(8) {
+                        let bound = |at| u16_at(range, at).map(u32::from);
+                        let first = (bound(0)?, bound(4)?);
+                        merged.push(Merged { first, last: (bound(2)?, bound(6)?) });
+                    }
+                }
                 FORMULA_TEXT => {
                     if let Some(place) = pending_formula.take()
                         && let Some(text) = self.text(data, 0, false)
