@@ -17,6 +17,22 @@ pub enum Error {
         /// How many rows are needed.
         needed: usize,
     },
+    /// An asset has too few returns, and there is no other risky asset to judge it by.
+    #[error(
+        "{estimator} needs at least {needed} returns of {asset}, but has {returns}; leave it out, \
+         or give more rows"
+    )]
+    #[non_exhaustive]
+    TooFewReturns {
+        /// The estimator's name.
+        estimator: String,
+        /// The asset's name.
+        asset: String,
+        /// How many returns it has.
+        returns: usize,
+        /// How many are needed.
+        needed: usize,
+    },
     /// An option is out of its range.
     #[error("`{option}` must be {allowed}, but is {value}")]
     #[non_exhaustive]

@@ -4,8 +4,9 @@ use robfolio_core::faer::Mat;
 use robfolio_core::internal::text;
 use robfolio_core::{Estimator, Failure, Moments, Returns};
 
+use crate::gaps::{Completion, Spans};
 use crate::matrix::{LEAST_VARIANCE, second_moments, standardise};
-use crate::memory::{DEFAULT_MEMORY, Memory, effective_rows};
+use crate::memory::{DEFAULT_MEMORY, Memory};
 use crate::window::{Forecast, Window};
 use crate::{Error, ForecastFit};
 
@@ -33,7 +34,7 @@ const WIDE_RIDGE: f64 = 0.1;
 /// One bad price inflates its asset's variance for months; [`Tempered`](crate::Tempered) resists
 /// it. If the weights are worth fewer than two rows per asset, the correlations are multiplied by
 /// 0.9 to keep them regular, with a warning. The [crate's page](crate#what-both-assume) says what
-/// becomes of the location, of cash, and of rows that are not daily.
+/// becomes of the location, of cash, of gaps, and of rows that are not daily.
 ///
 /// Sources: Engle (2002), "Dynamic conditional correlation"; Barratt and Boyd (2022), "Covariance
 /// prediction via convex optimization".
@@ -47,7 +48,9 @@ const WIDE_RIDGE: f64 = 0.1;
 /// # Errors
 ///
 /// - [`Error::TooFewObservations`] with fewer than 3 rows.
+/// - [`Error::TooFewReturns`] if gaps leave no risky asset enough returns.
 /// - [`Error::Setting`] if the memory is out of its range.
+/// - [`Error::NoFactorisation`] if, with gaps, an eigendecomposition does not converge.
 /// - [`Error::Moments`] if the forecast overflows.
 ///
 /// # Examples
@@ -100,7 +103,7 @@ impl Iewma {
     pub fn fit(&self, returns: &Returns) -> Result<ForecastFit, Error> {
         let memory = Memory::new(returns, self.memory)?;
         let window = Window::new(Self::NAME, returns)?;
-        window.fit(forecast(&window.values, memory))
+        window.fit(forecast(&window.values, &window.spans, memory)?)
     }
 }
 
@@ -112,15 +115,19 @@ impl Estimator for Iewma {
     fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
         let memory = Memory::new(returns, self.memory)?;
         let window = Window::new(Self::NAME, returns)?;
-        Ok(window.moments(&forecast(&window.values, memory))?)
+        Ok(window.moments(&forecast(&window.values, &window.spans, memory)?)?)
     }
 
     fn uses_order(&self) -> bool {
         true
     }
+
+    fn accepts_gaps(&self) -> bool {
+        true
+    }
 }
 
-fn forecast(values: &Mat<f64>, memory: Memory) -> Forecast {
+fn forecast(values: &Mat<f64>, spans: &Spans, memory: Memory) -> Result<Forecast, Error> {
     let decay = memory.decay(VARIANCE_HALF_LIFE);
     let mut standardised = values.clone();
     let mut volatilities = Vec::new();
@@ -129,7 +136,12 @@ fn forecast(values: &Mat<f64>, memory: Memory) -> Forecast {
         let mut squares = 0.0;
         let mut total_weight = 0.0;
         let mut volatility = 0.0;
+        let own_spans = spans.column(asset);
         for (row, value) in standardised.col_as_slice_mut(asset).iter_mut().enumerate() {
+            // Without a quote nothing is learnt, so nothing is forgotten.
+            if own_spans.get(row) == Some(&0) {
+                continue;
+            }
             squares = decay * squares + *value * *value;
             total_weight = decay * total_weight + 1.0;
             volatility = f64::max(squares / total_weight, LEAST_VARIANCE).sqrt();
@@ -143,9 +155,13 @@ fn forecast(values: &Mat<f64>, memory: Memory) -> Forecast {
     }
 
     let row_weights = memory.weights(CORRELATION_HALF_LIFE);
-    let effective_rows = effective_rows(&row_weights);
+    let effective_rows = spans.effective_rows(&row_weights);
     let is_wide = values.ncols() > 1 && effective_rows < ROWS_PER_ASSET * values.ncols() as f64;
-    let mut correlation = second_moments(&standardised, &row_weights);
+    let mut correlation = if spans.is_complete() {
+        second_moments(&standardised, &row_weights)
+    } else {
+        Completion::new(&standardised, spans, &row_weights)?.definite_moments(&row_weights)?
+    };
     standardise(&mut correlation, if is_wide { WIDE_RIDGE } else { LEAST_RIDGE });
     let warning = is_wide.then(|| {
         format!(
@@ -155,5 +171,5 @@ fn forecast(values: &Mat<f64>, memory: Memory) -> Forecast {
             values.ncols()
         )
     });
-    Forecast { volatilities, correlation, row_weights, effective_rows, clipped, warning }
+    Ok(Forecast { volatilities, correlation, row_weights, effective_rows, clipped, warning })
 }

@@ -2,9 +2,12 @@
 
 mod error;
 mod fit;
+mod gaps;
+mod history;
 mod iewma;
 mod matrix;
 mod memory;
+mod shrinkage;
 mod tempered;
 mod window;
 

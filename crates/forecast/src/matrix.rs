@@ -70,6 +70,11 @@ pub fn second_moments(values: &Mat<f64>, weights: &[f64]) -> Mat<f64> {
     linalg::gram(weighted.as_ref(), 1.0)
 }
 
+/// The matrix with these `eigenvalues`, none negative, along the columns of `vectors`.
+pub fn from_components(vectors: &Mat<f64>, eigenvalues: &[f64]) -> Mat<f64> {
+    second_moments(&vectors.transpose().to_owned(), eigenvalues)
+}
+
 /// Turns second moments into correlations times 1 − `ridge`, and gives the volatilities.
 pub fn standardise(matrix: &mut Mat<f64>, ridge: f64) -> Vec<f64> {
     let volatilities: Vec<f64> =

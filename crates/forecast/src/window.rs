@@ -1,15 +1,22 @@
 //! From returns to the numbers that a recipe works on, and from its forecast back to moments.
 
 use robfolio_core::faer::Mat;
-use robfolio_core::internal::{linalg, summary};
+use robfolio_core::internal::{linalg, summary, text};
 use robfolio_core::{Moments, Returns};
-use robfolio_scatter::internal::{constant_asset_warning, diagnose};
+use robfolio_scatter::internal::{
+    constant_asset_warning, diagnose_with_gaps, short_history_margin,
+};
 
+use crate::gaps::Spans;
+use crate::history::History;
 use crate::matrix::usual_size;
-use crate::memory::effective_rows;
+use crate::memory::{effective_rows, normalise};
 use crate::{ClippedCell, Error, ForecastFit};
 
 const LEAST_ROWS: usize = 3;
+
+/// With fewer returns, beside an asset that has twice as many, an asset's risk counts as unknown.
+const ENOUGH_RETURNS: usize = 10;
 
 /// In usual moves. Beyond it, sums of squares could overflow.
 const LARGEST_MOVE: f64 = 1e50;
@@ -18,14 +25,16 @@ const LARGEST_MOVE: f64 = 1e50;
 #[derive(Debug)]
 pub struct Window<'a> {
     returns: &'a Returns,
-    location: Vec<f64>,
-    /// Each asset's variance about its mean.
-    variances: Vec<f64>,
+    histories: Vec<History>,
+    /// The assets with too few returns for a forecast of their own.
+    unknown: Vec<usize>,
     /// The column in `returns` of each column of `values`.
     risky: Vec<usize>,
     units: Vec<f64>,
     /// A row for each period, and a column for each risky asset. There may be no column.
     pub values: Mat<f64>,
+    /// The periods that each of the values spans.
+    pub spans: Spans,
 }
 
 /// What a recipe makes of [`Window::values`], in their units.
@@ -66,51 +75,103 @@ impl<'a> Window<'a> {
                 needed: LEAST_ROWS,
             });
         }
-        let (location, centred) = linalg::centre(returns.values());
-        let variance = |deviations: &[f64]| linalg::dot(deviations, deviations) / (rows - 1) as f64;
-        let variances: Vec<f64> =
-            (0..location.len()).map(|asset| variance(centred.col_as_slice(asset))).collect();
-        let is_risky = |&asset: &usize| !is_cash(location[asset], variances[asset], rows);
-        let risky: Vec<usize> = (0..location.len()).filter(is_risky).collect();
+        let histories = History::of_each(returns);
+        let most = histories.iter().map(|history| history.quotes).max().unwrap_or(0);
+        let needed = (most / 2).clamp(LEAST_ROWS, ENOUGH_RETURNS);
+        let (unknown, mut risky): (Vec<usize>, Vec<usize>) =
+            (0..histories.len()).partition(|&asset| histories[asset].quotes < needed);
+        risky.retain(|&asset| !histories[asset].is_cash());
+        if let Some(&asset) = unknown.first().filter(|_| risky.is_empty()) {
+            return Err(Error::TooFewReturns {
+                estimator: estimator.into(),
+                asset: returns.assets()[asset].clone(),
+                returns: histories[asset].quotes,
+                needed,
+            });
+        }
 
+        let spans = Spans::new(returns, &risky);
         let mut values = Mat::zeros(rows, risky.len());
         let mut units = Vec::new();
         for (at, &asset) in risky.iter().enumerate() {
-            let unit = usual_size(returns.column(asset));
-            for (value, given) in values.col_as_slice_mut(at).iter_mut().zip(returns.column(asset))
-            {
-                *value = (given / unit).clamp(-LARGEST_MOVE, LARGEST_MOVE);
+            let column = values.col_as_slice_mut(at);
+            column.copy_from_slice(returns.column(asset));
+            for (value, &span) in column.iter_mut().zip(spans.column(at)) {
+                *value = if span == 0 { 0.0 } else { *value / (span as f64).sqrt() };
+            }
+            let unit = usual_size(column);
+            for value in column {
+                *value = (*value / unit).clamp(-LARGEST_MOVE, LARGEST_MOVE);
             }
             units.push(unit);
         }
-        Ok(Self { returns, location, variances, risky, units, values })
+        Ok(Self { returns, histories, unknown, risky, units, values, spans })
     }
 
-    /// The forecast in the units of the returns, with the cash put back: it has its sample
-    /// variance, and no covariances.
+    /// The forecast in the units of the returns. The cash is put back with its sample variance, and
+    /// an asset of unknown risk with the largest variance; neither has covariances.
     pub fn moments(&self, forecast: &Forecast) -> Result<Moments, Error> {
-        let assets = self.location.len();
+        let assets = self.histories.len();
+        let mut location: Vec<f64> = self.histories.iter().map(|history| history.mean).collect();
+        let mut variances: Vec<f64> = self.histories.iter().map(|one| one.variance).collect();
+        let volatilities = self.volatilities(forecast);
+        let largest = volatilities.iter().copied().fold(0.0, f64::max);
+        for &asset in &self.unknown {
+            variances[asset] = (variances[asset] + location[asset].powi(2)).max(largest * largest);
+            location[asset] = 0.0;
+        }
         let mut scatter = Mat::zeros(assets, assets);
-        for (asset, &variance) in self.variances.iter().enumerate() {
+        for (asset, &variance) in variances.iter().enumerate() {
             scatter[(asset, asset)] = variance;
         }
-        let volatilities: Vec<f64> =
-            forecast.volatilities.iter().zip(&self.units).map(|(size, unit)| size * unit).collect();
         for (j, &column) in self.risky.iter().enumerate() {
             for (i, &row) in self.risky.iter().enumerate() {
                 scatter[(row, column)] =
                     forecast.correlation[(i, j)] * (volatilities[i] * volatilities[j]);
             }
         }
-        let stale = constant_asset_warning(self.returns, &self.location, |j| self.variances[j]);
-        let warnings = stale.into_iter().chain(forecast.warning.clone());
-        let moments = Moments::of(self.returns, self.location.clone(), scatter)?;
+        let stale = constant_asset_warning(self.returns, &location, |j| variances[j]);
+        let warnings =
+            stale.into_iter().chain(self.unknown_risk_warning()).chain(forecast.warning.clone());
+        let moments = Moments::of(self.returns, location, scatter)?;
         Ok(moments.with_effective_observations(forecast.effective_rows).with_warnings(warnings))
+    }
+
+    /// The risky assets' volatilities in the units of the returns, raised for a short history.
+    fn volatilities(&self, forecast: &Forecast) -> Vec<f64> {
+        let quotes = |at: usize| self.histories[self.risky[at]].quotes;
+        let most = (0..self.risky.len()).map(quotes).max().unwrap_or(0);
+        let volatility = |at: usize| {
+            forecast.volatilities[at] * self.units[at] * short_history_margin(quotes(at), most)
+        };
+        (0..self.risky.len()).map(volatility).collect()
+    }
+
+    fn unknown_risk_warning(&self) -> Option<String> {
+        let named = |&asset: &usize| {
+            format!("{} ({})", self.returns.assets()[asset], self.histories[asset].quotes)
+        };
+        (!self.unknown.is_empty()).then(|| {
+            format!(
+                "too few returns to tell the risk of {}: each is given a mean of 0, no \
+                 correlations, and at least the largest volatility of the others; `min_history` \
+                 leaves such assets out",
+                text::list(self.unknown.iter().map(named))
+            )
+        })
     }
 
     /// The [`moments`](Self::moments) with their diagnostics.
     pub fn fit(&self, mut forecast: Forecast) -> Result<ForecastFit, Error> {
-        let fit = diagnose(self.returns, self.moments(&forecast)?);
+        let fit = diagnose_with_gaps(self.returns, self.moments(&forecast)?);
+        if !self.spans.is_complete() {
+            let shares = self.spans.quoted_shares();
+            for (weight, share) in forecast.row_weights.iter_mut().zip(shares) {
+                // Never quite 0, so that they can sum to 1 even if no recent row has a quote.
+                *weight *= share.max(f64::MIN_POSITIVE.sqrt());
+            }
+            normalise(&mut forecast.row_weights);
+        }
         forecast.clipped.sort_unstable();
         let cell = |&(row, at): &(usize, usize)| ClippedCell {
             row,
@@ -126,18 +187,9 @@ impl<'a> Window<'a> {
     fn level(&self, volatilities: &[f64]) -> f64 {
         let ratio = |(at, volatility): (usize, &f64)| {
             let column = self.values.col_as_slice(at);
-            volatility / (linalg::dot(column, column) / column.len() as f64).sqrt()
+            volatility / (linalg::dot(column, column) / self.spans.quotes(at) as f64).sqrt()
         };
         let mut ratios: Vec<f64> = volatilities.iter().enumerate().map(ratio).collect();
         if ratios.is_empty() { 1.0 } else { summary::median(&mut ratios) }
     }
-}
-
-/// Whether an asset's returns are interest and not risk: their mean outweighs their spread.
-///
-/// A scatter about zero would take that interest for volatility. The spread need not be zero, as
-/// prices are rounded and interest accrues over weekends. In few rows a risky asset's mean can be
-/// large by chance, so more is asked of it there.
-fn is_cash(mean: f64, variance: f64, rows: usize) -> bool {
-    mean.abs() >= (1.0 + 50.0 / rows as f64) * variance.sqrt()
 }

@@ -8,6 +8,7 @@ use crate::conditioning::{NEARLY_FLAT, near_copy_warning};
 use crate::error::relation;
 use crate::factors::outlier_limit;
 use crate::fit::Estimate;
+use crate::incomplete::{Conditional, Precision};
 use crate::kernels::FLAT;
 use crate::search::{Standardiser, Subset, Table};
 use crate::{Driver, Fit, Outlier};
@@ -22,13 +23,23 @@ const ROWS_PER_ASSET: usize = 2;
 
 /// Adds the diagnostics to an estimate.
 pub fn diagnose(returns: &Returns, estimate: Estimate) -> Fit {
+    diagnose_rows(returns, estimate, false)
+}
+
+/// The same for an estimator that accepts gaps: each row is judged by its returns of one period.
+/// With gaps there is no sample covariance to give classical distances.
+pub fn diagnose_with_gaps(returns: &Returns, estimate: Estimate) -> Fit {
+    diagnose_rows(returns, estimate, returns.has_gaps())
+}
+
+fn diagnose_rows(returns: &Returns, estimate: Estimate, skips_gaps: bool) -> Fit {
     let Estimate { moments, breakdown_point, shrinkage, kept, raw, volume_path } = estimate;
     let (observations, assets) = (returns.observations(), returns.assets().len());
-    let classical =
-        (observations > assets).then(|| Whitened::new(returns, &Moments::sample(returns)));
+    let classical = (observations > assets && !skips_gaps)
+        .then(|| Whitened::new(returns, &Moments::sample(returns), false));
     let classical_distances = classical.flatten().map(|whitened| whitened.distances());
     let cutoff = outlier_limit(assets).sqrt();
-    let whitened = Whitened::new(returns, &moments);
+    let whitened = Whitened::new(returns, &moments, skips_gaps);
     let mut fit = Fit {
         distances: whitened.as_ref().map(Whitened::distances),
         classical_distances,
@@ -104,7 +115,7 @@ struct Whitened {
 }
 
 impl Whitened {
-    fn new(returns: &Returns, moments: &Moments) -> Option<Self> {
+    fn new(returns: &Returns, moments: &Moments, skips_gaps: bool) -> Option<Self> {
         let (assets, centre) = (moments.assets().len(), moments.location().to_vec());
         let scale: Vec<f64> = (0..assets).map(|j| moments.scatter()[(j, j)].sqrt()).collect();
         if scale.iter().zip(&centre).any(|(&scale, &level)| scale <= Standardiser::rounding(level))
@@ -119,6 +130,9 @@ impl Whitened {
             (Standardiser { centre, scale }, Mat::zeros(assets, returns.observations()));
         for j in 0..assets {
             standard.column(returns, j).enumerate().for_each(|(row, value)| rows[(j, row)] = value);
+        }
+        if skips_gaps {
+            fill_gaps(&mut rows, returns, &Precision::of(moments.correlation().as_ref())?);
         }
         linalg::solve_lower(factor.as_ref(), rows.as_mut());
         Some(Self { factor, rows })
@@ -150,6 +164,27 @@ impl Whitened {
             Outlier { row, date, distance: distances[row], drivers }
         };
         rows.iter().enumerate().map(outlier).collect()
+    }
+}
+
+/// Gives the unknown cells of the standardised `rows` their expected values, which add nothing to a
+/// distance. Such a row is then stretched, so that the cutoff for all the assets serves it too.
+fn fill_gaps(rows: &mut Mat<f64>, returns: &Returns, precision: &Precision) {
+    let assets = rows.nrows();
+    let mut conditional = Conditional::new(precision);
+    let mut stretches = vec![None; assets + 1];
+    for row in 0..rows.ncols() {
+        let is_unknown: Vec<bool> =
+            (0..assets).map(|asset| returns.periods_spanned(row, asset) != 1).collect();
+        conditional.hide_only(&is_unknown);
+        let cells = rows.col_as_slice_mut(row);
+        conditional.fill(cells);
+        let known = (assets - conditional.hidden().len()).max(1);
+        let stretch = *stretches[known]
+            .get_or_insert_with(|| (outlier_limit(assets) / outlier_limit(known)).sqrt());
+        for cell in cells {
+            *cell *= stretch;
+        }
     }
 }
 

@@ -6,6 +6,9 @@ use robfolio_core::{Moments, Returns};
 pub use crate::conditioning::near_singularity;
 pub use crate::estimators::constant_asset_warning;
 use crate::fit::Estimate;
+pub use crate::incomplete::{
+    Conditional, Overlap, Precision, lift_eigenvalues, short_history_margin,
+};
 pub use crate::kernels::select::median;
 use crate::reweight::SubsetProblem;
 use crate::search::Subset;
@@ -15,6 +18,11 @@ use crate::{Error, Fit};
 /// Adds the diagnostics to moments that another crate estimated, and that one row can ruin.
 pub fn diagnose(returns: &Returns, moments: Moments) -> Fit {
     crate::diagnostics::diagnose(returns, Estimate::new(moments))
+}
+
+/// The same for an estimator that accepts gaps: each row is judged by the assets that it has.
+pub fn diagnose_with_gaps(returns: &Returns, moments: Moments) -> Fit {
+    crate::diagnostics::diagnose_with_gaps(returns, Estimate::new(moments))
 }
 
 /// Returns that are ready for concentration steps.

@@ -7,6 +7,7 @@ mod error;
 mod estimators;
 mod factors;
 mod fit;
+mod incomplete;
 mod kernels;
 mod pairwise;
 mod parallel;

@@ -3,10 +3,11 @@
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg;
 
-use super::shrinkage::shrink;
 use crate::Error;
+use crate::gaps::{Completion, Spans};
 use crate::matrix::{divide_columns, second_moments, standardise, weighted_squares};
-use crate::memory::{Memory, effective_rows};
+use crate::memory::Memory;
+use crate::shrinkage::shrink;
 
 /// The market's variance changes faster than an asset's own, and pools many assets' evidence.
 const MARKET_HALF_LIFE: f64 = 7.0;
@@ -34,16 +35,37 @@ pub struct Correlation {
 
 impl Correlation {
     /// From `standardised` returns, under `weights` that sum to 1.
-    pub fn new(standardised: &Mat<f64>, weights: &[f64], memory: Memory) -> Result<Self, Error> {
-        let mut sample = second_moments(standardised, weights);
+    pub fn new(
+        standardised: &Mat<f64>,
+        spans: &Spans,
+        weights: &[f64],
+        memory: Memory,
+    ) -> Result<Self, Error> {
+        let completion = (!spans.is_complete())
+            .then(|| Completion::new(standardised, spans, weights))
+            .transpose()?;
+        let mut sample = match &completion {
+            Some(completion) => completion.definite_moments(weights)?,
+            None => second_moments(standardised, weights),
+        };
         let scales = standardise(&mut sample, 0.0);
         let (eigenvalues, vectors) =
             linalg::eigen(sample.as_ref()).ok_or(Error::NoFactorisation)?;
-        let shrunk = shrink(&eigenvalues, effective_rows(weights));
+        let shrunk = shrink(&eigenvalues, spans.effective_rows(weights));
 
-        let scores =
-            linalg::multiply(divide_columns(standardised, &scales).as_ref(), vectors.as_ref());
-        let variances = follow_recent_rows(&scores, &eigenvalues, &shrunk, memory);
+        let latest = memory.weights(MARKET_HALF_LIFE);
+        let recent = match &completion {
+            Some(completion) => {
+                variances_along(&vectors, &scales, &completion.second_moments(&latest))
+            }
+            None => {
+                let rows = divide_columns(standardised, &scales);
+                let scores = linalg::multiply(rows.as_ref(), vectors.as_ref());
+                let variance = |k| weighted_squares(scores.col_as_slice(k), &latest);
+                (0..scales.len()).map(variance).collect()
+            }
+        };
+        let variances = follow_recent_rows(&recent, &eigenvalues, &shrunk);
 
         // A row for each component. Shrinkage alone must leave each asset's variance at 1.
         let loadings = vectors.transpose().to_owned();
@@ -62,19 +84,20 @@ impl Correlation {
     }
 }
 
-/// The `shrunk` variances of the components, each moved towards that of its latest `scores`.
-fn follow_recent_rows(
-    scores: &Mat<f64>,
-    eigenvalues: &[f64],
-    shrunk: &[f64],
-    memory: Memory,
-) -> Vec<f64> {
-    let weights = memory.weights(MARKET_HALF_LIFE);
+/// The variances that second `moments` give to the components, which are of assets over `scales`.
+fn variances_along(vectors: &Mat<f64>, scales: &[f64], moments: &Mat<f64>) -> Vec<f64> {
+    let directions = Mat::from_fn(scales.len(), scales.len(), |j, k| vectors[(j, k)] / scales[j]);
+    let products = linalg::multiply(moments.as_ref(), directions.as_ref());
+    let variance = |k| linalg::dot(directions.col_as_slice(k), products.col_as_slice(k)).max(0.0);
+    (0..scales.len()).map(variance).collect()
+}
+
+/// The `shrunk` variances of the components, each moved towards its `recent` one.
+fn follow_recent_rows(recent: &[f64], eigenvalues: &[f64], shrunk: &[f64]) -> Vec<f64> {
     let largest = shrunk.iter().copied().fold(0.0, f64::max);
     let variance = |k: usize| {
-        let recent = weighted_squares(scores.col_as_slice(k), &weights);
         // Relative to the eigenvalue, unless that is too small because the rows are few.
-        let change = (recent - eigenvalues[k]) / eigenvalues[k].max(shrunk[k]);
+        let change = (recent[k] - eigenvalues[k]) / eigenvalues[k].max(shrunk[k]);
         shrunk[k] * (1.0 + MARKET_SHARE * shrunk[k] / largest * change)
     };
     (0..shrunk.len()).map(variance).collect()

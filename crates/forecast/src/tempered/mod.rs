@@ -5,14 +5,14 @@
 
 mod correlation;
 mod level;
-mod shrinkage;
 mod turbulence;
 mod volatility;
 
 use robfolio_core::faer::Mat;
 use robfolio_core::{Estimator, Failure, Moments, Returns};
 
-use crate::memory::{Blend, DEFAULT_MEMORY, Memory, effective_rows, normalise};
+use crate::gaps::Spans;
+use crate::memory::{Blend, DEFAULT_MEMORY, Memory, normalise};
 use crate::window::{Forecast, Window};
 use crate::{Error, ForecastFit};
 use correlation::Correlation;
@@ -50,8 +50,8 @@ const CORRELATION_MEMORY: Blend = Blend { fast: 42.0, slow: 250.0, fast_share: 0
 ///
 /// It serves more assets than rows. Bad prices barely move it, but it takes an asset's lone real
 /// jump for one, too: [`ForecastFit::clipped`] lists them. The [crate's
-/// page](crate#what-both-assume) says what becomes of the location, of cash, and of rows that are
-/// not daily.
+/// page](crate#what-both-assume) says what becomes of the location, of cash, of gaps, and of rows
+/// that are not daily.
 ///
 /// The recipe is this project's. Step 3 is after Ledoit and Wolf (2022), "Quadratic shrinkage for
 /// large covariance matrices".
@@ -65,6 +65,7 @@ const CORRELATION_MEMORY: Blend = Blend { fast: 42.0, slow: 250.0, fast_share: 0
 /// # Errors
 ///
 /// - [`Error::TooFewObservations`] with fewer than 3 rows.
+/// - [`Error::TooFewReturns`] if gaps leave no risky asset enough returns.
 /// - [`Error::Setting`] if the memory is out of its range.
 /// - [`Error::NoFactorisation`] if an eigendecomposition does not converge.
 /// - [`Error::Moments`] if the forecast overflows.
@@ -122,7 +123,7 @@ impl Tempered {
     pub fn fit(&self, returns: &Returns) -> Result<ForecastFit, Error> {
         let memory = Memory::new(returns, self.memory)?;
         let window = Window::new(Self::NAME, returns)?;
-        window.fit(forecast(&window.values, memory)?)
+        window.fit(forecast(&window.values, &window.spans, memory)?)
     }
 }
 
@@ -134,30 +135,35 @@ impl Estimator for Tempered {
     fn moments(&self, returns: &Returns) -> Result<Moments, Failure> {
         let memory = Memory::new(returns, self.memory)?;
         let window = Window::new(Self::NAME, returns)?;
-        Ok(window.moments(&forecast(&window.values, memory)?)?)
+        Ok(window.moments(&forecast(&window.values, &window.spans, memory)?)?)
     }
 
     fn uses_order(&self) -> bool {
         true
     }
+
+    fn accepts_gaps(&self) -> bool {
+        true
+    }
 }
 
-fn forecast(values: &Mat<f64>, memory: Memory) -> Result<Forecast, Error> {
+fn forecast(values: &Mat<f64>, spans: &Spans, memory: Memory) -> Result<Forecast, Error> {
     let by_age = memory.blended_weights(CORRELATION_MEMORY);
     if values.ncols() == 0 {
         return Ok(Forecast::of_no_assets(by_age));
     }
-    let calm = turbulence::calm(values, memory)?;
+    let calm = turbulence::calm(values, spans, memory)?;
     let damping: Vec<f64> = calm.iter().copied().map(turbulence::damping).collect();
-    let standardised = Standardised::new(values, &calm, &damping, memory);
+    let standardised = Standardised::new(values, spans, &calm, &damping, memory);
 
-    let correlation = Correlation::new(&standardised.values, &by_age, memory)?;
+    let correlation = Correlation::new(&standardised.values, spans, &by_age, memory)?;
     let mut volatilities = standardised.volatilities;
     for (volatility, factor) in volatilities.iter_mut().zip(&correlation.volatility_factors) {
         *volatility *= factor;
     }
 
-    let level = level::variance_factor(values, &volatilities, &correlation, &by_age, memory)?;
+    let level =
+        level::variance_factor(values, spans, &volatilities, &correlation, &by_age, memory)?;
     for volatility in &mut volatilities {
         *volatility *= level.sqrt();
     }
@@ -169,7 +175,7 @@ fn forecast(values: &Mat<f64>, memory: Memory) -> Result<Forecast, Error> {
         volatilities,
         correlation: correlation.matrix,
         row_weights,
-        effective_rows: effective_rows(&by_age),
+        effective_rows: spans.effective_rows(&by_age),
         clipped: standardised.clipped,
         warning: None,
     })

@@ -3,8 +3,10 @@
 use robfolio_core::faer::Mat;
 
 use crate::Error;
+use crate::gaps::Spans;
 use crate::matrix::{
-    divide_columns, row_squares, second_moments, squared_distances, standardise, usual_size,
+    LEAST_VARIANCE, divide_columns, row_squares, second_moments, standardise, usual_size,
+    weighted_squares,
 };
 use crate::memory::Memory;
 
@@ -23,18 +25,28 @@ const RIDGE: f64 = 0.05;
 /// bounded, whatever the row.
 ///
 /// `values` are in units of each asset's usual move.
-pub fn calm(values: &Mat<f64>, memory: Memory) -> Result<Vec<f64>, Error> {
+pub fn calm(values: &Mat<f64>, spans: &Spans, memory: Memory) -> Result<Vec<f64>, Error> {
     // A wild row would hide behind a covariance that it had inflated itself. So such rows are first
     // cut down to size, by a measure that rests on medians alone.
-    let sizes = over_their_median(&row_squares(values));
+    let quoted = spans.quoted_shares();
+    let sizes = over_their_median(row_squares(values), &quoted);
     let mut weights = memory.weights(HALF_LIFE);
     for (weight, size) in weights.iter_mut().zip(sizes) {
         *weight /= (size / LARGEST_ROW).max(1.0);
     }
     let mut correlation = second_moments(values, &weights);
-    let volatilities = standardise(&mut correlation, RIDGE);
-    let distances = squared_distances(divide_columns(values, &volatilities), &correlation)?;
-    Ok(over_their_median(&distances).iter().map(|turbulence| 1.0 / (OFFSET + turbulence)).collect())
+    let mut volatilities = standardise(&mut correlation, RIDGE);
+    // The zeros of a gap also weaken these correlations, but a rough measure will do here.
+    let total: f64 = weights.iter().sum();
+    for asset in (0..values.ncols()).filter(|&asset| !spans.column(asset).is_empty()) {
+        let variance = spans
+            .own_weights(asset, &weights)
+            .map_or(1.0, |own| total * weighted_squares(values.col_as_slice(asset), &own));
+        volatilities[asset] = variance.max(LEAST_VARIANCE).sqrt();
+    }
+    let distances = spans.squared_distances(divide_columns(values, &volatilities), &correlation)?;
+    let turbulences = over_their_median(distances, &quoted);
+    Ok(turbulences.iter().map(|turbulence| 1.0 / (OFFSET + turbulence)).collect())
 }
 
 /// What a row of this `calm` is multiplied by. The fourth root leaves a turbulent day some of its
@@ -44,7 +56,11 @@ pub fn damping(calm: f64) -> f64 {
     f64::min(calm.sqrt(), LARGEST_ROW * calm).sqrt()
 }
 
-fn over_their_median(sizes: &[f64]) -> Vec<f64> {
-    let median = usual_size(sizes);
+/// The rows' `sizes` over the median one, as if each row had all the assets and not a `quoted` share.
+fn over_their_median(mut sizes: Vec<f64>, quoted: &[f64]) -> Vec<f64> {
+    for (size, &share) in sizes.iter_mut().zip(quoted) {
+        *size = if share > 0.0 { *size / share } else { 0.0 };
+    }
+    let median = usual_size(&sizes);
     sizes.iter().map(|size| size / median).collect()
 }

@@ -2,13 +2,14 @@
 
 use robfolio_core::faer::Mat;
 
+use crate::gaps::Spans;
 use crate::matrix::{LEAST_VARIANCE, weighted_squares};
 use crate::memory::Memory;
 
 const HALF_LIFE: f64 = 50.0;
 
 /// The share of a variance that is the whole window's. An asset that has gone still, under a peg or
-/// in a halt, keeps some of its old risk, and is slower to draw a whole portfolio to itself.
+/// with stale prices, keeps some of its old risk, and is slower to draw a whole portfolio to itself.
 const LONG_RUN_SHARE: f64 = 0.1;
 
 /// In volatilities. One cell can then raise a daily variance by a tenth at most.
@@ -27,7 +28,13 @@ pub struct Standardised {
 
 impl Standardised {
     /// Each row of `returns` has its `calm`, and is multiplied by its `damping`.
-    pub fn new(returns: &Mat<f64>, calm: &[f64], damping: &[f64], memory: Memory) -> Self {
+    pub fn new(
+        returns: &Mat<f64>,
+        spans: &Spans,
+        calm: &[f64],
+        damping: &[f64],
+        memory: Memory,
+    ) -> Self {
         let decay = memory.decay(HALF_LIFE);
         let mut values = Mat::zeros(returns.nrows(), returns.ncols());
         let mut volatilities = Vec::new();
@@ -41,11 +48,17 @@ impl Standardised {
             }
 
             // Weighted by the calm and not by the milder damping, so that no row can inflate it.
-            let long_run = (weighted_squares(given, calm) / calm.len() as f64).max(LEAST_VARIANCE);
+            let long_run =
+                (weighted_squares(given, calm) / spans.quotes(asset) as f64).max(LEAST_VARIANCE);
             let floor = LONG_RUN_SHARE * long_run;
             let mut variance = long_run;
+            let own_spans = spans.column(asset);
             for (row, (value, forecast)) in tempered.iter().zip(&mut forecasts).enumerate() {
                 *forecast = variance;
+                // Without a quote nothing is learnt, so nothing is forgotten.
+                if own_spans.get(row) == Some(&0) {
+                    continue;
+                }
                 let mut square = value * value;
                 if square > CLIP * CLIP * variance {
                     square = CLIP * CLIP * variance;

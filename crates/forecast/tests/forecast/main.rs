@@ -7,6 +7,7 @@ mod data;
 
 mod calendar;
 mod diagnostics;
+mod gaps;
 mod hard_data;
 mod plain;
 mod properties;

@@ -4,7 +4,7 @@ use proptest::test_runner::{Config, RngSeed};
 use robfolio_core::faer::{Mat, MatRef};
 use robfolio_core::internal::distributions::normal_quantile;
 use robfolio_core::internal::linalg;
-use robfolio_core::{Returns, Stream};
+use robfolio_core::{Panel, Returns, Stream};
 
 /// The same `count` cases in every run.
 pub fn cases(count: u32) -> Config {
@@ -19,6 +19,51 @@ pub fn cases(count: u32) -> Config {
 
 pub fn returns(values: &Mat<f64>) -> Returns {
     Returns::unnamed(values.clone()).unwrap()
+}
+
+/// What is left of log returns when some cells have no price at all, and others carry the last one.
+pub fn with_gaps(
+    values: &Mat<f64>,
+    is_absent: impl Fn(usize, usize) -> bool,
+    is_carried: impl Fn(usize, usize) -> bool,
+) -> Returns {
+    let (rows, assets) = values.shape();
+    let mut left = values.clone();
+    let mut unquoted = Vec::new();
+    for asset in 0..assets {
+        let mut behind = 0.0;
+        for row in 0..rows {
+            behind += values[(row, asset)];
+            if is_absent(row, asset) {
+                left[(row, asset)] = f64::NAN;
+                behind = 0.0;
+            } else if is_carried(row, asset) {
+                left[(row, asset)] = 0.0;
+                unquoted.push((row, asset));
+            } else {
+                left[(row, asset)] = std::mem::take(&mut behind);
+            }
+        }
+    }
+    let names = (1..=assets).map(|number| format!("A{number}"));
+    let panel = Panel::new(names, left).unwrap().with_missing(unquoted).unwrap();
+    panel.window_with_gaps(0..rows, &Vec::from_iter(0..assets)).unwrap()
+}
+
+/// Marks each cell with this chance.
+pub fn at_random(
+    values: &Mat<f64>,
+    chance: f64,
+    seed: u64,
+) -> impl Fn(usize, usize) -> bool + use<> {
+    let mut stream = Stream::new(seed, 1);
+    let draws = Mat::from_fn(values.nrows(), values.ncols(), |_, _| stream.uniform());
+    move |row, asset| draws[(row, asset)] < chance
+}
+
+/// Marks no cell.
+pub fn never(_: usize, _: usize) -> bool {
+    false
 }
 
 /// Independent standard normal values.
