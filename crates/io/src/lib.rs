@@ -9,6 +9,7 @@ mod dataset;
 mod detect;
 mod error;
 mod gaps;
+mod impostor;
 mod limits;
 mod load;
 mod output;

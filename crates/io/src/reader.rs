@@ -51,6 +51,7 @@ pub struct Reader {
     pub(crate) columns: Option<String>,
     pub(crate) sheet: Option<String>,
     pub(crate) decimal_mark: Option<DecimalMark>,
+    pub(crate) timezone: Option<String>,
 }
 
 impl Reader {
@@ -66,6 +67,7 @@ impl Reader {
     }
 
     /// Only these assets, in this order; all if there are none. Case matters only to break a tie.
+    /// A column that is named here is read even if it does not behave like an asset.
     pub fn assets(mut self, assets: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.assets = assets.into_iter().map(Into::into).collect();
         self
@@ -98,7 +100,9 @@ impl Reader {
     }
 
     /// How dates are written: a `strftime` pattern such as `%d/%m/%Y`, or `dmy`, `mdy`, `ymd`,
-    /// `unix` or `serial` (a spreadsheet's day numbers).
+    /// `unix`, `serial` (a spreadsheet's day numbers), `days-since-1970`, `days-since-1960` or
+    /// `matlab`. `as-written` and `evening-before` detect the format, and say whether a daily bar that
+    /// is stamped in the evening belongs to that day or the next; by default its weekdays tell.
     pub fn date_format(mut self, format: impl Into<String>) -> Self {
         self.date_format = Some(format.into());
         self
@@ -117,6 +121,14 @@ impl Reader {
     /// The sheet of workbooks, by name or by number from 1. By default, the first that has numbers.
     pub fn sheet(mut self, sheet: impl Into<String>) -> Self {
         self.sheet = Some(sheet.into());
+        self
+    }
+
+    /// The zone, such as `Asia/Kolkata`, that settles an abbreviation with several meanings, such
+    /// as IST. An abbreviation that is neither known nor this zone's is then refused. No clock is
+    /// converted: quotes only gain their offset from UTC.
+    pub fn timezone(mut self, zone: impl Into<String>) -> Self {
+        self.timezone = Some(zone.into());
         self
     }
 

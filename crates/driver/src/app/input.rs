@@ -141,7 +141,8 @@ impl Run<'_> {
     fn sampled(&mut self, sampling: &Sampling, sources: &[Source]) -> Result<Grid, Failure> {
         let mut sampler = sampling.sampler()?;
         let sink = |_, asset: &str, quote| sampler.push(asset, quote).map_err(Failure::from);
-        let streamed = self.reader().quotes(sources, sink)?;
+        let reader = self.options.timezone.apply(self.reader(), Reader::timezone);
+        let streamed = reader.quotes(sources, sink)?;
         let quoted = streamed.assets.iter().zip(&streamed.counts).filter(|(_, count)| **count > 0);
         let grid = sampler.finish(&quoted.map(|(asset, _)| asset).collect::<Vec<_>>())?;
         self.warnings.extend(streamed.warnings);

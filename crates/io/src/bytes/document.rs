@@ -91,6 +91,11 @@ impl Document {
         self.format.is_none()
     }
 
+    /// The length of the text, or less if it is packed.
+    pub fn stored_bytes(&self) -> u64 {
+        self.store.length
+    }
+
     pub fn lines(&self) -> Result<Lines, Error> {
         Lines::new(self.reader(), &self.name)
     }

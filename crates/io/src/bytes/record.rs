@@ -98,12 +98,13 @@ impl Record {
         (0..self.len()).rfind(|&column| !self.get(column).is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// A field's bytes, untrimmed.
+    /// The eight bytes from a field's start, the first of them lowest, and the field's untrimmed
+    /// length. `None` too near the end of the line.
     #[inline]
-    pub fn bytes(&self, column: usize) -> &[u8] {
-        self.bounds
-            .get(column)
-            .map_or(&[], |&(start, end)| &self.text.as_bytes()[start as usize..end as usize])
+    pub fn word(&self, column: usize) -> Option<(u64, usize)> {
+        let &(start, end) = self.bounds.get(column)?;
+        let bytes = self.text.as_bytes().get(start as usize..)?.first_chunk()?;
+        Some((u64::from_le_bytes(*bytes), (end - start) as usize))
     }
 
     /// A field; empty beyond the last.

@@ -44,6 +44,14 @@ impl Moment {
     }
 }
 
+/// The day from which each program counts, in days since 1970; its `date_format`; and its name.
+pub(crate) const DAY_ZEROS: [(i64, &str, &str); 4] = [
+    (-25_569, "serial", "spreadsheet serial number"),
+    (0, "days-since-1970", "days since 1970, as in R"),
+    (-3653, "days-since-1960", "days since 1960, as in SAS and Stata"),
+    (-719_529, "matlab", "MATLAB day number"),
+];
+
 /// How a column of dates is written.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Style {
@@ -59,6 +67,8 @@ pub(crate) enum Style {
     Epoch,
     /// A spreadsheet's days since 1899-12-30.
     Serial,
+    /// Another program's count of days, by its place in [`DAY_ZEROS`].
+    Days(usize),
     /// A `strftime` pattern.
     Pattern(String),
 }
@@ -82,6 +92,11 @@ impl Style {
                 let days: f64 = field.replace(',', ".").parse().ok()?;
                 if (1e4..8e4).contains(&days) { from_serial(days) } else { None }
             }
+            Self::Days(program) => {
+                let days: f64 = field.replace(',', ".").parse().ok()?;
+                let serial = days + (DAY_ZEROS[*program].0 - DAY_ZEROS[0].0) as f64;
+                if (0.0..8e4).contains(&serial) { from_serial(serial) } else { None }
+            }
             _ => None,
         };
         day.map(Moment::local)
@@ -102,7 +117,8 @@ impl Style {
             Self::Month => "year and month",
             Self::Year => "year",
             Self::Epoch => "Unix time",
-            Self::Serial => "spreadsheet serial number",
+            Self::Serial => DAY_ZEROS[0].2,
+            Self::Days(program) => DAY_ZEROS[*program].2,
             Self::Pattern(pattern) => pattern,
         };
         format!("{words} ({example})")
@@ -112,6 +128,12 @@ impl Style {
 /// The time that a spreadsheet's day number stands for. Day 25,569 is 1970-01-01.
 pub(crate) fn from_serial(days: f64) -> Option<Stamp> {
     Stamp::from_micros(time::millis_of(days - 25_569.0).checked_mul(1000)?)
+}
+
+/// Whether prices are hardly ever dated so: at a weekend, and not at the start or end of a month.
+pub(crate) fn is_unlikely_day(stamp: Stamp) -> bool {
+    let (year, month, day) = stamp.date();
+    stamp.weekday() >= 5 && day > 1 && Stamp::from_date(year, month, day + 1).is_some()
 }
 
 /// A Unix time. Its size tells seconds from milli-, micro- and nanoseconds.
@@ -249,7 +271,13 @@ fn parse_with_pattern(field: &str, pattern: &str) -> Option<Moment> {
     if pattern == "%s" {
         return parse_epoch(field);
     }
-    let (fields, used) = BrokenDownTime::parse_prefix(pattern, field).ok()?;
+    let (mut fields, used) = BrokenDownTime::parse_prefix(pattern, field).ok()?;
+    // `strptime` has years of two digits run to 2068, and we to 2049.
+    if let Some(late) = fields.year().filter(|&year| year >= 2050)
+        && !["%Y", "%F", "%C"].iter().any(|whole| pattern.contains(whole))
+    {
+        fields.set_year(Some(late - 100)).ok()?;
+    }
     let day = match (fields.to_date(), fields.day()) {
         (Ok(date), _) => {
             Stamp::from_date(date.year().into(), date.month() as u32, date.day() as u32)

@@ -9,7 +9,7 @@ pub(crate) fn starts_with_digit(field: &str) -> bool {
 }
 
 /// Splits off the leading digits.
-pub(super) fn split_digits(text: &str) -> (&str, &str) {
+pub(crate) fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 

@@ -43,10 +43,42 @@ pub(crate) fn parse(field: &str, mark: DecimalMark) -> Value {
     parse_short(field.as_bytes(), mark).map_or_else(|| parse_long(field, mark), Value::Plain)
 }
 
+/// The fastest path: digits and at most one mark, in the lowest `length` bytes of a `word`. All
+/// bytes are worked on at once, so no branch depends on the length or on where the mark is.
+#[inline]
+pub(crate) fn parse_word(word: u64, length: usize, mark: DecimalMark) -> Option<f64> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+    if !(2..=8).contains(&length) {
+        return None;
+    }
+    let mark = if mark == DecimalMark::Point { b'.' } else { b',' };
+    // Each digit becomes its value, and leading zeros push out what follows the field.
+    let mut digits = (word ^ (EACH * u64::from(b'0'))) << (64 - 8 * length);
+    // The top bit of each byte that is over 9.
+    let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
+    let mut decimals = 0;
+    if others != 0 {
+        let place = others.trailing_zeros() / 8;
+        if others & (others - 1) != 0 || (digits >> (8 * place)) as u8 != mark ^ b'0' {
+            return None;
+        }
+        // The whole part moves up by one byte, over the mark.
+        let whole = (1 << (8 * place)) - 1;
+        digits = (digits & whole) << 8 | digits & !(whole << 8 | 0xff);
+        decimals = 7 - place as usize;
+    }
+    // Neighbouring digits are joined into pairs, those into fours, and those into the number.
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    let number = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+    Some(f64::from(number as i32) / POWERS[decimals])
+}
+
 /// The fast path, for up to 15 characters of digits and the mark, as most cells are. The digits and
 /// the power of ten are both exact as floats, so their quotient is correctly rounded.
 #[inline]
-pub(crate) fn parse_short(bytes: &[u8], mark: DecimalMark) -> Option<f64> {
+fn parse_short(bytes: &[u8], mark: DecimalMark) -> Option<f64> {
     const POWERS: [f64; 15] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let mark = if mark == DecimalMark::Point { b'.' } else { b',' };

@@ -4,19 +4,28 @@ use super::digits::{digits_value, is_digits, split_digits};
 
 pub(super) const SECOND: i64 = 1_000_000;
 
-/// Zones whose abbreviation has one common meaning, in hours ahead of UTC.
-const ZONES: [(&str, i32); 11] = [
-    ("z", 0),
-    ("utc", 0),
-    ("gmt", 0),
-    ("cet", 1),
-    ("cest", 2),
-    ("msk", 3),
-    ("jst", 9),
-    ("est", -5),
-    ("edt", -4),
-    ("pst", -8),
-    ("pdt", -7),
+/// Zones whose abbreviation has one common meaning, by their minutes ahead of UTC. CST, IST and
+/// AST have several.
+const ZONES: [(i32, &str); 19] = [
+    (0, "z utc gmt ut wet"),
+    (60, "cet mez bst west"),
+    (120, "cest mesz eet sast"),
+    (180, "msk eest trt"),
+    (420, "wib ict"),
+    (480, "hkt sgt awst"),
+    (540, "jst kst"),
+    (570, "acst"),
+    (600, "aest"),
+    (630, "acdt"),
+    (660, "aedt"),
+    (720, "nzst"),
+    (780, "nzdt"),
+    (-180, "brt"),
+    (-240, "edt"),
+    (-300, "est"),
+    (-360, "mdt"),
+    (-420, "pdt mst"),
+    (-480, "pst"),
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -135,10 +144,11 @@ pub(super) fn zone(text: &str) -> Option<Option<i32>> {
     }
     let (name, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphabetic).count());
     let Some(size) = rest.trim_start().strip_prefix(['+', '-']) else {
-        let known = ZONES.iter().find(|(known, _)| name.eq_ignore_ascii_case(known));
+        let known =
+            ZONES.iter().find(|zone| zone.1.split(' ').any(|z| name.eq_ignore_ascii_case(z)));
         let is_zone =
             !name.is_empty() && ((rest.is_empty() && name.len() <= 5) || rest.starts_with('/'));
-        return is_zone.then(|| known.map(|(_, hours)| 3600 * hours));
+        return is_zone.then(|| known.map(|(minutes, _)| 60 * minutes));
     };
     let (hours, after) = split_digits(size);
     let (hours, minutes, after) = match (hours.len(), next_part(after, b':')) {

@@ -1,21 +1,22 @@
 //! Knowing bars and trades by their values, where no name gives them away.
 
 use std::collections::HashSet;
+use std::hash::Hash;
 
 use robfolio_core::Stamp;
 
 use super::body::Body;
 use super::header::Header;
 use super::plan::{Plan, Series};
-use super::shapes::{bar, is_erratic};
+use super::shapes::{bar, bid_of, is_erratic};
 use crate::cell::is_digits;
 use crate::text::shown;
 use crate::{Input, Layout};
 
 const MINUTE: i64 = 60_000_000;
 
-/// Takes the close of four columns that behave as a bar's, or the price before a trade's size.
-/// False, with the plan untouched, if the columns are neither.
+/// Takes the close of four columns that behave as a bar's, the bid beside an ask, or the price
+/// before a trade's size. False, with the plan untouched, if the columns are none of these.
 pub(super) fn from_values(
     plan: &mut Plan,
     body: &Body,
@@ -40,7 +41,8 @@ pub(super) fn from_values(
     let is_headed = !header.names.is_empty();
     // Whole numbers before the date are keys and periods.
     let is_whole = |column: usize| body.cells(column).all(is_digits);
-    let is_key = |column: usize| !is_headed && column < clock.date[0] && is_whole(column);
+    let is_key =
+        |column: usize| !is_headed && Some(&column) < clock.date.first() && is_whole(column);
     let columns: Vec<usize> = numeric.iter().copied().filter(|&column| !is_key(column)).collect();
     let found = columns
         .windows(4)
@@ -48,8 +50,15 @@ pub(super) fn from_values(
     let is_size = |&column: &usize| {
         is_erratic(body, column) || (is_whole(column) && (is_timed || plan.asset.is_some()))
     };
+    let bid = match &columns[..] {
+        [one, other, sizes @ ..] if !is_headed && is_timed && sizes.iter().all(is_size) => {
+            bid_of(body, *one, *other)
+        }
+        _ => None,
+    };
     let series = match (found, &columns[..]) {
         (Some([open, close]), _) => Series { open: Some(open), ..Series::new(&plan.stem, close) },
+        (None, _) if let Some(bid) = bid => Series::new(&plan.stem, bid),
         (None, [price, sizes @ ..])
             if !is_headed
                 && !sizes.is_empty()
@@ -67,6 +76,7 @@ pub(super) fn from_values(
     if !is_usual {
         let what = match found {
             Some(_) => "behave as the open, high, low and close of bars",
+            None if bid.is_some() => "look like bids and asks",
             None => "look like trades and their sizes",
         };
         warnings.push(format!(
@@ -84,22 +94,21 @@ pub(super) fn from_values(
 /// Whether the rows of a file are trades.
 pub(super) fn is_trades(plan: &Plan, body: &Body) -> bool {
     let Some(clock) = plan.clock.as_ref().filter(|_| plan.series.len() == 1) else { return false };
-    let rows = body.rows.iter().filter_map(|row| {
-        Some((plan.asset.map_or("", |column| row.get(column)), clock.moment(row)?.stamp))
-    });
+    let rows =
+        body.rows.iter().filter_map(|row| Some((plan.symbol(row), clock.moment(row)?.stamp)));
     are_trades(rows, plan.may_be_trades)
 }
 
 /// Whether assets and times are those of trades, several a day, rather than of bars on a grid.
-pub(crate) fn are_trades<'a>(
-    rows: impl Iterator<Item = (&'a str, Stamp)>,
+pub(crate) fn are_trades(
+    rows: impl Iterator<Item = (impl Hash + Eq + Clone, Stamp)>,
     is_likely: bool,
 ) -> bool {
     let mut days = HashSet::new();
     let mut stamps = HashSet::new();
     let mut count = 0;
     for (asset, stamp) in rows.filter(|(_, stamp)| stamp.micros_of_day() != 0) {
-        days.insert((asset, stamp.day_number()));
+        days.insert((asset.clone(), stamp.day_number()));
         stamps.insert((asset, stamp));
         count += 1;
     }

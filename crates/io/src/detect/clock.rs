@@ -4,18 +4,23 @@ use std::borrow::Cow;
 
 use super::body::Body;
 use super::header::Header;
+use super::shapes::{no_stamps, points};
 use super::times::{time_column, time_style};
 use crate::bytes::record::Record;
 use crate::cell::date::{Moment, Order, Style};
 use crate::cell::time::TimeStyle;
 use crate::cell::words::{Role, normalise_name};
 use crate::cell::{Kind, is_digits};
+use crate::impostor::are_dates;
 
 /// The columns that give a row's date and time, and how they are written.
 #[derive(Debug, Clone)]
 pub(crate) struct Clock {
-    /// The column of dates, or the columns of years, months and perhaps days.
+    /// The column of dates, or the columns of years, months and perhaps days. None at all if the
+    /// file's name gives the date.
     pub date: Vec<usize>,
+    /// That date, as the name writes it.
+    pub named_day: Option<String>,
     /// The columns of dates of further tables that stand beside the first.
     pub beside: Vec<usize>,
     /// The ways in which the dates can be read. Once they are settled there is one.
@@ -26,7 +31,10 @@ pub(crate) struct Clock {
 
 impl Clock {
     /// A row's date as text. Separate columns of years, months and days are joined by hyphens.
-    pub fn text<'a>(&self, record: &'a Record) -> Cow<'a, str> {
+    pub fn text<'a>(&'a self, record: &'a Record) -> Cow<'a, str> {
+        if let Some(day) = &self.named_day {
+            return day.as_str().into();
+        }
         if self.date.len() > 1 {
             return self
                 .date
@@ -40,6 +48,12 @@ impl Clock {
         dates.find(|date| !date.is_empty()).unwrap_or("").into()
     }
 
+    /// Reads a date. A sheet may leave the dates of tables that stand beside the first as serials.
+    pub fn day(&self, text: &str) -> Option<Moment> {
+        let serial = || Style::Serial.parse(text).filter(|_| !self.beside.is_empty());
+        self.styles[0].parse(text).or_else(serial)
+    }
+
     /// Sets the time of day, if it has a column of its own.
     pub fn timed(&self, day: Moment, record: &Record) -> Option<Moment> {
         match &self.time {
@@ -51,7 +65,7 @@ impl Clock {
     }
 
     pub fn moment(&self, record: &Record) -> Option<Moment> {
-        self.timed(self.styles[0].parse(&self.text(record))?, record)
+        self.timed(self.day(&self.text(record))?, record)
     }
 
     /// The clock with the style that reads most rows, for use before the dates are settled.
@@ -82,6 +96,7 @@ impl Clock {
                     [year, month].into_iter().chain(named(&["day", "dzien", "tag"])).collect();
                 Self {
                     date,
+                    named_day: None,
                     beside: Vec::new(),
                     styles: vec![Style::Calendar(Order::Ymd)],
                     time: None,
@@ -89,24 +104,63 @@ impl Clock {
             }
             _ => Self::at(date_column(body, header, given)?, body, given),
         };
+        // The better-named column of dates may be that of a table further to the right.
+        if let Some(first) = body.columns_of(Kind::Date).next().map(|at| Self::at(at, body, given))
+            && first.begins_another_table(clock.date[0], body, header)
+        {
+            clock = first;
+        }
         let date = clock.date[0];
         let is_twin = |&column: &usize| {
             column > date + 1
                 && body.kind(column) == body.kind(date)
                 && normalise_name(header.name(column)) == normalise_name(header.name(date))
         };
-        if body.kind(date) == Kind::Date || header.role(date) == Some(Role::Date) {
-            clock.beside = (0..body.kinds.len()).filter(is_twin).collect();
-        }
+        let is_plain = body.kind(date) == Kind::Date || header.role(date) == Some(Role::Date);
+        let is_beside = |column: &usize| {
+            (is_plain && is_twin(column)) || clock.begins_another_table(*column, body, header)
+        };
+        clock.beside = (0..body.kinds.len()).filter(is_beside).collect();
         clock.time = time_column(body, header, date, &clock.styles)
             .map(|column| (column, time_style(body, column)));
         Some(clock)
+    }
+
+    /// Whether a column dates the one after it, whatever its name. Dates of maturity or of payment
+    /// do not: they repeat, or the figure after them is a field of the first table's asset.
+    fn begins_another_table(&self, column: usize, body: &Body, header: &Header) -> bool {
+        let &[date] = &self.date[..] else { return false };
+        if column <= date + 1 || body.kind(column + 1) != Kind::Number {
+            return false;
+        }
+        let is_own_field = header.role(column + 1).is_some_and(Role::is_field)
+            && header.name(column + 1) != header.name(date + 1);
+        let is_numbers = body.kind(column) == Kind::Number;
+        let may_be_dates = body.kind(column) == Kind::Date
+            || (is_numbers && are_dates(&points(body, column, &no_stamps(body)), false));
+        if is_own_field || !may_be_dates || body.kind(date + 1) != Kind::Number {
+            return false;
+        }
+        // Numbers must not be a second spelling of each row's one date.
+        let is_paired = !is_numbers
+            || header.name(column).is_empty()
+            || header.name(column).to_lowercase().contains("dat");
+        let is_ordered = |style: &Style| {
+            let days: Option<Vec<_>> =
+                body.cells(column).map(|cell| Some(style.parse(cell)?.stamp)).collect();
+            days.is_some_and(|days| {
+                days.len() > 1
+                    && (days.is_sorted_by(|a, b| a < b) || days.is_sorted_by(|a, b| a > b))
+            })
+        };
+        is_paired && self.styles.iter().chain([&Style::Serial]).any(is_ordered)
     }
 
     /// The clock whose dates are in one column, without a column of times.
     pub(super) fn at(column: usize, body: &Body, given: &[Style]) -> Self {
         Self {
             date: vec![column],
+            named_day: None,
             beside: Vec::new(),
             styles: styles(body, column, given),
             time: None,
@@ -137,6 +191,12 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
         let is_claimed = |column: &usize| is_date(column) && !body.is_counter(*column);
         body.columns_of(Kind::Text).chain(body.columns_of(Kind::Number).take(1)).find(is_claimed)
     };
+    let has_dates_by_value = |&column: &usize| {
+        let reads = |style: &Style| body.cells(column).all(|cell| style.parse(cell).is_some());
+        are_dates(&points(body, column, &no_stamps(body)), false)
+            && body.columns_of(Kind::Number).nth(1).is_some()
+            && styles(body, column, given).iter().any(reads)
+    };
     // Prefer a name, and avoid a counter: the serial numbers of trades can pass for Unix times.
     let weakness = |&column: &usize| {
         let is_counter = body.is_counter(column) && !body.cells(column).all(|cell| cell.len() == 8);
@@ -147,6 +207,7 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
         .or_else(|| numeric().find(is_date))
         .or_else(|| written().next())
         .or_else(|| numeric().min_by_key(weakness))
+        .or_else(|| body.columns_of(Kind::Number).take(32).find(has_dates_by_value))
         // A column that is named as dates is taken even if unreadable, so that it is reported.
         .or_else(unreadable)
 }

@@ -5,7 +5,7 @@ use super::clock::Clock;
 use super::header::Header;
 use super::plan::{Plan, Series};
 use super::times::time_style;
-use crate::cell::date::{Order, Style};
+use crate::cell::date::{DAY_ZEROS, Order, Style};
 use crate::cell::time::TimeStyle;
 use crate::text::{nearest, shown};
 use crate::{Error, Layout};
@@ -28,24 +28,32 @@ pub(crate) struct Columns {
     named: Vec<(usize, String)>,
 }
 
+/// Date formats that leave the style to detection, and say which day an evening's stamp means.
+pub(crate) const AS_WRITTEN: &str = "as-written";
+pub(crate) const EVENING_BEFORE: &str = "evening-before";
+
 /// The styles that a date format stands for.
 pub(crate) fn date_styles(flag: &'static str, format: &str) -> Result<Vec<Style>, Error> {
     let ordered = |order| vec![Style::Calendar(order), Style::Short(order)];
     let has = |parts: &[&str]| parts.iter().any(|part| format.contains(part));
-    match format.to_lowercase().as_str() {
+    let lower = format.to_lowercase();
+    if let Some(program) = DAY_ZEROS.iter().position(|zero| zero.1 == lower) {
+        return Ok(vec![if program == 0 { Style::Serial } else { Style::Days(program) }]);
+    }
+    match lower.as_str() {
+        AS_WRITTEN | EVENING_BEFORE => Ok(Vec::new()),
         "dmy" => Ok(ordered(Order::Dmy)),
         "mdy" => Ok(ordered(Order::Mdy)),
         "ymd" => Ok(ordered(Order::Ymd)),
         "unix" => Ok(vec![Style::Epoch]),
-        "serial" => Ok(vec![Style::Serial]),
         _ if has(&["%Y", "%y", "%F", "%D", "%s", "%G"]) && is_pattern(format) => {
             Ok(vec![Style::Pattern(format.into())])
         }
         _ => Err(Error::setting(
             flag,
             format!(
-                "'{}' is no date format; write a pattern such as %d/%m/%Y, or dmy, mdy, ymd, unix \
-                 or serial",
+                "'{}' is no date format; write a pattern such as %d/%m/%Y, or dmy, mdy, ymd, unix, \
+                 serial, days-since-1970, days-since-1960, matlab, as-written or evening-before",
                 shown(format)
             ),
         )),

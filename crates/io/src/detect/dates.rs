@@ -14,7 +14,7 @@ use super::sample::look_ahead;
 use crate::Error;
 use crate::bytes::document::Document;
 use crate::bytes::record::Record;
-use crate::cell::date::{Order, Style};
+use crate::cell::date::{DAY_ZEROS, Order, Style, is_unlikely_day};
 use crate::text::shown;
 
 /// What a column looks like in one style.
@@ -199,6 +199,40 @@ pub(super) fn settle(
             Ok(style)
         }
     }
+}
+
+/// The day from which a column counts. Counts that a spreadsheet would put before 1974 are today's
+/// dates in R, SAS or Stata. Their weeks begin on different days, so the weekends tell which.
+pub(super) fn settle_origin(
+    file: &str,
+    body: &Body,
+    clock: &Clock,
+    warnings: &mut Vec<String>,
+) -> Style {
+    let days = |style: &Style| -> Vec<Stamp> {
+        body.rows.iter().filter_map(|row| Some(style.parse(&clock.text(row))?.stamp)).collect()
+    };
+    if days(&Style::Serial).iter().any(|day| day.date().0 >= 1974) {
+        return Style::Serial;
+    }
+    let fits = |style: &Style| !days(style).into_iter().any(is_unlikely_day);
+    let fitting: Vec<Style> =
+        [Style::Serial, Style::Days(1), Style::Days(2)].into_iter().filter(fits).collect();
+    let (style, reason) = match &fitting[..] {
+        [only] => (only.clone(), ", as only then do they avoid weekends"),
+        _ => (Style::Serial, ""),
+    };
+    if let Some(first) = days(&style).first() {
+        warnings.push(format!(
+            "{file}: the dates are read as {}{reason}, which makes the first {first}; if that is \
+             wrong, give `date_format` {}, {} or {}",
+            style.describe(&shown(&clock.text(body.rows[0]))),
+            DAY_ZEROS[0].1,
+            DAY_ZEROS[1].1,
+            DAY_ZEROS[2].1
+        ));
+    }
+    style
 }
 
 /// Keeps the readings that pass a `test`, unless none does. Says whether that dropped any.

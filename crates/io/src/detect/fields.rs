@@ -8,7 +8,7 @@ use super::plan::Series;
 use super::shapes::is_volume;
 use crate::Input;
 use crate::cell::Kind;
-use crate::cell::words::{Role, normalise_name, role};
+use crate::cell::words::{Role, datatype, hints_at_a_figure, role};
 
 /// A column and what it holds.
 pub(super) type Field = (usize, Role);
@@ -22,7 +22,7 @@ pub(super) fn choose(
     input: Input,
 ) -> Option<(Series, Role)> {
     let rank = |&&(column, role): &&Field| {
-        (body.kind(column) == Kind::Empty, input != Input::Prices && role != Role::Return, role)
+        (body.kind(column) == Kind::Empty, input != Input::Prices && !role.is_return(), role)
     };
     let &(value, role) = fields.iter().filter(|(_, role)| role.is_value()).min_by_key(rank)?;
     let find =
@@ -43,15 +43,12 @@ pub(super) fn is_ticker(name: &str) -> bool {
 
 /// Value, Size, Low and Mid also name factors and portfolios, unless plainer fields stand beside
 /// them. Among returns, no name of a price is a field.
-pub(super) fn may_be_factors(fields: &[Field], body: &Body, header: &Header, input: Input) -> bool {
+pub(super) fn may_be_factors(fields: &[Field], body: &Body, input: Input) -> bool {
     let is_plain = |&(column, role): &Field| match role {
-        Role::Return | Role::Adjusted | Role::Close => true,
+        Role::Return | Role::PriceReturn | Role::Adjusted | Role::Close => true,
         _ if input != Input::Prices => false,
-        Role::Price => {
-            !["value", "mid", "level"].contains(&normalise_name(header.name(column)).as_str())
-        }
         Role::Volume => is_volume(body, column),
-        Role::High | Role::Low | Role::Other => false,
+        Role::Level | Role::High | Role::Low | Role::Figure | Role::Listing | Role::Other => false,
         _ => true,
     };
     !fields.iter().any(is_plain)
@@ -62,7 +59,9 @@ pub(super) fn may_be_factors(fields: &[Field], body: &Body, header: &Header, inp
 pub(super) fn may_be_tickers(fields: &[Field], header: &Header) -> bool {
     let has = |wanted: &Role| fields.iter().any(|(_, role)| role == wanted);
     let field_groups = [&[Role::High, Role::Low][..], &[Role::Bid, Role::Ask], &[Role::Volume]];
-    fields.iter().all(|&(column, _)| is_ticker(header.name(column)))
+    // A role that the name alone does not give comes from a row of Datastream's codes.
+    let is_word = |name| is_ticker(name) && role(name).is_some();
+    fields.iter().all(|&(column, _)| is_word(header.name(column)))
         && !field_groups.iter().any(|roles| roles.iter().all(has))
 }
 
@@ -77,6 +76,21 @@ pub(super) fn is_one_asset(fields: &[Field], columns: usize) -> bool {
             || has_range
             || (has_close && (is_half || has(Role::Open)))
             || (is_half && has(Role::Volume)))
+}
+
+/// Whether a column is named as a price and not for an asset, while the names of at least half the
+/// other `columns` speak of figures. Bloomberg's PX_LAST stands only among fields.
+pub(super) fn is_price_with_figures(fields: &[Field], header: &Header, columns: &[usize]) -> bool {
+    let is_plain_price = |field: &&Field| field.1.is_price() && !is_ticker(header.name(field.0));
+    let is_figure = |&&column: &&usize| {
+        header.role(column).is_some_and(Role::is_field) || hints_at_a_figure(header.name(column))
+    };
+    let figures = columns.iter().filter(is_figure).count();
+    let is_fund = |field: &Field| header.name(field.0) == "NAV" && figures == columns.len();
+    match fields.iter().find(is_plain_price) {
+        Some(&(price, _)) => header.name(price).starts_with("PX_") || 2 * figures > columns.len(),
+        None => fields.iter().any(is_fund) && !columns.iter().all(|&c| is_ticker(header.name(c))),
+    }
 }
 
 /// Each asset with its fields, if a second header row or compound names group the columns.
@@ -105,11 +119,28 @@ pub(super) fn grouped(
         }
         groups[place].1.push((column, role));
     }
+    if header.assets.is_none() {
+        // `KORV` beside `KORV - MARKET VALUE` is its price, and `KORV(WC02999)` some other field.
+        for &column in columns.iter().filter(|&&column| split(column).is_none()) {
+            let name = header.name(column);
+            let mut parts =
+                name.match_indices(is_joint).flat_map(|(at, _)| [&name[..at], &name[at..]]);
+            let owner = parts.find_map(|part| places.get(part.trim_matches(is_joint)));
+            match (places.get(name), owner) {
+                (Some(&place), _) => groups[place].1.push((column, Role::Level)),
+                (None, Some(&place)) if groups[place].1.iter().any(|field| field.1.is_price()) => {
+                    groups[place].1.push((column, Role::Other));
+                }
+                _ => {}
+            }
+        }
+    }
     let has_value = |(_, fields): &(String, Vec<Field>)| fields.iter().any(|f| f.1.is_value());
     let is_bars = |(_, fields): &(String, Vec<Field>)| {
         let has = |wanted: Role| fields.iter().any(|&(_, role)| role == wanted);
         let is_telling = |&(column, role): &Field| match role {
             Role::Adjusted | Role::Close | Role::Open => true,
+            Role::Last | Role::Price | Role::Market | Role::Figure => input == Input::Prices,
             Role::Bid => has(Role::Ask),
             // `US Value` and `US Size` are two factors.
             Role::Volume => {
@@ -127,9 +158,33 @@ pub(super) fn grouped(
     is_grouped.then_some(groups)
 }
 
-/// The asset and field of `AAPL.Close`, `Adj Close_AAPL`, `Close (AAPL)` or `('Close', 'AAPL')`.
+fn is_joint(c: char) -> bool {
+    " ._-:,|()[]'".contains(c)
+}
+
+/// The code and the datatype of Datastream's `KORV(MV)`, or of `KORV(P)~U$` in another currency.
+fn split_datatype(name: &str) -> Option<(&str, Role)> {
+    let (asset, rest) = name.split_once('(')?;
+    let (code, currency) = rest.split_once(')')?;
+    let is_code = !asset.is_empty() && !asset.ends_with(' ');
+    let is_whole = currency.is_empty() || currency.starts_with('~');
+    datatype(code).filter(|_| is_code && is_whole).map(|role| (asset, role))
+}
+
+/// Whether a name alone shows that its column is some other figure than a price.
+pub(crate) fn names_a_figure(name: &str) -> bool {
+    let field = name.rsplit_once(" - ").map_or(name, |(_, field)| field);
+    // Datastream writes in capitals, and funds such as `Acme - Dividend Yield` do not.
+    let field = if field.contains(char::is_lowercase) { name } else { field };
+    split_datatype(name).map(|(_, role)| role).or_else(|| role(field)) == Some(Role::Figure)
+}
+
+/// The asset and field of `AAPL.Close`, `Adj Close_AAPL`, `Close (AAPL)`, `('Close', 'AAPL')` or
+/// `AAPL(P)`.
 pub(super) fn split_compound_name(name: &str) -> Option<(&str, Role)> {
-    let is_joint = |c: char| " ._-:,|()[]'".contains(c);
+    if let Some(split) = split_datatype(name) {
+        return Some(split);
+    }
     let field = |part: &str| role(part.trim_matches(is_joint)).filter(|role| role.is_field());
     let is_bracketed = name.trim_start_matches('(').contains(['(', '[']);
     if name.len() > 80 || (role(name).is_some() && !is_bracketed) {

@@ -4,15 +4,19 @@
 //! |---|---|
 //! | read the first lines, and find the separator | `sample` |
 //! | find the rows of the first table, and its header | `body`, `header` |
-//! | find the columns of dates and times | `clock`, `times` |
+//! | refuse a table whose dates run across | `across` |
+//! | find the columns of dates and times, or the date in the file's name | `clock`, `times`, `file_dates` |
 //! | find each asset's column, or the column that names assets | `series`, with `fields`, `bars`, `shapes`, `tickers` |
+//! | leave out the columns that are no assets | `strangers` |
 //! | or take both from the user's list | `columns` |
 //! | settle day against month, and the decimal mark | `dates`, `decimal` |
+//! | tell apart the listings of one symbol | `listings` |
 //!
 //! Most steps see only the first lines. `tickers`, `dates` and `decimal` read further if those
 //! leave a doubt. A doubt that would change the values, and that the whole file does not settle, is
 //! an error that names the setting to give.
 
+mod across;
 mod bars;
 mod body;
 pub(crate) mod clock;
@@ -20,65 +24,90 @@ pub(crate) mod columns;
 mod dates;
 mod decimal;
 mod fields;
+mod file_dates;
 mod header;
+mod listings;
 mod plan;
 pub(crate) mod sample;
 mod series;
 mod shapes;
+mod strangers;
 mod tickers;
 mod times;
 
 use std::collections::HashSet;
 
 use crate::bytes::document::Document;
-use crate::bytes::record::{Dialect, Record};
-use crate::cell::Kind;
+use crate::bytes::record::Dialect;
 use crate::cell::date::Style;
+use crate::cell::words::Role;
+use crate::cell::{Kind, split_digits};
+use crate::text::shown;
 use crate::{DecimalMark, Error, Layout, Reader};
 pub(crate) use bars::are_trades;
 use body::Body;
 use clock::Clock;
 use columns::Columns;
+pub(crate) use fields::names_a_figure;
+pub(crate) use file_dates::FileDates;
 use header::Header;
 pub(crate) use plan::{Plan, Series};
 use sample::FirstLines;
 
-/// The plan, or `None` if the document has no row of figures. `given` and `columns` are the user's
-/// date styles and list of columns, parsed from `reader`.
+/// What the user has said about the files, parsed.
+pub(crate) struct Hints<'a, 'b> {
+    pub reader: &'a Reader,
+    /// The user's date styles; empty if they are to be detected.
+    pub date_styles: &'a [Style],
+    pub columns: Option<&'a Columns>,
+    /// The dates in the names of this file and of those that came with it.
+    pub file_dates: &'a FileDates<'b>,
+}
+
+/// The plan, or `None` if the document has no row of figures.
 pub(crate) fn plan(
     document: &Document,
-    reader: &Reader,
-    given: &[Style],
-    columns: Option<&Columns>,
+    hints: &Hints,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Plan>, Error> {
+    let Hints { reader, date_styles: given, columns, file_dates } = *hints;
     let file = &document.name;
     let first_lines = FirstLines::read(document)?;
     refuse_markup(file, &first_lines)?;
     let Some(body) = Body::find(&first_lines.records, given.first()) else { return Ok(None) };
-    refuse_transposed(file, &body)?;
+    across::refuse_dates(file, &body)?;
     let header = Header::find(&body);
     let mut plan = plan_without_columns(document, first_lines.dialect, &body, &header);
     if let Some(columns) = columns {
         columns.apply(&mut plan, file, &body, &header, given)?;
     } else {
         plan.clock = Clock::find(&body, &header, given);
+        across::refuse_periods(file, &body, plan.clock.as_ref())?;
         plan.check_width(file, body.rows[0], None)?;
-        series::assign(&mut plan, document, &body, &header, reader.input, warnings)?;
+        warnings.extend(guessed_dates(file, &plan, &body, &header).filter(|_| given.is_empty()));
+        if plan.clock.is_none() && file_dates.is_one_of_several(&document.stem) {
+            plan.asset = tickers::distinct(&body);
+            if plan.asset.is_some() || body.columns_of(Kind::Time).next().is_some() {
+                file_dates.apply(&mut plan, file, &body, warnings)?;
+            }
+        }
+        series::assign(&mut plan, document, &body, &header, reader, warnings)?;
     }
     if plan.asset.is_some() && plan.clock.is_none() {
-        return Err(Error::file(
-            file,
-            "it has a column of assets but no dates; name them with `columns` or `date_format`",
-        ));
+        file_dates.apply(&mut plan, file, &body, warnings)?;
     }
     let mut names = HashSet::new();
     if let Some(twice) = plan.series.iter().find(|series| !names.insert(&series.name)) {
         let reason = "two columns have this name; rename one, or name all with `columns`";
         return Err(Error::line(file, header.line.max(1), Some(&twice.name), reason));
     }
-    if let Some(mut clock) = plan.clock.take() {
-        clock.styles = vec![dates::settle(document, &body, &plan, &clock, warnings)?];
+    if let Some(mut clock) = plan.clock.take_if(|clock| clock.named_day.is_none()) {
+        clock.styles = vec![match dates::settle(document, &body, &plan, &clock, warnings)? {
+            Style::Serial if given.is_empty() => {
+                dates::settle_origin(file, &body, &clock, warnings)
+            }
+            style => style,
+        }];
         plan.clock = Some(clock);
     }
     plan.mark = match reader.decimal_mark {
@@ -86,7 +115,26 @@ pub(crate) fn plan(
         None => decimal::settle(document, &body, &plan)?,
     };
     plan.is_trades = bars::is_trades(&plan, &body);
+    plan.listings = listings::find(document, &plan, &body, &header, reader, warnings)?;
     Ok(Some(plan))
+}
+
+/// A warning that numbers are taken for dates though their heading says nothing of the kind. Eight
+/// digits and more leave no doubt.
+fn guessed_dates(file: &str, plan: &Plan, body: &Body, header: &Header) -> Option<String> {
+    let &[column] = &plan.clock.as_ref()?.date[..] else { return None };
+    let name = header.name(column);
+    let is_guessed = body.kind(column) == Kind::Number
+        && !name.is_empty()
+        && !matches!(header.role(column), Some(Role::Date | Role::Time))
+        && body.cells(column).any(|cell| split_digits(cell).0.len() < 8);
+    is_guessed.then(|| {
+        format!(
+            "{file}: the numbers under {} advance as dates do, and are read as the dates; \
+             `columns` says otherwise",
+            shown(name)
+        )
+    })
 }
 
 /// The start of a plan: where the rows are and how wide they may be, but not yet what they hold.
@@ -127,6 +175,8 @@ fn plan_without_columns(
         widest,
         clock: None,
         asset: None,
+        suffix: None,
+        listings: None,
         series: Vec::new(),
         mark: DecimalMark::Point,
         layout: Layout::Wide,
@@ -154,21 +204,4 @@ fn refuse_markup(file: &str, first_lines: &FirstLines) -> Result<(), Error> {
         ));
     }
     Ok(())
-}
-
-/// Refuses a table that has one line of dates, at its top.
-fn refuse_transposed(file: &str, body: &Body) -> Result<(), Error> {
-    let is_dates = |row: &&Record| {
-        let dates = row.fields().take(40).filter(|field| Kind::of(field) == Kind::Date).count();
-        dates >= 3 && 3 * dates > 2 * row.filled().min(40)
-    };
-    match body.above.iter().rev().take(2).chain(body.rows.first().copied()).find(is_dates) {
-        Some(row) if body.rows.iter().skip(1).all(|row| !is_dates(row)) => Err(Error::line(
-            file,
-            row.line,
-            None,
-            "the dates run across; transpose the table, so that each date has a row",
-        )),
-        _ => Ok(()),
-    }
 }

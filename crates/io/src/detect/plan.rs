@@ -1,5 +1,8 @@
 //! What detection finds out: how to read the rows of a document.
 
+use std::borrow::Cow;
+use std::collections::HashMap;
+
 use super::clock::Clock;
 use crate::bytes::record::{Dialect, Record};
 use crate::{DecimalMark, Error, Layout};
@@ -19,6 +22,10 @@ pub(crate) struct Plan {
     pub clock: Option<Clock>,
     /// The column that names each row's asset. There is then one series, whose name is unused.
     pub asset: Option<usize>,
+    /// The column that completes that name, as TAQ's suffix does its root.
+    pub suffix: Option<usize>,
+    /// The symbols that are quoted in several series or markets at once, if any are.
+    pub listings: Option<Listings>,
     pub series: Vec<Series>,
     pub mark: DecimalMark,
     pub layout: Layout,
@@ -28,6 +35,14 @@ pub(crate) struct Plan {
     pub(super) may_be_trades: bool,
     /// Whether a stamp may repeat with another price.
     pub is_trades: bool,
+}
+
+/// What becomes of the rows of symbols that have several listings.
+pub(crate) struct Listings {
+    /// The column of series, markets or currencies.
+    pub column: usize,
+    /// By symbol and listing: the name of its own that it is read under, or `None` if it is not read.
+    pub names: HashMap<String, HashMap<String, Option<String>>>,
 }
 
 /// The columns of one asset.
@@ -48,6 +63,30 @@ impl Series {
 }
 
 impl Plan {
+    /// The symbol that a row gives, with its suffix; empty if the table has no column of them.
+    #[inline]
+    pub fn symbol<'a>(&self, record: &'a Record) -> Cow<'a, str> {
+        let root = self.asset.map_or("", |column| record.get(column));
+        match self.suffix.map_or("", |column| record.get(column)) {
+            "" => root.into(),
+            suffix => format!("{root}.{suffix}").into(),
+        }
+    }
+
+    /// As [`symbol`](Self::symbol), with listings told apart. `None` if the row's is not read.
+    #[inline]
+    pub fn ticker<'a>(&'a self, record: &'a Record) -> Option<Cow<'a, str>> {
+        let symbol = self.symbol(record);
+        let renamed = self
+            .listings
+            .as_ref()
+            .and_then(|listings| listings.names.get(&*symbol)?.get(record.get(listings.column)));
+        match renamed {
+            Some(name) => name.as_deref().map(Cow::Borrowed),
+            None => Some(symbol),
+        }
+    }
+
     /// Refuses a row that was spliced or cut short. A date alone is a day without values.
     pub fn check_width(
         &self,

@@ -1,49 +1,46 @@
 //! Which columns are assets' values.
 
+use std::collections::HashSet;
+
 use robfolio_core::internal::text::list;
 
 use super::body::Body;
 use super::fields::{self, Field};
 use super::header::Header;
 use super::plan::{Plan, Series};
-use super::shapes::is_volume;
+use super::shapes::is_level;
+use super::strangers::{self, LeftOut};
 use super::{bars, tickers};
 use crate::bytes::document::Document;
-use crate::cell::words::Role;
+use crate::cell::words::{Role, likely_price, normalise_name};
 use crate::cell::{Kind, is_digits};
 use crate::text::shown;
-use crate::{Error, Input, Layout};
+use crate::{Error, Input, Layout, Reader};
 
-/// Sets the plan's series, layout and column of assets.
+/// Sets the plan's series, layout and column of assets, unless it has that column already.
 pub(super) fn assign(
     plan: &mut Plan,
     document: &Document,
     body: &Body,
     header: &Header,
-    input: Input,
+    reader: &Reader,
     warnings: &mut Vec<String>,
 ) -> Result<(), Error> {
     let file = &document.name;
     let width = if header.names.is_empty() { plan.widest } else { header.names.len() };
     let is_free = |&column: &usize| !plan.clock.as_ref().is_some_and(|clock| clock.uses(column));
     let free: Vec<usize> = (0..width).filter(is_free).collect();
-    plan.asset = tickers::named(body, header, &free).filter(|_| header.assets.is_none());
-    let is_numeric = |&column: &usize| match body.kind(column) {
-        Kind::Number => plan.asset != Some(column) && !is_index(body, header, column),
-        Kind::Empty => {
-            !header.name(column).is_empty() || (header.names.is_empty() && column + 1 < width)
+    plan.asset =
+        tickers::named(body, header, &free).filter(|_| header.assets.is_none()).or(plan.asset);
+    let mut choice = choose(plan, file, body, header, &free, reader);
+    if plan.asset.is_none() && header.assets.is_none() {
+        plan.asset = tickers::unnamed(document, plan, body, header, &free)?;
+        if plan.asset.is_some() {
+            choice = choose(plan, file, body, header, &free, reader);
         }
-        _ => false,
-    };
-    let numeric: Vec<usize> = free.iter().copied().filter(is_numeric).collect();
-    // The names are the best evidence, then the values. Failing both, each column is an asset.
-    let mut left_out = if let Some(others) = from_fields(plan, body, header, &numeric, input) {
-        others
-    } else if bars::from_values(plan, body, header, &numeric, input, file, warnings) {
-        Vec::new()
-    } else {
-        one_per_column(plan, body, header, &numeric, input)
-    };
+    }
+    let Choice { mut left_out, mut guesses } = choice;
+    warnings.append(&mut guesses);
     if plan.series.is_empty() {
         return Err(Error::line(
             file,
@@ -52,9 +49,6 @@ pub(super) fn assign(
             "no column holds numbers that can be read; name one with `columns`",
         ));
     }
-    if plan.asset.is_none() && header.assets.is_none() {
-        plan.asset = tickers::unnamed(document, plan, body, header, &free)?;
-    }
     if plan.asset.is_some() && plan.series.len() > 1 {
         let choices = list(plan.series.iter().map(|series| shown(&header.label(series.value))));
         return Err(Error::file(
@@ -62,25 +56,75 @@ pub(super) fn assign(
             format!("each asset has {choices}; say which is the price with `columns`"),
         ));
     }
+    plan.suffix = plan.asset.and_then(|asset| tickers::suffix(header, asset));
     if plan.layout == Layout::Wide && plan.column.is_none() && plan.asset.is_none() {
         let is_lost =
             |&&column: &&usize| matches!(body.kind(column), Kind::Text | Kind::Time | Kind::Date);
         let unnamed = body.columns_of(Kind::Number).filter(|&column| column >= width);
-        left_out.extend(free.iter().filter(is_lost).copied().chain(unnamed));
-        if header.names.is_empty() && plan.series.len() > 1 {
-            warnings.push(format!(
-                "{file}: it has no header, so each column is taken for an asset; `columns` says \
-                 otherwise"
-            ));
-        }
+        left_out.extend(free.iter().filter(is_lost).copied().chain(unnamed).map(LeftOut::from));
+        warnings.extend(doubt_about_assets(plan, file, header));
     }
-    if !left_out.is_empty() {
-        let names = list(left_out.iter().map(|&column| shown(&header.label(column))));
-        warnings.push(format!(
-            "{file}: not read as dates or assets: {names}; `columns` says what each column holds"
-        ));
-    }
+    warnings.extend(strangers::warning(file, header, &left_out));
     Ok(())
+}
+
+/// What there is to say about a choice of series.
+struct Choice {
+    left_out: Vec<LeftOut>,
+    guesses: Vec<String>,
+}
+
+/// Sets the plan's series, in place of any that it has.
+fn choose(
+    plan: &mut Plan,
+    file: &str,
+    body: &Body,
+    header: &Header,
+    free: &[usize],
+    reader: &Reader,
+) -> Choice {
+    let is_numeric = |&column: &usize| match body.kind(column) {
+        Kind::Number => plan.asset != Some(column) && !is_index(body, header, column),
+        Kind::Empty => {
+            !header.name(column).is_empty() || (header.names.is_empty() && column + 1 < plan.widest)
+        }
+        _ => false,
+    };
+    let numeric: Vec<usize> = free.iter().copied().filter(is_numeric).collect();
+    plan.layout = Layout::Wide;
+    plan.column = None;
+    let input = reader.input;
+    let mut guesses = Vec::new();
+    // The names are the best evidence, then the values. Failing both, each column is an asset.
+    let left_out = if let Some(others) = from_fields(plan, body, header, &numeric, input) {
+        others.into_iter().map(LeftOut::from).collect()
+    } else if bars::from_values(plan, body, header, &numeric, input, file, &mut guesses) {
+        Vec::new()
+    } else {
+        one_per_column(plan, body, header, &numeric, reader)
+    };
+    Choice { left_out, guesses }
+}
+
+/// A warning if the columns of a wide table may not be assets after all.
+fn doubt_about_assets(plan: &Plan, file: &str, header: &Header) -> Option<String> {
+    let is_field = |series: &&Series| {
+        header.role(series.value).is_some_and(Role::is_price)
+            && !fields::is_ticker(&series.name)
+            && !series.name.contains(['(', '['])
+    };
+    let reason = match plan.series.iter().find(is_field) {
+        _ if plan.series.len() < 2 => return None,
+        _ if header.names.is_empty() => {
+            "it has no header, so each column is taken for an asset".into()
+        }
+        Some(price) => format!(
+            "each column is taken for an asset, though beside {} they may be the figures of one",
+            shown(&price.name)
+        ),
+        None => return None,
+    };
+    Some(format!("{file}: {reason}; `columns` says otherwise"))
 }
 
 /// Whether a column only numbers the rows.
@@ -123,46 +167,71 @@ fn from_fields(
     {
         plan.series = series_of_groups(&groups, body, header, input);
         plan.column = Some(header.label(plan.series.first()?.value));
-        // Under a row of assets, a column of no known field is still one of an asset's figures.
+        let taken: HashSet<usize> = plan.series.iter().map(|series| series.value).collect();
         let is_apart = |&column: &usize| {
-            header.assets.is_none() && fields::split_compound_name(header.name(column)).is_none()
+            let role = match header.assets {
+                Some(_) => header.role(column),
+                None => fields::split_compound_name(header.name(column)).map(|(_, role)| role),
+            };
+            !taken.contains(&column) && is_worth_naming(role)
         };
         return Some(numeric.iter().copied().filter(is_apart).collect());
     }
     let field =
         |&column: &usize| Some((column, header.role(column).filter(|role| role.is_field())?));
-    let known: Vec<Field> = numeric.iter().filter_map(field).collect();
+    let mut known: Vec<Field> = numeric.iter().filter_map(field).collect();
     // Constants such as a unit or a number of decimals speak neither way.
     let is_constant = |column: &&usize| {
         body.rows.len() >= 5 && field(column).is_none() && body.is_constant(**column)
     };
     let informative = numeric.len() - numeric.iter().filter(is_constant).count();
-    let may_be_assets = || {
-        fields::may_be_tickers(&known, header)
-            || fields::may_be_factors(&known, body, header, input)
-    };
-    if plan.asset.is_none()
-        && (!fields::is_one_asset(&known, informative) || (informative > 1 && may_be_assets()))
-    {
+    let may_be_assets =
+        || fields::may_be_tickers(&known, header) || fields::may_be_factors(&known, body, input);
+    let is_one_asset = (input == Input::Prices
+        && fields::is_price_with_figures(&known, header, numeric))
+        || (fields::is_one_asset(&known, informative) && !(informative > 1 && may_be_assets()));
+    if plan.asset.is_none() && !is_one_asset {
         return None;
+    }
+    if input == Input::Prices {
+        // The columns are fields, so an unknown name may be a better price than any known.
+        let has_value = known.iter().any(|field| field.1.is_value() && !field.1.is_return());
+        let unknown = numeric.iter().filter(|&&column| header.role(column).is_none());
+        let likely = unknown.filter_map(|&at| Some((at, likely_price(header.name(at))?)));
+        known.extend(likely.filter(|&(column, role)| {
+            !has_value || (role == Role::Adjusted && is_level(body, column))
+        }));
     }
     let (series, role) = fields::choose(&plan.stem, &known, body, input)?;
     // Several columns of the chosen role, such as two named Price, are different assets.
     let twins: Vec<usize> =
         known.iter().filter(|field| field.1 == role).map(|field| field.0).collect();
+    // NAV and Price are not.
+    let are_synonyms = |one: usize, other: usize| {
+        role.is_price() && normalise_name(header.name(one)) != normalise_name(header.name(other))
+    };
     if twins.len() > 1
         && plan.asset.is_none()
-        && (twins.len() == known.len() || header.name(twins[0]) == header.name(twins[1]))
+        && ((twins.len() == known.len() && !are_synonyms(twins[0], twins[1]))
+            || header.name(twins[0]) == header.name(twins[1]))
     {
         return None;
     }
-    let is_bar = known.iter().any(|field| matches!(field.1, Role::Open | Role::Volume))
-        || plan.asset.is_some();
     plan.may_be_trades = series.open.is_none() && role > Role::Close;
     plan.layout = Layout::Single;
     plan.column = Some(header.label(series.value));
+    let taken = series.value;
     plan.series = vec![series];
-    Some(numeric.iter().copied().filter(|column| !is_bar && field(column).is_none()).collect())
+    let is_apart = |&column: &usize| {
+        let is_notable = is_worth_naming(header.role(column)) || twins.contains(&column);
+        column != taken && body.kind(column) == Kind::Number && is_notable
+    };
+    Some(numeric.iter().copied().filter(is_apart).collect())
+}
+
+/// Nobody expects the open or the volume of a bar to be read, but any other column may be missed.
+fn is_worth_naming(role: Option<Role>) -> bool {
+    role.is_none_or(|role| role == Role::Figure || !role.is_field())
 }
 
 /// The best field of each asset that has several.
@@ -186,23 +255,19 @@ fn series_of_groups(
     }
     all
 }
+
 /// A column per asset. Returns those that are plainly something else.
 fn one_per_column(
     plan: &mut Plan,
     body: &Body,
     header: &Header,
     numeric: &[usize],
-    input: Input,
-) -> Vec<usize> {
-    let is_other = |&column: &usize| {
-        let role =
-            header.role(column).filter(|_| numeric.len() > 1 && header.name(column).len() > 4);
-        input == Input::Prices
-            && (role == Some(Role::Return)
-                || (role == Some(Role::Volume) && is_volume(body, column))
-                || is_volume_of_another(body, header, numeric, column))
-    };
-    let (others, assets): (Vec<usize>, Vec<usize>) = numeric.iter().copied().partition(is_other);
+    reader: &Reader,
+) -> Vec<LeftOut> {
+    let others = strangers::find(plan, body, header, numeric, reader);
+    let is_asset =
+        |column: &usize| others.binary_search_by_key(column, |other| other.column).is_err();
+    let assets: Vec<usize> = numeric.iter().copied().filter(is_asset).collect();
     let name = |number: usize, column: usize| match header.name(column) {
         "" if assets.len() == 1 => plan.stem.clone(),
         "" if header.names.is_empty() => format!("A{}", number + 1),
@@ -215,22 +280,4 @@ fn one_per_column(
         .collect();
     plan.may_be_trades = assets.len() == 1 && header.names.is_empty();
     others
-}
-
-/// Whether a column is a `SPY Volume` that stands beside a `SPY` or a `SPY Close`.
-fn is_volume_of_another(body: &Body, header: &Header, numeric: &[usize], column: usize) -> bool {
-    let name = header.name(column);
-    // Splitting a name is slow for thousands of columns, and their values rule most of them out.
-    if name.len() <= 4 || !is_volume(body, column) {
-        return false;
-    }
-    let Some((asset, Role::Volume)) = fields::split_compound_name(name) else { return false };
-    let is_its_price = |&other: &usize| {
-        let name = header.name(other);
-        name == asset
-            || (name.contains(asset)
-                && fields::split_compound_name(name)
-                    .is_some_and(|(of, role)| of == asset && role.is_value()))
-    };
-    numeric.iter().any(is_its_price)
 }

@@ -1,5 +1,7 @@
 //! What the values of columns show them to be: the four prices of a bar, or the sizes of trades.
 
+use robfolio_core::Stamp;
+
 use super::body::Body;
 use crate::DecimalMark;
 use crate::bytes::record::Record;
@@ -10,6 +12,36 @@ pub(super) fn parse_either_mark(cell: &str) -> Option<f64> {
     let plain =
         |mark| if let Value::Plain(value) = number::parse(cell, mark) { Some(value) } else { None };
     plain(DecimalMark::Point).or_else(|| plain(DecimalMark::Comma))
+}
+
+/// The numbers of a column, each with its row's entry in `stamps`.
+pub(super) fn points(body: &Body, column: usize, stamps: &[Option<Stamp>]) -> Vec<(Stamp, f64)> {
+    let rows = body.rows.iter().zip(stamps);
+    rows.filter_map(|(row, stamp)| Some(((*stamp)?, parse_either_mark(row.get(column))?))).collect()
+}
+
+/// Stamps for the rows of a table whose dates are not known.
+pub(super) fn no_stamps(body: &Body) -> Vec<Option<Stamp>> {
+    vec![Stamp::from_micros(0); body.rows.len()]
+}
+
+/// Whether a column holds the levels of an index, rather than its returns.
+pub(super) fn is_level(body: &Body, column: usize) -> bool {
+    let values: Vec<f64> = body.cells(column).filter_map(parse_either_mark).collect();
+    let is_steady = |pair: &[f64]| pair[0].max(pair[1]) < 1.5 * pair[0].min(pair[1]);
+    values.len() >= 3 && values.iter().all(|&value| value > 2.0) && values.windows(2).all(is_steady)
+}
+
+/// The lower of two columns, if the other is always a spread of under 0.5% above it.
+pub(super) fn bid_of(body: &Body, one: usize, other: usize) -> Option<usize> {
+    let is_spread = |&[bid, ask]: &[usize; 2]| {
+        body.rows.iter().all(|row| {
+            let quotes = parse_either_mark(row.get(bid)).zip(parse_either_mark(row.get(ask)));
+            quotes.is_some_and(|(bid, ask)| (bid..1.005 * bid).contains(&ask))
+        })
+    };
+    let found = [[one, other], [other, one]].into_iter().find(is_spread);
+    found.filter(|_| body.rows.len() >= 5).map(|[bid, _]| bid)
 }
 
 /// Whether a column leaps from row to row, as volumes do and prices do not.

@@ -1,19 +1,22 @@
 //! Which column, if any, names each row's asset.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::body::Body;
 use super::header::Header;
+use super::listings::is_main_listing;
 use super::plan::Plan;
 use super::sample::look_ahead;
 use super::shapes::parse_either_mark;
 use crate::Error;
 use crate::bytes::document::Document;
-use crate::cell::words::Role;
+use crate::cell::words::{Role, normalise_name};
 use crate::cell::{Kind, is_digits};
 
 /// How many rows are tried on a column whose name says nothing.
 const MOST_ROWS_TRIED: usize = 200_000;
+/// A table with more columns is not searched for numeric tickers.
+const MOST_FIELDS: usize = 24;
 
 /// A column headed as tickers are, or the first column of words where there is no header.
 pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usize> {
@@ -22,7 +25,11 @@ pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usiz
         Kind::Text => true,
         // Tokyo's tickers and CRSP's keys are numbers.
         Kind::Number => {
+            // Some sites put one number under Name in every asset's file.
+            let is_label =
+                normalise_name(header.name(column)) == "name" && body.is_constant(column);
             has_value
+                && !is_label
                 && body.cells(column).all(|cell| is_digits(cell) || Kind::of(cell) != Kind::Number)
         }
         _ => false,
@@ -38,6 +45,19 @@ pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usiz
     let bare =
         || free.iter().copied().find(is_leading).filter(|_| header.names.is_empty() && is_dated);
     headed(Role::Ticker).or_else(|| headed(Role::Name)).or_else(bare)
+}
+
+/// The column that completes the names in the column `asset`: the class of a share, in TAQ.
+pub(super) fn suffix(header: &Header, asset: usize) -> Option<usize> {
+    let is_root = normalise_name(header.name(asset)) == "symroot";
+    header.names.iter().position(|name| is_root && normalise_name(name) == "symsuffix")
+}
+
+/// In a file of one day, the first column of words, if no two rows have the same.
+pub(super) fn distinct(body: &Body) -> Option<usize> {
+    let column = body.columns_of(Kind::Text).next()?;
+    let names: HashSet<&str> = body.cells(column).collect();
+    (names.len() == body.rows.len()).then_some(column)
 }
 
 /// Breaks in series: dates that repeat or turn back, and prices that leap.
@@ -79,25 +99,38 @@ pub(super) fn unnamed(
     header: &Header,
     free: &[usize],
 ) -> Result<Option<usize>, Error> {
-    let is_candidate = |&column: &usize| match (header.role(column), body.kind(column)) {
-        (None | Some(Role::Counter), Kind::Text) => true,
-        (Some(Role::Counter), Kind::Number) => {
-            !body.is_counter(column) && plan.series.iter().all(|series| series.value != column)
-        }
-        _ => false,
+    let is_words = |&column: &usize| {
+        body.kind(column) == Kind::Text
+            && match header.role(column) {
+                None | Some(Role::Counter) => true,
+                Some(Role::Listing) => !body.cells(column).any(is_main_listing),
+                _ => false,
+            }
     };
-    let candidates: Vec<usize> = free.iter().copied().filter(is_candidate).take(3).collect();
-    let Some(clock) = &plan.clock else { return Ok(None) };
-    if candidates.is_empty() {
+    // Reading ahead is slow in a wide table, and a long one is narrow.
+    let is_keys = |&column: &usize| {
+        body.kind(column) == Kind::Number
+            && !header.role(column).is_some_and(Role::is_field)
+            && (free.len() <= MOST_FIELDS || header.role(column) == Some(Role::Counter))
+            && body.cells(column).all(is_digits)
+            && plan.series.iter().any(|series| series.value != column)
+    };
+    let words = free.iter().copied().filter(is_words).take(3);
+    let candidates: Vec<usize> =
+        words.chain(free.iter().copied().filter(is_keys).take(3)).collect();
+    let Some(clock) = plan.clock.as_ref().filter(|_| !candidates.is_empty()) else {
         return Ok(None);
-    }
+    };
+    let mut values = plan.series.iter().map(|series| series.value);
+    let value = values.clone().find(|column| !candidates.contains(column));
+    let Some(value) = value.or_else(|| values.next_back()) else { return Ok(None) };
     let clock = clock.likeliest(body);
     let mut ungrouped = Breaks::default();
     let mut rows = 0;
     let mut grouped: Vec<Breaks> = candidates.iter().map(|_| Breaks::default()).collect();
     look_ahead(document, plan.dialect, plan.start, |record| {
         if let (Some(moment), Some(value)) =
-            (clock.moment(record), parse_either_mark(record.get(plan.series[0].value)))
+            (clock.moment(record), parse_either_mark(record.get(value)))
         {
             ungrouped.add("", moment.stamp.micros(), value);
             for (breaks, &column) in grouped.iter_mut().zip(&candidates) {

@@ -52,6 +52,17 @@ impl Checks {
         }
     }
 
+    /// Takes in the checks of later assets.
+    pub fn append(&mut self, mut other: Self) {
+        self.large_moves.append(&mut other.large_moves);
+        self.gross += other.gross;
+        self.stale.append(&mut other.stale);
+        self.gaps.append(&mut other.gaps);
+        self.has_long_gap |= other.has_long_gap;
+        self.changing.append(&mut other.changing);
+        self.spacings.append(&mut other.spacings);
+    }
+
     fn place(&self, stamp: Stamp) -> String {
         if self.is_dated { stamp.to_string() } else { format!("row {}", stamp.micros()) }
     }

@@ -8,6 +8,7 @@ use robfolio_core::internal::text::{count, list};
 use super::point::Point;
 use super::scan::Scan;
 use super::settings::Settings;
+use super::wide::WideTable;
 use crate::text::shown;
 use crate::{Error, Source, limits};
 
@@ -15,12 +16,22 @@ use crate::{Error, Source, limits};
 /// pages of memory, not to one for each asset, which saves cache and TLB misses.
 const BATCH: usize = 16;
 
+/// All that the sources hold.
+pub(super) enum Collected {
+    /// The values of each asset, by its number.
+    Histories(Vec<AssetHistory>),
+    /// A lone file that needs no joining.
+    Table(Box<WideTable>),
+}
+
 /// One asset's values.
 #[derive(Default)]
 pub(super) struct AssetHistory {
     pub points: Vec<(Stamp, f64)>,
     waiting: Vec<(Stamp, f64)>,
     is_trades: bool,
+    /// Whether its times are said to be in UTC.
+    pub is_utc: bool,
     /// The source being read.
     source: usize,
     /// Where that source's points begin.
@@ -35,6 +46,7 @@ impl AssetHistory {
             self.source = point.source;
             self.source_start = self.points.len();
             self.is_trades |= point.is_trade;
+            self.is_utc |= point.moment.utc_offset == Some(0);
         }
         if !point.is_trade {
             self.waiting.push((stamp, point.value));
@@ -136,17 +148,18 @@ fn stamp(point: &Point, in_utc: bool) -> Stamp {
 pub(super) fn collect<'a>(
     settings: &'a Settings,
     sources: &[Source],
-) -> Result<(Scan<'a>, Vec<AssetHistory>), Error> {
-    let (mut scan, mut histories, mut in_utc) = read_histories(settings, sources, false)?;
+) -> Result<(Scan<'a>, Collected), Error> {
+    let (mut scan, mut collected, mut in_utc) = read_histories(settings, sources, false)?;
     in_utc &= scan.files.iter().any(|file| file.intraday);
     if in_utc {
-        drop(histories);
-        (scan, histories, _) = read_histories(settings, sources, true)?;
+        drop(collected);
+        (scan, collected, _) = read_histories(settings, sources, true)?;
         scan.warnings.push(
             "the times have different offsets from UTC within a day, so they are given in UTC"
                 .into(),
         );
     }
+    let Collected::Histories(histories) = &mut collected else { return Ok((scan, collected)) };
     let mut repeats = Vec::new();
     for (asset, history) in histories.iter_mut().enumerate() {
         let name = &scan.names.assets[asset];
@@ -168,7 +181,7 @@ pub(super) fn collect<'a>(
         scan.warnings
             .push(format!("repeated dates with equal values were read once: {}", list(repeats)));
     }
-    Ok((scan, histories))
+    Ok((scan, collected))
 }
 
 /// One pass over the sources. Also says whether offsets from UTC differ within a day.
@@ -176,12 +189,13 @@ fn read_histories<'a>(
     settings: &'a Settings,
     sources: &[Source],
     in_utc: bool,
-) -> Result<(Scan<'a>, Vec<AssetHistory>, bool), Error> {
+) -> Result<(Scan<'a>, Collected, bool), Error> {
     let mut scan = Scan::new(settings);
+    scan.may_keep_table = !in_utc && !settings.is_ranged();
     let mut histories = Vec::<AssetHistory>::new();
     let mut offsets = Offsets::default();
     let mut cells = 0;
-    scan.run(sources, &mut |point| {
+    let mut sink = |point: Point| {
         if point.asset >= histories.len() {
             histories.resize_with(point.asset + 1, AssetHistory::default);
         }
@@ -189,10 +203,18 @@ fn read_histories<'a>(
         limits::CELLS.check(point.file, cells)?;
         offsets.add(&point);
         histories[point.asset].push(stamp(&point, in_utc), &point)
-    })?;
+    };
+    scan.run(sources, &mut sink)?;
+    match scan.table.take() {
+        Some(table) if table.is_joined(scan.names.assets.len()) => {
+            return Ok((scan, Collected::Table(table), false));
+        }
+        Some(table) => table.spill(&scan.names.assets, &mut sink)?,
+        None => {}
+    }
     histories.resize_with(scan.names.assets.len(), AssetHistory::default);
     histories.iter_mut().try_for_each(AssetHistory::end_source)?;
-    Ok((scan, histories, offsets.differ))
+    Ok((scan, Collected::Histories(histories), offsets.differ))
 }
 
 /// The error for two values on one date. It reads again to find their lines, which is cheaper than

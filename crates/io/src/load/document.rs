@@ -2,53 +2,82 @@
 
 use robfolio_core::internal::text::count;
 
+use super::crsp::{Codes, Decoded};
 use super::date_order::DateOrder;
+use super::parsed::Line;
 use super::point::{Point, SourceContext};
 use super::values::{open, own_moment, unnamed_row};
+use super::wide::WideTable;
 use super::{rows, scale};
 use crate::bytes::document::Document;
 use crate::bytes::record::Record;
 use crate::cell::date::Moment;
-use crate::cell::number;
 use crate::detect::{Plan, Series};
 use crate::text::{shown, unescape_name};
-use crate::{Error, FileInfo, Layout};
+use crate::{Error, FileInfo, Input, Layout};
 
-/// Passes every value of every wanted asset to `sink`, and says what the document held.
+/// Passes every value of every wanted asset to `sink`, and says what the document held. If there is
+/// a place for a `table`, a document with a plain column for each asset goes there instead.
 pub(super) fn read(
     document: &Document,
     plan: &Plan,
     context: SourceContext,
+    table: Option<&mut Option<Box<WideTable>>>,
     warnings: &mut Vec<String>,
     sink: &mut impl FnMut(Point) -> Result<(), Error>,
 ) -> Result<FileInfo, Error> {
+    let file = document.name.as_str();
     let most_rows = context.most_rows;
     let mut reader = RowReader::new(document, plan, context);
+    let mut columns = vec![plan.series[0].value];
     if plan.asset.is_none() {
         reader.select_columns()?;
         if reader.wanted.is_empty() {
             return Ok(reader.info);
         }
+        columns = reader.wanted.iter().map(|(_, series)| series.value).collect();
     }
+    let mut table = table.filter(|_| is_plainly_wide(plan));
     let mut rows_seen = 0;
-    let encoding = rows::walk(document, plan, warnings, |record, moment| {
+    let encoding = rows::walk(document, plan, &columns, warnings, |line, mut moment| {
         rows_seen += 1;
-        if let Some(column) = plan.asset {
-            let ticker = record.get(column);
+        let record = &line.record;
+        let Some(ticker) = plan.ticker(record) else { return Ok(true) };
+        if plan.asset.is_some() {
             if ticker.is_empty() {
-                unnamed_row(&document.name, plan, record)?;
+                unnamed_row(file, plan, record)?;
                 return Ok(true);
             }
             // Long tables are often sorted by asset, so most rows need no look-up.
             if ticker != reader.ticker {
-                reader.select_ticker(ticker)?;
+                reader.select_ticker(&ticker)?;
             }
         }
-        let values = reader.read_values(record, moment, sink)?;
+        if let Some(clock) = plan.clock.as_ref().filter(|_| !reader.wanted.is_empty()) {
+            moment = reader.context.zones.place(file, record, clock, moment)?;
+        }
+        let values = match &mut table {
+            Some(table) => {
+                let table = table.get_or_insert_with(|| reader.table(document, line));
+                reader.add_row(line, moment, table)?
+            }
+            None => reader.pass_on(line, moment, sink)?,
+        };
         reader.note_row(record, moment, values);
         Ok(rows_seen < most_rows)
     })?;
+    if let Some(Some(table)) = table {
+        table.flush()?;
+    }
     Ok(reader.finish(encoding, warnings))
+}
+
+/// Whether each asset is one column, and each row one date.
+fn is_plainly_wide(plan: &Plan) -> bool {
+    plan.asset.is_none()
+        && !plan.is_trades
+        && plan.column.is_none()
+        && plan.clock.as_ref().is_none_or(|clock| clock.beside.is_empty())
 }
 
 /// The state of reading one document's rows.
@@ -69,6 +98,12 @@ struct RowReader<'a, 'b> {
     date_order: DateOrder,
     /// The rows in which no wanted asset had a value.
     blank_rows: usize,
+    /// A buffer for the values of one row.
+    row: Vec<f64>,
+    codes: Option<Codes>,
+    /// How many cells had CRSP's code for a midpoint, and for a missing value.
+    midpoints: usize,
+    coded_gaps: usize,
 }
 
 impl<'a, 'b> RowReader<'a, 'b> {
@@ -87,6 +122,7 @@ impl<'a, 'b> RowReader<'a, 'b> {
         Self {
             file: &document.name,
             plan,
+            codes: Codes::of(plan, context.input),
             context,
             info,
             wanted: Vec::new(),
@@ -96,6 +132,9 @@ impl<'a, 'b> RowReader<'a, 'b> {
             has_several_tickers: false,
             date_order: DateOrder::default(),
             blank_rows: 0,
+            row: Vec::new(),
+            midpoints: 0,
+            coded_gaps: 0,
         }
     }
 
@@ -132,27 +171,86 @@ impl<'a, 'b> RowReader<'a, 'b> {
         Ok(())
     }
 
-    /// Passes on the row's value of each wanted asset, and counts them. This is the hot loop.
+    /// The value of the wanted asset at `place` in a row, if it has one.
     #[inline]
-    fn read_values(
-        &self,
-        record: &Record,
+    fn value(&mut self, line: &Line, place: usize) -> Result<Option<f64>, Error> {
+        let (asset, series) = self.wanted[place];
+        let number = line.numbers.get(place).copied().unwrap_or(f64::NAN);
+        let text = || line.record.get(series.value);
+        let value = match self.codes.and_then(|codes| codes.decode(text(), number)) {
+            Some(Decoded::Midpoint(price)) => {
+                self.midpoints += 1;
+                Ok(Some(price))
+            }
+            Some(Decoded::Missing) => {
+                self.coded_gaps += 1;
+                Ok(None)
+            }
+            None if number.is_nan() => scale::cell(text(), self.plan.mark, self.context.input),
+            None => scale::plain(number, self.context.input),
+        };
+        let name = || Some(self.context.names.assets[asset].as_str());
+        value.map_err(|reason| Error::line(self.file, line.record.line, name(), reason))
+    }
+
+    /// An empty table for the rows of a document, of which `first` is the first.
+    fn table(&self, document: &Document, first: &Line) -> Box<WideTable> {
+        // Early rows may be nearly empty, before most assets were listed.
+        let row_bytes = first.bytes.max(5 * first.record.len());
+        let rows = (document.stored_bytes() / row_bytes as u64) as usize;
+        let is_dated = self.plan.clock.is_some();
+        Box::new(WideTable::new(self.file, self.assets.clone(), is_dated, rows + rows / 4))
+    }
+
+    /// Adds a row to `table` if it has any values, and counts them.
+    fn add_row(
+        &mut self,
+        line: &Line,
+        moment: Moment,
+        table: &mut WideTable,
+    ) -> Result<usize, Error> {
+        let least = match self.context.input {
+            Input::Prices => 0.0,
+            Input::Returns => f64::NEG_INFINITY,
+            Input::Percent => f64::INFINITY,
+        };
+        // Most rows can go in as they were parsed. Without an early exit, this test is vectorised.
+        let is_ready = line.numbers.iter().fold(true, |all, &number| all & (number > least));
+        if is_ready && line.numbers.len() == self.wanted.len() {
+            table.push(moment, &line.numbers, true)?;
+            return Ok(line.numbers.len());
+        }
+        self.row.clear();
+        let mut values = 0;
+        for place in 0..self.wanted.len() {
+            let value = self.value(line, place)?;
+            values += usize::from(value.is_some());
+            self.row.push(value.unwrap_or(f64::NAN));
+        }
+        if values > 0 {
+            table.push(moment, &self.row, false)?;
+        }
+        Ok(values)
+    }
+
+    /// Passes on the row's value of each wanted asset, and counts them.
+    #[inline]
+    fn pass_on(
+        &mut self,
+        line: &Line,
         moment: Moment,
         sink: &mut impl FnMut(Point) -> Result<(), Error>,
     ) -> Result<usize, Error> {
         let Self { file, plan, .. } = *self;
-        let SourceContext { input, source, .. } = self.context;
-        let names = &self.context.names.assets[..];
+        let record = &line.record;
+        let source = self.context.source;
         let side_by_side = plan.clock.as_ref().filter(|clock| !clock.beside.is_empty());
         let mut values = 0;
-        for &(asset, series) in &self.wanted {
-            let name = names[asset].as_str();
+        for place in 0..self.wanted.len() {
+            let Some(value) = self.value(line, place)? else { continue };
+            let (asset, series) = self.wanted[place];
+            let name = self.context.names.assets[asset].as_str();
             let refuse = |reason| Error::line(file, record.line, Some(name), reason);
-            let value = match number::parse_short(record.bytes(series.value), plan.mark) {
-                Some(value) => scale::plain(value, input),
-                None => scale::cell(record.get(series.value), plan.mark, input),
-            };
-            let Some(value) = value.map_err(refuse)? else { continue };
             let open = open(record, series, plan, value).map_err(refuse)?;
             let moment = match side_by_side {
                 Some(clock) => own_moment(record, series, clock).map_err(refuse)?,
@@ -198,6 +296,23 @@ impl<'a, 'b> RowReader<'a, 'b> {
         if self.blank_rows > 0 {
             let rows = count(self.blank_rows, "row");
             warnings.push(format!("{file}: skipped {rows} without a value"));
+        }
+        if self.midpoints > 0 {
+            warnings.push(format!(
+                "{file}: {} read as positive, since CRSP marks the midpoint of bid and ask so",
+                count(self.midpoints, "negative price")
+            ));
+        }
+        if self.coded_gaps > 0 {
+            let cells = count(self.coded_gaps, "cell");
+            warnings.push(format!("{file}: {cells} with one of CRSP's codes read as missing"));
+        }
+        let is_return = |name: &String| name.eq_ignore_ascii_case("ret");
+        if self.codes == Some(Codes::Prices) && plan.header.iter().any(is_return) {
+            warnings.push(format!(
+                "{file}: PRC is read, which is not adjusted for splits or dividends; \
+                 `input=returns` reads RET"
+            ));
         }
         let mut names = self.assets.iter().map(|&asset| &self.context.names.assets[asset]);
         if !encoding.starts_with("UTF")

@@ -1,27 +1,72 @@
 //! Joining histories on the union of their dates.
 
-use std::ops::RangeInclusive;
-
 use robfolio_core::internal::text::list;
 use robfolio_core::{Compounding, Stamp};
 
-use super::checks::Checks;
-use super::collect::{AssetHistory, collect};
+use super::collect::{AssetHistory, Collected, collect};
 use super::scan::Scan;
-use super::{Settings, frequency, period_ends, printable_warnings, scale};
+use super::survey::{self, Joined};
+use super::{Settings, evening, frequency, last_check, period_ends, printable_warnings, scale};
 use crate::dataset::matrix;
-use crate::gaps;
 use crate::text::shown;
-use crate::{AssetInfo, Dataset, Error, Input, Source, limits};
+use crate::{Dataset, Error, Input, Source, limits};
 
 pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset, Error> {
     let reader = settings.reader;
-    let (mut scan, mut histories) = collect(settings, sources)?;
+    let (mut scan, collected) = collect(settings, sources)?;
     let is_dated = scan.is_dated();
     if !is_dated {
         check_dateless(settings, &scan)?;
     }
+    let mut joined = match collected {
+        Collected::Histories(histories) => join(&mut scan, histories)?,
+        Collected::Table(table) => {
+            let intraday = table.is_timed();
+            let (index, values) = table.into_parts()?;
+            let assets = std::mem::take(&mut scan.names.assets);
+            Joined { assets, index, values, histories: Vec::new(), is_dated, intraday }
+        }
+    };
+    let survey = survey::run(&mut joined, settings)?;
+    drop(joined.histories);
+    scan.warnings.extend(last_check::verdict(&joined.assets, &survey.findings, reader)?);
+    scan.warnings.extend(survey.checks.warnings());
+    let mut data = Dataset {
+        assets: joined.assets,
+        index: is_dated.then_some(joined.index),
+        values: joined.values,
+        input: reader.input,
+        compounding: if reader.log_returns { Compounding::Log } else { Compounding::Simple },
+        intraday: joined.intraday,
+        files: scan.files,
+        series: survey.series,
+        warnings: scan.warnings,
+        gaps: survey.gaps,
+    };
+    if reader.input != Input::Prices {
+        scale::check_returns(&mut data, reader.log_returns)?;
+    }
+    if let Some(frequency) = reader.frequency {
+        frequency::coarsen(&mut data, frequency)?;
+    }
+    data.warnings = printable_warnings(data.warnings);
+    Ok(data)
+}
+
+/// Finds the common dates, and the assets that have values on them.
+fn join(scan: &mut Scan, mut histories: Vec<AssetHistory>) -> Result<Joined, Error> {
+    let settings = scan.settings;
+    let reader = settings.reader;
+    let is_dated = scan.is_dated();
     let is_timed = is_dated && histories.iter().any(AssetHistory::is_timed);
+    if is_timed && !histories.iter().any(|history| evening::is_surely_intraday(&history.points)) {
+        let series = histories.iter_mut().zip(&scan.names.assets).map(|(history, name)| {
+            evening::Series { name, is_utc: history.is_utc, points: &mut history.points }
+        });
+        let warnings =
+            evening::redate(&mut series.collect::<Vec<_>>(), reader.date_format.as_deref());
+        scan.warnings.extend(warnings);
+    }
     let intraday = is_timed && histories.iter().any(AssetHistory::is_intraday);
     if is_timed && !intraday {
         // One vendor dates a close at midnight, and another at the bell.
@@ -34,51 +79,13 @@ pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset
         let mut series: Vec<_> = histories.iter_mut().map(|history| &mut history.points).collect();
         scan.warnings.extend(period_ends::align(&mut series));
     }
-    let index = union(&histories, &settings.range)?;
+    let index = union(&histories, settings)?;
     let named = std::mem::take(&mut scan.names.assets).into_iter().zip(histories).collect();
     let (assets, histories): (Vec<_>, Vec<_>) =
         living(named, &index, settings, &mut scan.warnings)?.into_iter().unzip();
     limits::CELLS.check("the joined table", index.len().saturating_mul(assets.len()))?;
-
-    let is_prices = reader.input == Input::Prices;
-    let mut values = matrix(index.len(), assets.len(), |_, _| f64::NAN)?;
-    let mut checks = Checks::new(reader, is_dated, intraday);
-    let mut series = Vec::new();
-    let mut all_gaps = Vec::new();
-    for (column, (history, asset)) in histories.into_iter().zip(&assets).enumerate() {
-        let own = within(&history.points, &settings.range);
-        let gaps = gaps::fill(values.col_as_slice_mut(column), &index, &history.points, is_prices);
-        checks.add(asset, own, &index, &gaps);
-        let date = |point: Option<&(Stamp, f64)>| point.filter(|_| is_dated).map(|point| point.0);
-        series.push(AssetInfo {
-            first: date(own.first()),
-            last: date(own.last()),
-            count: own.len(),
-            filled: if is_prices { gaps.count() } else { 0 },
-        });
-        all_gaps.push(gaps);
-    }
-    scan.warnings.extend(checks.warnings());
-    let mut data = Dataset {
-        assets,
-        index: is_dated.then_some(index),
-        values,
-        input: reader.input,
-        compounding: if reader.log_returns { Compounding::Log } else { Compounding::Simple },
-        intraday,
-        files: scan.files,
-        series,
-        warnings: scan.warnings,
-        gaps: all_gaps,
-    };
-    if reader.input != Input::Prices {
-        scale::check_returns(&mut data, reader.log_returns)?;
-    }
-    if let Some(frequency) = reader.frequency {
-        frequency::coarsen(&mut data, frequency)?;
-    }
-    data.warnings = printable_warnings(data.warnings);
-    Ok(data)
+    let values = matrix(index.len(), assets.len(), |_, _| f64::NAN)?;
+    Ok(Joined { assets, index, values, histories, is_dated, intraday })
 }
 
 fn check_dateless(settings: &Settings, scan: &Scan) -> Result<(), Error> {
@@ -108,15 +115,10 @@ fn check_dateless(settings: &Settings, scan: &Scan) -> Result<(), Error> {
     ))
 }
 
-fn within<'a>(points: &'a [(Stamp, f64)], range: &RangeInclusive<i64>) -> &'a [(Stamp, f64)] {
-    let start = points.partition_point(|point| point.0.micros() < *range.start());
-    &points[start..points.partition_point(|point| point.0.micros() <= *range.end())]
-}
-
-fn union(histories: &[AssetHistory], range: &RangeInclusive<i64>) -> Result<Vec<Stamp>, Error> {
+fn union(histories: &[AssetHistory], settings: &Settings) -> Result<Vec<Stamp>, Error> {
     let mut index: Vec<Stamp> = Vec::new();
     for (number, history) in histories.iter().enumerate() {
-        let own = within(&history.points, range);
+        let own = settings.within(&history.points);
         if own.len() == index.len() && own.iter().map(|point| &point.0).eq(&index) {
             continue;
         }
@@ -162,7 +164,7 @@ fn living(
         &history.points[..],
     ) {
         (Input::Prices, [first, .., last]) => first.0 <= to && last.0 >= from,
-        (_, points) => !within(points, &settings.range).is_empty(),
+        (_, points) => !settings.within(points).is_empty(),
     };
     let (alive, absent): (Vec<_>, Vec<_>) = named.into_iter().partition(is_alive);
     if !absent.is_empty() {

@@ -19,7 +19,7 @@ pub(super) fn read(
     sink: &mut impl FnMut(Point) -> Result<(), Error>,
 ) -> Result<FileInfo, Error> {
     matrix.check(file)?;
-    let SourceContext { names, input, source, most_rows } = context;
+    let SourceContext { names, input, source, most_rows, .. } = context;
     let rows = matrix.values.nrows();
     let is_dated = matrix.index.is_some();
     let date_format = is_dated.then(|| "given".into());

@@ -2,12 +2,16 @@
 
 mod checks;
 mod collect;
+mod crsp;
 mod date_order;
 mod document;
+mod evening;
 mod frequency;
 mod join;
+mod last_check;
 mod matrix;
 mod names;
+mod parsed;
 mod period_ends;
 mod point;
 mod rows;
@@ -17,7 +21,10 @@ mod settings;
 mod spacing;
 mod splits;
 mod stream;
+mod survey;
 mod values;
+mod wide;
+mod zones;
 
 pub(crate) use join::dataset;
 pub(crate) use settings::Settings;

@@ -1,6 +1,7 @@
 //! The unit of reading: one value of one asset.
 
 use super::names::Names;
+use super::zones::Zones;
 use crate::Input;
 use crate::cell::date::Moment;
 
@@ -24,6 +25,7 @@ pub(super) struct Point<'a> {
 /// What reading one source needs from the pass over all of them.
 pub(super) struct SourceContext<'a> {
     pub names: &'a mut Names,
+    pub zones: &'a mut Zones,
     pub input: Input,
     /// The source's place among all files.
     pub source: usize,

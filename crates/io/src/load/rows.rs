@@ -5,14 +5,18 @@
 //! header does, and a fault if it has values and the rows go on. So such lines are remembered, and
 //! judged at the next row or at the end.
 
+use std::borrow::Cow;
+
 use robfolio_core::Stamp;
 
+use super::parsed::{self, Line};
 use crate::bytes::document::Document;
 use crate::bytes::record::Record;
 use crate::cell::date::Moment;
 use crate::cell::words::{Role, normalise_name, role};
 use crate::cell::{Kind, starts_with_digit};
 use crate::detect::Plan;
+use crate::detect::clock::Clock;
 use crate::text::shown;
 use crate::{Error, limits};
 
@@ -36,24 +40,20 @@ struct RowWalk<'a> {
     pending: PendingLines,
     rows: usize,
     last_line: usize,
-    /// The latest line's date, as written and as parsed. Trades repeat one thousands of times.
-    date_text: String,
-    date: Option<Moment>,
     /// The first line of each stretch of text that was skipped within the table.
     skipped: Vec<usize>,
 }
 
-/// Visits each row until `visit` returns false, and returns the encoding. A row without a date
-/// gets its number in microseconds for one.
+/// Visits each row until `visit` returns false, and returns the encoding. `columns` are those whose
+/// numbers are wanted. A row without a date gets its number in microseconds for one.
 pub(super) fn walk(
     document: &Document,
     plan: &Plan,
+    columns: &[usize],
     warnings: &mut Vec<String>,
-    mut visit: impl FnMut(&Record, Moment) -> Result<bool, Error>,
+    mut visit: impl FnMut(&Line, Moment) -> Result<bool, Error>,
 ) -> Result<&'static str, Error> {
     let file = document.name.as_str();
-    let mut lines = document.lines()?;
-    let mut record = Record::default();
     let mut idle_bytes = 0;
     let mut walk = RowWalk {
         file,
@@ -61,37 +61,28 @@ pub(super) fn walk(
         pending: PendingLines::default(),
         rows: 0,
         last_line: plan.start,
-        date_text: String::new(),
-        date: None,
         skipped: Vec::new(),
     };
-    while let Some((line, text)) = lines.next()? {
-        if line < plan.start {
-            continue;
-        }
-        record.split(file, line, &text, plan.dialect)?;
-        let day = walk.day(&record);
-        idle_bytes = if day.is_some() { 0 } else { idle_bytes + text.len() };
+    let encoding = parsed::for_each(document, plan, columns, |line| {
+        let record = &line.record;
+        let day = walk.day(line);
+        idle_bytes = if day.is_some() { 0 } else { idle_bytes + line.bytes };
         limits::IDLE_BYTES.check(file, idle_bytes)?;
-        if let Some(header) = walk.next_table(&record, day.is_some()) {
+        if let Some(header) = walk.next_table(record, day.is_some()) {
             warnings.push(format!(
                 "{file}: it has several tables, and only the first is read; the next begins \
                  at line {header}"
             ));
             walk.pending = PendingLines::default();
-            break;
+            return Ok(false);
         }
-        if let Some(day) = day {
-            let moment = walk.accept_row(&record, day)?;
-            if !visit(&record, moment)? {
-                break;
-            }
-        } else {
-            walk.note(&record)?;
+        match day {
+            Some(day) => visit(line, walk.accept_row(line, day)?),
+            None => walk.note(record).map(|()| true),
         }
-    }
+    })?;
     walk.finish(warnings)?;
-    Ok(lines.encoding.name())
+    Ok(encoding)
 }
 
 impl RowWalk<'_> {
@@ -102,26 +93,31 @@ impl RowWalk<'_> {
     }
 
     /// The date of a line that is a row.
-    fn day(&mut self, record: &Record) -> Option<Moment> {
-        let Some(clock) = &self.plan.clock else {
-            if !self.is_dateless_row(record) {
-                return None;
-            }
-            return Stamp::from_micros(self.rows as i64).map(Moment::local);
-        };
-        let text = clock.text(record);
-        if *text != self.date_text {
-            self.date_text.clear();
-            self.date_text.push_str(&text);
-            self.date = clock.styles[0].parse(&text);
+    fn day(&self, line: &Line) -> Option<Moment> {
+        match &self.plan.clock {
+            Some(clock) if clock.named_day.is_none() => line.day,
+            _ if !self.is_dateless_row(&line.record) => None,
+            Some(_) => line.day,
+            None => Stamp::from_micros(self.rows as i64).map(Moment::local),
         }
-        self.date
+    }
+
+    /// What stands in the place of a line's date, if the table has a column of them.
+    fn date_text<'r>(&'r self, record: &'r Record) -> Option<Cow<'r, str>> {
+        self.dated_by().map(|clock| clock.text(record))
+    }
+
+    fn dated_by(&self) -> Option<&Clock> {
+        self.plan.clock.as_ref().filter(|clock| clock.named_day.is_none())
     }
 
     /// Whether a line of a table without dates is a row, and not a comment, a total or a note.
     fn is_dateless_row(&self, record: &Record) -> bool {
         let first = record.get(0);
+        // SUM and TOTAL are tickers too.
+        let is_ticker = self.plan.asset == Some(0) && first.bytes().all(|c| c.is_ascii_uppercase());
         let is_aside = !starts_with_digit(first)
+            && !is_ticker
             && Kind::of(first) == Kind::Text
             && (first.starts_with('#') || SUMMARY_WORDS.contains(&normalise_name(first).as_str()));
         let has = |kind| {
@@ -137,7 +133,9 @@ impl RowWalk<'_> {
     fn next_table(&self, record: &Record, is_row: bool) -> Option<usize> {
         let PendingLines { note, header, .. } = self.pending;
         let is_other_row = || {
-            !is_row && starts_with_digit(&self.date_text) && self.count(record, Kind::Number) > 0
+            !is_row
+                && self.date_text(record).is_some_and(|text| starts_with_digit(&text))
+                && self.count(record, Kind::Number) > 0
         };
         let begins =
             self.rows > 0 && note.is_some() && ((is_row && header.is_some()) || is_other_row());
@@ -146,7 +144,8 @@ impl RowWalk<'_> {
 
     /// Judges the pending lines now that a row follows them, checks the row, and adds its time of
     /// day.
-    fn accept_row(&mut self, record: &Record, day: Moment) -> Result<Moment, Error> {
+    fn accept_row(&mut self, line: &Line, day: Moment) -> Result<Moment, Error> {
+        let record = &line.record;
         if let Some(note) = self.pending.note {
             if let Some((line, text)) = &self.pending.undated {
                 return Err(self.undated_error(*line, text));
@@ -160,7 +159,7 @@ impl RowWalk<'_> {
         self.last_line = record.line;
         limits::STREAMED_ROWS.check(self.file, self.rows)?;
         let Some(clock) = &self.plan.clock else { return Ok(day) };
-        clock.timed(day, record).ok_or_else(|| {
+        line.moment.ok_or_else(|| {
             let time = clock.time.as_ref().map_or("", |(column, _)| record.get(*column));
             let reason = format!(
                 "'{}' is not a time; mend it, or give its pattern, as in `columns` \
@@ -188,8 +187,9 @@ impl RowWalk<'_> {
             self.last_line = record.line;
             return Ok(());
         }
-        let is_dated = self.plan.clock.is_some();
-        let key = if is_dated { self.date_text.as_str() } else { record.get(0) };
+        let date_text = self.date_text(record).map(Cow::into_owned);
+        let is_dated = date_text.is_some();
+        let key = date_text.as_deref().unwrap_or(record.get(0));
         let has_values = self.count(record, Kind::Number) > 0;
         if has_values && is_dated && (starts_with_digit(key) || is_overflow || self.rows == 0) {
             self.plan.check_width(
@@ -218,7 +218,7 @@ impl RowWalk<'_> {
     }
 
     fn undated_error(&self, line: usize, text: &str) -> Error {
-        let (asset, reason) = match (&self.plan.clock, text) {
+        let (asset, reason) = match (self.dated_by(), text) {
             (None, _) => (
                 Some(self.plan.series[0].name.as_str()),
                 format!("'{}' is not a number; mend or remove the line", shown(text)),

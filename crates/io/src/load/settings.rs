@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
+use jiff::tz::TimeZone;
 use robfolio_core::Stamp;
 
 use crate::cell::date::{Order, Style};
@@ -17,6 +18,8 @@ pub(crate) struct Settings<'a> {
     /// How the user says dates are written; empty if they are to be detected.
     pub date_styles: Vec<Style>,
     pub columns: Option<Columns>,
+    /// The user's zone, and its name.
+    pub zone: Option<(TimeZone, String)>,
 }
 
 impl<'a> Settings<'a> {
@@ -42,12 +45,25 @@ impl<'a> Settings<'a> {
             (_, Some(format)) => date_styles("--date-format", format)?,
             _ => Vec::new(),
         };
-        Ok(Self { reader, range: from..=to, date_styles, columns })
+        let zone = reader.timezone.as_deref().map(zone).transpose()?;
+        Ok(Self { reader, range: from..=to, date_styles, columns, zone })
+    }
+
+    /// Those of `points`, which are in order, that are in the selected dates.
+    pub fn within<'p>(&self, points: &'p [(Stamp, f64)]) -> &'p [(Stamp, f64)] {
+        let start = points.partition_point(|point| point.0.micros() < *self.range.start());
+        &points[start..points.partition_point(|point| point.0.micros() <= *self.range.end())]
     }
 
     pub fn is_ranged(&self) -> bool {
         self.reader.from.is_some() || self.reader.to.is_some()
     }
+}
+
+fn zone(name: &str) -> Result<(TimeZone, String), Error> {
+    let reason = || format!("'{}' is no time zone; name one such as Europe/Warsaw", shown(name));
+    let zone = TimeZone::get(name).map_err(|_| Error::setting("--timezone", reason()))?;
+    Ok((zone, name.into()))
 }
 
 /// The first and last microsecond of a year, a month, a day or an instant.

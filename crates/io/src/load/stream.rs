@@ -7,12 +7,14 @@ use super::collect::collect;
 use super::point::Point;
 use super::scan::Scan;
 use super::splits::{self, LargeMoves, Move, is_large, looks_like_split};
-use super::{Settings, printable_warnings};
+use super::{Settings, last_check, printable_warnings};
 use crate::text::shown;
 use crate::{Error, Input, Source, Streamed};
 
 /// Enough rows to meet a second time of day, even behind a large opening auction.
 const ROWS_TO_SAMPLE: usize = 2000;
+/// The last check sees so many of an asset's first quotes.
+const QUOTES_TO_JUDGE: usize = 100;
 
 /// Whether the first rows of any source are trades, or several bars of one day.
 pub(crate) fn is_intraday(settings: &Settings, sources: &[Source]) -> Result<bool, Error> {
@@ -40,6 +42,7 @@ pub(crate) fn is_intraday(settings: &Settings, sources: &[Source]) -> Result<boo
 #[derive(Default)]
 struct AssetTrack {
     count: usize,
+    first: Vec<(Stamp, f64)>,
     /// The last quote's instant, clock and price.
     last: Option<(i64, Stamp, f64)>,
     /// Whether its times have ever stepped forward, and backward. With both, they are unordered.
@@ -95,6 +98,9 @@ pub(crate) fn quotes(
             }
         }
         track.count += 1;
+        if track.count <= QUOTES_TO_JUDGE {
+            track.first.push((stamp, point.value));
+        }
         let mut quote = Quote::trade(stamp, point.value);
         quote.open = point.open;
         quote.utc_offset = point.moment.utc_offset;
@@ -122,6 +128,11 @@ pub(crate) fn quotes(
     if !absent.is_empty() {
         warnings.push(format!("there are no observations of {absent}{dates}; left out"));
     }
+    let judge = |(asset, track): (&String, &AssetTrack)| {
+        last_check::judge(asset, &track.first, true, Input::Prices)
+    };
+    let findings: Vec<_> = assets.iter().zip(&tracks).map(judge).collect();
+    warnings.extend(last_check::verdict(&assets, &findings, settings.reader)?);
     let moves: Vec<_> = assets.iter().zip(tracks.into_iter().map(|one| one.large_moves)).collect();
     warnings.extend(splits::warnings(&moves, |day| day.to_string()));
     Ok(Streamed { assets, counts, files: scan.files, warnings: printable_warnings(warnings) })

@@ -51,6 +51,6 @@ pub(super) fn own_moment(
 ) -> Result<Moment, String> {
     let before = &clock.beside[..clock.beside.partition_point(|&column| column < series.value)];
     let text = record.get(before.last().copied().unwrap_or(clock.date[0]));
-    let day = clock.styles[0].parse(text).and_then(|day| clock.timed(day, record));
+    let day = clock.day(text).and_then(|day| clock.timed(day, record));
     day.ok_or_else(|| format!("'{}' cannot be read as the date of its value; mend it", shown(text)))
 }

@@ -1,12 +1,15 @@
 //! The crate as its users call it. One program, since linking is most of a test's cost.
 
+mod clocks;
 mod columns;
 mod damage;
 mod dates;
 mod dialects;
 mod forms;
 mod holdings;
+mod impostors;
 mod joins;
+mod large;
 mod layouts;
 mod limits;
 mod mistakes;
@@ -18,4 +21,5 @@ mod side_files;
 mod streams;
 mod support;
 mod tables;
+mod terminals;
 mod vendors;

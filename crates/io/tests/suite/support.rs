@@ -100,3 +100,18 @@ pub fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
+
+/// A fixed number between -1 and 1 for each `series` and `row`, unrelated to its neighbours.
+pub fn noise(series: usize, row: usize) -> f64 {
+    let mut state = (series as u64) << 32 | (row as u64 + 1);
+    for _ in 0..3 {
+        state = (state ^ state >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+    (state >> 11) as f64 / (1_u64 << 52) as f64 - 1.0
+}
+
+/// A random walk from about 100, in cents.
+pub fn price(series: usize, row: usize) -> f64 {
+    let level: f64 = (0..=row).map(|row| 0.02 * noise(series, row)).sum();
+    (10_000.0 * level.exp()).round() / 100.0
+}
