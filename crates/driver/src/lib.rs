@@ -2,7 +2,8 @@
 //!
 //! Data flows one way: [`io`] reads files into returns, [`scatter`], [`forecast`] or [`realized`]
 //! estimates their moments, [`optimize`] picks weights, [`simulate`] judges them out of sample, and
-//! [`report`] draws the result. A [`Pipeline`] joins any estimator to any allocator.
+//! [`report`] draws the result. A [`Pipeline`] joins any estimator to any allocator. A [`Mandate`]
+//! gives it a fund's rules, [`mandate`] turns weights into orders, and [`risk`] measures what is held.
 //!
 //! ```
 //! use robfolio::prelude::*;
@@ -21,6 +22,7 @@
 
 mod ex_post;
 mod pipeline;
+mod rules;
 
 pub mod example;
 
@@ -44,6 +46,7 @@ pub use robfolio_report as report;
 pub use robfolio_risk as risk;
 pub use robfolio_scatter as scatter;
 pub use robfolio_simulate as simulate;
+pub use rules::Mandate;
 
 /// What most programs need: the reader, the estimators, the allocators and the backtest.
 pub mod prelude {
@@ -59,8 +62,8 @@ pub mod prelude {
     };
     pub use crate::simulate::{Backtest, Calibrated};
     pub use crate::{
-        EqualWeights, Estimator, Failure, Moments, Panel, Pipeline, Returns, Silent, Strategy,
-        example,
+        EqualWeights, Estimator, Failure, Mandate, Moments, Panel, Pipeline, Returns, Silent,
+        Strategy, example,
     };
 }
 

@@ -33,6 +33,39 @@ pub enum Error {
         /// Its weight.
         weight: f64,
     },
+    /// A holding lacks returns, which would read as days without a move.
+    #[error(
+        "{asset} has no return for {place}; use the rows that all holdings have, or \
+         Replay::across_gaps"
+    )]
+    #[non_exhaustive]
+    Gap {
+        /// The asset.
+        asset: String,
+        /// The date or row.
+        place: String,
+    },
+    /// An estimate is not of the assets of the returns.
+    #[error("the estimate is of other assets than the returns; make it from them")]
+    OtherAssets,
+    /// An index and the assets share too few periods.
+    #[error(
+        "the benchmark has a return in only {found} of the periods that the assets have, and \
+         {needed} are needed; give `benchmark_prices` for the assets' dates"
+    )]
+    #[non_exhaustive]
+    Overlap {
+        /// The periods that they share.
+        found: usize,
+        /// The fewest that will do.
+        needed: usize,
+    },
+    /// The regression on the assets did not converge.
+    #[error("the benchmark cannot be regressed on the assets; check both for absurd returns")]
+    Regression,
+    /// The rows that are left cannot be labelled returns.
+    #[error(transparent)]
+    Returns(#[from] robfolio_core::Error),
     /// The history is too short for scenarios.
     #[error(
         "scenarios at a `horizon` of {horizon} need {needed} periods in which all holdings have a \

@@ -1,8 +1,10 @@
 //! What given weights would have earned in the past.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use robfolio_core::Returns;
+use robfolio_core::internal::text;
+use robfolio_core::{Moments, Returns, Stamp, Year};
 
 use crate::Error;
 
@@ -26,6 +28,7 @@ pub struct Replay {
     returns: Returns,
     weights: Vec<f64>,
     gains: Vec<f64>,
+    warnings: Vec<String>,
 }
 
 /// A stretch of the past.
@@ -45,8 +48,87 @@ impl Replay {
     ///
     /// # Errors
     ///
-    /// [`Error::WeightCount`] or [`Error::Weight`] unless each asset has a finite weight.
+    /// [`Error::WeightCount`] or [`Error::Weight`] unless each asset has a finite weight, and
+    /// [`Error::Gap`] if a holding is [absent](Returns::is_absent) from a row.
     pub fn new(returns: &Returns, weights: &[f64]) -> Result<Self, Error> {
+        let replay = Self::with_zeros(returns, weights)?;
+        for row in 0..returns.observations() {
+            if let Some(&column) = replay.absent_in(row).first() {
+                let asset = returns.assets()[column].clone();
+                return Err(Error::Gap { asset, place: returns.row_label(row) });
+            }
+        }
+        Ok(replay)
+    }
+
+    /// The same where some holdings are younger than others, so that one new fund does not cost the
+    /// portfolio its past crashes.
+    ///
+    /// In a row that lacks some holdings, the return of the others is scaled to the volatility that
+    /// the whole has under `estimate`. A row in which they have less than half of it is dropped.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new) for the weights, and if `estimate` is of other assets or no row
+    /// is left.
+    pub fn across_gaps(
+        returns: &Returns,
+        weights: &[f64],
+        estimate: &Moments,
+    ) -> Result<Self, Error> {
+        if estimate.assets() != returns.assets() {
+            return Err(Error::OtherAssets);
+        }
+        let mut replay = Self::with_zeros(returns, weights)?;
+        let mut factors: BTreeMap<Vec<usize>, Option<f64>> = BTreeMap::new();
+        let mut kept = Vec::new();
+        let mut gains = Vec::new();
+        let mut scaled = 0;
+        for (row, gain) in replay.gains.iter().enumerate() {
+            let absent = replay.absent_in(row);
+            let lacks_some = !absent.is_empty();
+            let factor = factors
+                .entry(absent)
+                .or_insert_with_key(|absent| scale_up(weights, absent, estimate));
+            if let Some(factor) = *factor {
+                kept.push(row);
+                gains.push(factor * gain);
+                scaled += usize::from(lacks_some);
+            }
+        }
+
+        let lacking: BTreeSet<usize> = factors.into_keys().flatten().collect();
+        let names = text::list(lacking.into_iter().map(|column| &returns.assets()[column]));
+        if scaled > 0 {
+            replay.warnings.push(format!(
+                "in {} without a return of {names}, the past loss is that of the other holdings, \
+                 scaled to the risk of the whole",
+                text::count(scaled, "row")
+            ));
+        }
+        let dropped = returns.observations() - kept.len();
+        if dropped > 0 {
+            let rows = text::count(dropped, "row");
+            replay
+                .warnings
+                .push(format!("the scenarios leave out {rows} without a return of {names}"));
+            replay.returns = returns.select_rows(&kept)?;
+            // Dropping rows thins out the dates, but each return is still that of one period.
+            if let Some(periods) = returns.periods_per_year() {
+                replay.returns = replay.returns.with_year(Year::new(periods)?);
+            }
+        }
+        Ok(Self { gains, ..replay })
+    }
+
+    /// The holdings that have no return in `row`.
+    fn absent_in(&self, row: usize) -> Vec<usize> {
+        let is_absent =
+            |&column: &usize| self.weights[column] != 0.0 && self.returns.is_absent(row, column);
+        (0..self.weights.len()).filter(is_absent).collect()
+    }
+
+    fn with_zeros(returns: &Returns, weights: &[f64]) -> Result<Self, Error> {
         let assets = returns.assets();
         if weights.len() != assets.len() {
             return Err(Error::WeightCount { weights: weights.len(), assets: assets.len() });
@@ -60,10 +142,20 @@ impl Replay {
                 *gain += weight * returns.compounding().to_simple(value);
             }
         }
-        Ok(Self { returns: returns.clone(), weights: weights.to_vec(), gains })
+        Ok(Self {
+            returns: returns.clone(),
+            weights: weights.to_vec(),
+            gains,
+            warnings: Vec::new(),
+        })
     }
 
-    /// The assets' returns.
+    /// What was assumed of rows with gaps.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The assets' returns, in the rows that were kept.
     pub fn returns(&self) -> &Returns {
         &self.returns
     }
@@ -81,7 +173,7 @@ impl Replay {
     /// At most so many calendar months that lost, worst first. Undated returns have none.
     pub fn worst_months(&self, count: usize) -> Vec<Episode> {
         let dates = self.returns.index().unwrap_or_default();
-        let month = |stamp: &robfolio_core::Stamp| {
+        let month = |stamp: &Stamp| {
             let (year, month, _) = stamp.date();
             (year, month)
         };
@@ -127,4 +219,16 @@ impl Replay {
         let (column, least) = parts.min_by(|a, b| a.1.total_cmp(&b.1))?;
         (least < 0.0).then(|| self.returns.assets()[column].clone())
     }
+}
+
+/// The volatility of all `weights` over that of those not `absent`, unless too little is left.
+fn scale_up(weights: &[f64], absent: &[usize], estimate: &Moments) -> Option<f64> {
+    if absent.is_empty() {
+        return Some(1.0);
+    }
+    let mut present = weights.to_vec();
+    absent.iter().for_each(|&column| present[column] = 0.0);
+    let whole = estimate.volatility(weights);
+    let part = estimate.volatility(&present);
+    (2.0 * part > whole).then_some(whole / part)
 }

@@ -1,7 +1,8 @@
 //! Every crate's errors, sorted by what the user has to change.
 
 use crate::{
-    Failure, Pipeline, PipelineError, forecast, io, optimize, realized, risk, scatter, simulate,
+    Failure, Pipeline, PipelineError, forecast, io, mandate, optimize, realized, risk, scatter,
+    simulate,
 };
 
 /// Why a command gave no result.
@@ -39,6 +40,10 @@ impl Error {
 
     pub(super) fn data(message: impl Into<String>) -> Self {
         Self { kind: Kind::Data, message: message.into() }
+    }
+
+    pub(super) fn infeasible(message: impl Into<String>) -> Self {
+        Self { kind: Kind::Infeasible, message: message.into() }
     }
 
     pub(super) fn unreadable(path: &std::path::Path, error: &std::io::Error) -> Self {
@@ -79,6 +84,7 @@ fn kind(failure: &Failure) -> Kind {
     let is_usage = matches!(failure.downcast_ref(), Some(scatter::Error::Setting { .. }))
         || matches!(failure.downcast_ref(), Some(forecast::Error::Setting { .. }))
         || matches!(failure.downcast_ref(), Some(risk::Error::Setting { .. }))
+        || failure.downcast_ref().is_some_and(mandate::Error::is_usage)
         || matches!(failure.downcast_ref(), Some(optimize::Error::Setting { .. }))
         || matches!(
             failure.downcast_ref(),
@@ -98,6 +104,7 @@ pub trait LibraryError: std::error::Error + Send + Sync + 'static {}
 
 impl LibraryError for crate::Error {}
 impl LibraryError for io::Error {}
+impl LibraryError for mandate::Error {}
 impl LibraryError for optimize::Error {}
 impl LibraryError for realized::Error {}
 impl LibraryError for risk::Error {}

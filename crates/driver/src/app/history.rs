@@ -3,18 +3,25 @@
 use super::error::{Error, Result};
 use super::lists::distinct;
 use super::options::{Choice, EstimatorName, EstimatorSpec};
+use super::output::Subject;
 use super::run::Run;
 use super::tuning::Scope;
 use super::workload::Workload;
+use crate::faer::Mat;
 use crate::io::{Input, Source};
 use crate::realized::{Forecaster, Grid, Measure, Measured};
-use crate::{Estimator, Panel, Year};
+use crate::{Estimator, Panel, Returns, Year};
 
 /// The returns that strategies are run on, and for intraday data what lies beneath them.
 pub(super) struct History {
     pub panel: Panel,
     /// The rows of the data before the panel's first, which `--window` cut off.
     pub skipped_rows: usize,
+    /// False if a given covariance stands in for the data, and the panel only names the assets.
+    pub has_rows: bool,
+    /// The prices behind the returns, from the row before the first that was read. They are kept
+    /// only to value holdings or to make orders.
+    pub prices: Option<Mat<f64>>,
     grid: Option<Grid>,
     /// The realized measures that were asked for, and RCov.
     pub measures: Vec<(EstimatorSpec, Measured)>,
@@ -22,7 +29,28 @@ pub(super) struct History {
 
 impl History {
     pub fn of(panel: Panel) -> Self {
-        Self { panel, skipped_rows: 0, grid: None, measures: Vec::new() }
+        let measures = Vec::new();
+        Self { panel, skipped_rows: 0, has_rows: true, prices: None, grid: None, measures }
+    }
+
+    pub fn without_rows(panel: Panel) -> Self {
+        Self { has_rows: false, ..Self::of(panel) }
+    }
+
+    /// What a result from `returns`, which are cut from these data, is about.
+    pub fn subject(&self, returns: &Returns) -> Subject {
+        if self.has_rows {
+            return Subject::from(returns);
+        }
+        Subject::of_covariance(returns.assets().len(), returns.periods_per_year())
+    }
+
+    /// Each asset's latest price, however old.
+    pub fn last_prices(&self) -> Option<Vec<f64>> {
+        let prices = self.prices.as_ref()?;
+        let last =
+            |column| prices.col_as_slice(column).iter().copied().rfind(|price| !price.is_nan());
+        Some((0..prices.ncols()).map(|column| last(column).unwrap_or(f64::NAN)).collect())
     }
 
     /// What figures per year are converted by, if that is known.
@@ -46,8 +74,12 @@ impl Run<'_> {
         }
         let sources = self.sources()?;
         if !self.is_by_days(estimators, &sources)? {
-            let panel = self.dataset_of(&sources)?.returns()?;
-            return Ok(History::of(self.with_year(panel)?));
+            let data = self.dataset_of(&sources)?;
+            let history = History::of(self.with_year(data.returns()?)?);
+            let needs_prices =
+                self.has_side(&self.options.holdings) || self.options.capital.peek().is_some();
+            let prices = (needs_prices && data.input == Input::Prices).then_some(data.values);
+            return Ok(History { prices, ..history });
         }
         if self.options.input.value() != Input::Prices {
             return Err(Error::usage("an intraday grid is made of prices; leave out `input`"));
@@ -65,7 +97,7 @@ impl Run<'_> {
             measures.push((spec, measured));
         }
         let panel = self.with_year(grid.daily_returns()?.into())?;
-        Ok(History { panel, skipped_rows: 0, grid: Some(grid), measures })
+        Ok(History { grid: Some(grid), measures, ..History::of(panel) })
     }
 
     /// The data for a single fit of each estimator: as many of the last rows as any of them uses.

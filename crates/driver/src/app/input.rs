@@ -1,15 +1,15 @@
 //! From the options to the data that a command works on.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use robfolio_core::internal::text;
 
 use super::error::{Error, Result};
-use super::options::Example;
+use super::options::{Example, Setting};
 use super::rows::{Needs, Rows};
 use super::run::Run;
-use super::today::Today;
-use crate::io::{Dataset, Holdings, Input, Reader, Source};
+use crate::io::{Dataset, Input, Reader, Source};
 use crate::realized::{self, Grid, Sampling};
 use crate::{Failure, Panel, Returns, Year, example};
 
@@ -38,7 +38,7 @@ impl Run<'_> {
         }
     }
 
-    /// A reader with the options that hold for the factors as well as for the assets.
+    /// A reader with the options that hold for factors and benchmarks as well as for the assets.
     fn dated_reader(&self) -> Reader {
         let options = self.options;
         let reader = options.from.apply(Reader::new(), Reader::from);
@@ -150,19 +150,29 @@ impl Run<'_> {
         Ok(grid)
     }
 
+    /// The returns in the file that an option names, over the same dates as the assets.
+    pub fn side_panel(&mut self, option: &Setting<PathBuf>, input: Input) -> Result<Option<Panel>> {
+        let Some(source) = self.side(option) else { return Ok(None) };
+        let label = option.label();
+        let data = self
+            .read(self.dated_reader(), input, &[source])
+            .map_err(|error| error.within(&label))?;
+        self.warnings.extend(data.warnings.iter().map(|warning| format!("{label}: {warning}")));
+        Ok(Some(data.returns()?))
+    }
+
     /// The predictors for `panel`, before which `skipped_rows` rows of the data were cut off.
     pub fn factors(&mut self, panel: &Panel, skipped_rows: usize) -> Result<Option<Panel>> {
         let options = self.options;
-        let Some(source) = self.side(&options.factors) else {
+        if !self.has_side(&options.factors) {
             return Ok(None);
-        };
+        }
         let input = options.factor_input.or(options.input.value());
-        let data = self.read(self.dated_reader(), input, &[source]).map_err(|error| {
+        let factors = self.side_panel(&options.factors, input).map_err(|error| {
             let message = error.message.replace("`input", "`factor_input");
-            Error { message, ..error }.within("`factors`")
+            Error { message, ..error }
         })?;
-        let factors = data.returns()?;
-        self.warnings.extend(data.warnings.iter().map(|warning| format!("`factors`: {warning}")));
+        let Some(factors) = factors else { return Ok(None) };
         if factors.index().is_some() && panel.index().is_some() {
             return Ok(Some(factors));
         }
@@ -175,27 +185,5 @@ impl Run<'_> {
             )));
         }
         Ok(Some(factors.last(panel.observations())?))
-    }
-
-    /// What can be traded after the last row of `panel`, and what is held.
-    pub fn today(&mut self, panel: &Panel, accepts_gaps: bool) -> Result<Today> {
-        let holdings = self.holdings(panel.assets())?;
-        let mut today = Today::new(panel, self.needs(accepts_gaps), holdings)?;
-        self.warnings.append(&mut today.warnings);
-        Ok(today)
-    }
-
-    fn holdings(&mut self, assets: &[String]) -> Result<Option<Vec<f64>>> {
-        match self.side(&self.options.holdings) {
-            Some(source) => {
-                let holdings = Holdings::read(&source)?;
-                self.warnings.extend_from_slice(&holdings.warnings);
-                Ok(Some(holdings.weights_of(assets)?))
-            }
-            None if self.options.max_turnover.peek().is_some() => {
-                Err(Error::usage("`max_turnover` needs `holdings` FILE, the weights held now"))
-            }
-            None => Ok(None),
-        }
     }
 }

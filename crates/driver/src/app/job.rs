@@ -85,6 +85,7 @@ impl Job {
             progress,
             warnings: vec![],
             doubts: vec![],
+            mandate: None,
         };
         let work: fn(&mut Run<'_>) -> Result<Box<dyn Findings>> = match command {
             Command::Inspect => commands::inspect::run,

@@ -3,27 +3,30 @@
 use super::error::{Error, Result};
 use super::options::{MethodName, Options, Scaling, only_value};
 use crate::Year;
+use crate::mandate::Universe;
 use crate::optimize::{
-    Allocator, Chance, Eigen, Equal, Erc, HistoricalVar, Limit, MaxReturn, MaxSharpe, MinCvar,
-    MinVariance, Predictable, Resampled, Robust, Utility,
+    Allocator, Benchmark, Chance, Eigen, Equal, Erc, HistoricalVar, Hrp, InverseVolatility, Limit,
+    MaxDiversification, MaxReturn, MaxSharpe, MinCvar, MinTracking, MinVariance, Predictable,
+    Resampled, Robust, Utility,
 };
 use crate::pipeline::Method;
 use crate::simulate::Calibrated;
 
 /// The method with its options checked. A study gives it a `level`, and `year` converts figures
-/// that are given per year.
+/// that are given per year. The `universe` is not known before the data are read.
 pub(super) fn build(
     name: MethodName,
     options: &Options,
     level: Option<Level>,
     year: Option<Year>,
+    universe: Option<&Universe>,
 ) -> Result<Method> {
     let request = &Request { name, options, level, year };
     match name {
         MethodName::Equal => checked(Equal::new()),
-        MethodName::Erc => checked(Erc::new()),
+        MethodName::Erc => erc(universe),
         MethodName::MinVariance => min_variance(request),
-        MethodName::MaxReturn => checked(MaxReturn::new(request.limit()?)),
+        MethodName::MaxReturn => max_return(request),
         MethodName::Utility => utility(request),
         MethodName::MaxSharpe => max_sharpe(request),
         MethodName::MinCvar => checked(MinCvar::new().level(options.var_level.value())),
@@ -34,6 +37,11 @@ pub(super) fn build(
         MethodName::HistoricalVar => historical_var(request),
         MethodName::Predictable => predictable(request),
         MethodName::Eigen => eigen(request),
+        MethodName::Hrp => checked(Hrp::new().linkage(options.linkage.value())),
+        MethodName::InverseVolatility => checked(InverseVolatility::new()),
+        MethodName::MaxDiversification => checked(MaxDiversification::new()),
+        MethodName::MinTracking => checked(MinTracking::new()),
+        MethodName::Benchmark => checked(Benchmark::new()),
     }
 }
 
@@ -119,11 +127,36 @@ fn checked(allocator: impl Allocator + 'static) -> Result<Method> {
     Ok(Method::Allocator(Box::new(allocator)))
 }
 
-fn min_variance(request: &Request<'_>) -> Result<Method> {
-    match request.options.min_return.per_period(Scaling::Rate, request.year)? {
-        Some(least) => checked(MinVariance::new().min_return(least)),
-        None => checked(MinVariance::new()),
+fn erc(universe: Option<&Universe>) -> Result<Method> {
+    match universe.zip(universe.map(Universe::risk_budgets).transpose()?.flatten()) {
+        Some((universe, budgets)) => {
+            checked(Erc::new().budgets(universe.assets().iter().zip(budgets)))
+        }
+        None => checked(Erc::new()),
     }
+}
+
+fn min_variance(request: &Request<'_>) -> Result<Method> {
+    let options = request.options;
+    let mut method = MinVariance::new();
+    if let Some(least) = options.min_return.per_period(Scaling::Rate, request.year)? {
+        method = method.min_return(least);
+    }
+    // Only against costs does the price of variance matter.
+    if options.cost_aware.peek() == Some(&true) {
+        method =
+            method.risk_aversion(options.risk_aversion.single_or(Utility::DEFAULT_RISK_AVERSION)?);
+    }
+    checked(method)
+}
+
+fn max_return(request: &Request<'_>) -> Result<Method> {
+    let options = request.options;
+    let has_own_limit = options.max_risk.peek().is_some() || options.max_var.peek().is_some();
+    if !has_own_limit && options.max_tracking_error.peek().is_some() {
+        return checked(MaxReturn::tracking());
+    }
+    checked(MaxReturn::new(request.limit()?))
 }
 
 fn utility(request: &Request<'_>) -> Result<Method> {

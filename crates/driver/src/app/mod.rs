@@ -4,17 +4,21 @@
 //! which reads the data (`input`), makes estimators and strategies of the options (`tuning`,
 //! `methods`, `strategies`), and gives findings, which `output` writes.
 
+mod benchmark;
 mod command;
 mod commands;
+mod covariance;
 mod destinations;
 mod error;
 mod estimators;
 mod files;
 mod guard;
 mod history;
+mod holdings;
 mod input;
 mod job;
 mod lists;
+mod mandate;
 mod methods;
 mod options;
 mod output;

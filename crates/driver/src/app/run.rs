@@ -10,7 +10,7 @@ use super::options::{Options, Setting};
 use super::units::Doubt;
 use crate::io::Source;
 use crate::simulate::{self, Scores, Scoring};
-use crate::{Estimator, Panel, Progress, Strategy};
+use crate::{Estimator, Mandate, Panel, Progress, Strategy};
 
 /// Inputs that are not on disk.
 #[derive(Default)]
@@ -58,9 +58,16 @@ pub(super) struct Run<'a> {
     pub warnings: Vec<String>,
     /// Warnings of options in the wrong unit, which may also be why a run is refused.
     pub doubts: Vec<Doubt>,
+    /// The asset table, once it is read.
+    pub mandate: Option<Mandate>,
 }
 
 impl Run<'_> {
+    /// Whether the input that an option names is given, without counting as a use of it.
+    pub fn has_side(&self, option: &Setting<PathBuf>) -> bool {
+        option.peek().is_some() || self.memory.sides.contains_key(option.name())
+    }
+
     /// The source in memory for an option if there is one, and otherwise the file that it names.
     pub fn side(&self, option: &Setting<PathBuf>) -> Option<Source> {
         let path = option.get();

@@ -2,18 +2,19 @@
 
 use robfolio_core::internal::text;
 
-use super::error::{Error, Result};
+use super::error::Result;
 use super::history::History;
 use super::lists::distinct;
+use super::mandate::with_means;
 use super::methods::{self, Level};
 use super::options::{EstimatorSpec, MethodName, Options, defaults};
 use super::run::Run;
 use super::tuning::Scope;
-use super::units;
-use crate::io::{nearest, read_resamples};
-use crate::optimize::{Constraints, Uncertainty};
+use crate::io::read_resamples;
+use crate::mandate::Universe;
+use crate::optimize::Uncertainty;
 use crate::pipeline::{Method, ResamplePlan};
-use crate::{Panel, Pipeline, Strategy, Year};
+use crate::{Pipeline, Strategy, Year};
 
 /// A strategy by its names, which waits for its data.
 pub(super) struct Entry {
@@ -45,14 +46,19 @@ pub(super) fn entries(
     }
     // A mistyped option should not wait for a large file to be read. Yearly figures have to.
     if !options.has_yearly_figures() {
-        methods_of(options, &entries, None)?;
+        methods_of(options, &entries, None, None)?;
     }
     Ok(entries)
 }
 
 /// Each entry's method, with its options checked.
-fn methods_of(options: &Options, entries: &[Entry], year: Option<Year>) -> Result<Vec<Method>> {
-    let build = |entry: &Entry| methods::build(entry.method, options, entry.level, year);
+fn methods_of(
+    options: &Options,
+    entries: &[Entry],
+    year: Option<Year>,
+    universe: Option<&Universe>,
+) -> Result<Vec<Method>> {
+    let build = |entry: &Entry| methods::build(entry.method, options, entry.level, year, universe);
     let methods = entries.iter().map(build).collect::<Result<_>>()?;
     let names = distinct(entries.iter().map(|entry| entry.method));
     let chosen = names.into_iter().map(|name| format!("`method={name}`"));
@@ -103,6 +109,12 @@ impl Run<'_> {
         self.options.starts.peek().map_or(1.0, |&starts| (starts as f64 / 500.0).max(1.0))
     }
 
+    /// Whether an entry can use the rows that some assets lack.
+    pub fn accepts_gaps(&self, entry: &Entry, history: &History) -> Result<bool> {
+        let method = methods::build(entry.method, self.options, entry.level, history.year(), None)?;
+        Ok(Scope::new(&entry.estimator, self.options)?.accepts_gaps() && !method.reads_rows())
+    }
+
     /// The entries' pipelines, for windows of up to `rows` rows of the history.
     pub fn pipelines(
         &mut self,
@@ -110,8 +122,14 @@ impl Run<'_> {
         history: &History,
         rows: usize,
     ) -> Result<Vec<Pipeline>> {
-        let methods = methods_of(self.options, entries, history.year())?;
-        let constraints = self.constraints(&history.panel)?;
+        let has_table = self.has_side(&self.options.asset_table) && self.takes_mandate();
+        let universe = has_table.then(|| self.universe(history.panel.assets())).transpose()?;
+        let methods = methods_of(self.options, entries, history.year(), universe.as_ref())?;
+        let constraints = self.constraints(history)?;
+        let expectations = self.expectations(history)?;
+        let names = distinct(entries.iter().map(|entry| entry.method));
+        self.warn_of_idle_means(&names);
+        let index = self.index_for(&names, history)?;
         let plan = if methods.iter().any(Method::needs_resamples) {
             // Given resamples must lie within every window.
             let windows = entries.iter().filter_map(|entry| entry.window);
@@ -128,7 +146,8 @@ impl Run<'_> {
 
         let mut pipelines = Vec::new();
         for (entry, method) in entries.iter().zip(methods) {
-            let mut pipeline = Pipeline::of(self.estimator(&entry.estimator, history)?, method)
+            let estimator = self.estimator(&entry.estimator, history)?;
+            let mut pipeline = Pipeline::of(with_means(estimator, expectations.as_ref()), method)
                 .named(format!("{}/{}", entry.estimator, entry.method))
                 .constraints(constraints.clone());
             pipeline.plan = plan.clone();
@@ -138,6 +157,9 @@ impl Run<'_> {
             }
             if let Some(factors) = factors.as_ref().filter(|_| predicts(entry)) {
                 pipeline = pipeline.factors(factors.clone());
+            }
+            if let Some(index) = &index {
+                pipeline = pipeline.benchmark_returns(index.clone());
             }
             pipelines.push(pipeline);
         }
@@ -155,29 +177,5 @@ impl Run<'_> {
             }
         }
         Ok(plan)
-    }
-
-    /// The limits on the weights of the assets of `panel`.
-    pub fn constraints(&mut self, panel: &Panel) -> Result<Constraints> {
-        let options = self.options;
-        self.doubts = units::doubts(options, panel);
-        let mut constraints = Constraints::new().allow_short(options.allow_short.or(false));
-        constraints = options.min_weight.apply(constraints, Constraints::min_weight);
-        constraints = options.max_weight.apply(constraints, Constraints::max_weight);
-        constraints = options.max_turnover.apply(constraints, Constraints::max_turnover);
-        let assets = panel.assets();
-        for group in options.group.get().unwrap_or_default() {
-            if let Some(stranger) = group.assets.iter().find(|asset| !assets.contains(asset)) {
-                let hint = match nearest(stranger, assets.iter().map(String::as_str)) {
-                    Some(near) => format!("did you mean {near}?"),
-                    None => format!("the assets are {}", text::list(assets)),
-                };
-                let name = &group.name;
-                return Err(Error::data(format!("`group` {name}: there is no {stranger}; {hint}")));
-            }
-            constraints = constraints.group(group.name, group.assets, group.min, group.max);
-        }
-        constraints.check()?;
-        Ok(constraints)
     }
 }

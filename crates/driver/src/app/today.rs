@@ -5,7 +5,8 @@ use robfolio_core::internal::text;
 use super::error::{Error, Result};
 use super::output::percent;
 use super::rows::{Needs, Rows, quoted_rows};
-use crate::optimize::Portfolio;
+use crate::io::Positions;
+use crate::optimize::{Constraints, Portfolio};
 use crate::simulate::LEAST_FREE_SHARE;
 use crate::{Decision, Panel};
 
@@ -17,14 +18,16 @@ pub(super) struct Today {
     pub left_out: Vec<String>,
     /// Those of them that are held, with their weights.
     pub frozen: Vec<(String, f64)>,
+    /// The weight in holdings that must go, as they are not in the data or have too little history.
+    forced_sales: f64,
     /// What is held in each of `columns`, as shares of what is not frozen.
     holdings: Option<Vec<f64>>,
     pub warnings: Vec<String>,
 }
 
 impl Today {
-    /// `holdings` has a weight for each asset of the panel.
-    pub fn new(panel: &Panel, needs: Needs, holdings: Option<Vec<f64>>) -> Result<Self> {
+    pub fn new(panel: &Panel, needs: Needs, positions: Option<&Positions>) -> Result<Self> {
+        let holdings = positions.map(|positions| &positions.weights);
         let assets = panel.assets();
         let (halted, columns): (Vec<usize>, Vec<usize>) =
             (0..assets.len()).partition(|&column| panel.is_halted(panel.observations(), column));
@@ -34,10 +37,10 @@ impl Today {
             ));
         }
         let mut warnings = Vec::new();
-        let (columns, _) = needs.admit(panel, columns, &mut warnings)?;
+        let (columns, young) = needs.admit(panel, columns, &mut warnings)?;
         let rows = Rows::of(panel, columns, needs.accepts_gaps, &mut warnings)?;
 
-        let held = |column: usize| holdings.as_ref().map_or(0.0, |weights| weights[column]);
+        let held = |column: usize| holdings.map_or(0.0, |weights| weights[column]);
         let frozen: Vec<(String, f64)> = (halted.iter())
             .filter(|&&column| held(column) != 0.0)
             .map(|&column| (assets[column].clone(), held(column)))
@@ -65,10 +68,12 @@ impl Today {
                  rest. Take it out of the holdings if it was sold"
             ));
         }
+        let outside = positions.iter().flat_map(|positions| &positions.outside);
+        let leaving =
+            outside.filter_map(|outside| outside.weight).chain(young.into_iter().map(held));
         Ok(Self {
-            holdings: holdings
-                .as_ref()
-                .map(|_| rows.columns.iter().map(|&j| held(j) / free).collect()),
+            forced_sales: leaving.map(f64::abs).sum(),
+            holdings: holdings.map(|_| rows.columns.iter().map(|&j| held(j) / free).collect()),
             left_out: halted.iter().map(|&column| assets[column].clone()).collect(),
             rows,
             frozen,
@@ -83,29 +88,26 @@ impl Today {
         decision
     }
 
-    /// What is held, in the order of a [`whole`](Self::whole) portfolio.
-    pub fn whole_holdings(&self) -> Option<Vec<f64>> {
-        let free = free_share(&self.frozen);
-        let traded = self.holdings.as_ref()?.iter().map(|weight| weight * free);
-        Some(traded.chain(self.frozen.iter().map(|(_, weight)| *weight)).collect())
+    /// `constraints` for what is left to decide: forced sales use up a part of the turnover.
+    pub fn after_sales(&self, constraints: Constraints) -> Result<Constraints> {
+        match constraints.turnover_limit() {
+            Some(limit) if limit < self.forced_sales => Err(Error::infeasible(format!(
+                "{} of `holdings` is outside the universe and must be sold, which is more than \
+                 `max_turnover` allows; raise it, or add those assets to the data",
+                percent(self.forced_sales)
+            ))),
+            Some(limit) => Ok(constraints.max_turnover(limit - self.forced_sales)),
+            None => Ok(constraints),
+        }
     }
 
     /// A portfolio of the tradable assets as part of the whole, with the frozen holdings last.
-    pub fn whole(&self, mut portfolio: Portfolio) -> Portfolio {
-        let free = free_share(&self.frozen);
-        let optional = [
-            &mut portfolio.value_at_risk,
-            &mut portfolio.conditional_value_at_risk,
-            &mut portfolio.worst_return,
-            &mut portfolio.worst_volatility,
-        ];
-        let figures = [&mut portfolio.expected_return, &mut portfolio.volatility];
-        for value in optional.into_iter().flatten().chain(figures).chain(&mut portfolio.weights) {
-            *value *= free;
-        }
+    pub fn whole(&self, portfolio: Portfolio) -> Portfolio {
+        let mut portfolio = portfolio.scaled(free_share(&self.frozen));
         for (asset, weight) in &self.frozen {
             portfolio.assets.push(asset.clone());
             portfolio.weights.push(*weight);
+            portfolio.gross_exposure += weight.abs();
             portfolio.risk_contributions.push(0.0);
         }
         portfolio
@@ -113,7 +115,11 @@ impl Today {
 
     /// Says that the figures of a refusal are shares of what is not frozen, if anything is.
     pub fn explain(&self, error: impl Into<Error>) -> Error {
-        let error = error.into();
+        let mut error = error.into();
+        if self.forced_sales > 0.0 && error.message.contains("`max_turnover`") {
+            let sold = percent(self.forced_sales);
+            error = error.within(format!("after selling the {sold} that is outside the universe"));
+        }
         if self.frozen.is_empty() {
             return error;
         }

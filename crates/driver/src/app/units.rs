@@ -5,6 +5,7 @@
 
 use robfolio_core::internal::{summary, text};
 
+use super::history::History;
 use super::options::{Amount, Options, Scaling, Setting};
 use super::output::percent;
 use crate::Panel;
@@ -29,19 +30,22 @@ pub(super) struct Doubt {
     pub warning: String,
 }
 
-/// The doubts about all options, given the assets of `panel`.
-pub(super) fn doubts(options: &Options, panel: &Panel) -> Vec<Doubt> {
+/// The doubts about all options, given the data.
+pub(super) fn doubts(options: &Options, history: &History) -> Vec<Doubt> {
+    let panel = &history.panel;
     let periods = panel.periods_per_year();
     let mut doubts = Vec::new();
     for (option, setting, highest) in [
         ("risk-free", &options.risk_free, HIGHEST_RATE),
         ("min-return", &options.min_return, HIGHEST_RETURN),
+        ("cash-rate", &options.cash_rate, HIGHEST_RATE),
+        ("borrow-fee", &options.borrow_fee, HIGHEST_RATE),
     ] {
         if let Some(warning) = doubtful_rate(setting, highest, periods) {
             doubts.push(Doubt { option, warning });
         }
     }
-    if options.max_risk.peek().is_some() || options.max_var.peek().is_some() {
+    if history.has_rows {
         doubts.extend(doubtful_risks(options, panel));
     }
     doubts.extend(doubtful_shares(options));
@@ -83,6 +87,22 @@ fn yearly_advice(value: f64) -> String {
 }
 
 fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<Doubt> {
+    let mut caps =
+        Vec::from_iter(options.max_risk.peek().into_iter().flatten().map(|&cap| ("max-risk", cap)));
+    for (option, setting) in [
+        ("guard-risk", &options.guard_risk),
+        ("target-risk", &options.target_risk),
+        ("max-tracking-error", &options.max_tracking_error),
+    ] {
+        caps.extend(setting.peek().map(|&cap| (option, cap)));
+    }
+    let mut losses =
+        Vec::from_iter(options.max_var.peek().into_iter().flatten().map(|&loss| ("max-var", loss)));
+    losses.extend(options.guard_var.peek().map(|&loss| ("guard-var", loss)));
+    if caps.is_empty() && losses.is_empty() {
+        return Vec::new();
+    }
+
     let volatility = |column: usize| {
         let known = panel.column(column).iter().copied().filter(|value| !value.is_nan());
         summary::standard_deviation(&known.collect::<Vec<f64>>())
@@ -97,13 +117,14 @@ fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<Doubt> {
     });
 
     let mut doubts = Vec::new();
-    for &cap in options.max_risk.peek().into_iter().flatten() {
+    for (option, cap) in caps {
+        let label = text::setting(option);
         let warning = if cap.is_yearly {
-            like_percent_a_year("`max_risk`", cap)
+            like_percent_a_year(&label, cap)
         } else {
             (cap.value > greatest.min(wild)).then(|| {
                 format!(
-                    "`max_risk` {} is per period, in which the median asset has a volatility of {}, \
+                    "{label} {} is per period, in which the median asset has a volatility of {}, \
                      so it will hardly bind; {}",
                     text::number(cap.value),
                     text::number(usual),
@@ -111,18 +132,19 @@ fn doubtful_risks(options: &Options, panel: &Panel) -> Vec<Doubt> {
                 )
             })
         };
-        doubts.extend(warning.map(|warning| Doubt { option: "max-risk", warning }));
+        doubts.extend(warning.map(|warning| Doubt { option, warning }));
     }
     // No tail that a value at risk is quoted for lies four volatilities out.
-    for &loss in options.max_var.peek().into_iter().flatten() {
+    for (option, loss) in losses {
         if loss > 4.0 * greatest.min(wild) {
             let warning = format!(
-                "`max_var` {} is a loss in one period, as a fraction, and the median asset has a \
+                "{} {} is a loss in one period, as a fraction, and the median asset has a \
                  volatility of {}, so it will hardly bind; it may be yearly, or a percent",
+                text::setting(option),
                 text::number(loss),
                 text::number(usual)
             );
-            doubts.push(Doubt { option: "max-var", warning });
+            doubts.push(Doubt { option, warning });
         }
     }
     doubts
@@ -137,11 +159,16 @@ fn doubtful_shares(options: &Options) -> Vec<Doubt> {
         ("max-weight", &options.max_weight, position),
         ("min-weight", &options.min_weight, LARGEST_POSITION),
         ("max-turnover", &options.max_turnover, 2.0 * position),
+        ("min-position", &options.min_position, 1.0),
+        ("max-gross", &options.max_gross, 4.0 * LARGEST_POSITION),
         ("cost", &options.cost, DEAREST_TRADE.next_down()),
     ] {
         if let Some(&share) = setting.peek().filter(|share| share.abs() > largest) {
             doubts.push(Doubt { option, warning: like_percent(&setting.label(), share) });
         }
+    }
+    if let Some(budget) = options.budget.peek().filter(|budget| budget.max > LARGEST_POSITION) {
+        doubts.push(Doubt { option: "budget", warning: like_percent("`budget`", budget.max) });
     }
     for group in options.group.peek().into_iter().flatten() {
         if group.max.is_finite() && group.max > position {

@@ -4,6 +4,7 @@ mod error;
 mod factors;
 mod parts;
 mod resamples;
+mod tracking;
 
 use std::fmt;
 
@@ -15,6 +16,7 @@ use crate::{Carry, Decision, Estimator, Failure, Moments, Panel, Returns, Strate
 pub use error::PipelineError;
 pub(crate) use parts::{Method, Terms};
 pub(crate) use resamples::{MOST_RESAMPLES, ResamplePlan, check_resamplable};
+pub(crate) use tracking::with_index;
 
 /// Returns in, weights out: any estimator feeding any allocator, once or as a [`Strategy`].
 ///
@@ -36,9 +38,10 @@ pub struct Pipeline {
     name: String,
     estimator: Box<dyn Estimator>,
     method: Method,
-    constraints: Constraints,
+    pub(crate) constraints: Constraints,
     pub(crate) plan: ResamplePlan,
     factors: Option<Panel>,
+    index: Option<Panel>,
     window: Option<usize>,
 }
 
@@ -82,6 +85,7 @@ impl Pipeline {
             constraints: Constraints::new(),
             plan: ResamplePlan::default(),
             factors: None,
+            index: None,
             window: None,
         }
     }
@@ -132,6 +136,13 @@ impl Pipeline {
         Self { factors: Some(factors), ..self }
     }
 
+    /// The returns of a benchmark whose weights are not known, as a panel of one column. They are
+    /// matched to each window by date, and [replicated](crate::risk::Replication) on its assets, in
+    /// place of any benchmark that the constraints have.
+    pub fn benchmark_returns(self, index: Panel) -> Self {
+        Self { index: Some(index), ..self }
+    }
+
     /// The portfolio to hold after `returns`. Its warnings include the estimator's.
     ///
     /// # Errors
@@ -176,13 +187,22 @@ impl Pipeline {
             decision.window = &recent;
         }
         let decision = &decision;
-        let terms = Terms::new(&self.constraints, decision);
-        match &self.method {
+        let tracked =
+            self.index.as_ref().map(|index| with_index(&self.constraints, index, decision));
+        let tracked = tracked.transpose()?;
+        let constraints =
+            tracked.as_ref().map_or(&self.constraints, |(constraints, _)| constraints);
+        let terms = Terms::new(constraints, decision);
+        let mut solution = match &self.method {
             Method::Allocator(allocator) => {
-                self.by_allocator(&**allocator, &terms, decision, carry)
+                self.by_allocator(&**allocator, &terms, decision, carry)?
             }
-            Method::Calibrated(calibrated) => self.by_calibration(calibrated, &terms, decision),
+            Method::Calibrated(calibrated) => self.by_calibration(calibrated, &terms, decision)?,
+        };
+        if let Some((_, warnings)) = tracked {
+            solution.portfolio.warnings.extend(warnings);
         }
+        Ok(solution)
     }
 
     /// Refuses parts that do not fit together, which needs no data.
@@ -231,8 +251,9 @@ impl Pipeline {
             Err(other) => return Err(other.into()),
         };
         let moments = calibration.moments.clone();
-        let mut portfolio = Portfolio::new(&moments, calibration.weights.clone());
-        portfolio.warnings.clone_from(&calibration.warnings);
+        let mut portfolio =
+            terms.problem(&moments).portfolio("calibrated", calibration.weights.clone())?;
+        portfolio.warnings.splice(..0, calibration.warnings.iter().cloned());
         Ok(Solution { portfolio, moments, calibration: Some(calibration) })
     }
 }
@@ -250,6 +271,10 @@ impl Strategy for Pipeline {
 
     fn uses_holdings(&self) -> bool {
         self.constraints.needs_holdings()
+    }
+
+    fn max_turnover(&self) -> Option<f64> {
+        self.constraints.turnover_limit()
     }
 
     fn carries(&self) -> bool {

@@ -1,4 +1,5 @@
 //! The risk of given weights, against peers, closed forms and plain recomputation.
 
 mod coverage;
+mod replication;
 mod tail;

@@ -2,10 +2,10 @@
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::distributions::normal_quantile;
-use robfolio_core::{Compounding, Returns, Stamp, Stream};
+use robfolio_core::{Compounding, Moments, Panel, Returns, Stamp, Stream};
 use robfolio_risk::{Error, Replay, TailRisk};
 
-fn normals(count: usize, seed: u64) -> Vec<f64> {
+pub fn normals(count: usize, seed: u64) -> Vec<f64> {
     let uniform =
         |index| ((Stream::derive(seed, index as u64) >> 11) as f64 + 0.5) / 2_f64.powi(53);
     (0..count).map(|index| normal_quantile(uniform(index))).collect()
@@ -153,4 +153,24 @@ fn months_compound_and_name_who_lost_most() {
     assert!((months[1].gain + 0.12).abs() < 1e-12);
     let losers: Vec<_> = months.iter().map(|month| month.largest_loser.as_deref()).collect();
     assert_eq!(losers, [Some("long"), Some("short")]);
+}
+
+#[test]
+fn a_young_holding_costs_no_rows_and_lowers_no_loss() {
+    // The young asset is a twin of the old one, so the whole past is known after all.
+    let gains = clustered(200, 6);
+    let value = |row: usize, column| if column == 1 && row < 150 { f64::NAN } else { gains[row] };
+    let panel = Panel::new(["old", "young"], Mat::from_fn(200, 2, value)).unwrap();
+    let returns = panel.window_with_gaps(0..200, &[0, 1]).unwrap();
+    let twins = Moments::of(&returns, vec![0.0; 2], Mat::from_fn(2, 2, |_, _| 1e-4)).unwrap();
+
+    assert!(matches!(Replay::new(&returns, &[0.7, 0.3]), Err(Error::Gap { .. })));
+    let small = Replay::across_gaps(&returns, &[0.7, 0.3], &twins).unwrap();
+    assert_eq!(small.gains().len(), 200);
+    assert!(small.gains().iter().zip(&gains).all(|(a, b)| (a - b).abs() < 1e-15));
+    assert!(small.warnings()[0].contains("150 rows without a return of young"));
+
+    let large = Replay::across_gaps(&returns, &[0.3, 0.7], &twins).unwrap();
+    assert_eq!((large.gains().len(), large.returns().observations()), (50, 50));
+    assert!(large.warnings()[0].contains("leave out 150 rows"));
 }

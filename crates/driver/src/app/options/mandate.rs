@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::choice::Choice;
 use super::value::{Form, Value};
+use crate::optimize::Linkage;
 
 /// The sum of the weights: `B`, or `MIN:MAX`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,5 +59,16 @@ pub(crate) enum MeanKind {
 impl Choice for MeanKind {
     fn all() -> Vec<(&'static str, Self)> {
         vec![("sample", Self::Sample), ("shrunk", Self::Shrunk), ("equilibrium", Self::Equilibrium)]
+    }
+}
+
+impl Choice for Linkage {
+    fn all() -> Vec<(&'static str, Self)> {
+        vec![
+            ("single", Self::Single),
+            ("complete", Self::Complete),
+            ("average", Self::Average),
+            ("ward", Self::Ward),
+        ]
     }
 }

@@ -83,6 +83,12 @@ impl From<EstimatorName> for EstimatorSpec {
     }
 }
 
+impl From<OwnEstimator> for EstimatorSpec {
+    fn from(own: OwnEstimator) -> Self {
+        Self { own: Some(own), ..EstimatorName::Own.into() }
+    }
+}
+
 impl EstimatorSpec {
     /// The same without the options `names`.
     pub fn without(&self, names: &[&str]) -> Self {
@@ -106,7 +112,7 @@ impl EstimatorSpec {
         let mut parts = word.split(':');
         let name = parts.next().unwrap_or_default().trim();
         let mut spec = match own.iter().find(|own| own.name == name) {
-            Some(own) => Self { own: Some(own.clone()), ..EstimatorName::Own.into() },
+            Some(own) => Self::from(own.clone()),
             None => Self::from(EstimatorName::parse(name)?),
         };
         for setting in parts {
@@ -173,6 +179,11 @@ pub(crate) enum MethodName {
     HistoricalVar,
     Predictable,
     Eigen,
+    Hrp,
+    InverseVolatility,
+    MaxDiversification,
+    MinTracking,
+    Benchmark,
 }
 
 impl Choice for MethodName {
@@ -192,6 +203,11 @@ impl Choice for MethodName {
             ("historical-var", Self::HistoricalVar),
             ("predictable", Self::Predictable),
             ("eigen", Self::Eigen),
+            ("hrp", Self::Hrp),
+            ("inverse-volatility", Self::InverseVolatility),
+            ("max-diversification", Self::MaxDiversification),
+            ("min-tracking", Self::MinTracking),
+            ("benchmark", Self::Benchmark),
         ]
     }
 }
@@ -203,6 +219,20 @@ impl fmt::Display for MethodName {
 }
 
 impl MethodName {
+    /// Whether its weights depend on expected returns. Minimum variance does if it has a floor.
+    pub fn uses_means(self, has_min_return: bool) -> bool {
+        use MethodName::{
+            Calibrated, Chance, HistoricalVar, MaxReturn, MaxSharpe, MinVariance, Resampled,
+            Robust, Utility,
+        };
+        match self {
+            MinVariance => has_min_return,
+            MaxReturn | Utility | MaxSharpe | Resampled | Chance | Calibrated | Robust
+            | HistoricalVar => true,
+            _ => false,
+        }
+    }
+
     /// A method that allows for estimation error by itself starts from the plain estimate.
     pub fn default_estimator(self) -> EstimatorName {
         match self {

@@ -112,6 +112,10 @@ impl<T: Value> Setting<T> {
         &self.spec.name
     }
 
+    pub fn fits(&self, command: Command) -> bool {
+        self.spec.fits(command)
+    }
+
     /// What messages call it.
     pub fn label(&self) -> String {
         text::setting(&self.spec.name)

@@ -17,8 +17,8 @@ use crate::app::command::*;
 use crate::forecast::DEFAULT_MEMORY;
 use crate::io::{DecimalMark, Frequency, Input};
 use crate::optimize::{
-    Algorithm, Chance, Eigen, Frontier, HistoricalVar, Limit, Predictable, Robust, SampleSize,
-    Uncertainty,
+    Algorithm, Chance, Eigen, Frontier, HistoricalVar, Limit, Linkage, Predictable, Robust,
+    SampleSize, Uncertainty,
 };
 use crate::pipeline::{MOST_RESAMPLES, ResamplePlan};
 use crate::realized::{BarStamp, Decay, Measure, Realized, Rejection, Session};
@@ -206,6 +206,8 @@ options! {
         lag: usize = Predictable::DEFAULT_LAG, "N", ALLOCATES, Any,
             "predictable: periods that the factors lead by";
         algorithm: Algorithm, "NAME", ALLOCATES, Any, "predictable, eigen: cholesky, power or qr";
+        linkage: Linkage = Linkage::default(), "KIND", ALLOCATES, Any,
+            "hrp: single, complete, average or ward";
         eigen_rank: usize = Eigen::DEFAULT_RANK, "K", ALLOCATES, Any, "eigen: which eigenvalue, 0 the smallest";
     }
     "Constraints (fully invested and long only by default)" {

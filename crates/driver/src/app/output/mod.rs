@@ -1,5 +1,6 @@
 //! Results, and the formats that they are written in.
 
+mod composition;
 mod findings;
 mod outcome;
 pub(super) mod page;
@@ -9,6 +10,7 @@ mod subject;
 mod tree;
 mod years;
 
+pub(super) use composition::Composition;
 pub(super) use findings::{Findings, lead_over};
 pub use outcome::Outcome;
 pub(super) use sheet::{Facts, Sheet, money, note, percent};

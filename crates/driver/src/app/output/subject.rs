@@ -61,6 +61,11 @@ impl Subject {
         Self { text, per_year }
     }
 
+    /// A covariance that came without its data.
+    pub fn of_covariance(assets: usize, per_year: Option<f64>) -> Self {
+        Self { text: format!("A given covariance of {}", text::count(assets, "asset")), per_year }
+    }
+
     pub fn undated(text: String) -> Self {
         Self { text, per_year: None }
     }

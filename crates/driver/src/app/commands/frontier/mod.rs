@@ -9,18 +9,20 @@ use robfolio_core::internal::text;
 use super::optimize::{HELD, portfolio_json};
 use crate::app::error::{Error, Result};
 use crate::app::history::History;
+use crate::app::mandate::with_means;
 use crate::app::options::{Choice, EstimatorSpec, MethodName};
-use crate::app::output::{Findings, Sheet, Subject, Tree, object};
+use crate::app::output::{Findings, Sheet, Subject, Tree, Yearly, object};
 use crate::app::run::Run;
 use crate::app::today::Today;
 use crate::app::tuning::Scope;
 use crate::app::workload::Workload;
 use crate::io::{Format, RowWriter, Table};
+use crate::mandate::Expectations;
 use crate::optimize::{Constraints, Frontier, Portfolio};
-use crate::pipeline::{Terms, check_resamplable};
+use crate::pipeline::{Terms, check_resamplable, with_index};
 use crate::report::Page;
 use crate::scatter::internal::near_singularity;
-use crate::{Carry, Estimator, Moments};
+use crate::{Carry, Estimator, Moments, Panel};
 
 struct Frontiers {
     subject: Subject,
@@ -43,9 +45,21 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     }
     let points = options.points.value();
     let frontier = Frontier::new().points(points).resampled(resampled);
-    let estimators = options.estimator.or(vec![method.default_estimator().into()]);
-    let history = run.recent_history(&estimators)?;
-    let today = run.today(&history.panel, false)?;
+    let (estimators, history) = if run.has_covariance() {
+        let (given, history) = run.given_covariance(method)?;
+        (vec![given], history)
+    } else {
+        let estimators = options.estimator.or(vec![method.default_estimator().into()]);
+        let history = run.recent_history(&estimators)?;
+        (estimators, history)
+    };
+    // All frontiers are drawn from the same rows.
+    let mut accepts_gaps = !resampled;
+    for estimator in &estimators {
+        accepts_gaps &= Scope::new(estimator, options)?.accepts_gaps();
+    }
+    let held = run.positions(&history)?;
+    let today = run.today(&history, accepts_gaps, held.as_ref())?;
     let returns = &today.rows.returns;
     let traces = run.estimates_per_decision([method]);
     Workload {
@@ -56,27 +70,35 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     }
     .check()?;
 
-    let constraints = run.constraints(&history.panel)?;
-    let tracer = Tracer { frontier, constraints, history: &history, today: &today };
+    let tracer = Tracer {
+        frontier,
+        constraints: today.after_sales(run.constraints(&history)?)?,
+        expectations: run.expectations(&history)?,
+        index: run.index_for(&[method], &history)?,
+        history: &history,
+        today: &today,
+    };
     let mut curves = Vec::new();
     for estimator in &estimators {
         let curve = tracer.curve(run, estimator);
         curves.push(curve.map_err(|error| today.explain(error).within(estimator))?);
     }
-    Ok(Box::new(Frontiers { subject: Subject::from(returns), curves }))
+    Ok(Box::new(Frontiers { subject: history.subject(returns), curves }))
 }
 
 /// What the frontiers of all estimators share.
 struct Tracer<'a> {
     frontier: Frontier,
     constraints: Constraints,
+    expectations: Option<Expectations>,
+    index: Option<Panel>,
     history: &'a History,
     today: &'a Today,
 }
 
 impl Tracer<'_> {
     fn curve(&self, run: &mut Run<'_>, spec: &EstimatorSpec) -> Result<Curve> {
-        let estimator = run.estimator(spec, self.history)?;
+        let estimator = with_means(run.estimator(spec, self.history)?, self.expectations.as_ref());
         let rows = Scope::new(spec, run.options)?.given_window().unwrap_or(usize::MAX);
         let window = self.today.rows.returns.last(rows)?;
         let mut decision = self.today.decision();
@@ -88,7 +110,12 @@ impl Tracer<'_> {
             check_resamplable(&estimator, MethodName::Resampled.name())?;
             resamples = run.resample_plan(window.observations())?.moments(&estimator, &decision)?;
         }
-        let terms = Terms::new(&self.constraints, &decision);
+        let (constraints, warnings) = match &self.index {
+            Some(index) => with_index(&self.constraints, index, &decision)?,
+            None => (self.constraints.clone(), Vec::new()),
+        };
+        run.warnings.extend(warnings);
+        let terms = Terms::new(&constraints, &decision);
         let traced = self.frontier.run(&terms.problem(&moments).resamples(&resamples))?;
 
         let singular = near_singularity(&moments, &traced.points[0].weights, &estimator.name());
@@ -120,6 +147,12 @@ impl Frontiers {
             .with(self.subject.per_year, |sheet, periods| {
                 let sheet = sheet.percent("return/year", |point| point.expected_return * periods);
                 sheet.percent("volatility/year", |point| point.volatility * periods.sqrt())
+            })
+            .when(curve.points[0].tracking_error.is_some(), |sheet| {
+                let yearly = Yearly::of(&self.subject);
+                sheet.percent(yearly.label("tracking error"), |point| {
+                    Some(yearly.volatility(point.tracking_error?))
+                })
             })
             .column("holds", largest)
             .table()
@@ -172,7 +205,7 @@ impl Findings for Frontiers {
         object! {
             "assets" => &self.curves[0].points[0].assets[..],
             "points" => Tree::list(self.points().map(|(curve, point)| {
-                object! { "estimator" => curve.estimator.to_string() }.and(portfolio_json(point))
+                object! { "estimator" => curve.estimator.to_string() }.and(portfolio_json(point, true))
             })),
         }
     }

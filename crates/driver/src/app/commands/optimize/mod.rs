@@ -1,23 +1,24 @@
 //! One portfolio.
 
+mod orders;
+mod output;
 mod page;
 
-use std::io;
+use std::collections::HashMap;
 
-use robfolio_core::internal::{linalg, summary, text};
+use robfolio_core::internal::{linalg, summary};
 
+use self::orders::Ordered;
 use crate::app::error::Result;
-use crate::app::estimators::Family;
-use crate::app::options::{EstimatorSpec, MethodName};
-use crate::app::output::{Facts, Findings, Sheet, Subject, Tree, object, percent};
+use crate::app::history::History;
+use crate::app::options::{EstimatorSpec, MethodName, with_flags};
+use crate::app::output::{Composition, Findings, Subject, Tree, object};
 use crate::app::run::Run;
-use crate::app::strategies::entries;
-use crate::app::today::Today;
+use crate::app::strategies::{Entry, entries};
 use crate::app::workload::Workload;
-use crate::io::{RowWriter, Table};
+use crate::io::Positions;
 use crate::optimize::{Guarantee, Portfolio};
 use crate::pipeline::Solution;
-use crate::report::Page;
 use crate::scatter::internal::near_singularity;
 use crate::{Carry, Returns};
 
@@ -29,66 +30,158 @@ struct Optimized {
     estimator: EstimatorSpec,
     method: MethodName,
     solution: Solution,
-    today: Today,
-    /// What is held, in the order of the portfolio's assets.
-    holdings: Option<Vec<f64>>,
-    all_rows: AllRows,
+    /// The assets without a current price.
+    left_out: Vec<String>,
+    /// False for a covariance alone, whose means are zeros that stand for nothing.
+    has_means: bool,
+    before: Option<Before>,
+    all_rows: Option<AllRows>,
+    composition: Composition,
+    orders: Option<Ordered>,
 }
 
-/// What the weights, kept constant, did in every row of the data.
+/// The portfolio to hold next, with the frozen holdings last.
+struct Choice {
+    solution: Solution,
+    /// The rows that it was chosen on.
+    returns: Returns,
+    left_out: Vec<String>,
+}
+
+/// What is held before the trade.
+struct Before {
+    /// The weights in the order of the portfolio's assets.
+    weights: Vec<f64>,
+    /// The holdings that are not among those, and so are sold, with their weights if known.
+    sold: Vec<(String, Option<f64>)>,
+}
+
+impl Before {
+    fn of(positions: &Positions, assets: &[String], portfolio: &Portfolio) -> Self {
+        let mut held: HashMap<&String, f64> =
+            assets.iter().zip(positions.weights.iter().copied()).collect();
+        let weights =
+            portfolio.assets.iter().map(|asset| held.remove(asset).unwrap_or(0.0)).collect();
+        let mut sold = Vec::new();
+        for asset in assets {
+            let weight = held.get(asset).copied().filter(|&weight| weight != 0.0);
+            sold.extend(weight.map(|weight| (asset.clone(), Some(weight))));
+        }
+        sold.extend(
+            positions.outside.iter().map(|outside| (outside.asset.clone(), outside.weight)),
+        );
+        Self { weights, sold }
+    }
+}
+
+/// What the weights, kept constant, did in every row that all holdings have.
 #[derive(Clone, Copy)]
 struct AllRows {
+    rows: usize,
     mean_return: f64,
     volatility: f64,
 }
 
 impl AllRows {
     fn of(weights: &[f64], returns: &Returns) -> Self {
-        let gains = linalg::apply(returns.values(), &weights[..returns.assets().len()]);
-        Self { mean_return: summary::mean(&gains), volatility: summary::standard_deviation(&gains) }
+        let weights = &weights[..returns.assets().len()];
+        let held: Vec<usize> = (0..weights.len()).filter(|&j| weights[j].abs() >= HELD).collect();
+        let is_whole = |(row, _): &(usize, f64)| !held.iter().any(|&j| returns.is_absent(*row, j));
+        let all = linalg::apply(returns.values(), weights).into_iter().enumerate();
+        let gains: Vec<f64> = all.filter(is_whole).map(|(_, gain)| gain).collect();
+        Self {
+            rows: gains.len(),
+            mean_return: summary::mean(&gains),
+            volatility: summary::standard_deviation(&gains),
+        }
     }
 }
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let method = run.method()?;
-    let estimator = run.options.estimator.single_or(method.default_estimator().into())?;
-    let estimators = std::slice::from_ref(&estimator);
-    let entries = entries(run.options, estimators, &[method], &[None])?;
-    let history = run.recent_history(estimators)?;
-    let today = run.today(&history.panel, false)?;
+    let (entry, history) = read(run, method)?;
+    let held = run.positions(&history)?;
+    let Choice { solution, returns, left_out } = choose(run, &entry, &history, held.as_ref())?;
+    let portfolio = &solution.portfolio;
+    let assets = history.panel.assets();
+    Ok(Box::new(Optimized {
+        subject: history.subject(&returns),
+        has_means: run.has_means(&history)?,
+        before: held.as_ref().map(|held| Before::of(held, assets, portfolio)),
+        all_rows: history.has_rows.then(|| AllRows::of(&portfolio.weights, &returns)),
+        composition: Composition::of(portfolio, &run.universe(assets)?),
+        orders: orders::plan(run, &history, portfolio, held.as_ref())?,
+        estimator: entry.estimator,
+        method,
+        solution,
+        left_out,
+    }))
+}
+
+/// The strategy that the options name, and its data.
+fn read(run: &mut Run<'_>, method: MethodName) -> Result<(Entry, History)> {
+    let options = run.options;
+    let entry = |estimator| -> Result<Entry> {
+        Ok(entries(options, &[estimator], &[method], &[None])?.remove(0))
+    };
+    if run.has_covariance() {
+        let (given, history) = run.given_covariance(method)?;
+        return Ok((entry(given)?, history));
+    }
+    let entry = entry(options.estimator.single_or(method.default_estimator().into())?)?;
+    let history = run.recent_history(std::slice::from_ref(&entry.estimator))?;
+    Ok((entry, history))
+}
+
+fn choose(
+    run: &mut Run<'_>,
+    entry: &Entry,
+    history: &History,
+    held: Option<&Positions>,
+) -> Result<Choice> {
+    let today = run.today(history, run.accepts_gaps(entry, history)?, held)?;
     let returns = &today.rows.returns;
     Workload {
-        estimates: run.estimates_per_decision([method]),
+        estimates: run.estimates_per_decision([entry.method]),
         advice: "take fewer `assets` or `resamples`",
         ..Workload::of_one(returns.observations(), returns.assets().len())
     }
     .check()?;
 
-    let pipeline = run.pipelines(&entries, &history, returns.observations())?.remove(0);
+    let mut pipeline =
+        run.pipelines(std::slice::from_ref(entry), history, returns.observations())?.remove(0);
+    pipeline.constraints = today.after_sales(pipeline.constraints)?;
     let solved = pipeline.solve(&today.decision(), &mut Carry::new());
     let mut solution = solved.map_err(|failure| today.explain(failure))?;
-    let weights = &solution.portfolio.weights;
-    run.warnings.extend(near_singularity(&solution.moments, weights, estimator.bare_name()));
+    if !run.has_covariance() {
+        let weights = &solution.portfolio.weights;
+        run.warnings.extend(near_singularity(
+            &solution.moments,
+            weights,
+            entry.estimator.bare_name(),
+        ));
+    }
     solution.portfolio = today.whole(solution.portfolio);
-    Ok(Box::new(Optimized {
-        subject: Subject::from(returns),
-        all_rows: AllRows::of(&solution.portfolio.weights, returns),
-        holdings: today.whole_holdings(),
-        estimator,
-        method,
-        solution,
-        today,
-    }))
+    Ok(Choice { solution, returns: today.rows.returns, left_out: today.left_out })
 }
 
 /// The keys that a portfolio has in every command.
-pub(super) fn portfolio_json(portfolio: &Portfolio) -> Tree<'_> {
+pub(super) fn portfolio_json(portfolio: &Portfolio, has_means: bool) -> Tree<'_> {
     object! {
         "assets" => &portfolio.assets[..],
         "weights" => &portfolio.weights[..],
-        "expected_return" => portfolio.expected_return,
+        "expected_return" => has_means.then_some(portfolio.expected_return),
         "volatility" => portfolio.volatility,
         "risk_contributions" => &portfolio.risk_contributions[..],
+        "tracking_error" => portfolio.tracking_error,
+        "gross_exposure" => portfolio.gross_exposure,
+        "limits" => Tree::list(portfolio.limits.iter().map(|limit| object! {
+            "name" => with_flags(&limit.name),
+            "value" => limit.value,
+            "min" => limit.min,
+            "max" => limit.max,
+            "binds" => limit.binds,
+        })),
     }
 }
 
@@ -99,167 +192,5 @@ pub(super) fn guarantee_json(guarantee: &Guarantee) -> Tree<'_> {
         "asset_count" => guarantee.assets,
         "breach" => guarantee.breach,
         "beta" => guarantee.beta,
-    }
-}
-
-impl Optimized {
-    /// Why the estimate's figures are not those of the data, if they are not.
-    fn caveat(&self) -> Option<&'static str> {
-        match self.estimator.name.family() {
-            Family::Classical => None,
-            Family::Robust => Some("That estimate leaves out the most extreme periods."),
-            Family::Forecast => Some("That volatility is a forecast, mostly from recent periods."),
-        }
-    }
-
-    fn turnover(&self) -> Option<f64> {
-        let weights = &self.solution.portfolio.weights;
-        Some(self.holdings.as_ref()?.iter().zip(weights).map(|(old, new)| (new - old).abs()).sum())
-    }
-
-    fn held(&self) -> impl Iterator<Item = usize> {
-        let weights = &self.solution.portfolio.weights;
-        (0..weights.len()).filter(|&j| weights[j].abs() >= HELD)
-    }
-
-    fn weights(&self) -> Table {
-        let portfolio = &self.solution.portfolio;
-        let was_held = |j: usize| self.holdings.as_ref().is_some_and(|old| old[j].abs() >= HELD);
-        let count = portfolio.assets.len();
-        let shown = |&j: &usize| count <= 30 || portfolio.weights[j].abs() >= HELD || was_held(j);
-        Sheet::of((0..count).filter(shown))
-            .column("asset", |j| &portfolio.assets[j])
-            .percent("weight", |j| portfolio.weights[j])
-            .percent("share of risk", |j| portfolio.risk_contributions[j])
-            .with(self.holdings.as_ref(), |sheet, old| {
-                sheet
-                    .percent("held", |j| old[j])
-                    .percent("trade", |j| portfolio.weights[j] - old[j])
-            })
-            .table()
-    }
-
-    fn facts(&self) -> Table {
-        let Solution { portfolio, calibration, .. } = &self.solution;
-        let all_rows = Some(self.all_rows).filter(|_| self.caveat().is_some());
-        let facts = Facts::new()
-            .add("expected return", portfolio.expected_return)
-            .add("volatility", portfolio.volatility)
-            .add("mean return on all rows", all_rows.map(|all| all.mean_return))
-            .add("volatility on all rows", all_rows.map(|all| all.volatility))
-            .add("value at risk", portfolio.value_at_risk)
-            .add("conditional value at risk", portfolio.conditional_value_at_risk)
-            .add("worst-case return", portfolio.worst_return)
-            .add("worst-case volatility", portfolio.worst_volatility)
-            .add("tightened cap", calibration.as_ref().map(|calibration| calibration.cap))
-            .add("bound on the true volatility", calibration.as_ref().map(|one| one.risk_bound))
-            .add("discarded", portfolio.discarded.as_ref().map(Vec::len))
-            .add("optimality gap", portfolio.gap)
-            .add("R² in sample", portfolio.r_squared)
-            .add("R² out of sample", portfolio.out_of_sample_r_squared)
-            .add("turnover", self.turnover());
-        facts.0.title(format!("In fractions per {}", self.subject.period()))
-    }
-}
-
-impl Findings for Optimized {
-    fn subject(&self) -> String {
-        self.subject.to_string()
-    }
-
-    fn finding(&self) -> Vec<String> {
-        let portfolio = &self.solution.portfolio;
-        let mut finding = vec![format!(
-            "The {} portfolio holds {} of {}. By the {} estimate it returns {} with a volatility \
-             of {}.",
-            self.method,
-            self.held().count(),
-            text::count(portfolio.assets.len(), "asset"),
-            self.estimator,
-            self.subject.mean(portfolio.expected_return),
-            self.subject.volatility(portfolio.volatility),
-        )];
-        if let Some(caveat) = self.caveat() {
-            finding.push(format!(
-                "{caveat} On all {} rows these weights returned {} with a volatility of {}.",
-                self.today.rows.returns.observations(),
-                self.subject.mean(self.all_rows.mean_return),
-                self.subject.volatility(self.all_rows.volatility),
-            ));
-        }
-        if !self.today.left_out.is_empty() {
-            let assets = text::list(&self.today.left_out);
-            finding.push(format!("Not traded, for want of a current price: {assets}."));
-        }
-        finding.extend(portfolio.guarantee.as_ref().map(|guarantee| {
-            format!(
-                "With {} confidence it breaks the limit in at most {} of further resamples (Campi \
-                 and Garatti). Resamples share their sample's error, so that is no promise about \
-                 the market.",
-                percent(1.0 - guarantee.beta),
-                percent(guarantee.breach)
-            )
-        }));
-        finding.push("These figures are in sample; a backtest shows what to expect.".into());
-        finding
-    }
-
-    fn tables(&self) -> Vec<Table> {
-        vec![self.weights(), self.facts()]
-    }
-
-    fn page(&self, page: Page) -> Page {
-        self.draw(page)
-    }
-
-    fn write_rows(&self, to: RowWriter<'_>) -> io::Result<()> {
-        let portfolio = &self.solution.portfolio;
-        let sheet = Sheet::of(0..portfolio.assets.len())
-            .column("asset", |j| &portfolio.assets[j])
-            .column("weight", |j| portfolio.weights[j])
-            .column("risk_contribution", |j| portfolio.risk_contributions[j]);
-        sheet.table().write(to)
-    }
-
-    fn json(&self) -> Tree<'_> {
-        let portfolio = &self.solution.portfolio;
-        portfolio_json(portfolio).and(object! {
-            "estimator" => self.estimator.to_string(),
-            "method" => self.method.to_string(),
-            "observations" => self.solution.moments.observations(),
-            "all_rows" => object! {
-                "mean_return" => self.all_rows.mean_return,
-                "volatility" => self.all_rows.volatility,
-            },
-            "left_out" => &self.today.left_out[..],
-            "turnover" => self.turnover(),
-            "value_at_risk" => portfolio.value_at_risk,
-            "conditional_value_at_risk" => portfolio.conditional_value_at_risk,
-            "discarded" => portfolio.discarded.as_deref(),
-            "guarantee" => portfolio.guarantee.as_ref().map(guarantee_json),
-            "gap" => portfolio.gap,
-            "worst_return" => portfolio.worst_return,
-            "worst_volatility" => portfolio.worst_volatility,
-            "calibration" => self.solution.calibration.as_ref().map(|calibration| object! {
-                "cap" => calibration.cap,
-                "risk_bound" => calibration.risk_bound,
-                "margin" => calibration.margin,
-                "tail_factor" => calibration.tail_factor,
-                "resamples" => calibration.resamples,
-            }),
-            "r_squared" => portfolio.r_squared,
-            "out_of_sample_r_squared" => portfolio.out_of_sample_r_squared,
-            "factor_model" => portfolio.factor_model.as_ref().map(|model| object! {
-                "factors" => &model.factors[..],
-                "intercepts" => &model.intercepts[..],
-                "loadings" => &model.loadings,
-                "residual_variances" => &model.residual_variances[..],
-                "covariance" => &model.covariance,
-            }),
-        })
-    }
-
-    fn warnings(&self) -> &[String] {
-        &self.solution.portfolio.warnings
     }
 }

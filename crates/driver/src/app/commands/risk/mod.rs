@@ -7,12 +7,15 @@ use robfolio_core::internal::text;
 
 use crate::app::error::{Error, Result};
 use crate::app::options::{EstimatorSpec, defaults};
-use crate::app::output::{Findings, Subject, money, percent};
+use crate::app::output::{Composition, Findings, Subject, money, percent};
+use crate::app::rows::Rows;
 use crate::app::run::Run;
+use crate::app::tuning::Scope;
 use crate::app::workload::Workload;
+use crate::io::Positions;
 use crate::optimize::Portfolio;
 use crate::risk::{Episode, Replay, TailRisk, TailRiskResult};
-use crate::{Carry, Moments};
+use crate::{Carry, Moments, Panel};
 
 /// The worst periods and months that are listed.
 const WORST: usize = 5;
@@ -33,30 +36,45 @@ struct Measured {
     worst_periods: Vec<Episode>,
     worst_months: Vec<Episode>,
     capital: Option<f64>,
+    composition: Composition,
+    unmeasured: Vec<Unmeasured>,
+}
+
+/// A holding whose risk is in none of the figures.
+struct Unmeasured {
+    asset: String,
+    weight: Option<f64>,
+    reason: &'static str,
 }
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let options = run.options;
     let estimator = options.estimator.single_or(defaults::estimators(run.command).remove(0))?;
     let history = run.recent_history(std::slice::from_ref(&estimator))?;
-    let today = run.today(&history.panel, false)?;
-    let Some(weights) = today.decision().holdings.map(<[f64]>::to_vec) else {
-        return Err(Error::usage("give `holdings` FILE: what is held, by asset"));
+    let Some(positions) = run.positions(&history)? else {
+        return Err(Error::usage("give `holdings` FILE: weights, shares or money by asset"));
     };
-    let returns = &today.rows.returns;
+    let accepts_gaps = Scope::new(&estimator, options)?.accepts_gaps();
+    let (rows, unmeasured) = measurable(run, &history.panel, &positions, accepts_gaps)?;
+    let returns = &rows.returns;
     Workload::of_one(returns.observations(), returns.assets().len()).check()?;
+
     let forecaster = run.estimator(&estimator, &history)?;
-    let moments = forecaster.moments_at(&today.decision(), &mut Carry::new())?;
-    let replay = Replay::new(returns, &weights)?;
+    let moments = forecaster.moments_at(&rows.decision(), &mut Carry::new())?;
+    let weights: Vec<f64> = rows.columns.iter().map(|&column| positions.weights[column]).collect();
+    let replay = Replay::across_gaps(returns, &weights, &moments)?;
+    let portfolio = Portfolio::new(&moments, weights);
     let level = options.var_level.value();
     let horizon = options.horizon.or(1);
     let tail = TailRisk::new().level(level).horizon(horizon).run(&replay)?;
     let measured = Measured {
         subject: Subject::from(returns),
-        portfolio: Portfolio::new(&moments, weights),
+        composition: Composition::of(&portfolio, &run.universe(history.panel.assets())?),
         worst_periods: replay.worst_periods(WORST),
         worst_months: replay.worst_months(WORST),
-        capital: options.capital.get(),
+        capital: positions.capital,
+        portfolio,
+        unmeasured,
         estimator,
         moments,
         replay,
@@ -65,12 +83,66 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
         tail,
     };
     run.warnings.extend_from_slice(measured.moments.warnings());
+    run.warnings.extend(measured.unmeasured_warning());
+    run.warnings.extend_from_slice(measured.replay.warnings());
     run.warnings.extend_from_slice(&measured.tail.warnings);
     run.warnings.extend(measured.disagreement());
     Ok(Box::new(measured))
 }
 
+/// The rows of the assets that are held and have a current price. Other assets play no part, so that
+/// adding one to the files changes no figure.
+fn measurable(
+    run: &mut Run<'_>,
+    panel: &Panel,
+    positions: &Positions,
+    accepts_gaps: bool,
+) -> Result<(Rows, Vec<Unmeasured>)> {
+    let held = (0..panel.assets().len()).filter(|&column| positions.weights[column] != 0.0);
+    let (halted, quoted): (Vec<usize>, Vec<usize>) =
+        held.partition(|&column| panel.is_halted(panel.observations(), column));
+    let lacking = |column: usize, reason| Unmeasured {
+        asset: panel.assets()[column].clone(),
+        weight: Some(positions.weights[column]),
+        reason,
+    };
+    let mut unmeasured: Vec<Unmeasured> =
+        halted.into_iter().map(|column| lacking(column, "no current price")).collect();
+    for outside in &positions.outside {
+        let asset = outside.asset.clone();
+        unmeasured.push(Unmeasured { asset, weight: outside.weight, reason: "not in the data" });
+    }
+    if quoted.is_empty() {
+        let names = text::list(unmeasured.iter().map(Unmeasured::describe));
+        return Err(Error::data(format!(
+            "nothing in `holdings` has a current price in the data{}{names}; the data have {}",
+            if names.is_empty() { "" } else { ": " },
+            text::list(panel.assets())
+        )));
+    }
+    // The warning of the young is left to that of all that is not measured.
+    let (columns, young) = run.needs(accepts_gaps).admit(panel, quoted, &mut Vec::new())?;
+    unmeasured.extend(young.into_iter().map(|column| lacking(column, "too little history")));
+    Ok((Rows::of(panel, columns, accepts_gaps, &mut run.warnings)?, unmeasured))
+}
+
+impl Unmeasured {
+    fn describe(&self) -> String {
+        let Self { asset, reason, .. } = self;
+        match self.weight {
+            Some(weight) => format!("{asset} ({}, {reason})", percent(weight)),
+            None => format!("{asset} ({reason})"),
+        }
+    }
+}
+
 impl Measured {
+    fn unmeasured_warning(&self) -> Option<String> {
+        let names = text::list(self.unmeasured.iter().map(Unmeasured::describe));
+        (!names.is_empty())
+            .then(|| format!("these holdings count as cash in every figure: {names}"))
+    }
+
     /// `day`, or `10 days`.
     fn span(&self) -> String {
         match self.horizon {

@@ -205,6 +205,15 @@ impl Findings for Measured {
             self.amount(self.tail.value_at_risk),
             self.amount(self.tail.conditional_value_at_risk),
         )];
+        if !self.unmeasured.is_empty() {
+            let weight: Option<f64> =
+                self.unmeasured.iter().map(|one| one.weight.map(f64::abs)).sum();
+            finding.push(format!(
+                "That leaves out the risk of {}: {} of the portfolio.",
+                text::list(self.unmeasured.iter().map(|one| &one.asset)),
+                weight.map_or("an unknown part".into(), percent),
+            ));
+        }
         finding.push(match &self.tail.coverage {
             Some(coverage) => self.verdict(coverage),
             None => "The history is too short for a record of this value at risk.".into(),
@@ -221,6 +230,7 @@ impl Findings for Measured {
 
     fn tables(&self) -> Vec<Table> {
         let mut tables = vec![self.figures(), self.contributions(SHOWN)];
+        tables.extend(self.composition.tables());
         tables.extend(self.worst());
         tables.extend(self.record());
         tables
@@ -265,6 +275,12 @@ impl Findings for Measured {
             "worst_periods" => self.episodes_json(&self.worst_periods, Self::date_of),
             "worst_months" => self.episodes_json(&self.worst_months, Self::month_of),
             "track_record" => self.record_json(),
+            "left_out" => Tree::list(self.unmeasured.iter().map(|one| object! {
+                "asset" => &*one.asset,
+                "weight" => one.weight,
+                "reason" => one.reason,
+            })),
         }
+        .and(self.composition.json())
     }
 }

@@ -40,7 +40,8 @@ impl Measured {
 
         page = page.section(tabulate(Section::new("Risk today"), self.figures()).text(DEFINITIONS));
         let sources = Section::new("Sources of risk").chart(self.shares());
-        page = page.section(tabulate(sources, self.contributions(usize::MAX)));
+        page =
+            self.composition.draw(page.section(tabulate(sources, self.contributions(usize::MAX))));
         let past = Section::new("The worst of the past").chart(self.drawdowns());
         page = page.section(self.worst().into_iter().fold(past, tabulate));
         match self.record() {

@@ -1,0 +1,40 @@
+//! What is held before a portfolio is chosen.
+
+use super::error::{Error, Result};
+use super::history::History;
+use super::run::Run;
+use super::today::Today;
+use crate::io::{Holdings, Positions};
+
+impl Run<'_> {
+    /// The holdings in the assets of `history`, valued at their last prices.
+    pub fn positions(&mut self, history: &History) -> Result<Option<Positions>> {
+        let Some(source) = self.side(&self.options.holdings) else {
+            if self.options.max_turnover.peek().is_some() {
+                return Err(Error::usage(
+                    "`max_turnover` needs `holdings` FILE, the weights held now",
+                ));
+            }
+            return Ok(None);
+        };
+        let holdings = Holdings::read(&source)?;
+        let prices = history.last_prices();
+        let capital = self.options.capital.get();
+        let positions = holdings.positions(history.panel.assets(), prices.as_deref(), capital)?;
+        self.warnings.extend_from_slice(&holdings.warnings);
+        self.warnings.extend_from_slice(&positions.warnings);
+        Ok(Some(positions))
+    }
+
+    /// What can be traded after the last row of `history`, given what is held.
+    pub fn today(
+        &mut self,
+        history: &History,
+        accepts_gaps: bool,
+        held: Option<&Positions>,
+    ) -> Result<Today> {
+        let mut today = Today::new(&history.panel, self.needs(accepts_gaps), held)?;
+        self.warnings.append(&mut today.warnings);
+        Ok(today)
+    }
+}
