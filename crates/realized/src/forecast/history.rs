@@ -18,6 +18,8 @@ pub(super) struct DailyMeasures {
     columns: HashMap<String, usize>,
     /// Each day's close-to-close returns, NaN where there is none.
     pub returns: Mat<f64>,
+    /// For each asset, the days without a return.
+    gaps: Vec<Vec<usize>>,
     compounding: Compounding,
     /// The days' dates, if they have any.
     dates: Option<Vec<Stamp>>,
@@ -31,6 +33,7 @@ impl DailyMeasures {
             assets: panel.assets().to_vec(),
             columns: panel.assets().iter().cloned().zip(0..).collect(),
             returns: panel.values().to_owned(),
+            gaps: (0..panel.assets().len()).map(|column| gaps_in(panel.column(column))).collect(),
             compounding: panel.compounding(),
             dates: panel.index().map(<[Stamp]>::to_vec),
             measures: None,
@@ -56,6 +59,7 @@ impl DailyMeasures {
         Ok(Self {
             assets: grid.assets().to_vec(),
             columns: grid.assets().iter().cloned().zip(0..).collect(),
+            gaps: (0..count).map(|column| gaps_in(returns.col_as_slice(column))).collect(),
             returns,
             compounding: Compounding::Log,
             dates: Some(days.iter().map(|day| day.date()).collect()),
@@ -118,8 +122,8 @@ impl DailyMeasures {
             return Err(Error::setting("the period", "at most one past the data", period));
         }
         let after_gap = |&column: &usize| {
-            let earlier = &self.returns.col_as_slice(column)[..end];
-            earlier.iter().rposition(|value| value.is_nan()).map_or(0, |gap| gap + 1)
+            let gaps = &self.gaps[column];
+            gaps[..gaps.partition_point(|&gap| gap < end)].last().map_or(0, |gap| gap + 1)
         };
         match columns.iter().map(after_gap).max() {
             Some(start) if start < end => Ok(start..end),
@@ -163,4 +167,8 @@ impl DailyMeasures {
         }
         sum
     }
+}
+
+fn gaps_in(returns: &[f64]) -> Vec<usize> {
+    (0..returns.len()).filter(|&day| returns[day].is_nan()).collect()
 }

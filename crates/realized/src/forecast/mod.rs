@@ -2,6 +2,7 @@
 
 mod history;
 mod likelihood;
+mod search;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,9 +13,14 @@ use robfolio_core::{Carry, Decision, Estimator, Failure, Moments, Panel, Returns
 
 use crate::{Error, Grid, Measured};
 use history::DailyMeasures;
+use likelihood::Sample;
+use search::Search;
 
 /// A fitted decay is kept for so many days, about a month, once there are three such spans to fit on.
 const REFIT_EVERY: usize = 21;
+
+/// A study of many portfolios must not keep the search of each.
+const MOST_SEARCHES: usize = 64;
 
 /// The α of a forecast. The weight of a day halves in ln 2/α days.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -78,11 +84,11 @@ pub struct Forecaster {
     name: String,
     history: Arc<DailyMeasures>,
     decay: Decay,
-    fitted: Arc<Mutex<Fitted>>,
+    searches: Arc<Mutex<Searches>>,
 }
 
-/// Fitted decays, by the day and the assets that they were fitted up to and on.
-type Fitted = HashMap<(usize, Vec<usize>), f64>;
+/// The searches under way, by their first day and their assets.
+type Searches = HashMap<(usize, Vec<usize>), Arc<Mutex<Search>>>;
 
 impl Forecaster {
     /// EWMA: Vₜ = rₜrₜ' for the panel's returns.
@@ -102,7 +108,7 @@ impl Forecaster {
 
     fn new(name: &str, history: DailyMeasures) -> Self {
         let history = Arc::new(history);
-        Self { name: name.into(), history, decay: Decay::default(), fitted: Arc::default() }
+        Self { name: name.into(), history, decay: Decay::default(), searches: Arc::default() }
     }
 
     /// What tables call it; by default `ewma` or `realized`.
@@ -137,20 +143,18 @@ impl Forecaster {
     }
 
     fn fitted_decay(&self, start: usize, count: usize, columns: &[usize]) -> Result<f64, Error> {
-        let end = start + if count < 3 * REFIT_EVERY { count } else { count - count % REFIT_EVERY };
-        let fitted = || self.fitted.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (end, columns.to_vec());
-        if let Some(&decay) = fitted().get(&key) {
-            return Ok(decay);
+        let days = if count < 3 * REFIT_EVERY { count } else { count - count % REFIT_EVERY };
+        let search = self.search_of(start, columns);
+        let mut search = search.lock().unwrap_or_else(PoisonError::into_inner);
+        search.best_decay(Sample::new(&self.history, start, columns), days)
+    }
+
+    fn search_of(&self, start: usize, columns: &[usize]) -> Arc<Mutex<Search>> {
+        let mut searches = self.searches.lock().unwrap_or_else(PoisonError::into_inner);
+        if searches.len() > MOST_SEARCHES {
+            searches.clear();
         }
-        let decay = likelihood::best_decay(&self.history, start..end, columns)?;
-        let mut fitted = fitted();
-        // A study of many portfolios must not grow it without end.
-        if fitted.len() >= 10_000 {
-            fitted.clear();
-        }
-        fitted.insert(key, decay);
-        Ok(decay)
+        Arc::clone(searches.entry((start, columns.to_vec())).or_default())
     }
 }
 
