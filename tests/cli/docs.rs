@@ -53,7 +53,7 @@ fn each_help_fits_two_screens_and_its_examples_run() {
         assert!(help.lines().count() <= 90, "{name} has {} lines", help.lines().count());
         assert!(help.lines().all(|line| line.chars().count() <= 100), "{help}");
         let short = folder.run(&format!("{name} -h"));
-        assert!(short.lines().count() <= 50, "{name} -h has {} lines", short.lines().count());
+        assert!(short.lines().count() <= 36, "{name} -h has {} lines", short.lines().count());
         let (_, examples) = help.split_once("Example").unwrap();
         assert!(examples.lines().filter(|line| run(&folder, line.trim())).count() > 0, "{name}");
     }

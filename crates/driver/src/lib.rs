@@ -53,7 +53,7 @@ pub mod prelude {
     pub use crate::forecast::{Iewma, Tempered};
     pub use crate::io::{Frequency, Input, Reader, Source};
     pub use crate::optimize::{
-        Allocator, Chance, Constraints, Eigen, Equal, Erc, Frontier, HistoricalVar, Limit,
+        Allocator, Chance, Constraints, Eigen, Equal, Erc, Frontier, HistoricalVar, Hrp, Limit,
         MaxReturn, MaxSharpe, MinCvar, MinVariance, Portfolio, Predictable, Problem, Resampled,
         Robust, Utility,
     };

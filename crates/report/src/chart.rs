@@ -57,6 +57,11 @@ impl Chart {
     pub(crate) fn new(caption: Caption, drawing: impl Drawing + 'static) -> Self {
         Self { caption, drawing: Arc::new(drawing) }
     }
+
+    pub(crate) fn title(&self) -> &str {
+        &self.caption.title
+    }
+
     /// A standalone SVG file, 900 pixels wide, with the title, legend and note inside.
     pub fn to_svg(&self) -> String {
         let mut canvas = Canvas::new(WIDE, "s".into());

@@ -2,9 +2,9 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::Section;
 use crate::chart::shared_palette;
 use crate::text::{clean, prose};
+use crate::{Chart, Section};
 
 /// Browsers are told to run no script and fetch nothing, whatever the page holds.
 const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -74,6 +74,12 @@ impl Page {
     pub fn section(mut self, section: Section) -> Self {
         self.sections.push(section);
         self
+    }
+
+    /// The charts with their titles, from which the manual takes its pictures.
+    #[doc(hidden)]
+    pub fn charts(&self) -> impl Iterator<Item = (&str, &Chart)> {
+        self.sections.iter().flat_map(Section::charts).map(|chart| (chart.title(), chart))
     }
 
     /// The page as one HTML file, which needs no script and no network.

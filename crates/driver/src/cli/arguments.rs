@@ -10,6 +10,8 @@ use robfolio::app::{Command, Error, Form, Job, Options, Spec};
 
 use crate::help::{self, Listing};
 
+const COMMON: &str = "Common options";
+
 pub enum Request {
     Run { job: Box<Job>, config: Option<PathBuf> },
     Completions(Shell),
@@ -99,10 +101,17 @@ fn leaf(
     listing: Listing,
 ) -> clap::Command {
     let page = help::page(command);
-    let flags = options
-        .specs()
-        .filter(|spec| spec.fits(command))
-        .map(|spec| flag(spec).help(spec.help_in(command)).hide(!page.lists(spec, listing)));
+    let common = help::common(command);
+    let flags = options.specs().filter(|spec| spec.fits(command)).map(|spec| {
+        let flag = flag(spec).help(spec.help_in(command));
+        match (listing, common.iter().position(|name| *name == spec.name)) {
+            (Listing::Common, Some(place)) => flag.help_heading(COMMON).display_order(place),
+            (Listing::Common, None) => flag.hide(true),
+            (Listing::Own, place) => flag.hide(place.is_none() && !page.lists(spec)),
+            (Listing::All, _) => flag,
+        }
+    });
+    let is_short = listing == Listing::Common;
     let files = page.files.map(|files| {
         let argument = Arg::new("files").value_name("FILE").help(files);
         argument.action(ArgAction::Append).value_parser(value_parser!(PathBuf))
@@ -111,12 +120,15 @@ fn leaf(
         .long("config")
         .value_name("FILE.toml")
         .value_parser(value_parser!(PathBuf))
+        .hide(is_short)
         .help("Take options from a file; flags win");
     let help = Arg::new("help")
         .short('h')
         .long("help")
         .action(ArgAction::Help)
-        .help("Print help: -h the common options, --help more");
+        .display_order(common.len())
+        .help("Print help: -h the common options, --help all");
+    let heading = if is_short { COMMON } else { "Output" };
     clap::Command::new(name)
         .about(page.about)
         .after_help(page.footer(listing))
@@ -124,7 +136,7 @@ fn leaf(
         .disable_help_flag(true)
         .args(files)
         .args(flags)
-        .args([config, help].map(|argument| argument.help_heading("Output")))
+        .args([config, help].map(|argument| argument.help_heading(heading)))
 }
 
 fn flag(spec: &Spec) -> Arg {

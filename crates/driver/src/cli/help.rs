@@ -37,37 +37,32 @@ pub enum Listing {
     All,
 }
 
-/// The options that `-h` shows, of those that `--help` does.
-const COMMON: [&str; 28] = [
-    "example",
-    "assets",
-    "from",
-    "to",
-    "estimator",
-    "method",
-    "measure",
-    "market",
-    "points",
-    "window",
-    "every",
-    "cost",
-    "rank-by",
-    "size",
-    "portfolios",
-    "samples",
-    "asset-count",
-    "periods",
-    "coverage",
-    "max-risk",
-    "discards",
-    "allow-short",
-    "max-weight",
-    "holdings",
-    "interval",
-    "format",
-    "output",
-    "report",
-];
+/// The options that `-h` shows, the most wanted first.
+pub fn common(command: Command) -> Vec<&'static str> {
+    let names = match command {
+        Command::Inspect => "example assets from to frequency input date-format sheet output report",
+        Command::Estimate => "estimator example assets from to window coverage output report",
+        Command::Optimize => {
+            "estimator method example window max-weight asset-table limit holdings capital output \
+             report"
+        }
+        Command::Frontier => "estimator example window points allow-short max-weight output report",
+        Command::Realized => "measure interval session timezone assets from to output report",
+        Command::Backtest => {
+            "estimator method example window every cost rank-by guard-var output report"
+        }
+        Command::Score => "estimator example window every output report",
+        Command::Risk => "holdings capital var-level horizon asset-table example output report",
+        Command::RandomPortfolios => "estimator example size portfolios window every output report",
+        Command::Exceedance => "max-risk method example samples sample-size output report",
+        Command::Utility => "risk-aversion method example samples sample-size output report",
+        Command::Contamination => "estimator shares shapes asset-count samples output report",
+        Command::Merge => "format output report",
+        Command::Simulate => "market asset-count periods seed output truth",
+        Command::SampleSize => "asset-count discards breach beta",
+    };
+    names.split(' ').collect()
+}
 
 pub struct Page {
     pub about: &'static str,
@@ -79,20 +74,16 @@ pub struct Page {
 }
 
 impl Page {
-    pub fn lists(&self, spec: &Spec, listing: Listing) -> bool {
-        let is_own = !self.elsewhere.iter().any(|(heading, _)| spec.heading.starts_with(heading));
-        match listing {
-            Listing::Common => is_own && COMMON.contains(&spec.name.as_str()),
-            Listing::Own => is_own,
-            Listing::All => true,
-        }
+    /// Whether `--help` lists the option here.
+    pub fn lists(&self, spec: &Spec) -> bool {
+        !self.elsewhere.iter().any(|(heading, _)| spec.heading.starts_with(heading))
     }
 
     pub fn footer(&self, listing: Listing) -> String {
         let mut commands: Vec<&str> = self.elsewhere.iter().map(|pair| pair.1).collect();
         commands.dedup();
         let also = match commands.split_last() {
-            _ if listing == Listing::Common => "--help lists more options.\n\n".into(),
+            _ if listing == Listing::Common => String::new(),
             None => String::new(),
             Some((last, [])) => format!("It also takes the reading options of {last}.\n\n"),
             Some((last, others)) => {

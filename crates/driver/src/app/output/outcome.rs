@@ -101,6 +101,11 @@ impl Outcome {
 
     /// The report, as one HTML file.
     pub fn html(&self) -> String {
+        self.page().to_html()
+    }
+
+    /// The report.
+    pub fn page(&self) -> Page {
         let title = page::title(self.command);
         let page =
             Page::new(title).subtitle(self.findings.subject()).warnings(self.spelled_warnings());
@@ -114,6 +119,6 @@ impl Outcome {
             page = page.setting(name, words(value).join(", "));
         }
         let page = page.setting("seed", self.seed.to_string());
-        self.findings.page(page.setting("version", env!("CARGO_PKG_VERSION"))).to_html()
+        self.findings.page(page.setting("version", env!("CARGO_PKG_VERSION")))
     }
 }
