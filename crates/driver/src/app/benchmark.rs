@@ -104,8 +104,9 @@ fn aligned(index: &Panel, panel: &Panel) -> Result<Vec<f64>> {
              they are, or a slower `frequency`"
         )));
     }
-    let compounded =
-        |rows| gains[rows].iter().fold(0.0, |total, gain| total + gain * (1.0 + total));
+    let compounded = |rows: Range<usize>| {
+        gains[rows].iter().fold(0.0, |total, gain| total + gain * (1.0 + total))
+    };
     Ok(spans
         .into_iter()
         .map(|rows: Option<Range<usize>>| rows.map_or(f64::NAN, compounded))

@@ -40,7 +40,9 @@ pub enum Listing {
 /// The options that `-h` shows, the most wanted first.
 pub fn common(command: Command) -> Vec<&'static str> {
     let names = match command {
-        Command::Inspect => "example assets from to frequency input date-format sheet output report",
+        Command::Inspect => {
+            "example assets from to frequency input date-format sheet output report"
+        }
         Command::Estimate => "estimator example assets from to window coverage output report",
         Command::Optimize => {
             "estimator method example window max-weight asset-table limit holdings capital output \
