@@ -14,9 +14,7 @@ use robfolio_scatter::internal::{Conditional, Overlap, Precision, lift_eigenvalu
 
 use super::spans::Spans;
 use crate::Error;
-use crate::matrix::{
-    LEAST_VARIANCE, divide_columns, from_components, second_moments, standardise, weighted_squares,
-};
+use crate::matrix::{divide_columns, from_components, second_moments, standardise};
 use crate::shrinkage::shrink;
 
 /// Keeps the model definite with twins.
@@ -58,11 +56,7 @@ struct Link {
 impl<'a> Completion<'a> {
     /// Fits the model to the rows of `standardised` under `weights`, which sum to 1.
     pub fn new(standardised: &Mat<f64>, spans: &'a Spans, weights: &[f64]) -> Result<Self, Error> {
-        let size = |asset| {
-            let Some(own) = spans.own_weights(asset, weights) else { return 1.0 };
-            weighted_squares(standardised.col_as_slice(asset), &own).max(LEAST_VARIANCE).sqrt()
-        };
-        let sizes: Vec<f64> = (0..standardised.ncols()).map(size).collect();
+        let sizes = spans.root_mean_squares(standardised, weights);
         let values = divide_columns(standardised, &sizes);
         let bridges = bridges(&values, spans);
         let rows = spans.effective_rows(weights);
@@ -169,6 +163,20 @@ impl<'a> Completion<'a> {
             }
         }
     }
+}
+
+/// A quick estimate of the correlations, which gaps do not weaken, times 1 − `ridge`.
+pub fn rough_correlation(
+    values: &Mat<f64>,
+    spans: &Spans,
+    weights: &[f64],
+    ridge: f64,
+) -> Result<Mat<f64>, Error> {
+    let pairwise = start(values, spans, &bridges(values, spans), weights)?;
+    let (eigenvalues, vectors) = lifted_components(&pairwise)?;
+    let mut correlation = from_components(&vectors, &eigenvalues);
+    standardise(&mut correlation, ridge);
+    Ok(correlation)
 }
 
 fn bridges(values: &Mat<f64>, spans: &Spans) -> Vec<Bridge> {

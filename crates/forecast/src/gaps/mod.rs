@@ -3,5 +3,5 @@
 mod completion;
 mod spans;
 
-pub use completion::Completion;
+pub use completion::{Completion, rough_correlation};
 pub use spans::Spans;

@@ -8,7 +8,7 @@ use robfolio_core::faer::Mat;
 use robfolio_scatter::internal::{Conditional, Precision};
 
 use crate::Error;
-use crate::matrix::{row_squares, squared_distances};
+use crate::matrix::{LEAST_VARIANCE, row_squares, squared_distances, weighted_squares};
 use crate::memory::{effective_rows, normalise};
 
 /// [`Returns::periods_spanned`] for the cells of some assets.
@@ -63,7 +63,7 @@ impl Spans {
 
     /// `weights` on the rows in which an asset is quoted, scaled to sum to 1. `None` if those rows
     /// have no weight.
-    pub fn own_weights(&self, asset: usize, weights: &[f64]) -> Option<Vec<f64>> {
+    fn own_weights(&self, asset: usize, weights: &[f64]) -> Option<Vec<f64>> {
         let own = |row: usize| if self.get(row, asset) == 0 { 0.0 } else { weights[row] };
         let mut own: Vec<f64> = (0..self.rows).map(own).collect();
         if own.iter().all(|&weight| weight == 0.0) {
@@ -71,6 +71,16 @@ impl Spans {
         }
         normalise(&mut own);
         Some(own)
+    }
+
+    /// Each asset's root mean square under `weights`, in the rows in which it is quoted. It is 1 if
+    /// those have no weight.
+    pub fn root_mean_squares(&self, values: &Mat<f64>, weights: &[f64]) -> Vec<f64> {
+        let size = |asset| {
+            let Some(own) = self.own_weights(asset, weights) else { return 1.0 };
+            weighted_squares(values.col_as_slice(asset), &own).max(LEAST_VARIANCE).sqrt()
+        };
+        (0..values.ncols()).map(size).collect()
     }
 
     /// How many equally weighted rows `weights` are worth to the average asset.

@@ -3,11 +3,8 @@
 use robfolio_core::faer::Mat;
 
 use crate::Error;
-use crate::gaps::Spans;
-use crate::matrix::{
-    LEAST_VARIANCE, divide_columns, row_squares, second_moments, standardise, usual_size,
-    weighted_squares,
-};
+use crate::gaps::{Spans, rough_correlation};
+use crate::matrix::{divide_columns, row_squares, second_moments, standardise, usual_size};
 use crate::memory::Memory;
 
 const HALF_LIFE: f64 = 250.0;
@@ -34,19 +31,20 @@ pub fn calm(values: &Mat<f64>, spans: &Spans, memory: Memory) -> Result<Vec<f64>
     for (weight, size) in weights.iter_mut().zip(sizes) {
         *weight /= (size / LARGEST_ROW).max(1.0);
     }
-    let mut correlation = second_moments(values, &weights);
-    let mut volatilities = standardise(&mut correlation, RIDGE);
-    // The zeros of a gap also weaken these correlations, but a rough measure will do here.
-    let total: f64 = weights.iter().sum();
-    for asset in (0..values.ncols()).filter(|&asset| !spans.column(asset).is_empty()) {
-        let variance = spans
-            .own_weights(asset, &weights)
-            .map_or(1.0, |own| total * weighted_squares(values.col_as_slice(asset), &own));
-        volatilities[asset] = variance.max(LEAST_VARIANCE).sqrt();
-    }
+    let (volatilities, correlation) = shape(values, spans, &weights)?;
     let distances = spans.squared_distances(divide_columns(values, &volatilities), &correlation)?;
     let turbulences = over_their_median(distances, &quoted);
     Ok(turbulences.iter().map(|turbulence| 1.0 / (OFFSET + turbulence)).collect())
+}
+
+/// The volatilities and the correlations that the rows are measured by.
+fn shape(values: &Mat<f64>, spans: &Spans, weights: &[f64]) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    if spans.is_complete() {
+        let mut correlation = second_moments(values, weights);
+        return Ok((standardise(&mut correlation, RIDGE), correlation));
+    }
+    let volatilities = spans.root_mean_squares(values, weights);
+    Ok((volatilities, rough_correlation(values, spans, weights, RIDGE)?))
 }
 
 /// What a row of this `calm` is multiplied by. The fourth root leaves a turbulent day some of its

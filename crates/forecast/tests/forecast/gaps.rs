@@ -64,12 +64,21 @@ pub fn a_young_asset_costs_the_others_nothing(fit: Fitter) {
     assert!((1.0..1.25).contains(&ratios[(0, 0)]), "{ratios:?}");
     assert!((1..6).all(|j| (0.9..1.2).contains(&ratios[(0, j)])), "{ratios:?}");
 
-    // In 60 rows alone, a correlation of 0.36 has a standard error of 0.11.
-    let values = one_factor(400, 6, 0);
-    let [cut, whole] = [young(&values), returns(&values)].map(|returns| {
-        fit(&returns).unwrap().fit.moments.correlation().submatrix(1, 1, 5, 5).to_owned()
-    });
-    assert_same_matrix(cut.as_ref(), whole.as_ref(), 0.02);
+    // The others' correlations are as near the truth as without it, which dropping rows is not.
+    let truth = Mat::from_fn(5, 5, |i, j| if i == j { 1.0 } else { 0.36 });
+    let mut errors = [0.0; 3];
+    for seed in 0..30 {
+        let values = one_factor(400, 6, seed);
+        let others = returns(&values).select_columns(&[1, 2, 3, 4, 5]).unwrap();
+        let late = returns(&values).last(60).unwrap();
+        for (sum, given) in errors.iter_mut().zip([young(&values), others, late]) {
+            let correlation = fit(&given).unwrap().fit.moments.correlation();
+            let first = correlation.nrows() - 5;
+            *sum += (correlation.submatrix(first, first, 5, 5).to_owned() - &truth).norm_l2();
+        }
+    }
+    let [beside_it, without_it, in_its_rows] = errors;
+    assert!(beside_it < 1.1 * without_it && beside_it < 0.8 * in_its_rows, "{errors:?}");
 }
 
 /// With 30 returns, a regression on 40 other assets would leave it no risk at all.
