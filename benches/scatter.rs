@@ -45,6 +45,7 @@ fn estimators(criterion: &mut Criterion) -> Result<(), Failure> {
         (&Pcs::new().starts(500), &[(32, 3), (250, 20)]),
         (&Ogk::new(), &[(250, 20), (250, 100)]),
         (&Mrcd::new(), &[(250, 100)]),
+        (&CellMcd::new(), &[(100, 10), (250, 20), (1000, 50)]),
     ];
     for (estimator, shapes) in cases {
         let mut group = criterion.benchmark_group(estimator.name());

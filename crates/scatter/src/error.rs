@@ -65,6 +65,22 @@ pub enum Error {
     /// The estimate is not a usable location and scatter.
     #[error(transparent)]
     Moments(#[from] robfolio_core::Error),
+    /// Gaps leave an asset too few returns.
+    #[error(
+        "{estimator} needs at least {needed} returns of {asset} over one period each, but has \
+         {returns}; leave it out, set a higher `min_history`, or use `estimator=tempered`"
+    )]
+    #[non_exhaustive]
+    TooFewReturns {
+        /// The estimator's name.
+        estimator: String,
+        /// The asset's name.
+        asset: String,
+        /// How many returns it has.
+        returns: usize,
+        /// How many are needed.
+        needed: usize,
+    },
 }
 
 impl Error {

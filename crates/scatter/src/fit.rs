@@ -84,6 +84,43 @@ pub struct Driver {
     pub share: f64,
 }
 
+/// An estimate that judges single cells, as [`CellMcd`](crate::CellMcd) does.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CellFit {
+    /// What any estimator gives. Its distances are those of the rows with their flagged cells, and
+    /// its breakdown point is the share of one asset's cells.
+    pub fit: Fit,
+    /// The flagged cells, by row and then by column.
+    pub outliers: Vec<CellOutlier>,
+    /// What is expected of each cell, given the other kept cells of its row; rows by assets. For a
+    /// missing cell that is the period's return, and for a catch-up move the sum over its gap.
+    pub expected: Mat<f64>,
+    /// Each cell less its expected value, in standard deviations of that difference. It is 0 for a
+    /// missing cell and for a constant asset.
+    pub residuals: Mat<f64>,
+}
+
+/// A return that does not fit the rest of its row.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CellOutlier {
+    /// The row, from 0.
+    pub row: usize,
+    /// The column, from 0.
+    pub column: usize,
+    /// The row's date, if the returns have dates.
+    pub date: Option<Stamp>,
+    /// The asset's name.
+    pub asset: String,
+    /// The return as it was given.
+    pub value: f64,
+    /// The return that the kept cells of the row lead one to expect.
+    pub expected: f64,
+    /// The value less the expected one, in standard deviations of that difference.
+    pub residual: f64,
+}
+
 /// A point on the path of [`MveTrim`](crate::MveTrim).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]

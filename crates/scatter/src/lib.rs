@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod cellwise;
 mod conditioning;
 mod diagnostics;
 mod ellipsoid;
@@ -20,7 +21,7 @@ pub mod internal;
 
 pub use error::Error;
 pub use estimators::{
-    DetMcd, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample, Shrinkage,
+    CellMcd, DetMcd, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample, Shrinkage,
 };
-pub use fit::{Driver, Fit, Outlier, RawFit, VolumeStep};
+pub use fit::{CellFit, CellOutlier, Driver, Fit, Outlier, RawFit, VolumeStep};
 pub use settings::{Consistency, DEFAULT_COVERAGE, MAX_STARTS};

@@ -3,6 +3,7 @@
 //! Each is a builder with a private `estimate` method. Its `fit` adds the diagnostics to that, and
 //! its `Estimator::moments` leaves them out. `shrinkage.rs` is a short one to follow.
 
+mod cell_mcd;
 mod det_mcd;
 mod ledoit_wolf;
 mod mcd;
@@ -15,6 +16,7 @@ mod pcs;
 mod sample;
 mod shrinkage;
 
+pub use cell_mcd::CellMcd;
 pub use det_mcd::DetMcd;
 pub use ledoit_wolf::LedoitWolf;
 pub use mcd::Mcd;

@@ -1,5 +1,6 @@
 //! The estimators against their promises, closed forms, brute force and R.
 
+mod cell_mcd;
 mod data;
 mod diagnostics;
 mod ellipsoids;

@@ -3,6 +3,23 @@
 
 use robfolio_scatter::*;
 
+/// The part of an estimator's result that all have.
+trait IntoFit {
+    fn into_fit(self) -> Fit;
+}
+
+impl IntoFit for Fit {
+    fn into_fit(self) -> Fit {
+        self
+    }
+}
+
+impl IntoFit for CellFit {
+    fn into_fit(self) -> Fit {
+        self.fit
+    }
+}
+
 macro_rules! suite {
     ($($name:ident: $estimator:expr => $($promise:ident),*;)+) => {$(
         mod $name {
@@ -15,7 +32,7 @@ macro_rules! suite {
             fn moments_are_those_of_the_fit() {
                 use robfolio_core::Estimator;
                 let returns = crate::data::returns(&crate::data::contaminated(60, 4, 1));
-                let fit = $estimator.fit(&returns).unwrap();
+                let fit = $estimator.fit(&returns).unwrap().into_fit();
                 assert_eq!($estimator.moments(&returns).unwrap(), fit.moments);
             }
         }
@@ -23,7 +40,7 @@ macro_rules! suite {
     (@tests $estimator:expr => $($promise:ident),+) => {$(
         #[test]
         fn $promise() {
-            crate::properties::$promise(&|returns| $estimator.fit(returns));
+            crate::properties::$promise(&|returns| $estimator.fit(returns).map(IntoFit::into_fit));
         }
     )+};
 }
@@ -40,4 +57,5 @@ suite! {
     mve_trim: MveTrim::new() => affine, row_order, unbiased, finds_outliers;
     ogk: Ogk::new() => units, row_order, breakdown, unbiased, finds_outliers;
     mrcd: Mrcd::new() => units, row_order, breakdown, unbiased, finds_outliers, wide;
+    cell_mcd: CellMcd::new() => units, row_order, breakdown, unbiased, finds_outliers, wide;
 }
