@@ -58,7 +58,8 @@ pub mod prelude {
         Robust, Utility,
     };
     pub use crate::scatter::{
-        DetMcd, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample, Shrinkage,
+        CellMcd, DetMcd, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample,
+        Shrinkage,
     };
     pub use crate::simulate::{Backtest, Calibrated};
     pub use crate::{

@@ -75,7 +75,8 @@ struct Fitted {
 
 impl Fitted {
     fn new(listed: &Listed, settings: &Settings, returns: &Returns) -> Result<Self, Error> {
-        let Diagnosis { fit, weighting } = (listed.build)(&settings.tuning()).diagnose(returns)?;
+        let Diagnosis { fit, weighting, .. } =
+            (listed.build)(&settings.tuning()).diagnose(returns)?;
         let plain =
             Sample::new().maximum_likelihood(true).assume_centered(settings.assume_centered);
         let subset = fit.raw.as_ref().map(|raw| returns.select_rows(&raw.subset)).transpose()?;

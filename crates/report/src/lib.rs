@@ -11,7 +11,7 @@ mod text;
 
 pub use axis::{Axis, Coordinate};
 pub use chart::Chart;
-pub use charts::{Areas, Bars, Boxes, HeatMap, Plot, Series};
+pub use charts::{Areas, Bars, Boxes, CellMap, HeatMap, Plot, Series};
 pub use page::Page;
 pub use section::Section;
 pub use table::Table;

@@ -1,9 +1,10 @@
 //! The table of estimators. The commands, their help and the Python classes all come from it.
 
+use crate::faer::Mat;
 use crate::forecast::{ClippedCell, DEFAULT_MEMORY, ForecastFit, Iewma, Tempered};
 use crate::scatter::{
-    Consistency, DEFAULT_COVERAGE, DetMcd, Fit, LedoitWolf, Mcd, Mrcd, Mve, MveTrim, Nonlinear,
-    Ogk, Pcs, Sample, Shrinkage,
+    CellFit, CellMcd, CellOutlier, Consistency, DEFAULT_COVERAGE, DetMcd, Fit, LedoitWolf, Mcd,
+    Mrcd, Mve, MveTrim, Nonlinear, Ogk, Pcs, Sample, Shrinkage,
 };
 use crate::{DEFAULT_SEED, Estimator, Failure, Returns};
 
@@ -43,6 +44,9 @@ pub const ESTIMATORS: &[Listed] = &[
     Listed::robust("mrcd", &["coverage"], |t| {
         fitter(t.sized(Mrcd::new(), Mrcd::coverage, Mrcd::subset_size), Mrcd::fit)
     }),
+    Listed::robust("cell-mcd", &["coverage"], |t| {
+        fitter(t.sized(CellMcd::new(), CellMcd::coverage, CellMcd::subset_size), CellMcd::fit)
+    }),
     Listed::forecast("tempered", &["memory"], |t| {
         fitter(Tempered::new().memory(t.memory), Tempered::fit)
     }),
@@ -69,7 +73,7 @@ type Build = fn(&Tuning) -> Box<dyn Fitter>;
 pub enum Family {
     /// All count alike. It makes no search, and starts no threads.
     Classical,
-    /// Extreme ones are dropped.
+    /// Extreme ones are dropped, or their extreme cells.
     Robust,
     /// Recent ones count most.
     Forecast,
@@ -157,6 +161,17 @@ pub struct Diagnosis {
     pub fit: Fit,
     /// What a forecast adds.
     pub weighting: Option<Weighting>,
+    /// What a cellwise estimator adds.
+    pub suspects: Option<Suspects>,
+}
+
+/// What a cellwise estimator makes of each cell.
+#[derive(Debug)]
+#[allow(missing_docs, reason = "each is the field of that name in `CellFit`")]
+pub struct Suspects {
+    pub outliers: Vec<CellOutlier>,
+    pub expected: Mat<f64>,
+    pub residuals: Mat<f64>,
 }
 
 /// How a forecast weighed the data.
@@ -170,14 +185,21 @@ pub struct Weighting {
 
 impl From<Fit> for Diagnosis {
     fn from(fit: Fit) -> Self {
-        Self { fit, weighting: None }
+        Self { fit, weighting: None, suspects: None }
     }
 }
 
 impl From<ForecastFit> for Diagnosis {
     fn from(forecast: ForecastFit) -> Self {
         let ForecastFit { fit, row_weights, clipped, level, .. } = forecast;
-        Self { fit, weighting: Some(Weighting { row_weights, clipped, level }) }
+        Self { fit, weighting: Some(Weighting { row_weights, clipped, level }), suspects: None }
+    }
+}
+
+impl From<CellFit> for Diagnosis {
+    fn from(found: CellFit) -> Self {
+        let CellFit { fit, outliers, expected, residuals, .. } = found;
+        Self { fit, weighting: None, suspects: Some(Suspects { outliers, expected, residuals }) }
     }
 }
 

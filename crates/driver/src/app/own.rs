@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::estimators::{Diagnosis, Fitter};
-use crate::scatter::internal::diagnose;
+use crate::scatter::internal::{diagnose, diagnose_with_gaps};
 use crate::{Carry, Decision, Estimator, Failure, Moments, Returns};
 
 /// A caller's estimator, under the name that it has in the run.
@@ -66,6 +66,9 @@ impl Fitter for OwnEstimator {
     fn diagnose(&self, returns: &Returns) -> Result<Diagnosis, Failure> {
         match &self.fitter {
             Some(fitter) => fitter.diagnose(returns),
+            None if self.accepts_gaps() => {
+                Ok(diagnose_with_gaps(returns, self.moments(returns)?).into())
+            }
             None => Ok(diagnose(returns, self.moments(returns)?).into()),
         }
     }

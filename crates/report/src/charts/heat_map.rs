@@ -14,7 +14,9 @@ use crate::text::{shorten, widest, with_true_minus};
 
 const MOST_CELLS: usize = 100;
 /// Shades on either side of zero.
-const SHADES: i32 = 20;
+pub(super) const SHADES: i32 = 20;
+/// The colour of a cell without a value.
+pub(super) const UNDEFINED: &str = "#c5cad0";
 const NAME_SIZE: f64 = 11.0;
 
 /// A correlation matrix, from orange at −1 through white to blue at 1; grey where undefined.
@@ -110,7 +112,7 @@ impl HeatMap {
             values.extend(cells.iter().enumerate().filter_map(|(j, r)| Some((centre(j), (*r)?))));
         }
         for (shade, path) in &tiles {
-            canvas.tile(path, &shade.map_or("#c5cad0".into(), colour));
+            canvas.tile(path, &shade.map_or(UNDEFINED.into(), colour));
         }
         if size < 26.0 {
             // The cells are too small for their values.
@@ -141,7 +143,7 @@ fn shade(correlation: f64) -> i32 {
 }
 
 /// A shade's colour, interpolated from near white through a middle tone to a dark one.
-fn colour(shade: i32) -> String {
+pub(super) fn colour(shade: i32) -> String {
     let [middle, end] = if shade < 0 {
         [[240.0, 165.0, 95.0], [150.0, 55.0, 0.0]]
     } else {

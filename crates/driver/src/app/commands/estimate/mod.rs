@@ -1,5 +1,6 @@
 //! One estimate, with its diagnostics.
 
+mod cells;
 mod forecast;
 mod page;
 
@@ -9,7 +10,7 @@ use robfolio_core::internal::{summary, text};
 
 use crate::Returns;
 use crate::app::error::Result;
-use crate::app::estimators::{Diagnosis, Weighting};
+use crate::app::estimators::{Diagnosis, Suspects, Weighting};
 use crate::app::options::{EstimatorName, EstimatorSpec, defaults};
 use crate::app::output::{Facts, Findings, Sheet, Subject, Tree, object, percent};
 use crate::app::run::Run;
@@ -28,6 +29,9 @@ struct Estimated {
     returns: Returns,
     fit: Fit,
     weighting: Option<Weighting>,
+    suspects: Option<Suspects>,
+    /// Whether there are cells without a quote, and the estimator allowed for them.
+    skips_gaps: bool,
 }
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
@@ -35,15 +39,33 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let estimator = run.options.estimator.single_or(usual)?;
     let scope = Scope::new(&estimator, run.options)?;
     let fitter = scope.fitter()?;
-    let returns = run.returns(scope.given_window())?;
+    let accepts_gaps = scope.accepts_gaps();
+    let returns = run.returns_for(scope.given_window(), accepts_gaps)?;
     Workload::of_one(returns.observations(), returns.assets().len()).check()?;
-    let Diagnosis { fit, weighting } = fitter.diagnose(&returns)?;
-    Ok(Box::new(Estimated { subject: Subject::from(&returns), estimator, returns, fit, weighting }))
+    let Diagnosis { fit, weighting, suspects } = fitter.diagnose(&returns)?;
+    let subject = Subject::from(&returns);
+    let skips_gaps = accepts_gaps && returns.has_gaps();
+    Ok(Box::new(Estimated { subject, estimator, returns, fit, weighting, suspects, skips_gaps }))
 }
 
 impl Estimated {
     fn is_sample(&self) -> bool {
         self.estimator.name == EstimatorName::SAMPLE
+    }
+
+    /// The periods that a cell spans, as the estimator saw it.
+    fn span(&self, row: usize, asset: usize) -> usize {
+        if self.skips_gaps { self.returns.periods_spanned(row, asset) } else { 1 }
+    }
+
+    /// An asset's returns without its gaps, and with each catch-up move scaled to one period.
+    fn own_returns(&self, asset: usize) -> Vec<f64> {
+        let cells = self.returns.column(asset).iter().enumerate();
+        let spanned = cells.map(|(row, value)| (value, self.span(row, asset)));
+        spanned
+            .filter(|&(_, span)| span > 0)
+            .map(|(value, span)| value / (span as f64).sqrt())
+            .collect()
     }
 
     /// The outliers, farthest first.
@@ -57,9 +79,10 @@ impl Estimated {
         let moments = &self.fit.moments;
         let period = self.subject.period();
         let volatility = |j: usize| moments.scatter()[(j, j)].sqrt();
-        let sample = |j| summary::standard_deviation(self.returns.column(j));
+        let sample = |j| summary::standard_deviation(&self.own_returns(j));
         Sheet::of(0..moments.assets().len())
             .column("asset", |j| &moments.assets()[j])
+            .when(self.skips_gaps, |sheet| sheet.column("returns", |j| self.own_returns(j).len()))
             .column(format!("mean/{period}"), |j| moments.location()[j])
             .column(format!("volatility/{period}"), volatility)
             .with(self.subject.per_year, |sheet, periods| {
@@ -111,6 +134,9 @@ impl Findings for Estimated {
         if let Some(weighting) = &self.weighting {
             return self.forecast_finding(weighting);
         }
+        if let Some(suspects) = &self.suspects {
+            return self.cells_finding(suspects);
+        }
         let name = &self.estimator;
         let rows = self.returns.observations();
         let count = self.fit.outliers.len();
@@ -146,9 +172,10 @@ impl Findings for Estimated {
             tables.push(self.correlations());
         }
         // Under today's forecast, past rows are outliers for having come at another level of risk.
-        let rows = match &self.weighting {
-            Some(weighting) => self.clipped(weighting, SHOWN),
-            None => self.outliers(SHOWN),
+        let rows = match (&self.weighting, &self.suspects) {
+            (Some(weighting), _) => self.clipped(weighting, SHOWN),
+            (None, Some(suspects)) => self.suspect_table(suspects, SHOWN),
+            (None, None) => self.outliers(SHOWN),
         };
         if !rows.rows().is_empty() {
             tables.push(rows);
@@ -193,6 +220,7 @@ impl Findings for Estimated {
                     "share" => driver.share,
                 })),
             })),
+            "cell_outliers" => self.suspects.as_ref().map(|suspects| self.cells_json(suspects)),
             "shrinkage" => fit.shrinkage,
             "condition_number" => fit.condition_number,
             "breakdown_point" => fit.breakdown_point,

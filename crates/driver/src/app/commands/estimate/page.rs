@@ -7,6 +7,7 @@ use super::Estimated;
 use crate::Moments;
 use crate::app::output::page::{Timeline, return_boxes, tabulate};
 use crate::app::output::percent;
+use crate::faer::Mat;
 use crate::report::{Axis, HeatMap, Page, Plot, Section, Series};
 
 /// The outliers that are dated in a chart, and those listed.
@@ -18,6 +19,8 @@ impl Estimated {
         let fit = &self.fit;
         if let Some(weighting) = &self.weighting {
             page = self.draw_forecast(page, weighting);
+        } else if let Some(suspects) = &self.suspects {
+            page = self.draw_cells(page, suspects);
         } else if let Some(distances) = &fit.distances {
             let share = fit.outliers.len() as f64 / distances.len() as f64;
             page = page
@@ -34,7 +37,10 @@ impl Estimated {
         if let Some(condition) = fit.condition_number {
             page = page.key_figure("Condition number", text::number(condition));
         }
-        let boxes = return_boxes(&self.subject, self.returns.assets(), self.returns.values());
+        let values = self.returns.values();
+        let known = |row, j| if self.span(row, j) == 1 { values[(row, j)] } else { f64::NAN };
+        let known = Mat::from_fn(values.nrows(), values.ncols(), known);
+        let boxes = return_boxes(&self.subject, self.returns.assets(), known.as_ref());
         page = page.section(tabulate(Section::new("Assets").chart(boxes), self.assets()));
         match self.dependence() {
             Some(section) => page.section(section),
@@ -96,14 +102,16 @@ impl Estimated {
         let fitted = own.correlation();
         let classical = sample.correlation();
         let count = own.assets().len();
+        // With gaps there is no sample covariance to compare with.
+        let stands_alone = self.is_sample() || self.skips_gaps;
         let interest = |&[i, j]: &[usize; 2]| {
-            let change = fitted[(i, j)] - if self.is_sample() { 0.0 } else { classical[(i, j)] };
+            let change = fitted[(i, j)] - if stands_alone { 0.0 } else { classical[(i, j)] };
             change.abs().max(0.0)
         };
         let pairs = (0..count).flat_map(|j| (0..j).map(move |i| [i, j]));
         let pair = pairs.max_by(|a, b| interest(a).total_cmp(&interest(b)))?;
         let [a, b] = pair.map(|j| &own.assets()[j]);
-        let why = if self.is_sample() {
+        let why = if stands_alone {
             format!("{a} and {b} are the most closely correlated pair.")
         } else {
             estimates.insert(0, ("sample".into(), &sample));
@@ -134,6 +142,7 @@ impl Estimated {
             })
         };
         let (near, far): (Vec<usize>, Vec<usize>) = (0..self.returns.observations())
+            .filter(|&row| pair.iter().all(|&j| self.span(row, j) == 1))
             .partition(|&row| pair.iter().all(|&j| is_near(row, j)));
         let beyond = match text::list(far.iter().map(|&row| self.returns.row_label(row))).as_str() {
             "" => String::new(),
