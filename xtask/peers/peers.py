@@ -60,6 +60,21 @@ def ledoit_wolf(folder: Path) -> Task:
     return lambda _: LedoitWolf().fit(x), no_objective
 
 
+def cell_mcd(folder: Path) -> Task:
+    """RobPy needs NumPy below 2.2, and so an environment of its own."""
+    from robpy.covariance import CellMCD  # type: ignore[import, unused-ignore]
+
+    x = load(folder)
+    places = np.arange(x.shape[1])
+    truth = 0.9 ** np.abs(places[:, None] - places)
+
+    def steins_loss(fit: Any) -> float:
+        ratio = np.linalg.solve(truth, fit.covariance_)
+        return float(np.trace(ratio) - np.linalg.slogdet(ratio)[1] - len(ratio))
+
+    return lambda _: CellMCD().fit(x.copy()), steins_loss
+
+
 def cm_iewma(folder: Path) -> Task:
     """The forecasts for the days after the first 500, from its authors' five experts."""
     import pandas as pd
@@ -142,7 +157,7 @@ def main(name: str, *arguments: str) -> None:
     if name == "version":
         print(importlib.metadata.version(arguments[0]))
         return
-    tasks = (mcd, sample, ledoit_wolf, cm_iewma, min_variance, erc, chance, read)
+    tasks = (mcd, sample, ledoit_wolf, cell_mcd, cm_iewma, min_variance, erc, chance, read)
     call, objective = {task.__name__: task for task in tasks}[name](Path(arguments[0]))
     runs, spent = 0, 0.0
     while runs < int(arguments[1]) or spent < 0.5:

@@ -14,6 +14,7 @@ use super::contest::{Contest, Rival};
 use super::data;
 use super::peer::Package::{self, Python, R};
 use super::timing::{Timing, time};
+use crate::cells::{Design, steins_loss};
 
 const ROBUSTBASE: &[Package] = &[R("robustbase")];
 const RRCOV: &[Package] = &[R("rrcov")];
@@ -24,6 +25,7 @@ type Fitter = fn(&Returns, u64) -> Result<Fit, scatter::Error>;
 pub fn all(seeds: u64) -> Vec<Contest> {
     let mut all = searches(seeds);
     all.extend(other_estimators());
+    all.extend([cellwise(100, 10), cellwise(250, 20)]);
     all.push(daily_forecasts());
     all.extend(allocators());
     all.extend([
@@ -102,6 +104,18 @@ fn other_estimators() -> Vec<Contest> {
             estimator("nonlinear", wide, 3, |x, _| Nonlinear::new().fit(x)),
         ];
     deterministic.into_iter().chain(others).collect()
+}
+
+/// A tenth of the cells are at ±5 standard deviations. The objective is Stein's loss.
+fn cellwise(rows: usize, assets: usize) -> Contest {
+    let ours = move |folder: &Path| {
+        let returns = Design::spoiled(rows, assets).draw(0)?;
+        data::write_matrices(&folder.join("data.csv"), [returns.values()])?;
+        let loss = steins_loss(CellMcd::new().fit(&returns)?.fit.moments.scatter())?;
+        time(1, 3, |_| Ok(CellMcd::new().fit(&returns).map(|_| loss)?))
+    };
+    let rival = Rival { runs: 1, ..Rival::new(&[Python("robpy")], "cell_mcd", 300.0) };
+    Contest::new(format!("cell-mcd {rows}x{assets}"), ours).against([rival])
 }
 
 /// Clean returns, which are also written to `folder` for the peers.
