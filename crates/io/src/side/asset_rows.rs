@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::headings::{self, Identifier, identifier};
 use super::lines;
 use super::matching::Matcher;
-use super::sheet::{Sheet, has_number, left_edge, repeats, written};
+use super::sheet::{Sheet, counts_rows, has_number, left_edge, repeats, written};
 use crate::bytes::record::Record;
 use crate::cell::Kind;
 use crate::cell::number::{self as numbers, DecimalMark, Value, is_unit};
@@ -209,20 +209,24 @@ fn find_header(records: &[Record]) -> Option<usize> {
         |record: &Record| record.get(edge).is_empty() || identifier(record.get(edge)).is_some();
     let breadth =
         |record: &Record| record.fields().skip(edge + 1).filter(|cell| !cell.is_empty()).count();
-    let is_candidate = |(_, record): &(usize, &Record)| {
-        let is_words = !has_number(record) || identifier(record.get(edge)).is_some();
-        is_words && breadth(record) > 0 && !record.get(edge).ends_with(':') && !is_note(record)
+    // A row that lacks its numbers must not pass for the header.
+    let is_among_rows = |place: usize, record: &Record| {
+        let above = place.checked_sub(1).map(|above| &records[above]);
+        above.is_some_and(|above| {
+            has_number(above) && above.len() >= record.filled() && above.line + 1 == record.line
+        })
+    };
+    let is_candidate = |&(place, record): &(usize, &Record)| {
+        let is_words = !has_number(record) && (is_keyed(record) || !is_among_rows(place, record));
+        let is_headings = is_words || identifier(record.get(edge)).is_some();
+        is_headings && breadth(record) > 0 && !record.get(edge).ends_with(':') && !is_note(record)
     };
     let candidates = || records.iter().take(MOST_TITLES).enumerate().filter(is_candidate);
     let broadest = candidates().map(|(_, record)| breadth(record)).max()?;
     let best = candidates().max_by_key(|&(place, record)| {
         (is_keyed(record) && 2 * breadth(record) >= broadest, breadth(record), Reverse(place))
     });
-    // Without a header, a row further down that lacks its numbers must not pass for one.
-    let (place, header) = best?;
-    let follows_rows =
-        place > 0 && has_number(&records[place - 1]) && records[place - 1].line + 1 == header.line;
-    (is_keyed(header) || !follows_rows).then_some(place)
+    best.map(|(place, _)| place)
 }
 
 fn is_note(record: &Record) -> bool {
@@ -266,14 +270,6 @@ fn key_column(headings: &[String], rows: &[&Record]) -> Option<usize> {
         (kind == Identifier::Ticker || counts_rows(rows, first)).then_some((kind, column))
     });
     Some(named.min().map_or(first, |(_, column)| column))
-}
-
-/// Whether a column only numbers the rows, from 0 or from 1.
-fn counts_rows(rows: &[&Record], column: usize) -> bool {
-    let counts_from = |start: usize| {
-        rows.iter().zip(start..).all(|(row, number)| row.get(column).parse() == Ok(number))
-    };
-    counts_from(0) || counts_from(1)
 }
 
 /// The columns beside the assets, without those that are empty or number the rows.

@@ -43,7 +43,9 @@ const PRICES: &str = "lastprice marketprice currentprice closeprice closingprice
     last ltp close price kurs cours koers";
 /// What a weight is a percent of.
 const WHOLES: &str = "account acct portfolio port netassets totalnetassets assets totalassets nav \
-    netassetvalue fund funds total holding holdings marketvalue aum tna";
+    netassetvalue fund funds total holding holdings marketvalue aum tna \
+    value mv mktval investments totalinvestments totalportfolio totalholdings totalvalue \
+    totalmarketvalue portfoliovalue accountvalue";
 const CLASSES: &str = "assetclass assettype securitytype assetcategory sector anlageklasse";
 const SIDES: &str = "side longshort ls direction";
 const DATES: &str = "date asof asofdate holdingsdate positiondate reportdate valuationdate datum";

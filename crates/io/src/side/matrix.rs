@@ -173,6 +173,9 @@ impl<'a> Layout<'a> {
             && rows.len() == headings.len() - edge
             && rows.iter().all(|row| is_number(row.get(edge)))
             && !headings[edge].is_empty();
+        if shift == 0 && !is_unlabelled && is_number(header.get(edge)) {
+            return Err(unusable());
+        }
         let first = if is_unlabelled || shift == 1 { edge } else { edge + 1 };
         let names = headings.get(first..).filter(|_| !rows.is_empty()).ok_or_else(unusable)?;
         let matcher = Matcher::new(names);
@@ -191,11 +194,7 @@ impl<'a> Layout<'a> {
             let Some(column) = matcher.find(&asset).filter(|_| !asset.is_empty()) else {
                 let hint = hint(&asset, names);
                 let reason = format!("no column is named so, as one must be for each row; {hint}");
-                return Err(if is_number(&asset) && place == 0 {
-                    unusable()
-                } else {
-                    refusal(&reason)
-                });
+                return Err(refusal(&reason));
             };
             if std::mem::replace(&mut is_used[column], true) {
                 return Err(refusal("it has two rows; name each asset once"));

@@ -170,3 +170,11 @@ pub(super) fn left_edge<'a>(records: impl IntoIterator<Item = &'a Record>) -> us
 pub(super) fn repeats(record: &Record, header: &Record) -> bool {
     record.fields().take(record.filled()).eq(header.fields().take(header.filled()))
 }
+
+/// Whether a column only numbers the rows, from 0 or from 1.
+pub(super) fn counts_rows(rows: &[&Record], column: usize) -> bool {
+    let counts_from = |start: usize| {
+        rows.iter().zip(start..).all(|(row, number)| row.get(column).parse() == Ok(number))
+    };
+    counts_from(0) || counts_from(1)
+}

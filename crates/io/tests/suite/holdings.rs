@@ -56,6 +56,8 @@ fn weights_under_any_heading() {
             "ticker,2024\nAAA,0.5\nBBB,0.3\n",
             "fund,now\nAAA,0.5\nBBB,0.3\n",
             "0.5,AAA\n0.3,BBB\n",
+            "Position,Ticker,% of total investments\n1,AAA,50\n2,BBB,30\n",
+            "Ticker,Name,Weight\nX,AAA,0.5\nX,BBB,0.3\n",
             "AAA 0,5\nBBB 0,3\n",
             "AAA,50\nBBB,30\nCash,20\n",
             ",,\n,My fund,\n,asset,weight\n,AAA,0.5\n,,\n,BBB,0.3\n",
@@ -168,6 +170,7 @@ fn orders_are_funded_at_the_prices_of_the_data() {
 
 #[test]
 fn guesses_are_said() {
+    mentions(said("asset,amount\nAAA,7\n"), &["amount is read as money"]);
     mentions(said("BRK.B,1\n"), &["BRK.B as BRK-B"]);
     mentions(said("asset,shares\nAAA,1\nAAA,2\n"), &["added up", "AAA"]);
     mentions(
@@ -182,6 +185,7 @@ fn doubts_are_refused() {
     for (text, words) in [
         ("AAA,n/a\nBBB,0.3\n", &["line 1", "AAA"][..]),
         ("AAA,0.2S\nBBB,0.3\n", &["line 1", "AAA"]),
+        ("AAA,\nBBB,0.3\n", &["line 1", "AAA"]),
         ("AAA,most\nBBB,0.3\n", &["line 1", "AAA"]),
         ("asset,weight\nAAA,\nBBB,0.3\n", &["line 2", "AAA"]),
         ("asset,shares,value\nAAA,lots,100\nBBB,3,60\n", &["line 2", "'lots'"]),

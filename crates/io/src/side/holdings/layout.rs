@@ -6,7 +6,7 @@ use crate::cell::Kind;
 use crate::cell::words::{Role, normalise_name, role};
 use crate::side::headings::{self, Identifier, Measure, identifier, measure};
 use crate::side::lines;
-use crate::side::sheet::{Sheet, has_number, is_number, left_edge, repeats, written};
+use crate::side::sheet::{Sheet, counts_rows, has_number, is_number, left_edge, repeats, written};
 
 /// What a column holds is judged from so many lines below its heading.
 const SAMPLED_ROWS: usize = 30;
@@ -37,8 +37,8 @@ pub(super) struct Layout {
     pub width: usize,
     /// The line on which another table begins, which is not read.
     pub next_table: Option<usize>,
-    /// The line above a list whose headings are unknown, which may be a holding gone wrong.
-    pub doubtful_header: Option<Record>,
+    /// The lines above a list whose headings are unknown, which may be holdings gone wrong.
+    pub above: Vec<Record>,
 }
 
 impl Layout {
@@ -82,7 +82,11 @@ impl Layout {
         for wanted in [Measure::Weight, Measure::Value, Measure::Shares] {
             let fitting = columns().filter_map(|(column, heading)| {
                 let (_, sureness) = measure(heading).filter(|&(found, _)| found == wanted)?;
-                holds_numbers(&sample, column).then_some((sureness, column))
+                // A position is also a place in the list.
+                let is_rank = normalise_name(heading).starts_with("pos")
+                    && sample.len() > 1
+                    && counts_rows(&sample[..sample.len().min(3)], column);
+                (holds_numbers(&sample, column) && !is_rank).then_some((sureness, column))
             });
             if let Some((_, column)) =
                 fitting.min().filter(|_| amounts.is_empty() || !is_order_list)
@@ -135,7 +139,7 @@ impl Layout {
             currency: headed(headings::is_currency),
             width: header.filled(),
             next_table: end.map(|end| below[end].line),
-            doubtful_header: None,
+            above: Vec::new(),
         })
     }
 
@@ -223,7 +227,7 @@ impl Layout {
             amounts: vec![Amounts { measure, column, heading }],
             // Among several unknown columns of numbers, none is taken at a guess.
             width: if numeric.len() > 1 { edge + 2 } else { width },
-            doubtful_header: header.cloned(),
+            above: records[..first].iter().map(|&line| line.clone()).collect(),
             ..Self::default()
         })
     }
@@ -239,10 +243,10 @@ pub(super) fn is_note(record: &Record) -> bool {
 
 /// Whether a line is the headings of a table of assets.
 fn is_header(record: &Record) -> bool {
-    record.fields().any(|heading| measure(heading).is_some())
-        && record.fields().any(|heading| identifier(heading).is_some())
+    !has_number(record)
         && written(record).count() > 1
-        && !has_number(record)
+        && record.fields().any(|heading| measure(heading).is_some())
+        && record.fields().any(|heading| identifier(heading).is_some())
 }
 
 fn count(rows: &[&Record], column: usize, kind: Kind) -> usize {

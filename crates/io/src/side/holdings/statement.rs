@@ -11,6 +11,7 @@ use crate::Error;
 use crate::bytes::record::Record;
 use crate::cell::Kind;
 use crate::cell::number::{self as numbers, DecimalMark, Value};
+use crate::cell::words::normalise_name;
 use crate::side::headings::{self, Measure};
 use crate::side::lines;
 use crate::side::sheet::{Sheet, cells_of, written};
@@ -54,8 +55,8 @@ pub(super) fn read(sheet: &Sheet) -> Result<(Statement, Vec<String>), Error> {
         unsized_lines: Vec::new(),
         notes: Vec::new(),
     };
-    if let Some(header) = &layout.doubtful_header {
-        reading.unsized_lines.push(reading.without_amount(header, header.get(layout.names[0])));
+    for line in &layout.above {
+        reading.unsized_lines.push(reading.without_amount(line, line.get(layout.names[0])));
     }
     for row in &rows {
         reading.add(row)?;
@@ -72,6 +73,14 @@ pub(super) fn read(sheet: &Sheet) -> Result<(Statement, Vec<String>), Error> {
         reading.scale_weights()?;
     } else {
         reading.warn_of_currencies(&rows);
+        if let [Amounts { heading, .. }] = &layout.amounts[..]
+            && ["amount", "balance"].contains(&normalise_name(heading).as_str())
+        {
+            let heading = shown(heading);
+            reading
+                .notes
+                .push(format!("{heading} is read as money; if it counts shares, head it 'shares'"));
+        }
     }
     if let Some(line) = layout.next_table {
         reading.notes.push(format!("another table begins on line {line}, and is not read"));
@@ -209,11 +218,12 @@ impl Reading<'_> {
         let dates: HashMap<usize, &str> =
             rows.iter().filter_map(|row| Some((row.line, row.get(layout.date?)))).collect();
         let mut merged: Vec<Holding> = Vec::new();
-        let mut places: HashMap<String, usize> = HashMap::new();
+        let mut places: HashMap<Vec<String>, usize> = HashMap::new();
         let mut repeated = Vec::new();
         for holding in std::mem::take(&mut self.holdings) {
             let name = holding.name();
-            let place = places.get(name).copied();
+            // Two bonds of one issuer may share a ticker, so every name must agree.
+            let place = places.get(&holding.names).copied();
             if name.is_empty() && holding.is_empty() {
                 continue;
             }
@@ -222,7 +232,7 @@ impl Reading<'_> {
                 return Err(self.refusal(holding.line, name, reason));
             }
             let Some(place) = place else {
-                places.insert(name.into(), merged.len());
+                places.insert(holding.names.clone(), merged.len());
                 merged.push(holding);
                 continue;
             };

@@ -10,6 +10,8 @@ use crate::text::shown;
 
 /// A total may miss the sum of its lines by this share, as each was rounded.
 const ROUNDING: f64 = 0.003;
+/// No statement has more subtotals, and trying each of a long list would take quadratic time.
+const MOST_TRIED: usize = 1000;
 
 /// Takes out the lines that only add up others. Returns what the user should know of that.
 pub(super) fn remove(holdings: &mut Vec<Holding>, measures: &[Measure]) -> Vec<String> {
@@ -19,6 +21,7 @@ pub(super) fn remove(holdings: &mut Vec<Holding>, measures: &[Measure]) -> Vec<S
     let mut kept: Vec<Holding> = Vec::new();
     // Where the lines since the last total begin in `kept`.
     let mut section = 0;
+    let mut tried = 0;
     let mut guessed = Vec::new();
     let mut notes = Vec::new();
     for (place, holding) in holdings.iter().enumerate() {
@@ -31,8 +34,15 @@ pub(super) fn remove(holdings: &mut Vec<Holding>, measures: &[Measure]) -> Vec<S
         else {
             continue;
         };
+        tried += 1;
+        if tried > MOST_TRIED {
+            kept.extend((!is_sure).then(|| holding.clone()));
+            continue;
+        }
         let below = &holdings[place + 1..];
         let members = &below[..below.iter().position(is_candidate).unwrap_or(below.len())];
+        let before_cash =
+            &members[..members.iter().position(|line| line.is_cash).unwrap_or(members.len())];
         // One equal line is a coincidence, unless this one calls itself a total and that does not.
         let is_enough = |lines: &[Holding]| match lines {
             [only] => may_be_total(holding.name()) && !may_be_total(only.name()),
@@ -43,9 +53,8 @@ pub(super) fn remove(holdings: &mut Vec<Holding>, measures: &[Measure]) -> Vec<S
             let total = holding.amount(measure).unwrap_or(0.0);
             is_enough(lines) && (total - sum).abs() <= ROUNDING * gross
         };
-        let is_total = adds_up(&kept[section..])
-            || adds_up(&kept)
-            || (holding.lacks_ticker && adds_up(members));
+        let heads_section = holding.lacks_ticker && (adds_up(members) || adds_up(before_cash));
+        let is_total = adds_up(&kept[section..]) || adds_up(&kept) || heads_section;
         if !is_total && !is_sure {
             kept.push(holding.clone());
             continue;
