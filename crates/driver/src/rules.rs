@@ -2,7 +2,7 @@
 
 use crate::Failure;
 use crate::io::{AssetRows, Source};
-use crate::mandate::{AssetTable, Entry, Limit, Universe};
+use crate::mandate::{AssetTable, Entry, Limit, Row, Universe};
 use crate::optimize::{Constraints, LinearLimit, TradingCosts};
 
 /// What a fund may hold: its asset table matched to the data's assets, and its limits.
@@ -53,7 +53,8 @@ impl Mandate {
     ///
     /// If the file cannot be read, or a cell is not what its column needs. The line is named.
     pub fn read(assets: &[String], table: &Source) -> Result<Self, Failure> {
-        let AssetRows { file, headings, rows, warnings, .. } = AssetRows::read(table)?;
+        let AssetRows { file, headings, rows, warnings, .. } =
+            AssetRows::read(table)?.named_as(assets);
         let mut entries = Vec::new();
         for row in rows {
             let fields = row.fields.iter();
@@ -105,9 +106,7 @@ impl Mandate {
         }
         for limit in &self.limits {
             for row in limit.rows(universe)? {
-                let linear =
-                    LinearLimit::new(row.name, row.terms).at_least(row.min).at_most(row.max);
-                constraints = constraints.limit(if row.active { linear.active() } else { linear });
+                constraints = constraints.limit(linear_limit(row, universe));
             }
         }
         if let Some(mut costs) = self.costs.clone() {
@@ -121,4 +120,16 @@ impl Mandate {
         constraints.check()?;
         Ok(constraints)
     }
+}
+
+/// The constraints know only the benchmark's assets that are in the data. Where it has others, an
+/// active limit is therefore stated on the weights themselves.
+fn linear_limit(row: Row, universe: &Universe) -> LinearLimit {
+    if row.active && !universe.has_whole_benchmark() {
+        let (min, max) = row.absolute();
+        let name = format!("{}, as a weight", row.name);
+        return LinearLimit::new(name, row.terms).at_least(min).at_most(max);
+    }
+    let linear = LinearLimit::new(row.name, row.terms).at_least(row.min).at_most(row.max);
+    if row.active { linear.active() } else { linear }
 }

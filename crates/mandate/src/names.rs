@@ -38,9 +38,12 @@ fn composed(name: &str) -> String {
     name.trim().nfc().collect()
 }
 
-/// What all spellings of a name have in common.
+/// What the spellings of a name share if they differ only in case, blanks, the width of their
+/// letters or a closing full stop.
 pub(crate) fn folded(name: &str) -> String {
-    composed(name).to_lowercase()
+    let lower = name.nfkc().collect::<String>().to_lowercase();
+    let words: Vec<&str> = lower.split_whitespace().collect();
+    words.join(" ").trim_end_matches('.').into()
 }
 
 /// The candidate that `word` is most likely a mistyping of, if any is near.

@@ -212,6 +212,15 @@ impl Universe {
         scaled_like(weights, by_row).map(Some).ok_or_else(|| self.table.fault(reason.into()))
     }
 
+    /// Whether there is a benchmark, and all that it holds is among the assets.
+    pub fn has_whole_benchmark(&self) -> bool {
+        let is_present =
+            |(weight, place): (&f64, &Option<usize>)| *weight == 0.0 || place.is_some();
+        self.benchmark_by_row
+            .as_ref()
+            .is_some_and(|weights| weights.iter().zip(&self.places).all(is_present))
+    }
+
     /// Each asset's share of the risk, if the table has them. They add up to 1.
     ///
     /// # Errors

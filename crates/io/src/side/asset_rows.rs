@@ -2,10 +2,14 @@
 
 use std::cmp::Reverse;
 
+use robfolio_core::internal::text::list;
+
 use super::headings::{self, Identifier, identifier};
 use super::lines;
 use super::matching::Matcher;
-use super::sheet::{Sheet, counts_rows, has_number, left_edge, repeats, written};
+use super::sheet::{
+    Sheet, counts_rows, has_number, is_failed_formula, left_edge, repeats, written,
+};
 use crate::bytes::record::Record;
 use crate::cell::Kind;
 use crate::cell::number::{self as numbers, DecimalMark, Value, is_unit};
@@ -163,6 +167,11 @@ impl AssetRows {
         let has_labels = count(Kind::Text) > count(Kind::Number);
         for (row, cell) in self.rows.iter_mut().zip(cells) {
             row.fields.push(field(cell, unit, mark, has_labels));
+        }
+        let lookups = self.rows.iter().zip(cells).filter(|(_, cell)| cell.starts_with("#N/A"));
+        let assets = list(lookups.map(|(row, _)| shown(&row.asset)));
+        if !assets.is_empty() {
+            self.warn(&format!("{} is #N/A for {assets}, and taken as empty", shown(heading)));
         }
         let is_fraction = |cell: &&str| match numbers::parse(cell, mark) {
             Value::Plain(value) => value.abs() <= 1.0,
@@ -342,6 +351,7 @@ fn field(cell: &str, column: Unit, mark: DecimalMark, is_among_labels: bool) -> 
         Value::Percent(value) => Some(value / 100.0),
         // Among labels, NA is North America.
         Value::Missing if is_among_labels && ["NA", "ND", "BD", "None"].contains(&cell) => None,
+        Value::Missing if is_failed_formula(cell) && !is_among_labels => None,
         Value::Missing => return Field::default(),
         _ => None,
     };

@@ -8,7 +8,7 @@ use robfolio_core::internal::text::number;
 use super::headings::{self, Measure, identifier};
 use super::lines;
 use super::matching::Matcher;
-use super::sheet::{Sheet, left_edge, repeats, written};
+use super::sheet::{Sheet, counts_rows, is_failed_formula, is_number, left_edge, repeats, written};
 use crate::bytes::record::Record;
 use crate::cell::Kind;
 use crate::cell::date::{Order, Style};
@@ -173,7 +173,8 @@ fn entries(sheet: &Sheet) -> Result<Vec<Entry<'_>>, Error> {
                   each date";
     let is_row = |record: &&Record| {
         let first = written(record).next().unwrap_or_default();
-        record.filled() > 1 && !lines::is_note(first) && !first.ends_with(':')
+        let is_remark = lines::is_note(first) || first.ends_with(':');
+        record.filled() > 1 && !is_remark && !lines::is_surely_total(first)
     };
     let records: Vec<&Record> = sheet.records.iter().filter(is_row).collect();
     let edge = left_edge(records.iter().copied());
@@ -184,13 +185,15 @@ fn entries(sheet: &Sheet) -> Result<Vec<Entry<'_>>, Error> {
         let Some(shape) = rows.peek().and_then(|next| Shape::of(header, next, edge)) else {
             continue;
         };
+        let rows: Vec<&Record> = rows.collect();
+        let columns = shape.weight_columns(header, &rows);
         for row in rows {
             if row.filled() > header.filled() {
                 let reason = "it has more cells than there are headings; do not use a decimal comma \
                               between commas";
                 return Err(Error::line(&sheet.file, row.line, None, reason));
             }
-            for entry in shape.entries(header, row) {
+            for entry in shape.entries(header, row, &columns) {
                 if entry.asset.is_empty() {
                     return Err(Error::line(&sheet.file, row.line, None, "a weight has no asset"));
                 }
@@ -247,13 +250,27 @@ impl Shape {
         }
     }
 
-    fn entries<'a>(self, header: &'a Record, row: &'a Record) -> impl Iterator<Item = Entry<'a>> {
-        let columns = match self {
-            Self::Long { weight, .. } => weight..weight + 1,
-            Self::DatesDown { date: label } | Self::DatesAcross { asset: label } => {
-                label + 1..row.filled()
-            }
+    /// The columns of weights. Remarks and the numbers of the rows are none.
+    fn weight_columns(self, header: &Record, rows: &[&Record]) -> Vec<usize> {
+        let label = match self {
+            Self::Long { weight, .. } => return vec![weight],
+            Self::DatesDown { date: label } | Self::DatesAcross { asset: label } => label,
         };
+        let holds_weights = |&column: &usize| {
+            let heading = header.get(column);
+            let is_counter = heading.is_empty() || role(heading) == Some(Role::Counter);
+            let is_numbering = column < label && is_counter && counts_rows(rows, column);
+            column != label && !is_numbering && rows.iter().any(|row| is_number(row.get(column)))
+        };
+        (0..header.filled()).filter(holds_weights).collect()
+    }
+
+    fn entries<'a>(
+        self,
+        header: &'a Record,
+        row: &'a Record,
+        columns: &[usize],
+    ) -> impl Iterator<Item = Entry<'a>> {
         let entry = move |column: usize| {
             let heading = header.get(column);
             let (date, asset) = match self {
@@ -272,11 +289,12 @@ impl Shape {
                 is_percent,
             }
         };
-        let is_given =
-            |entry: &Entry| !matches!(Kind::of(entry.weight), Kind::Empty | Kind::Missing);
-        columns
-            .map(entry)
-            .filter(move |entry| is_given(entry) && !lines::is_surely_total(entry.asset))
+        let is_given = |entry: &Entry| {
+            !matches!(Kind::of(entry.weight), Kind::Empty | Kind::Missing)
+                || is_failed_formula(entry.weight)
+        };
+        let entries = columns.iter().copied().map(entry);
+        entries.filter(move |entry| is_given(entry) && !lines::is_surely_total(entry.asset))
     }
 }
 

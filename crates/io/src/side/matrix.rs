@@ -156,8 +156,7 @@ impl<'a> Layout<'a> {
         let unusable = || Error::file(&sheet.file, advice);
         let is_note = |record: &Record| {
             let first = written(record).next().unwrap_or_default();
-            lines::is_note(first)
-                || (lines::is_prose(first) && !has_number(record) && record.filled() < 2)
+            lines::is_note(first) || lines::is_surely_total(first)
         };
         let records: Vec<&Record> =
             sheet.records.iter().filter(|record| !is_note(record)).collect();
@@ -166,17 +165,25 @@ impl<'a> Layout<'a> {
         let header = records[top];
         let rows: Vec<&Record> =
             records[top + 1..].iter().copied().filter(|row| has_number(row)).collect();
-        let headings: Vec<String> =
+        let mut headings: Vec<String> =
             header.fields().take(header.filled()).map(unescape_name).collect();
-
+        let is_label = |&column: &usize| {
+            identifier(header.get(column)).is_some()
+                && rows.iter().all(|row| !is_number(row.get(column)))
+        };
+        let label = (edge..headings.len()).find(is_label).filter(|_| shift == 0);
+        if let Some(label) = label {
+            headings[label].clear();
+        }
         let is_unlabelled = shift == 0
+            && label.is_none()
             && rows.len() == headings.len() - edge
             && rows.iter().all(|row| is_number(row.get(edge)))
             && !headings[edge].is_empty();
-        if shift == 0 && !is_unlabelled && is_number(header.get(edge)) {
+        if shift == 0 && label.is_none() && !is_unlabelled && is_number(header.get(edge)) {
             return Err(unusable());
         }
-        let first = if is_unlabelled || shift == 1 { edge } else { edge + 1 };
+        let first = if is_unlabelled || shift == 1 || label.is_some() { edge } else { edge + 1 };
         let names = headings.get(first..).filter(|_| !rows.is_empty()).ok_or_else(unusable)?;
         let matcher = Matcher::new(names);
         if let Some(twice) =
@@ -188,9 +195,19 @@ impl<'a> Layout<'a> {
         let mut is_used = vec![false; names.len()];
         let mut layout = Self { assets: Vec::new(), rows, columns: Vec::new(), unused: Vec::new() };
         for (place, row) in layout.rows.iter().enumerate() {
-            let asset =
-                if is_unlabelled { names[place].clone() } else { unescape_name(row.get(edge)) };
-            let refusal = |reason: &str| Error::line(&sheet.file, row.line, Some(&asset), reason);
+            let asset = if is_unlabelled {
+                names[place].clone()
+            } else {
+                unescape_name(row.get(label.unwrap_or(edge)))
+            };
+            let refusal = |reason: &str| {
+                Error::line(
+                    &sheet.file,
+                    row.line,
+                    Some(asset.as_str()).filter(|name| !name.is_empty()),
+                    reason,
+                )
+            };
             let Some(column) = matcher.find(&asset).filter(|_| !asset.is_empty()) else {
                 let hint = hint(&asset, names);
                 let reason = format!("no column is named so, as one must be for each row; {hint}");

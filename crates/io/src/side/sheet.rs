@@ -178,3 +178,8 @@ pub(super) fn counts_rows(rows: &[&Record], column: usize) -> bool {
     };
     counts_from(0) || counts_from(1)
 }
+
+/// `#DIV/0!` or `#REF!`: a number was meant to be there, so the cell must not pass for empty.
+pub(super) fn is_failed_formula(cell: &str) -> bool {
+    cell.starts_with('#') && cell.ends_with(['!', '?'])
+}

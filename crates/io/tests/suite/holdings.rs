@@ -186,6 +186,7 @@ fn doubts_are_refused() {
         ("AAA,n/a\nBBB,0.3\n", &["line 1", "AAA"][..]),
         ("AAA,0.2S\nBBB,0.3\n", &["line 1", "AAA"]),
         ("AAA,\nBBB,0.3\n", &["line 1", "AAA"]),
+        ("weight\n0.5\n0.3\n", &["no weights"]),
         ("AAA,most\nBBB,0.3\n", &["line 1", "AAA"]),
         ("asset,weight\nAAA,\nBBB,0.3\n", &["line 2", "AAA"]),
         ("asset,shares,value\nAAA,lots,100\nBBB,3,60\n", &["line 2", "'lots'"]),

@@ -81,6 +81,7 @@ fn asset_tables_as_people_save_them() {
         "A:Oil, Gas B:Oil, Gas"
     );
     assert_eq!(asset_table("permno,lot\n10107,\"1,000\"\n14593,100\n"), "10107:1000 14593:100");
+    assert_eq!(asset_table("asset,max\nA,#DIV/0!\nB,0.5\n"), "A:#DIV/0! B:0.5");
     let units = "asset,expected_return/yr,Cost (bp),yield\nA,5%,10,4% p.a.\n";
     assert_eq!(asset_table(units), "A:0.05/yr|0.001|0.04/yr");
 }
@@ -114,6 +115,7 @@ fn matrices_in_any_shape() {
         "Covariance\n;A;7\n7;1,5;9\nA;4;1,5\nSource: our model\n",
         ",A,7\nA,4\n7,1.5,9\n",
         ",A,7\nA,4,1.5\n7,,9\n",
+        "asset,A,7\nA,4,1.5\n7,1.5,9\nTotal,5.5,10.5\n",
         "A,7\n4,1.5\n1.5,9\n",
         "\"A\" \"7\"\n\"A\" 4 1.5\n\"7\" 1.5 9\n",
         "asset,location,A,B,7\nA,0.1,4,0,1.5\nB,0.2,0,1,0\n7,0.3,1.5,0,9\n",
@@ -124,6 +126,8 @@ fn matrices_in_any_shape() {
     mentions(matrix(",A,7\nA,4,\n7,,9\n").unwrap_err(), &["line 3", "for A is missing"]);
     mentions(matrix(",A,7\nA,4,x\n7,1,9\n").unwrap_err(), &["line 2", "'x' under 7"]);
     mentions(matrix(",A,B\nA,4,1\nC,1,9\n").unwrap_err(), &["line 3", "C", "no column"]);
+    let turned = LabelledMatrix::read(&file("B,A,asset\n1,4,A\n9,1,B\n")[0]).unwrap();
+    assert_eq!([turned.values[(0, 0)], turned.values[(1, 1)]], [4.0, 9.0]);
     mentions(matrix(",A,B\nA,4,1\nB,1,9\n").unwrap_err(), &["nothing on 7"]);
     mentions(matrix("4,1\n1,9\n").unwrap_err(), &["name the assets"]);
 }
@@ -147,6 +151,7 @@ fn dated_weights_wide_or_long() {
         "ticker,sector,month,Weight (%)\nA,Oil,202401,25\nB,Gas,202401,75\nB,Gas,202402,100\n",
         "date,asset,w\n31-Jan-24,A,0.25\n31-Jan-24,B,0.75\n29-Feb-24,B,1\n",
         "asset,2024-01-31,2024-02-29\nA,0.25,\nB,0.75,1\n",
+        "B,date,A,remark\n0.75,2024-01-31,0.25,checked\n1,2024-02-29,0,\nTotal,,0.25,\n",
         ",date,A,B\n0,20240131,0.25,0.75\n1,20240229,0,1\n",
     ] {
         assert_eq!(dated(text), "2024-01-31 [0.25, 0.75] 2024-02-29 [0.0, 1.0] ", "{text}");
@@ -157,6 +162,7 @@ fn dated_weights_wide_or_long() {
     );
     mentions(dated("date,A\n2024-01-31,1\n2024-01-31,0.5\n"), &["line 3", "two weights"]);
     mentions(dated("date,A\n2024-01-31,1\nsoon,0.5\n"), &["line 3", "'soon'"]);
+    mentions(dated("date,A\n2024-01-31,1\n2024-02-29,#REF!\n"), &["line 3", "'#REF!'"]);
     mentions(dated("date,A,B\n2024-01-31,40,30\n"), &["A has the weight 40"]);
     mentions(dated("date,A,C\n2024-01-31,0.5,0.5\n"), &["C", "not in the data"]);
     mentions(dated("2024-01-31,0.5,0.5\n2024-02-29,0.5,0.5\n"), &["no dated weights"]);

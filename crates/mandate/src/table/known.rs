@@ -39,8 +39,7 @@ const HEADINGS: [(Known, &str); 7] = [
 pub(crate) fn heading_key(heading: &str) -> String {
     let heading = folded(heading);
     let name = heading.split(['(', '[', '%']).find(|part| !part.trim().is_empty()).unwrap_or("");
-    let units =
-        ["/yr", "/year", " p.a.", " per year", " bps", "_bps", " bp", "_bp", " pct", "_pct"];
+    let units = ["/yr", "/year", " p.a", " per year", " bps", "_bps", " bp", "_bp", " pct", "_pct"];
     let name = units.iter().find_map(|unit| name.trim_end().strip_suffix(unit)).unwrap_or(name);
     name.chars().filter(|letter| letter.is_alphanumeric()).collect()
 }

@@ -241,3 +241,14 @@ fn what_is_built_reads_back_from_its_text() {
     });
     run.unwrap();
 }
+
+#[test]
+fn a_slip_of_the_hand_makes_no_new_label() {
+    let labels =
+        ["Real Estate", "real  estate", "Real\u{a0}Estate", "Ｒeal Estate", "Real Estate."];
+    let table = AssetTable::new(ASSETS).unwrap().labels("sector", labels).unwrap();
+    let universe = Universe::new(&names(&ASSETS), &table).unwrap();
+    let rows = Limit::each("sector", 0.0, 0.5).rows(&universe).unwrap();
+    assert_eq!((rows.len(), dense(&rows[0])), (1, [1.0; 5]));
+    mentions(&universe.warnings()[0], &["taken as one sector"]);
+}

@@ -153,7 +153,8 @@ impl Layout {
             || measure.is_some()
             || names.get(0).is_empty()
             || role(names.get(0)) == Some(Role::Date);
-        let is_list = has_number(names) && names.filled() == 2;
+        let is_column = names.filled() == 1 && !above.is_empty();
+        let is_list = has_number(names) && (names.filled() == 2 || is_column);
         if is_list
             || !is_labelled
             || amounts.filled() <= skipped
