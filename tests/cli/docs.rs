@@ -18,21 +18,25 @@ fn run(folder: &Folder, line: &str) -> bool {
     call.is_some()
 }
 
-/// Runs a page's `sh` blocks in one folder. A `toml` block that starts `# NAME` is saved there.
-fn run_page(page: &Path) -> usize {
-    let (folder, text) = (Folder::new(), fs::read_to_string(page).unwrap().replace("\r\n", "\n"));
-    let mut count = 0;
-    for block in text.split("```").skip(1).step_by(2) {
-        if let Some((name, content)) =
-            block.strip_prefix("toml\n# ").and_then(|b| b.split_once('\n'))
-        {
+/// Saves each `toml` or `csv` block that starts `# NAME`, and gives the lines of the `sh` blocks.
+pub fn unpack(folder: &Folder, text: &str) -> Vec<String> {
+    let mut lines = Vec::new();
+    for block in text.replace("\r\n", "\n").split("```").skip(1).step_by(2) {
+        let file = block.strip_prefix("toml\n# ").or(block.strip_prefix("csv\n# "));
+        if let Some((name, content)) = file.and_then(|file| file.split_once('\n')) {
             folder.write(name, content);
         } else if let Some(script) = block.strip_prefix("sh\n") {
-            let script = script.replace("\\\n", " ");
-            count += script.lines().filter(|line| run(&folder, line.trim())).count();
+            lines.extend(script.replace("\\\n", " ").lines().map(|line| line.trim().to_owned()));
         }
     }
-    count
+    lines
+}
+
+/// Runs a page's commands in one folder, and counts them.
+fn run_page(page: &Path) -> usize {
+    let folder = Folder::new();
+    let lines = unpack(&folder, &fs::read_to_string(page).unwrap());
+    lines.iter().filter(|line| run(&folder, line)).count()
 }
 
 #[test]
