@@ -13,26 +13,24 @@ pub struct Estimate {
     pub value: f64,
     /// The standard error; 0 for an exact result.
     pub error: f64,
-    /// The part of the error that another seed would draw anew.
-    pub noise: f64,
     /// How far a correct program may land from the value: half the width of its band.
     pub slack: f64,
 }
 
 impl Estimate {
     pub fn exact(value: f64) -> Self {
-        Self { value, error: 0.0, noise: 0.0, slack: 1e-6 * value.abs() }
+        Self { value, error: 0.0, slack: 1e-6 * value.abs() }
     }
 
     /// A result over replications.
     pub fn monte_carlo(value: f64, error: f64) -> Self {
         let slack = (BAND_ERRORS * error).max(BAND_SHARE * value.abs());
-        Self { value, error, noise: error, slack }
+        Self { value, error, slack }
     }
 
     /// A result on one history. A rerun sees the same history, so only random starts can move it.
     pub fn of_history(value: f64, error: f64) -> Self {
-        Self { value, error, noise: 0.0, slack: (error / 2.0).max(BAND_SHARE * value.abs()) }
+        Self { value, error, slack: (error / 2.0).max(BAND_SHARE * value.abs()) }
     }
 
     /// The mean over replications, if there are two.

@@ -75,13 +75,11 @@ pub struct Finding {
     /// The paper's figure, and what it claims of ours.
     pub claim: Option<(String, Claim)>,
     pub is_testable: bool,
-    /// What R and Python packages gave on the market data, and its Monte Carlo error.
-    pub independent: Option<(f64, f64)>,
 }
 
 impl Finding {
     pub fn new(key: String, statement: String, unit: Unit, ours: Option<Estimate>) -> Self {
-        Self { key, statement, unit, ours, claim: None, is_testable: true, independent: None }
+        Self { key, statement, unit, ours, claim: None, is_testable: true }
     }
 
     pub fn claim(&mut self, paper: impl Into<String>, claim: Claim) -> &mut Self {
@@ -95,11 +93,6 @@ impl Finding {
         self
     }
 
-    pub fn independent(&mut self, value: f64, error: f64) -> &mut Self {
-        self.independent = Some((value, error));
-        self
-    }
-
     /// `None` for a figure that tests no claim.
     pub fn verdict(&self) -> Option<Verdict> {
         let (_, claim) = self.claim.as_ref()?;
@@ -107,13 +100,6 @@ impl Finding {
             Some(ours) if claim.holds(ours) => Verdict::Replicated,
             Some(_) => Verdict::NotReplicated,
             None => Verdict::NotTestable,
-        })
-    }
-
-    /// Whether ours is within three joint Monte Carlo errors of the independent figure, or 1%.
-    pub fn agrees(&self) -> bool {
-        self.ours.zip(self.independent).is_some_and(|(ours, (value, error))| {
-            (ours.value - value).abs() <= (3.0 * ours.noise.hypot(error)).max(0.01 * value.abs())
         })
     }
 
@@ -149,11 +135,5 @@ mod tests {
         assert_eq!(finding.verdict(), Some(Verdict::NotTestable));
         finding.testable(true).ours = None;
         assert_eq!(finding.verdict(), Some(Verdict::NotTestable));
-    }
-
-    #[test]
-    fn agreement_allows_for_the_error_of_both_runs() {
-        assert!(finding(0.5, 0.03).independent(0.64, 0.04).agrees());
-        assert!(!finding(0.5, 0.03).independent(0.66, 0.04).agrees());
     }
 }

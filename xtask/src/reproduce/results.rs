@@ -27,7 +27,7 @@ impl StudyResults {
         Self { data, ..Self::default() }
     }
 
-    /// Adds a figure of ours, to which the caller may then attach a claim or an independent figure.
+    /// Adds a figure of ours, to which the caller may then attach a claim.
     pub fn add_finding(
         &mut self,
         key: impl Into<String>,

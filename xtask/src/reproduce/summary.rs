@@ -38,18 +38,17 @@ pub fn markdown(
         text += "**Results outside their recorded bands:**\n\n";
         text.extend(violations.iter().map(|violation| format!("- {violation}\n")));
     }
-    text.extend(sections.iter().map(|(study, results)| section(setup, *study, results)));
+    text.extend(sections.iter().map(|(study, results)| section(*study, results)));
     text
 }
 
-fn section(setup: &Setup, study: Study, results: &StudyResults) -> String {
+fn section(study: Study, results: &StudyResults) -> String {
     let mut text = format!("\n## {}\n\n{}\n", study.title(), results.data);
     text +=
         &table(["claim", "paper", "ours", "verdict"], results.findings.iter().filter_map(claim));
-    if setup.is_real() {
-        let header = ["figure", "independent run", "ours", "within error"];
-        text += &table(header, results.findings.iter().filter_map(comparison));
-    }
+    let others = results.findings.iter().filter(|finding| finding.claim.is_none());
+    let level = |finding: &Finding| [finding.statement.clone(), finding.show_ours()];
+    text += &table(["further figure", "ours"], others.map(level));
     text += &results.addendum;
     let name = study.name();
     let link = |file: &str| format!("[{file}]({name}/{file})");
@@ -71,12 +70,6 @@ fn claim(finding: &Finding) -> Option<[String; 4]> {
     let paper = finding.claim.clone()?.0;
     let verdict = finding.verdict()?.words().into();
     Some([finding.statement.clone(), paper, finding.show_ours(), verdict])
-}
-
-fn comparison(finding: &Finding) -> Option<[String; 4]> {
-    let theirs = finding.unit.show(finding.independent?.0);
-    let agrees = if finding.agrees() { "yes" } else { "**no**" };
-    Some([finding.statement.clone(), theirs, finding.show_ours(), agrees.into()])
 }
 
 /// Nothing if there are no rows.

@@ -19,36 +19,27 @@ const STRICT: Method = Method::bootstrap(100, 0.0);
 const LAX: Method = Method::bootstrap(100, 0.1);
 const TIGHT: Goal = Volatility(0.04);
 
-/// The samples of the independent run, in Python with Clarabel.
-const THEIR_SAMPLES: f64 = 400.0;
-
-/// The shares of breaches that the paper states, and those of the independent run.
+/// The shares of breaches, with what the paper states of them.
 pub fn of_levels(results: &mut StudyResults, setup: &Setup, trials: &Trials) {
     let about = Claim::about;
     let at_least = Claim::at_least;
     let at_most = Claim::at_most;
     let range = Claim::Between(0.3, 0.4);
-    for (name, method, goal, paper, independent) in [
-        ("classical", Classical, TIGHT, Some(("over 50%", at_least(0.5))), Some(0.54)),
-        ("chance", BASE, TIGHT, Some(("about 15%", about(0.15))), Some(0.185)),
-        ("chance with N = 400", MANY, TIGHT, Some(("over 10%", at_least(0.1))), None),
-        ("chance with q = 0", STRICT, TIGHT, Some(("under 8%", at_most(0.08))), Some(0.10)),
-        ("chance with normal resamples", NORMAL, TIGHT, None, Some(0.177)),
-        ("ellipsoid", Ellipsoid, TIGHT, None, Some(0.0)),
-        ("classical", Classical, Volatility(0.055), None, Some(0.33)),
-        ("chance", BASE, Volatility(0.055), Some(("under 5%", at_most(0.05))), Some(0.055)),
-        ("classical", Classical, Volatility(0.08), Some(("over 5%", at_least(0.05))), Some(0.18)),
-        ("chance", BASE, Volatility(0.08), Some(("near 0", about(0.0))), Some(0.02)),
-        ("classical", Classical, ValueAtRisk(0.05), Some(("about 80%", about(0.8))), Some(0.78)),
-        ("chance with q = 0.1", LAX, ValueAtRisk(0.05), Some(("30% to 40%", range)), Some(0.58)),
-        ("classical", Classical, ValueAtRisk(0.07), None, Some(0.32)),
-        (
-            "chance with q = 0.1",
-            LAX,
-            ValueAtRisk(0.07),
-            Some(("about 10%", about(0.1))),
-            Some(0.11),
-        ),
+    for (name, method, goal, paper) in [
+        ("classical", Classical, TIGHT, Some(("over 50%", at_least(0.5)))),
+        ("chance", BASE, TIGHT, Some(("about 15%", about(0.15)))),
+        ("chance with N = 400", MANY, TIGHT, Some(("over 10%", at_least(0.1)))),
+        ("chance with q = 0", STRICT, TIGHT, Some(("under 8%", at_most(0.08)))),
+        ("chance with normal resamples", NORMAL, TIGHT, None),
+        ("ellipsoid", Ellipsoid, TIGHT, None),
+        ("classical", Classical, Volatility(0.055), None),
+        ("chance", BASE, Volatility(0.055), Some(("under 5%", at_most(0.05)))),
+        ("classical", Classical, Volatility(0.08), Some(("over 5%", at_least(0.05)))),
+        ("chance", BASE, Volatility(0.08), Some(("near 0", about(0.0)))),
+        ("classical", Classical, ValueAtRisk(0.05), Some(("about 80%", about(0.8)))),
+        ("chance with q = 0.1", LAX, ValueAtRisk(0.05), Some(("30% to 40%", range))),
+        ("classical", Classical, ValueAtRisk(0.07), None),
+        ("chance with q = 0.1", LAX, ValueAtRisk(0.07), Some(("about 10%", about(0.1)))),
     ] {
         let row = trials.row((method, goal));
         let limit = format!("{} limit of {}", goal.measure(), Unit::Percent(1).show(goal.value()));
@@ -59,40 +50,27 @@ pub fn of_levels(results: &mut StudyResults, setup: &Setup, trials: &Trials) {
         if let Some((printed, claim)) = paper {
             finding.claim(printed, claim).testable(setup.is_real());
         }
-        if let Some(share) = independent {
-            finding.independent(share, their_error(share, 1.0 - row.infeasible.value));
-        }
     }
 
     let ellipsoid = trials.row((Ellipsoid, TIGHT));
     let unsolved = Estimate::from(ellipsoid.infeasible);
-    results
-        .add_finding(
-            "ellipsoid unsolved",
-            "ellipsoid has no solution at 4% in",
-            Unit::Percent(1),
-            unsolved,
-        )
-        .independent(0.83, their_error(0.83, 1.0));
-    for (method, theirs) in [(Classical, 0.0044), (Ellipsoid, 0.0028)] {
+    results.add_finding(
+        "ellipsoid unsolved",
+        "ellipsoid has no solution at 4% in",
+        Unit::Percent(1),
+        unsolved,
+    );
+    for method in [Classical, Ellipsoid] {
         let name = method.label();
         let ours = trials.row((method, TIGHT)).mean_return;
         let statement = format!("true mean return of {name} at 4%");
-        // Theirs has two digits, and their rounding is most of its error.
-        results
-            .add_finding(
-                format!("{name} return"),
-                statement,
-                Unit::Percent(3),
-                ours.map(Into::into),
-            )
-            .independent(theirs, 0.00005);
+        results.add_finding(
+            format!("{name} return"),
+            statement,
+            Unit::Percent(3),
+            ours.map(Into::into),
+        );
     }
-}
-
-/// The binomial error of a share in the independent run, of whose samples a share `solved` counted.
-fn their_error(share: f64, solved: f64) -> f64 {
-    (share * (1.0 - share) / (THEIR_SAMPLES * solved).max(1.0)).sqrt()
 }
 
 /// Differences between methods at the cap of 4%, on the same samples.

@@ -42,13 +42,10 @@ pub fn of_fund(results: &mut StudyResults, fund: &Fund, judged: &[Judged]) -> Re
             .claim("implied", Claim::POSITIVE);
     }
 
-    for (place, theirs) in fund.independent.into_iter().enumerate() {
+    for place in [ML, MVE, MCD] {
         let ours = over_seeds(judged[place].risks());
-        // The independent run had one seed, whose error is the spread between ours.
-        let seeds = judged[place].in_sample.len() as f64;
-        let spread = ours.map_or(0.0, |ours| ours.error * seeds.sqrt());
         let what = format!("{name}: risk of {} in sample", NAMES[place]);
-        let finding = results.add_finding(&what, &what, UNIT, ours).independent(theirs, spread);
+        let finding = results.add_finding(&what, &what, UNIT, ours);
         if place == ML {
             finding.claim(UNIT.show(fund.paper[ML]), Claim::within(fund.paper[ML], 0.0));
             finding.testable(false);

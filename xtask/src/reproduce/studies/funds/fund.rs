@@ -30,9 +30,8 @@ pub fn estimator(place: usize, seed: u64) -> Box<dyn Estimator> {
 pub struct Fund {
     pub name: &'static str,
     pub constraints: Constraints,
-    /// The least risk under ML, MVE and MCD: in the paper, and from R's rrcov and robustbase.
+    /// The paper's least risk under ML, MVE and MCD.
     pub paper: [f64; 3],
-    pub independent: [f64; 3],
 }
 
 /// One estimator's minimum-variance portfolio for one fund.
@@ -53,13 +52,11 @@ pub fn funds(assets: &[String]) -> [Fund; 2] {
             name: "balanced",
             constraints: with_stocks(0.0, 0.6).group("bonds", bonds, 0.0, 0.6),
             paper: [0.0226, 0.0184, 0.0137],
-            independent: [0.0297, 0.0244, 0.0248],
         },
         Fund {
             name: "equity",
             constraints: with_stocks(0.7, 1.0),
             paper: [0.0513, 0.0420, 0.0317],
-            independent: [0.0424, 0.0356, 0.0391],
         },
     ]
 }

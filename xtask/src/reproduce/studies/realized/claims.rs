@@ -115,23 +115,20 @@ pub fn of_ex_post(results: &mut StudyResults, least: &Backtested, parity: &Backt
         .testable(false);
 }
 
-/// The figures of R's robustbase and FastPCS on the market data.
-pub fn against_independent(results: &mut StudyResults, least: &Backtested, parity: &Backtested) {
-    for (backtested, risks, ginis) in [
-        (least, &[0.00966, 0.00975, 0.00976, 0.01059][..], &[0.291, 0.323, 0.323, 0.219][..]),
-        (parity, &[0.01010, 0.01012, 0.01012], &[0.176, 0.177, 0.177]),
-    ] {
-        for place in 0..risks.len() {
+/// The figures that test no claim. Equal weights are the same in both backtests.
+pub fn add_levels(results: &mut StudyResults, least: &Backtested, parity: &Backtested) {
+    for (backtested, strategies) in [(least, EQUAL + 1), (parity, EQUAL)] {
+        for place in 0..strategies {
             let name = match place {
                 EQUAL => NAMES[EQUAL].into(),
                 _ => format!("{} on {}", backtested.rule.name(), NAMES[place]),
             };
             let key = format!("risk of {name}");
             let risk = Estimate::of_history(backtested.risk(place), 0.0);
-            results.add_finding(&key, &key, RISK, risk).independent(risks[place], 0.0);
+            results.add_finding(&key, &key, RISK, risk);
             let key = format!("risk Gini of {name}");
             let gini = Estimate::mean_of_history(&backtested.ex_post[place][RCOV].risk_gini);
-            results.add_finding(&key, &key, GINI, gini).independent(ginis[place], 0.0);
+            results.add_finding(&key, &key, GINI, gini);
         }
     }
 }

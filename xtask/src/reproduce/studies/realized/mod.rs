@@ -40,7 +40,7 @@ pub fn run(setup: &Setup) -> Result<StudyResults> {
     claims::of_risk(&mut results, &least, &parity)?;
     claims::of_settings(&mut results, &settings)?;
     claims::of_ex_post(&mut results, &least, &parity);
-    claims::against_independent(&mut results, &least, &parity);
+    claims::add_levels(&mut results, &least, &parity);
     simulation::run(&mut results, replications)?;
 
     figures::tables(&mut results, &least, &parity);

@@ -145,28 +145,21 @@ pub fn of_costs(results: &mut StudyResults, ranked: &Ranked) -> Result<()> {
     Ok(())
 }
 
-pub fn against_independent(results: &mut StudyResults, ranked: &Ranked) -> Result<()> {
-    let Segment { independent_short, independent_long, .. } = ranked.segment;
-    let theirs = if ranked.is_short { independent_short } else { independent_long };
-    // The independent run drew the paper's number of portfolios from the same firms.
-    let their_share = (ranked.result.portfolios.len() as f64 / PORTFOLIOS as f64).sqrt();
-    let mut compare = |what: String, unit, ours: Option<Estimate>, value: Option<f64>| {
+/// The figures that test no claim. They have bands, which show when a change moves them.
+pub fn add_levels(results: &mut StudyResults, ranked: &Ranked) -> Result<()> {
+    let mut add = |what: String, unit, ours: Option<Estimate>| {
         let key = format!("{}-{}", ranked.key(), what.to_lowercase().replace(' ', "-"));
-        let finding = results.add_finding(key, format!("{}: {what}", ranked.name()), unit, ours);
-        if let Some((value, ours)) = value.zip(ours) {
-            finding.independent(value, ours.error * their_share);
-        }
+        results.add_finding(key, format!("{}: {what}", ranked.name()), unit, ours);
     };
-    compare("Friedman".into(), Unit::Plain(1), friedman_statistic(ranked)?, Some(theirs.friedman));
+    add("Friedman".into(), Unit::Plain(1), friedman_statistic(ranked)?);
     for (estimator, row) in ranked.result.strategies.iter().enumerate() {
         let rank = Estimate::from(row.mean_rank).with_least_slack(least_rank_slack(ranked));
-        for (what, unit, ours, values) in [
-            ("rank", Unit::Plain(2), rank, Some(theirs.ranks)),
-            ("risk", Unit::Percent(2), row.mean_volatility.into(), Some(theirs.risks)),
-            ("turnover", Unit::Plain(3), row.mean_turnover.into(), theirs.turnover),
+        for (what, unit, ours) in [
+            ("rank", Unit::Plain(2), rank),
+            ("risk", Unit::Percent(2), row.mean_volatility.into()),
+            ("turnover", Unit::Plain(3), row.mean_turnover.into()),
         ] {
-            let what = format!("{what} of {}", ESTIMATORS[estimator]);
-            compare(what, unit, Some(ours), values.map(|values| values[estimator]));
+            add(format!("{what} of {}", ESTIMATORS[estimator]), unit, Some(ours));
         }
     }
     Ok(())

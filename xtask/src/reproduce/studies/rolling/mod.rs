@@ -28,7 +28,7 @@ pub fn run(setup: &Setup) -> Result<StudyResults> {
                 claims::of_risk(&mut results, setup, &ranked)?;
                 claims::of_costs(&mut results, &ranked)?;
             }
-            claims::against_independent(&mut results, &ranked)?;
+            claims::add_levels(&mut results, &ranked)?;
             results.table(ranked.key(), ranked.table());
             results.figure(ranked.key(), ranked.boxes().note(&label));
             let named = |warning| format!("{}: {warning}", ranked.name());
