@@ -18,12 +18,15 @@ Exit status: 0 done, 1 bad data or no solution, 2 bad usage.";
 const DATA: Option<&str> = Some("Files or folders of prices, or - for standard input");
 
 /// Headings of options, each with the command whose help lists them.
+const READING: (&str, &str) = ("Data", "inspect");
 const DETECTION: (&str, &str) = ("What detection cannot settle", "inspect");
 const ESTIMATOR: (&str, &str) = ("Estimator", "estimate");
 const LIMITS: (&str, &str) = ("Limits", "optimize");
 const METHOD: (&str, &str) = ("Method", "optimize");
 const CONSTRAINTS: (&str, &str) = ("Constraints", "optimize");
 const MANDATE: (&str, &str) = ("Mandate", "optimize");
+const TRADING: (&str, &str) = ("Windows and trading", "backtest");
+const GUARD: (&str, &str) = ("Guard", "backtest");
 const INTRADAY: (&str, &str) = ("Intraday", "realized");
 
 /// Which of a command's options are shown.
@@ -45,8 +48,7 @@ pub fn common(command: Command) -> Vec<&'static str> {
         }
         Command::Estimate => "estimator example assets from to window coverage output report",
         Command::Optimize => {
-            "estimator method example window max-weight asset-table limit holdings capital output \
-             report"
+            "estimator method example max-weight asset-table limit holdings capital cost output report"
         }
         Command::Frontier => "estimator example window points allow-short max-weight output report",
         Command::Realized => "measure interval session timezone assets from to output report",
@@ -124,9 +126,9 @@ pub fn page(command: Command) -> Page {
             ],
         ),
         Command::Optimize => page(
-            "Choose a portfolio",
+            "Choose a portfolio, and list the orders",
             DATA,
-            &[DETECTION, ESTIMATOR, INTRADAY],
+            &[READING, DETECTION, ESTIMATOR, TRADING, GUARD, INTRADAY],
             &[
                 "optimize --example fx -e mcd --max-weight 0.3",
                 "optimize --example fx --from 2017 -m chance --max-risk 0.004",

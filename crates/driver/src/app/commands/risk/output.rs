@@ -115,9 +115,9 @@ impl Measured {
             .add("forecasts", coverage.trials.to_string())
             .add("breaches promised", format!("{:.1}", self.level * coverage.trials as f64))
             .add("breaches", coverage.breaches.to_string())
-            .add("p-value of their number (Kupiec)", p_value(Some(coverage.kupiec)))
-            .add("p-value of their independence (Christoffersen)", p_value(coverage.christoffersen))
-            .add("p-value of both", p_value(coverage.conditional));
+            .add("their number: Kupiec's p-value", p_value(Some(coverage.kupiec)))
+            .add("their runs: Christoffersen's p-value", p_value(coverage.christoffersen))
+            .add("both together: p-value", p_value(coverage.conditional));
         let since = self.replay.returns().row_label(self.tail.trials[0].rows.start);
         Some(
             facts.0.title(format!("This VaR's record since {since}, each from earlier data alone")),
