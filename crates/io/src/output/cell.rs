@@ -16,10 +16,13 @@ pub enum Format {
     Percent(u8),
     /// With an exponent, and so many decimals.
     Scientific(u8),
+    /// So many decimals, with commas between the thousands.
+    Grouped(u8),
 }
 
 impl Format {
-    fn show(self, value: f64) -> String {
+    #[doc(hidden)]
+    pub fn show(self, value: f64) -> String {
         let text = match self {
             Self::Fixed(decimals) if value.abs() < 1e12 => format!("{value:.*}", decimals.into()),
             Self::Percent(decimals) if value.abs() < 1e10 => {
@@ -27,7 +30,8 @@ impl Format {
             }
             Self::Percent(_) => format!("{}%", text::number(100.0 * value)),
             Self::Scientific(decimals) => format!("{value:.*e}", decimals.into()),
-            Self::General | Self::Fixed(_) => text::number(value),
+            Self::Grouped(decimals) if value.abs() < 1e18 => grouped(value, decimals),
+            Self::General | Self::Fixed(_) | Self::Grouped(_) => text::number(value),
         };
         // What rounds to zero has no sign.
         match text.strip_prefix('-') {
@@ -35,6 +39,17 @@ impl Format {
             _ => text,
         }
     }
+}
+
+fn grouped(value: f64, decimals: u8) -> String {
+    let mut text = format!("{value:.*}", decimals.into());
+    let first_digit = usize::from(text.starts_with('-'));
+    let mut end = text.find('.').unwrap_or(text.len());
+    while end > first_digit + 3 {
+        end -= 3;
+        text.insert(end, ',');
+    }
+    text
 }
 
 /// One entry of a [`Table`](crate::Table). Text, numbers, dates and options of them convert with `into()`.

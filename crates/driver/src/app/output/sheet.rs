@@ -97,17 +97,5 @@ pub(crate) fn percent(fraction: f64) -> String {
 
 /// An amount of money, for a sentence: `1,234,568`, with cents only below a thousand.
 pub(crate) fn money(amount: f64) -> String {
-    if amount.abs() < 1000.0 {
-        // Adding 0 drops the sign of an amount that rounds to nothing.
-        return format!("{:.2}", (100.0 * amount).round() / 100.0 + 0.0);
-    }
-    let digits = format!("{:.0}", amount.abs());
-    let mut grouped = String::from(if amount < 0.0 { "-" } else { "" });
-    for (place, digit) in digits.chars().enumerate() {
-        if place > 0 && (digits.len() - place).is_multiple_of(3) {
-            grouped.push(',');
-        }
-        grouped.push(digit);
-    }
-    grouped
+    Format::Grouped(if amount.abs() < 1000.0 { 2 } else { 0 }).show(amount)
 }

@@ -92,7 +92,7 @@ impl Ordered {
     }
 
     pub fn tables(&self) -> Vec<Table> {
-        let cents = Format::Fixed(2);
+        let cents = Format::Grouped(2);
         let has_costs = self.list.costs > 0.0;
         let mut orders: Vec<&Trade> = self.orders().collect();
         // Sales come first, since they pay for the purchases.
@@ -173,8 +173,8 @@ impl Ordered {
 }
 
 /// A count of shares, which is whole unless the holdings were given as weights.
-fn shares(count: f64) -> String {
-    if count.fract() == 0.0 { format!("{:.0}", count + 0.0) } else { format!("{count:.4}") }
+fn shares(count: f64) -> Cell {
+    Cell::Formatted(count, Format::Grouped(if count.fract() == 0.0 { 0 } else { 4 }))
 }
 
 pub(super) fn json(ordered: Option<&Ordered>) -> Tree<'_> {

@@ -20,7 +20,7 @@ const FEW_BREACHES: f64 = 5.0;
 /// The most holdings that the terminal lists.
 const SHOWN: usize = 30;
 
-const MONEY: Format = Format::Fixed(0);
+const MONEY: Format = Format::Grouped(0);
 
 impl Measured {
     pub(super) fn figures(&self) -> Table {

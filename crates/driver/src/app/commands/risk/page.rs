@@ -1,5 +1,7 @@
 //! The report on the risk of what is held.
 
+use robfolio_core::internal::text;
+
 use super::Measured;
 use crate::app::output::page::{Timeline, descending, signed, tabulate};
 use crate::app::output::{Sheet, Yearly, percent};
@@ -80,7 +82,7 @@ impl Measured {
         let time = Timeline(self.replay.returns().index());
         let at = |trial: &Trial| time.at(trial.rows.end - 1);
         let trials = &self.tail.trials;
-        let y = Axis::percent(format!("Return over {}", self.span()));
+        let y = Axis::percent(format!("Return over {}", text::count(self.horizon, self.subject.period())));
         Plot::new("Returns against the value at risk", time.axis(), y)
             .series(Series::line("return", trials.iter().map(|one| (at(one), -one.loss))).muted())
             .series(Series::line(
