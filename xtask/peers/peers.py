@@ -147,6 +147,83 @@ def chance(folder: Path) -> Task:
     return solve, float
 
 
+def mandate(folder: Path) -> Task:
+    """The problem of `mandate_pipeline` in portfolios.rs. Shorts of 0.3 are a gross of 1.6."""
+    from skfolio.model_selection import WalkForward, cross_val_predict
+    from skfolio.optimization import MeanRisk, ObjectiveFunction
+
+    x = load(folder)
+    sectors = np.array([np.arange(x.shape[1]) % 10 == sector for sector in range(10)], dtype=float)
+    model = MeanRisk(
+        objective_function=ObjectiveFunction.MAXIMIZE_UTILITY,
+        risk_aversion=10,
+        min_weights=-0.02,
+        max_weights=0.05,
+        max_short=0.3,
+        transaction_costs=0.001 / 21,
+        left_inequality=np.vstack([sectors, -sectors]),
+        right_inequality=np.repeat([0.15, -0.05], 10),
+    )
+
+    def first_loss(walk: Any) -> float:
+        weights = walk[0].weights
+        gains = x[:500] @ weights
+        cost = 0.001 / 21 * np.abs(weights).sum()
+        return float(100 * (10 * gains.var(ddof=1) + cost - gains.mean()))
+
+    return lambda _: cross_val_predict(model, x, cv=WalkForward(21, 500)), first_loss
+
+
+def hrp_pypfopt(folder: Path) -> Task:
+    import pandas as pd
+    from pypfopt import HRPOpt
+
+    covariance = pd.DataFrame(load(folder)).cov()
+    return lambda _: HRPOpt(cov_matrix=covariance).optimize("single"), no_objective
+
+
+def hrp_skfolio(folder: Path) -> Task:
+    """skfolio starts from the returns, and its two covariances are a small part of its time."""
+    from skfolio.cluster import HierarchicalClustering, LinkageMethod
+    from skfolio.optimization import HierarchicalRiskParity
+
+    x = load(folder)
+    clusters = HierarchicalClustering(linkage_method=LinkageMethod.SINGLE, max_clusters=2)
+    model = HierarchicalRiskParity(hierarchical_clustering_estimator=clusters)
+    return lambda _: model.fit(x), no_objective
+
+
+def min_cvar(folder: Path) -> Task:
+    """Rockafellar and Uryasev's program, over the weights, the value at risk and the excesses."""
+    from scipy import optimize, sparse
+
+    percents = 100 * load(folder)
+    rows, assets = percents.shape
+    costs = np.concatenate([np.zeros(assets), [1], np.full(rows, 1 / (0.05 * rows))])
+    excesses = sparse.hstack([-percents, -np.ones((rows, 1)), -sparse.eye(rows)], format="csc")
+    budget = [np.arange(assets + 1 + rows) < assets]
+    bounds = [(0, None)] * assets + [(None, None)] + [(0, None)] * rows
+
+    def solve(_: int) -> float:
+        return float(optimize.linprog(costs, excesses, np.zeros(rows), budget, [1], bounds).fun)
+
+    return solve, float
+
+
+def from_file(folder: Path) -> Task:
+    import pandas as pd
+    from pypfopt import EfficientFrontier
+    from sklearn.covariance import ledoit_wolf
+
+    def solve(_: int) -> tuple[Array, Array]:
+        prices = pd.read_csv(folder / "prices.csv", index_col=0, parse_dates=True)
+        covariance = ledoit_wolf(prices.pct_change().iloc[1:])[0]
+        weights = EfficientFrontier(None, covariance).min_volatility()
+        return np.array(list(weights.values())), covariance
+
+    return solve, lambda found: 100 * math.sqrt(found[0] @ found[1] @ found[0])
+
+
 def read(folder: Path) -> Task:
     import pandas as pd
 
@@ -157,8 +234,7 @@ def main(name: str, *arguments: str) -> None:
     if name == "version":
         print(importlib.metadata.version(arguments[0]))
         return
-    tasks = (mcd, sample, ledoit_wolf, cell_mcd, cm_iewma, min_variance, erc, chance, read)
-    call, objective = {task.__name__: task for task in tasks}[name](Path(arguments[0]))
+    call, objective = globals()[name](Path(arguments[0]))
     runs, spent = 0, 0.0
     while runs < int(arguments[1]) or spent < 0.5:
         start = time.perf_counter()

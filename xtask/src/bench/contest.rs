@@ -25,7 +25,7 @@ pub struct Rival {
     pub task: &'static str,
     /// The least number of runs, over which its objective is averaged.
     pub runs: u64,
-    /// The ratio of its time to ours that we aim for.
+    /// The ratio of its time to ours below which the row is marked as slow.
     pub target: Option<f64>,
     /// The share of the work that it is given. Its time is divided by that.
     pub share: f64,

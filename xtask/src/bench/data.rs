@@ -21,7 +21,14 @@ pub fn clean(rows: usize, assets: usize) -> Result<Returns> {
     Ok(market(rows, assets).run()?.returns)
 }
 
-/// The same with a tenth of the rows shifted far out.
+/// Clean returns, which are also written to `folder` for the peers.
+pub fn shared_market(folder: &Path, rows: usize, assets: usize) -> Result<Returns> {
+    let returns = clean(rows, assets)?;
+    write_matrices(&folder.join("data.csv"), [returns.values()])?;
+    Ok(returns)
+}
+
+/// Gaussian returns with a tenth of the rows shifted far out.
 pub fn contaminated(rows: usize, assets: usize) -> Result<Returns> {
     Ok(market(rows, assets).outliers(Outliers::new().share(0.1)).run()?.returns)
 }

@@ -2,9 +2,11 @@
 
 mod contest;
 mod data;
+mod growth;
 mod memory;
 mod own;
 mod peer;
+mod portfolios;
 mod rows;
 mod timing;
 
@@ -25,9 +27,9 @@ pub struct Options {
     /// The Python that has the peers
     #[arg(long, default_value = "python3")]
     python: PathBuf,
-    /// Runs the command line that follows in this process, and prints the peak memory
-    #[arg(long, hide = true, num_args = 1.., allow_hyphen_values = true)]
-    peak_of: Vec<String>,
+    /// Runs a line of the command line in this process, and prints the peak memory
+    #[arg(long, hide = true)]
+    peak_of: Option<String>,
 }
 
 impl Options {
@@ -37,10 +39,11 @@ impl Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    if !options.peak_of.is_empty() {
-        return memory::report_peak(&options.peak_of);
+    if let Some(line) = &options.peak_of {
+        return memory::report_peak(line);
     }
     let mut contests = rows::all(options.seeds);
+    contests.extend(portfolios::all());
     contests.retain(|contest| options.wants(&contest.name));
     let own: Vec<_> = own::ALL.into_iter().filter(|(name, _)| options.wants(name)).collect();
     ensure!(!contests.is_empty() || !own.is_empty(), "no row starts with {:?}", options.rows);

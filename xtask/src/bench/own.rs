@@ -8,8 +8,8 @@ use robfolio::prelude::*;
 use robfolio::scatter::internal::Concentration;
 
 use super::rows::{ChanceProblem, random_portfolios};
-use super::timing::{format_seconds, seconds, time_alternately};
-use super::{data, memory};
+use super::timing::{print_ratio, seconds, time_alternately};
+use super::{data, growth, memory};
 
 /// A heading, by whose start it is selected, and the function that prints its rows.
 type Measurement = (&'static str, fn() -> Result<()>);
@@ -20,18 +20,9 @@ pub const ALL: [Measurement; 7] = [
     ("warm: --warm-start against cold fits in a daily backtest (target: 5×)", warm_start),
     ("tempered: its time over that of nonlinear (target: at most 3×)", tempered),
     ("threads: two against one (target: 1.7×)", threads),
-    ("growth: the time at ten times the size (target for rows: at most 12×)", growth),
+    ("growth: the time at ten times the size (target for rows: at most 12×)", growth::measure),
     ("memory: the peak of a process (target: 5× the numbers + 50 MB)", memory::measure),
 ];
-
-fn print_ratio(name: &str, [first, second]: [f64; 2]) {
-    println!(
-        "  {name:<40} {:>8} {:>8} {:>7.2}×",
-        format_seconds(first),
-        format_seconds(second),
-        second / first
-    );
-}
 
 fn concentration_step() -> Result<()> {
     let rows = 2500;
@@ -132,31 +123,5 @@ fn threads() -> Result<()> {
     print_ratio("backtest, mcd", time_alternately([2, 1], walk)?);
     let study = |threads| seconds(threads, || random_portfolios(&wide, 20));
     print_ratio("random-portfolios study", time_alternately([2, 1], study)?);
-    Ok(())
-}
-
-fn growth() -> Result<()> {
-    let fit = |(rows, assets)| {
-        let returns = data::contaminated(rows, assets)?;
-        seconds(1, || Ok(Mcd::new().fit(&returns)?))
-    };
-    print_ratio("rows: mcd, 10000x10", time_alternately([(10_000, 10), (100_000, 10)], fit)?);
-    print_ratio("rows: mcd, 100000x10", time_alternately([(100_000, 10), (1_000_000, 10)], fit)?);
-    let walk = |rows: usize| {
-        let panel = data::contaminated(40 + rows, 5)?.into();
-        seconds(1, || backtest(&panel, 40, Mcd::new()))
-    };
-    print_ratio("rows: backtest, 300 windows", time_alternately([300, 3000], walk)?);
-    let read = |(rows, assets)| {
-        let file = tempfile::NamedTempFile::new()?;
-        data::write_prices(file.path(), rows, assets)?;
-        seconds(1, || Ok(Reader::new().read(&[Source::path(file.path())])?))
-    };
-    print_ratio("rows: reading, 1440x471", time_alternately([(1440, 471), (14_400, 471)], read)?);
-    print_ratio("assets: reading, 1440x471", time_alternately([(1440, 471), (1440, 4710)], read)?);
-    print_ratio("assets: mcd, 2500x5", time_alternately([(2500, 5), (2500, 50)], fit)?);
-    let panel = data::clean(2030, 23)?.into();
-    let study = |portfolios| seconds(1, || random_portfolios(&panel, portfolios));
-    print_ratio("replications: study, 2 portfolios", time_alternately([2, 20], study)?);
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! The work that is compared with peers, and the ratios that we aim for.
+//! The work that is compared with peers.
 
 use std::path::Path;
 
@@ -11,7 +11,7 @@ use robfolio::scatter::{self, Fit};
 use robfolio::simulate::RandomPortfolios;
 
 use super::contest::{Contest, Rival};
-use super::data;
+use super::data::{self, shared_market};
 use super::peer::Package::{self, Python, R};
 use super::timing::{Timing, time};
 use crate::cells::{Design, steins_loss};
@@ -54,7 +54,7 @@ fn searches(seeds: u64) -> Vec<Contest> {
     let mut all = Vec::new();
     for shape in [(32, 3), (40, 5), (78, 10), (250, 20), (1000, 20), (2500, 50), (100_000, 10)] {
         let is_long = shape.0 > 10_000;
-        let target = if is_long { 5.0 } else { 10.0 };
+        let target = if is_long { 20.0 } else { 40.0 };
         let r = Rival { runs: seeds, ..Rival::new(ROBUSTBASE, "mcd", target) };
         let runs = if shape.0 > 500 { 1 } else { seeds };
         let python = Rival { runs, ..Rival::new(SKLEARN, "mcd", 1.0) };
@@ -69,8 +69,8 @@ fn searches(seeds: u64) -> Vec<Contest> {
             estimator("mve", shape, seeds, |x, seed| Mve::new().seed(seed).fit(x)).against([rival]),
         );
     }
-    // FastPCS is not packaged. It takes 7 and 1 times covMcd's time, and we aim for 8 and 3 times its speed.
-    for (shape, target) in [((32, 3), 1.1), ((250, 20), 3.0)] {
+    // FastPCS is not packaged, so covMcd stands in. FastPCS takes 7 and 1 times its time.
+    for (shape, target) in [((32, 3), 2.4), ((250, 20), 12.6)] {
         let pcs: Fitter = |x, seed| Pcs::new().starts(500).seed(seed).fit(x);
         all.push(
             estimator("pcs", shape, 3, pcs).against([Rival::new(ROBUSTBASE, "mcd_time", target)]),
@@ -116,13 +116,6 @@ fn cellwise(rows: usize, assets: usize) -> Contest {
     };
     let rival = Rival { runs: 1, ..Rival::new(&[Python("robpy")], "cell_mcd", 300.0) };
     Contest::new(format!("cell-mcd {rows}x{assets}"), ours).against([rival])
-}
-
-/// Clean returns, which are also written to `folder` for the peers.
-fn shared_market(folder: &Path, rows: usize, assets: usize) -> Result<Returns> {
-    let returns = data::clean(rows, assets)?;
-    data::write_matrices(&folder.join("data.csv"), [returns.values()])?;
-    Ok(returns)
 }
 
 /// 250 days of 25 assets. We fit each day's 500 rows anew and also solve its portfolio. The peer,

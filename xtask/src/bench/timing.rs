@@ -77,3 +77,13 @@ pub fn format_seconds(seconds: f64) -> String {
     let decimals = usize::from(value < 100.0) + usize::from(value < 10.0);
     format!("{value:.decimals$} {unit}")
 }
+
+/// Two times, and the second over the first.
+pub fn print_ratio(name: &str, [first, second]: [f64; 2]) {
+    println!(
+        "  {name:<40} {:>8} {:>8} {:>7.2}×",
+        format_seconds(first),
+        format_seconds(second),
+        second / first
+    );
+}

@@ -82,7 +82,10 @@ impl Measured {
         let time = Timeline(self.replay.returns().index());
         let at = |trial: &Trial| time.at(trial.rows.end - 1);
         let trials = &self.tail.trials;
-        let y = Axis::percent(format!("Return over {}", text::count(self.horizon, self.subject.period())));
+        let y = Axis::percent(format!(
+            "Return over {}",
+            text::count(self.horizon, self.subject.period())
+        ));
         Plot::new("Returns against the value at risk", time.axis(), y)
             .series(Series::line("return", trials.iter().map(|one| (at(one), -one.loss))).muted())
             .series(Series::line(
