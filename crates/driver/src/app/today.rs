@@ -104,6 +104,11 @@ impl Today {
     /// A portfolio of the tradable assets as part of the whole, with the frozen holdings last.
     pub fn whole(&self, portfolio: Portfolio) -> Portfolio {
         let mut portfolio = portfolio.scaled(free_share(&self.frozen));
+        // The user's limit on turnover covers the forced sales too.
+        for limit in portfolio.limits.iter_mut().filter(|limit| limit.name == "turnover") {
+            limit.value += self.forced_sales;
+            limit.max = limit.max.map(|most| most + self.forced_sales);
+        }
         for (asset, weight) in &self.frozen {
             portfolio.assets.push(asset.clone());
             portfolio.weights.push(*weight);

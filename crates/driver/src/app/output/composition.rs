@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::page::tabulate;
-use super::sheet::Sheet;
+use super::sheet::{Sheet, without_residue};
 use super::tree::{Tree, object};
 use crate::io::Table;
 use crate::mandate::{Breakdown, Exposure, Group, Universe};
@@ -47,7 +47,7 @@ impl Composition {
         let has_benchmark = self.exposures.iter().any(|exposure| exposure.benchmark.is_some());
         let sheet = Sheet::of(&self.exposures)
             .column("score", |exposure| &exposure.column)
-            .column("portfolio", |exposure| exposure.value)
+            .column("portfolio", |exposure| without_residue(exposure.value))
             .when(has_benchmark, |sheet| sheet.column("benchmark", |exposure| exposure.benchmark));
         (!self.exposures.is_empty()).then(|| sheet.table().title("Scores, summed by weight"))
     }

@@ -13,7 +13,7 @@ mod years;
 pub(super) use composition::Composition;
 pub(super) use findings::{Findings, lead_over};
 pub use outcome::Outcome;
-pub(super) use sheet::{Facts, Sheet, money, note, percent};
+pub(super) use sheet::{Facts, Sheet, money, note, percent, without_residue};
 pub(super) use subject::{Subject, Yearly};
 pub use tree::Tree;
 pub(super) use tree::object;

@@ -99,3 +99,8 @@ pub(crate) fn percent(fraction: f64) -> String {
 pub(crate) fn money(amount: f64) -> String {
     Format::Grouped(if amount.abs() < 1000.0 { 2 } else { 0 }).show(amount)
 }
+
+/// A sum of weights as the solver meant it: a neutral exposure is 0, not 3e-18.
+pub(crate) fn without_residue(sum: f64) -> f64 {
+    (sum * 1e8).round() / 1e8
+}

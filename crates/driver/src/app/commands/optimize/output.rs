@@ -7,7 +7,7 @@ use robfolio_core::internal::text;
 use super::{HELD, Optimized, guarantee_json, orders, portfolio_json};
 use crate::app::estimators::Family;
 use crate::app::options::{MethodName, with_flags};
-use crate::app::output::{Facts, Findings, Sheet, Tree, object, percent};
+use crate::app::output::{Facts, Findings, Sheet, Tree, object, percent, without_residue};
 use crate::io::{RowWriter, Table};
 use crate::optimize::LimitUse;
 use crate::pipeline::Solution;
@@ -72,7 +72,7 @@ impl Optimized {
         let table = Sheet::of(limits)
             .column("limit", |limit| with_flags(&limit.name))
             .column("least", |limit| limit.min)
-            .column("reached", |limit| (limit.value * 1e8).round() / 1e8)
+            .column("reached", |limit| without_residue(limit.value))
             .column("most", |limit| limit.max)
             .column("", |limit| if limit.binds { "binds" } else { "" })
             .table();
@@ -151,6 +151,13 @@ impl Findings for Optimized {
                 self.subject.mean(all_rows.mean_return),
                 self.subject.volatility(all_rows.volatility),
             ));
+        }
+        if self.held().next().is_none() {
+            finding.push(
+                "By this method nothing beats cash, which the budget allows. To be invested, raise \
+                 the least budget or ask for a return."
+                    .into(),
+            );
         }
         if !self.left_out.is_empty() {
             let assets = text::list(&self.left_out);
