@@ -8,7 +8,7 @@
 //! | a point of the efficient frontier | `efficient` | `critical_line`, on the `active_set` | `efficient::general` |
 //! | one quadratic objective | `quadratic` | `pieces`, on the `active_set` | `quadratic` |
 //! | limits in many resamples | `discarding` | `sqp`, on the `active_set` | `cones` |
-//! | losses of single rows | `scenarios` | the simplex method, in `linear` | `linear`, `scenarios::var` |
+//! | losses of single rows | `scenarios` | a simplex method, in `scenarios::hinges` | `linear`, `scenarios::var` |
 //! | whether there is any portfolio | `conflict` | the simplex method | `linear` |
 //! | shares of risk | `risk_parity` | coordinate descent | |
 //! | shares of risk within limits | `limited_parity` | Newton's method, on `quadratic` | |

@@ -2,5 +2,6 @@
 
 pub(crate) mod cvar;
 pub(crate) mod exact;
+mod hinges;
 pub(crate) mod losses;
 pub(crate) mod var;

@@ -11,7 +11,8 @@ use crate::solve::discarding::{CAP_MARGIN, DiscardPlan, Discarded, Phase, Scenar
 use crate::solve::linear::LinearProgram;
 use crate::solve::terms::Program;
 
-/// The highest net return under the means `reward`, with at most `allowed` rows losing more than `cap`.
+/// The highest net return under the means `reward`, with at most `allowed` rows losing more than
+/// `cap`.
 #[derive(Clone, Copy)]
 pub(crate) struct VarProblem<'a> {
     pub region: &'a Region<'a>,
