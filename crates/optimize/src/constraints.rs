@@ -269,6 +269,12 @@ impl Constraints {
         self
     }
 
+    /// The same limits, with trading taken to be free.
+    #[doc(hidden)]
+    pub fn without_costs(self) -> Self {
+        Self { costs: None, ..self }
+    }
+
     /// Whether the answer depends on what is held: it does under a limit on turnover, or costs.
     #[doc(hidden)]
     pub fn needs_holdings(&self) -> bool {

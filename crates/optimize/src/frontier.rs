@@ -18,8 +18,8 @@ const MOST_POINTS: usize = 10_000;
 ///
 /// Point k of K is min w'Σw with μ'w ≥ R₀ + (R₁ − R₀)·k/(K − 1), where R₀ is the expected return of
 /// minimum variance and R₁ the highest there is. Unlimited short sales have no highest return, so
-/// R₁ is then that of the best asset, with a warning. With [`costs`](crate::Constraints::costs), all
-/// these returns are after costs.
+/// R₁ is then that of the best asset, with a warning. With [`costs`](crate::Constraints::costs),
+/// all these returns are after costs.
 ///
 /// Sources: Markowitz, "Portfolio Selection" (1952); for the resampled frontier Michaud, "Efficient
 /// Asset Management" (1998).

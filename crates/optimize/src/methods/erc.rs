@@ -22,7 +22,8 @@ use crate::{Allocator, Error, Portfolio, Problem};
 ///
 /// If that breaks a limit, it is the minimiser of ½w'Σw − λΣ bᵢ ln wᵢ within the limits, at the λ
 /// for which the weights sum to 1. The assets that no limit touches still share risk as their
-/// budgets say. A warning then says so, and [`Portfolio::risk_contributions`] has the shares reached.
+/// budgets say. A warning then says so, and [`Portfolio::risk_contributions`] has the shares
+/// reached.
 ///
 /// Sources: Maillard, Roncalli and Teïletche, "The Properties of Equally Weighted Risk Contribution
 /// Portfolios" (2010); Spinu, "An Algorithm for Computing Risk Parity Weights" (2013); Richard and

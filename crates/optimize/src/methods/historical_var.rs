@@ -5,7 +5,7 @@ use robfolio_core::internal::text::number;
 
 use super::tail::describe_tail;
 use crate::error::{require_finite, require_positive, require_tail_share};
-use crate::region::Region;
+use crate::region::{Region, Tracking};
 use crate::risk::check_cap;
 use crate::solve::deadline::Deadline;
 use crate::solve::discarding::allowed_discards;
@@ -41,7 +41,8 @@ use crate::{Allocator, Error, Limit, Portfolio, Problem};
 /// - [`Error::Missing`] without the problem's [`returns`](Problem::returns()).
 /// - [`Error::Limit`] if no portfolio was found within L. It gives a limit that can be met.
 /// - [`Error::Unbounded`] if unlimited short sales raise the return without end, or meet `exact`.
-/// - [`Error::Unsupported`] if `exact` meets a limit on the number or the size of positions.
+/// - [`Error::Unsupported`] if `exact` meets a limit on the tracking error, or on the number or
+///   the size of positions.
 ///
 /// # Example
 ///
@@ -212,7 +213,10 @@ impl Allocator for HistoricalVar {
         self.check()?;
         let region = problem.region()?;
         let returns = problem.scenarios(self.name())?;
-        if let Some(flag) = region.positions.flag().filter(|_| self.exact) {
+        // The integer solver takes only linear constraints, and too long to run for many choices.
+        let beyond_exact =
+            region.positions.flag().or(region.tracking_limit().map(|_| Tracking::FLAG));
+        if let Some(flag) = beyond_exact.filter(|_| self.exact) {
             let method = format!("{} with `exact`", self.name());
             return Err(Error::Unsupported { method, constraint: flag.into() });
         }

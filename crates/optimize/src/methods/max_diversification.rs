@@ -1,5 +1,6 @@
 //! The most diversified portfolio.
 
+use super::max_sharpe::on_straight_end;
 use super::proportions::with_fixed_budget;
 use crate::region::Region;
 use crate::risk::is_riskless;
@@ -60,8 +61,11 @@ impl Allocator for MaxDiversification {
         let volatilities = variances.iter().map(|variance| variance.max(0.0).sqrt()).collect();
         let rewarded = moments.clone().with_location(volatilities).map_err(Error::solver)?;
         let target = FrontierTarget::Sharpe { rate: 0.0 };
+        let ratio =
+            |weights: &[f64]| rewarded.expected_return(weights) / moments.volatility(weights);
         let solve = |part: &Region<'_>| {
             let without_interest = Region { cash_rate: 0.0, ..part.clone() };
+            let mut warning = None;
             let weights = match solve_target(&rewarded, &without_interest, target)? {
                 Attainment::Met(weights) => weights,
                 Attainment::Missed { .. } => {
@@ -70,16 +74,23 @@ impl Allocator for MaxDiversification {
                 }
                 Attainment::Unbounded => {
                     let reason = "ever larger short sales keep raising the diversification ratio";
-                    return Err(Error::Unbounded { reason });
+                    warning = Some(
+                        "a riskless asset can be sold short without limit, so more leverage has the \
+                         same diversification ratio; leave it out, or bound its weight"
+                            .to_string(),
+                    );
+                    on_straight_end(&rewarded, &without_interest, ratio)?
+                        .ok_or(Error::Unbounded { reason })?
                 }
             };
-            let volatility = moments.volatility(&weights);
-            if is_riskless(moments, volatility) {
+            if is_riskless(moments, moments.volatility(&weights)) {
                 let consequence = "the diversification ratio has no maximum";
                 return Err(Singularity::behind(moments, &weights).error(consequence));
             }
-            let ratio = rewarded.expected_return(&weights) / volatility;
-            Ok((problem.solved(part, weights)?, ratio))
+            let merit = ratio(&weights);
+            let mut portfolio = problem.solved(part, weights)?;
+            portfolio.warnings.extend(warning);
+            Ok((portfolio, merit))
         };
         problem.select(&with_fixed_budget(&region)?, Solves::for_target(&region, target), solve)
     }

@@ -104,40 +104,49 @@ impl MaxSharpe {
         problem.solved(region, weights)
     }
 
-    /// The answer when no line from the risk-free rate touches the frontier at a single point.
-    ///
-    /// If a riskless mix earns exactly that rate, the frontier ends in such a line, and all points
-    /// of it are best. Otherwise the ratio only nears its bound as leverage grows.
     fn without_tangent(
         &self,
         problem: &Problem<'_>,
         region: &Region<'_>,
     ) -> Result<Portfolio, Error> {
-        let moments = problem.moments;
-        let at_volatility =
-            |cap| solve_target(moments, region, FrontierTarget::Volatility { cap, penalty: 0.0 });
-        let ratio = |weights: &[f64]| self.ratio(moments, region, weights);
-        // Groups may bend the frontier's first stretch, so the line is also looked for further out.
-        for multiple in [1.0, 3.0, 10.0] {
-            let cap = multiple * typical_volatility(moments);
-            if let Attainment::Met(nearer) = at_volatility(cap)?
-                && let Attainment::Met(further) = at_volatility(2.0 * cap)?
-                && ratio(&nearer) > 0.0
-                && ratio(&nearer) >= ratio(&further) * (1.0 - SAME_RATIO)
-            {
-                let mut portfolio = problem.solved(region, nearer)?;
-                portfolio.warnings.push(
-                    "a riskless mix of the assets earns exactly the risk-free rate, so more \
-                     leverage has the same Sharpe ratio; `method=max-return` with `max_risk` \
-                     chooses how much"
-                        .into(),
-                );
-                return Ok(portfolio);
-            }
-        }
+        let ratio = |weights: &[f64]| self.ratio(problem.moments, region, weights);
         let reason = "ever larger short sales keep raising the Sharpe ratio at this risk-free rate";
-        Err(Error::Unbounded { reason })
+        let weights =
+            on_straight_end(problem.moments, region, ratio)?.ok_or(Error::Unbounded { reason })?;
+        let mut portfolio = problem.solved(region, weights)?;
+        portfolio.warnings.push(
+            "a riskless mix of the assets earns exactly the risk-free rate, so more leverage has \
+             the same Sharpe ratio; `method=max-return` with `max_risk` chooses how much"
+                .into(),
+        );
+        Ok(portfolio)
     }
+}
+
+/// Weights of the highest `ratio`, when no line from the risk-free rate touches the frontier at a
+/// single point.
+///
+/// If a riskless mix earns exactly that rate, the frontier ends in such a line, and all points of
+/// it are best. Otherwise the ratio only nears its bound as leverage grows, and there are none.
+pub(super) fn on_straight_end(
+    moments: &Moments,
+    region: &Region<'_>,
+    ratio: impl Fn(&[f64]) -> f64,
+) -> Result<Option<Vec<f64>>, Error> {
+    let at_volatility =
+        |cap| solve_target(moments, region, FrontierTarget::Volatility { cap, penalty: 0.0 });
+    // Groups may bend the frontier's first stretch, so the line is also looked for further out.
+    for multiple in [1.0, 3.0, 10.0] {
+        let cap = multiple * typical_volatility(moments);
+        if let Attainment::Met(nearer) = at_volatility(cap)?
+            && let Attainment::Met(further) = at_volatility(2.0 * cap)?
+            && ratio(&nearer) > 0.0
+            && ratio(&nearer) >= ratio(&further) * (1.0 - SAME_RATIO)
+        {
+            return Ok(Some(nearer));
+        }
+    }
+    Ok(None)
 }
 
 impl Allocator for MaxSharpe {

@@ -56,7 +56,8 @@ impl MinTracking {
         Self::default()
     }
 
-    /// The price ψ of tracking variance against costs; 1 by default. Without costs it plays no part.
+    /// The price ψ of tracking variance against costs; 1 by default. Without costs it plays no
+    /// part.
     pub fn risk_aversion(mut self, risk_aversion: f64) -> Self {
         self.risk_aversion = risk_aversion;
         self

@@ -78,7 +78,7 @@ pub(super) fn long_region<'a>(
         long.add_bounds(BoundKind::Floor, floors.collect(), origin);
     }
     if long.allows_short_sales() {
-        let origin = Origin::Implicit("the method's want of short sales");
+        let origin = Origin::Implicit("the method's ban on short sales");
         long.add_bounds(BoundKind::Floor, vec![0.0; count], origin);
     }
     if long.lower != region.lower {

@@ -71,11 +71,13 @@ impl<'a> Region<'a> {
         rest.with_bounds_recomputed()
     }
 
-    /// The region without what that entry says of one `asset`.
-    pub fn without_bound_of(&self, index: usize, asset: usize) -> Self {
+    /// The region without what that entry says of the `assets`.
+    pub fn without_bounds_of(&self, index: usize, assets: &[usize]) -> Self {
         let mut rest = self.clone();
         let bounds = &mut rest.named_bounds[index];
-        bounds.values[asset] = bounds.kind.absent();
+        for &asset in assets {
+            bounds.values[asset] = bounds.kind.absent();
+        }
         rest.with_bounds_recomputed()
     }
 

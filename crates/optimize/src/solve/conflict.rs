@@ -3,6 +3,7 @@
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::text::{count, number};
 
+use super::affine::Affine;
 use super::deadline::Deadline;
 use super::linear::LinearProgram;
 use super::quadratic::Quadratic;
@@ -212,10 +213,41 @@ fn is_feasible(region: &Region<'_>) -> Result<bool, Error> {
     Ok(LinearProgram::over(region)?.solve_if_feasible(Deadline::NEVER)?.is_some())
 }
 
+/// The least total by which weights within the bounds break the other linear constraints, and such
+/// weights.
+pub(super) fn least_violation(region: &Region<'_>) -> Result<(f64, Vec<f64>), Error> {
+    let mut program = LinearProgram::over_bounds(region);
+    let mut excesses = Vec::new();
+    for row in region.rows() {
+        if row.min.is_finite() {
+            excesses.push(Affine::constant(row.min).plus(0, &row.coefficients, -1.0));
+        }
+        if row.max.is_finite() {
+            excesses.push(Affine::constant(-row.max).plus(0, &row.coefficients, 1.0));
+        }
+    }
+    if let Some(gross) = region.gross {
+        let exposure = program.add_gross_exposure(region);
+        excesses.push(Affine::constant(-gross.limit).plus_affine(&exposure, 1.0));
+    }
+    if let Some(turnover) = region.turnover {
+        let traded = program.add_distance(region, turnover.holdings, &vec![1.0; region.count()]);
+        excesses.push(Affine::constant(-turnover.limit).plus_affine(&traded, 1.0));
+    }
+    let mut violation = Affine::default();
+    for excess in excesses {
+        violation = violation.plus_variable(program.add_positive_part(excess), 1.0);
+    }
+    program.add_to_objective(&violation, 1.0);
+    let point = program.solve()?;
+    Ok((violation.at(&point), region.clip_to_bounds(point[..region.count()].to_vec())))
+}
+
 /// The error for bounds, rows and a limit on gross exposure that cannot hold together.
 fn linear_conflict(region: Region<'_>) -> Result<Error, Error> {
     let unlevered = Region { gross: None, ..region.clone() };
-    let kept = irreducible(region, is_feasible)?;
+    // A program that always has an optimum is far quicker than a proof that there is no point.
+    let kept = irreducible(region, |rest| Ok(least_violation(rest)?.0 <= ROUNDING))?;
     let constraints = labels(&kept);
     let advice = match kept.named_rows.iter().find_map(|row| row.conflict_advice.clone()) {
         Some(advice) => advice,
@@ -266,11 +298,19 @@ fn irreducible<'a>(
         let rest = region.without_bounds(index);
         keep_if_conflicting(&mut region, rest)?;
     }
-    // The bounds that assets have of their own are each a setting.
+    // The bounds that assets have of their own are each a setting. Few of them take part as a rule,
+    // so they are dropped in blocks, and only a block that is needed is split.
     for index in 0..region.named_bounds.len() {
-        for asset in own_bounds(&region.named_bounds[index]) {
-            let rest = region.without_bound_of(index, asset);
-            keep_if_conflicting(&mut region, rest)?;
+        let assets = own_bounds(&region.named_bounds[index]);
+        let mut blocks = Vec::from_iter((!assets.is_empty()).then_some(&assets[..]));
+        while let Some(block) = blocks.pop() {
+            let rest = region.without_bounds_of(index, block);
+            if !can_hold(&rest)? {
+                region = rest;
+            } else if block.len() > 1 {
+                let (first, second) = block.split_at(block.len() / 2);
+                blocks.extend([second, first]);
+            }
         }
     }
     Ok(region)

@@ -151,7 +151,8 @@ impl PiecewiseProgram<'_> {
         gradient.iter().map(|&slope| slope <= middle).collect()
     }
 
-    /// The piece that holds `x`. A weight that is on an origin gets the side above it if it `rises`.
+    /// The piece that holds `x`. A weight that is on an origin gets the side above it if it
+    /// `rises`.
     fn piece(&self, distances: &[Distance], cuts: &[Row], x: &[f64], rises: &[bool]) -> Piece<'_> {
         let whole = self.region;
         let mut piece = Piece {

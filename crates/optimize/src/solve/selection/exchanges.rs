@@ -1,4 +1,5 @@
-//! Local search: one asset is exchanged, added, dropped or turned around, for as long as that helps.
+//! Local search: one asset is exchanged, added, dropped or turned around, for as long as that
+//! helps.
 
 use std::collections::HashSet;
 

@@ -64,12 +64,15 @@ struct Effort {
 
 impl Effort {
     fn of(region: &Region<'_>, solves: Solves) -> Self {
-        // Among many assets a proof either comes at once or is out of reach.
+        // Among many assets a proof either comes at once or is out of reach, and the first branches
+        // are the dearest solves of all, as nearly every asset is open in them.
+        let count = region.count();
+        let few_branches = (400_000 / count.pow(2)).min(40);
         if solves == Solves::Quickly && region.tracking_limit().is_none() {
-            let branches = if region.count() <= 32 { 4000 } else { 40 };
+            let branches = if count <= 32 { 4000 } else { few_branches };
             Self { patience: 200, exchanges: 3000, branches }
         } else {
-            let branches = if region.count() <= 12 { 400 } else { 10 };
+            let branches = if count <= 12 { 400 } else { few_branches / 4 };
             Self { patience: 40, exchanges: 300, branches }
         }
     }

@@ -5,11 +5,9 @@ use robfolio_core::internal::linalg::dot;
 
 use crate::Error;
 use crate::region::{BoundKind, Origin, Region};
-use crate::solve::affine::Affine;
-use crate::solve::conflict::{closest_to_benchmark, conflict, meets};
-use crate::solve::linear::{LinearProgram, highest};
+use crate::solve::conflict::{closest_to_benchmark, conflict, least_violation, meets};
+use crate::solve::linear::highest;
 use crate::solve::quadratic::Quadratic;
-use crate::solve::terms::Program;
 use crate::vector::gross_exposure;
 
 /// Constraints that are missed by this much in all still hold.
@@ -256,36 +254,6 @@ impl<'a, A> Trials<'a, A> {
         };
         Ok((Rank::MissesLimit(-(nearest - limit).abs()), weights, Err(error)))
     }
-}
-
-/// The least total by which weights within the bounds break the other linear constraints, and such
-/// weights.
-fn least_violation(region: &Region<'_>) -> Result<(f64, Vec<f64>), Error> {
-    let mut program = LinearProgram::over_bounds(region);
-    let mut excesses = Vec::new();
-    for row in region.rows() {
-        if row.min.is_finite() {
-            excesses.push(Affine::constant(row.min).plus(0, &row.coefficients, -1.0));
-        }
-        if row.max.is_finite() {
-            excesses.push(Affine::constant(-row.max).plus(0, &row.coefficients, 1.0));
-        }
-    }
-    if let Some(gross) = region.gross {
-        let exposure = program.add_gross_exposure(region);
-        excesses.push(Affine::constant(-gross.limit).plus_affine(&exposure, 1.0));
-    }
-    if let Some(turnover) = region.turnover {
-        let traded = program.add_distance(region, turnover.holdings, &vec![1.0; region.count()]);
-        excesses.push(Affine::constant(-turnover.limit).plus_affine(&traded, 1.0));
-    }
-    let mut violation = Affine::default();
-    for excess in excesses {
-        violation = violation.plus_variable(program.add_positive_part(excess), 1.0);
-    }
-    program.add_to_objective(&violation, 1.0);
-    let point = program.solve()?;
-    Ok((violation.at(&point), region.clip_to_bounds(point[..region.count()].to_vec())))
 }
 
 /// The labels of the rows and distances that `weights` break or use up, and of the bounds that
