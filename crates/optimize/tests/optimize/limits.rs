@@ -8,6 +8,8 @@ use robfolio_core::Stream;
 use robfolio_core::internal::linalg::dot;
 use robfolio_optimize::Constraints;
 
+use crate::mandate::Mandate;
+
 /// coefficients'w ≤ bound.
 pub type Cut = (Vec<f64>, f64);
 
@@ -20,6 +22,8 @@ pub struct Limits {
     pub groups: Vec<(Vec<f64>, f64, f64)>,
     pub holdings: Vec<f64>,
     pub turnover: Option<f64>,
+    /// The linear programs here do not know these terms; the differential test's oracle does.
+    pub mandate: Mandate,
 }
 
 /// Long weights that sum to 1.
@@ -35,7 +39,15 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 impl Limits {
     pub fn long(count: usize) -> Self {
         let (groups, holdings) = (Vec::new(), vec![0.0; count]);
-        Self { count, lower: 0.0, upper: f64::INFINITY, groups, holdings, turnover: None }
+        Self {
+            count,
+            lower: 0.0,
+            upper: f64::INFINITY,
+            groups,
+            holdings,
+            turnover: None,
+            mandate: Mandate::none(),
+        }
     }
 
     pub fn short(count: usize) -> Self {
@@ -58,11 +70,31 @@ impl Limits {
         let groups = (0..[0, 0, 1, 3][stream.below(4)]).map(|_| group(stream)).collect();
         let holdings = random_weights(stream, count);
         let turnover = (stream.below(4) == 0).then(|| distance(&holdings, &inside) + 0.01);
-        Self { count, lower, upper, groups, holdings, turnover }
+        Self { count, lower, upper, groups, holdings, turnover, mandate: Mandate::none() }
     }
 
     pub fn is_bounded(&self) -> bool {
-        self.lower.is_finite() || self.upper.is_finite() || self.turnover.is_some()
+        self.lower.is_finite()
+            || self.upper.is_finite()
+            || self.turnover.is_some()
+            || self.mandate.gross.is_some()
+    }
+
+    /// An asset's least and greatest weight.
+    pub fn range(&self, asset: usize) -> (f64, f64) {
+        let own = self.mandate.bounds.iter().find(|(bounded, ..)| *bounded == asset);
+        own.map_or((self.lower, self.upper), |&(_, min, max)| (min, max))
+    }
+
+    /// What the cash beside `weights` earns.
+    pub fn interest(&self, weights: &[f64]) -> f64 {
+        self.mandate.cash_rate * (1.0 - weights.iter().sum::<f64>())
+    }
+
+    /// What it costs a period to trade to `position`, which is a `multiple` of some weights.
+    pub fn cost(&self, position: &[f64], multiple: f64) -> f64 {
+        let trades = position.iter().zip(&self.holdings).map(|(size, held)| size - multiple * held);
+        trades.zip(&self.mandate.cost_rates).map(|(trade, rate)| trade.abs() * rate).sum()
     }
 
     pub fn constraints(&self) -> Constraints {
@@ -77,14 +109,14 @@ impl Limits {
             let names = (1..=self.count).filter(|i| members[i - 1] == 1.0).map(|i| format!("A{i}"));
             constraints = constraints.group(format!("G{index}"), names, *min, *max);
         }
-        self.turnover.into_iter().fold(constraints, Constraints::max_turnover)
+        self.mandate.add_to(constraints.max_turnover(self.turnover))
     }
 
     /// Whether `weights` are within their bounds, and within `slack` of the other limits.
     pub fn hold(&self, weights: &[f64], slack: f64) -> bool {
         let within = |value: f64, min: f64, max: f64| min - slack <= value && value <= max + slack;
-        within(weights.iter().sum(), 1.0, 1.0)
-            && weights.iter().all(|weight| (self.lower..=self.upper).contains(weight))
+        self.mandate.holds(weights, slack)
+            && (0..self.count).all(|i| (self.range(i).0..=self.range(i).1).contains(&weights[i]))
             && self.groups.iter().all(|(row, min, max)| within(dot(row, weights), *min, *max))
             && self.turnover.is_none_or(|most| within(distance(weights, &self.holdings), 0.0, most))
     }

@@ -49,6 +49,8 @@ macro_rules! suite {
 suite! {
     equal: |_| Equal::new(),
     erc: |_| Erc::new(),
+    inverse_volatility: |_| InverseVolatility::new(),
+    max_diversification: |_| MaxDiversification::new(),
     min_variance: |_| MinVariance::new(),
     min_return: |risk: f64| MinVariance::new().min_return(0.05 * risk),
     max_return: |risk| MaxReturn::new(Limit::Volatility(risk)),

@@ -24,20 +24,49 @@ fn volatility_cap(trial: &Trial, risks: &[Risk]) -> f64 {
     trial.cap(risks).max(1e-4 * trial.scale)
 }
 
+/// Minus the expected return after costs.
+fn net_loss(trial: &Trial) -> Risk {
+    Risk { pays_costs: true, ..Risk::loss(expected(trial)) }
+}
+
 fn least_volatility_at(trial: &Trial, least_return: f64) -> Formulation {
-    let capped = vec![(Risk::loss(expected(trial)), -least_return)];
+    let capped = vec![(net_loss(trial), -least_return)];
     Formulation { capped, ..Formulation::least(vec![volatility(trial)]) }
 }
 
+/// A least volatility is weighed against costs as a variance.
+fn against_costs(trial: &Trial, least: Formulation) -> Formulation {
+    if trial.case.limits.mandate.cost_rates.is_empty() {
+        return least;
+    }
+    Formulation { slope: 0.0, aversion: aversion(trial), ..least }
+}
+
 pub fn min_variance(trial: &Trial) -> Check {
-    let result = MinVariance::new().allocate(&trial.case.problem());
-    trial.judge(&result, &Formulation::least(vec![volatility(trial)]))
+    let result = MinVariance::new().risk_aversion(aversion(trial)).allocate(&trial.case.problem());
+    trial.judge(&result, &against_costs(trial, Formulation::least(vec![volatility(trial)])))
 }
 
 pub fn min_return(trial: &Trial) -> Check {
-    let least = -trial.cap(&[Risk::loss(expected(trial))]) + 0.002 * trial.scale;
-    let result = MinVariance::new().min_return(least).allocate(&trial.case.problem());
-    trial.judge(&result, &least_volatility_at(trial, least))
+    let least = -trial.cap(&[net_loss(trial)]) + 0.002 * trial.scale;
+    let allocator = MinVariance::new().min_return(least).risk_aversion(aversion(trial));
+    let result = allocator.allocate(&trial.case.problem());
+    trial.judge(&result, &against_costs(trial, least_volatility_at(trial, least)))
+}
+
+pub fn min_tracking(trial: &Trial) -> Check {
+    let result = MinTracking::new().risk_aversion(aversion(trial)).allocate(&trial.case.problem());
+    let error = Risk { origin: trial.case.limits.mandate.benchmark.clone(), ..volatility(trial) };
+    trial.judge(&result, &against_costs(trial, Formulation::least(vec![error])))
+}
+
+pub fn tracking_return(trial: &Trial) -> Check {
+    match MaxReturn::tracking().allocate(&trial.case.problem()) {
+        Err(Error::Missing { .. }) if trial.case.limits.mandate.tracking.is_none() => {
+            Ok(Verdict::Refused)
+        }
+        result => trial.judge(&result, &Formulation::highest(expected(trial), [], 0.0)),
+    }
 }
 
 pub fn max_return(trial: &Trial) -> Check {
@@ -68,7 +97,13 @@ pub fn utility(trial: &Trial) -> Check {
 }
 
 pub fn max_sharpe(trial: &Trial) -> Check {
-    let rate = [0.0, 0.0, 2e-4, 2e-3][trial.stream().below(4)];
+    let limits = &trial.case.limits;
+    let has_cash = limits.mandate.budget != (1.0, 1.0);
+    let rate = if has_cash {
+        limits.mandate.cash_rate
+    } else {
+        [0.0, 0.0, 2e-4, 2e-3][trial.stream().below(4)]
+    };
     let excess: Vec<f64> = expected(trial).iter().map(|mean| mean - rate).collect();
     let risk = volatility(trial);
     let result = MaxSharpe::new().risk_free(rate).allocate(&trial.case.problem());
@@ -76,12 +111,14 @@ pub fn max_sharpe(trial: &Trial) -> Check {
         trial.check_feasible(&portfolio.weights, &Formulation::default())?;
     }
     let solve = |multiple| best_ratio(&trial.case.limits, &excess, &risk, trial.scale, multiple);
+    let surplus =
+        |position: &[f64], multiple| dot(&excess, position) - limits.cost(position, multiple);
     let answer = solve(None);
-    let endless_leverage_reaches = |ratio: f64| matches!(solve(Some(0.0)), Answer::Optimal(y) if dot(&excess, &y) / trial.scale >= ratio - 1e-7 * ratio.max(1.0));
+    let endless_leverage_reaches = |ratio: f64| matches!(solve(Some(0.0)), Answer::Optimal(y) if surplus(&y[..limits.count], 0.0) / trial.scale >= ratio - 1e-7 * ratio.max(1.0));
     let (best, has_moderate_leverage) = match &answer {
         Answer::Optimal(x) => {
             let (position, rest) = x.split_at(excess.len());
-            (dot(&excess, position) / trial.scale, rest[0] > 1e-3 * gross(position))
+            (surplus(position, rest[0]) / trial.scale, rest[0] > 1e-3 * gross(position))
         }
         Answer::Unbounded => (f64::INFINITY, true),
         _ if matches!(result, Err(Error::Solver { .. })) => (f64::NAN, true),
@@ -89,7 +126,7 @@ pub fn max_sharpe(trial: &Trial) -> Check {
     };
     match result {
         Ok(portfolio) => {
-            let ratio = dot(&excess, &portfolio.weights) / risk.of(&portfolio.weights);
+            let ratio = surplus(&portfolio.weights, 1.0) / risk.of(&portfolio.weights);
             if ratio < best * (1.0 - 1e-4) - 1e-6 {
                 return Err(format!("has a ratio of {ratio}, where {best} can be had"));
             }
@@ -115,8 +152,8 @@ pub fn frontier(trial: &Trial) -> Check {
     };
     let mut verdict = trial.judge(&Ok(points[0].clone()), &calmest)?;
     for point in &points[1..3] {
-        let judged =
-            trial.judge(&Ok(point.clone()), &least_volatility_at(trial, point.expected_return))?;
+        let earned = point.expected_return - trial.case.limits.cost(&point.weights, 1.0);
+        let judged = trial.judge(&Ok(point.clone()), &least_volatility_at(trial, earned))?;
         if judged == Verdict::Undecided {
             verdict = judged;
         }
@@ -208,7 +245,7 @@ pub fn boxed(trial: &Trial) -> Check {
                 centre * weights[i] * weights[j] + width * (weights[i] * weights[j]).abs()
             };
             let variance: f64 = (0..assets * assets).map(|k| term(k / assets, k % assets)).sum();
-            if variance.sqrt() > cap + 1e-6 * trial.scale * gross(weights) {
+            if variance.sqrt() > cap + 1e-6 * trial.scale * gross(weights).max(1.0) {
                 return Err(format!("has a worst volatility of {}, above {cap}", variance.sqrt()));
             }
             trial.judge_weights(

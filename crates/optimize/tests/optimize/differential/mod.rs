@@ -10,6 +10,7 @@
 mod convex;
 mod oracle;
 mod others;
+mod proportions;
 mod scenarios;
 mod trial;
 
@@ -17,14 +18,15 @@ use self::trial::{Check, Trial, Verdict};
 
 const DEFAULT_MARKETS: u64 = 120;
 
-/// Runs `check` on every market. At least `least_solved` of them must end in a confirmed answer.
-fn run(name: &str, check: fn(&Trial) -> Check, least_solved: f64) {
+/// Runs `check` on every market that `draw` gives. At least `least_solved` of them must end in a
+/// confirmed answer.
+fn run(name: &str, draw: fn(u64) -> Trial, check: fn(&Trial) -> Check, least_solved: f64) {
     let wanted = std::env::var("DIFFERENTIAL_MARKETS").ok();
     let markets = wanted.map_or(DEFAULT_MARKETS, |count| count.parse().unwrap());
     let mut verdicts = Vec::new();
     let mut failures = Vec::new();
     for seed in 0..markets {
-        let trial = Trial::new(seed);
+        let trial = draw(seed);
         match check(&trial) {
             Ok(verdict) => verdicts.push(verdict),
             Err(fault) => failures.push(format!("{name}, {trial}: {fault}")),
@@ -42,15 +44,16 @@ fn run(name: &str, check: fn(&Trial) -> Check, least_solved: f64) {
 }
 
 macro_rules! differential {
-    ($($module:ident::$name:ident, $least_solved:literal;)*) => {$(
+    ($draw:expr; $($module:ident::$name:ident, $least_solved:literal;)*) => {$(
         #[test]
         fn $name() {
-            run(stringify!($name), $module::$name, $least_solved);
+            run(stringify!($name), $draw, $module::$name, $least_solved);
         }
     )*};
 }
 
 differential! {
+    Trial::new;
     convex::min_variance, 0.8;
     convex::min_return, 0.5;
     convex::max_return, 0.5;
@@ -68,10 +71,44 @@ differential! {
     scenarios::min_cvar, 0.8;
     scenarios::historical_var, 0.5;
     scenarios::exact_var, 0.5;
-    others::equal, 0.4;
-    others::erc, 0.2;
+    proportions::equal, 0.4;
+    proportions::erc, 0.5;
+    proportions::inverse_volatility, 0.7;
+    proportions::max_diversification, 0.5;
     others::eigen, 0.8;
     others::predictable, 0.5;
+}
+
+/// The same markets, with the terms of a mandate in random combinations.
+mod mandates {
+    use super::*;
+
+    differential! {
+        Trial::with_mandate;
+        convex::min_variance, 0.8;
+        convex::min_return, 0.5;
+        convex::min_tracking, 0.8;
+        convex::tracking_return, 0.15;
+        convex::max_return, 0.5;
+        convex::gaussian_var, 0.5;
+        convex::utility, 0.8;
+        convex::max_sharpe, 0.5;
+        convex::frontier, 0.8;
+        convex::ellipsoid, 0.5;
+        convex::bayes, 0.5;
+        convex::boxed, 0.5;
+        convex::resampled, 0.8;
+        convex::chance, 0.5;
+        convex::chance_var, 0.5;
+        convex::chance_utility, 0.8;
+        scenarios::min_cvar, 0.8;
+        scenarios::historical_var, 0.5;
+        scenarios::exact_var, 0.5;
+        proportions::equal, 0.05;
+        proportions::erc, 0.3;
+        proportions::inverse_volatility, 0.3;
+        proportions::max_diversification, 0.3;
+    }
 }
 
 /// Markets beyond the usual number, on each of which a solver once went wrong.

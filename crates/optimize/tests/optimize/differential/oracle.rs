@@ -9,6 +9,7 @@ use robfolio_core::Returns;
 use robfolio_core::internal::linalg::dot;
 
 use crate::limits::Limits;
+use crate::support::mix;
 
 #[derive(Debug)]
 pub enum Answer {
@@ -46,12 +47,22 @@ fn sizes(weights: &[f64]) -> Vec<f64> {
     weights.iter().map(|weight| weight.abs()).collect()
 }
 
-/// ‖(rows·w, size_rows·|w|)‖ − offset'w.
+/// Σw, from the centred rows.
+pub fn covariances(risk: &Risk, weights: &[f64]) -> Vec<f64> {
+    let add = |sum: Vec<f64>, row: &Vec<f64>| mix(1.0, &sum, dot(row, weights), row);
+    risk.rows.iter().fold(vec![0.0; weights.len()], add)
+}
+
+/// ‖(rows·(w − origin), size_rows·|w|)‖ − offset'w. With an offset it is a loss, which the interest
+/// on cash lessens.
 #[derive(Debug, Clone, Default)]
 pub struct Risk {
     pub rows: Vec<Vec<f64>>,
     pub size_rows: Vec<Vec<f64>>,
     pub offset: Vec<f64>,
+    /// Empty for 0.
+    pub origin: Vec<f64>,
+    pub pays_costs: bool,
 }
 
 impl Risk {
@@ -81,13 +92,26 @@ impl Risk {
     pub fn of(&self, weights: &[f64]) -> f64 {
         let squares =
             |rows: &[Vec<f64>], x: &[f64]| rows.iter().map(|row| dot(row, x).powi(2)).sum::<f64>();
-        (squares(&self.rows, weights) + squares(&self.size_rows, &sizes(weights))).sqrt()
+        let active = if self.origin.is_empty() {
+            weights.to_vec()
+        } else {
+            mix(1.0, weights, -1.0, &self.origin)
+        };
+        (squares(&self.rows, &active) + squares(&self.size_rows, &sizes(weights))).sqrt()
             - dot(&self.offset, weights)
+    }
+
+    /// With the interest and the costs of the `limits`.
+    fn under(&self, limits: &Limits, weights: &[f64]) -> f64 {
+        let interest = if self.offset.is_empty() { 0.0 } else { limits.interest(weights) };
+        let cost = if self.pays_costs { limits.cost(weights, 1.0) } else { 0.0 };
+        self.of(weights) - interest + cost
     }
 }
 
 /// max reward'w − size_cost'|w| − slope·t − ½·aversion·t² − CVaR, with t the largest of the
-/// `penalised` risks, and each of the `capped` ones within its cap.
+/// `penalised` risks, and each of the `capped` ones within its cap. A reward has the interest
+/// on cash added, and all but a bare least risk pay the costs of trading.
 #[derive(Debug, Clone, Default)]
 pub struct Formulation {
     pub reward: Vec<f64>,
@@ -115,13 +139,28 @@ impl Formulation {
         }
     }
 
-    pub fn objective(&self, weights: &[f64]) -> f64 {
-        let level =
-            self.penalised.iter().map(|risk| risk.of(weights)).reduce(f64::max).unwrap_or(0.0);
+    fn pays_costs(&self) -> bool {
+        !self.reward.is_empty() || self.tail.is_some() || self.aversion > 0.0
+    }
+
+    pub fn objective(&self, limits: &Limits, weights: &[f64]) -> f64 {
+        let level = self
+            .penalised
+            .iter()
+            .map(|risk| risk.under(limits, weights))
+            .reduce(f64::max)
+            .unwrap_or(0.0);
         let mut value = dot(&self.reward, weights) - dot(&self.size_cost, &sizes(weights));
+        if !self.reward.is_empty() {
+            value += limits.interest(weights);
+        }
+        if self.pays_costs() {
+            value -= limits.cost(weights, 1.0);
+        }
         value -= self.slope * level + 0.5 * self.aversion * level * level;
         if let Some((losses, count)) = &self.tail {
-            let mut losses: Vec<f64> = losses.iter().map(|loss| loss.of(weights)).collect();
+            let mut losses: Vec<f64> =
+                losses.iter().map(|loss| loss.under(limits, weights)).collect();
             losses.sort_by(|a, b| b.total_cmp(a));
             for (rank, loss) in losses.iter().enumerate() {
                 value -= loss * (count - rank as f64).clamp(0.0, 1.0) / count;
@@ -131,14 +170,20 @@ impl Formulation {
     }
 
     /// The most by which a capped risk passes its cap.
-    pub fn excess(&self, weights: &[f64]) -> f64 {
-        self.capped.iter().map(|(risk, cap)| risk.of(weights) - cap).fold(0.0, f64::max)
+    pub fn excess(&self, limits: &Limits, weights: &[f64]) -> f64 {
+        self.capped.iter().map(|(risk, cap)| risk.under(limits, weights) - cap).fold(0.0, f64::max)
     }
 
     /// Solves with returns and risks in units of `scale`.
     pub fn solve(&self, limits: &Limits, scale: f64) -> Answer {
         let mut model = Model::new(limits, scale, Some(1.0));
         model.cost(&Sum::of(0, &self.reward, -1.0 / scale));
+        if !self.reward.is_empty() {
+            model.cost(&model.interest().times(-1.0));
+        }
+        if self.pays_costs() {
+            model.pay_costs();
+        }
         if !self.size_cost.is_empty() {
             model.sizes = model.distances(&vec![0.0; limits.count]);
             model.cost(&Sum::of(model.sizes, &self.size_cost, 1.0 / scale));
@@ -166,15 +211,18 @@ impl Formulation {
         }
         match model.solve() {
             // An oracle that bends a limit would set a mark that nobody can reach.
-            Answer::Optimal(x) if self.excess(&x[..limits.count]) > 1e-7 * scale => Answer::Unknown,
+            Answer::Optimal(x) if self.excess(limits, &x[..limits.count]) > 1e-7 * scale => {
+                Answer::Unknown
+            }
             Answer::Optimal(x) => Answer::Optimal(x[..limits.count].to_vec()),
             other => other,
         }
     }
 }
 
-/// max excess'y with risk(y) ≤ scale, for y a `multiple` of allowed weights. If that is `None`, it
-/// is any k ≥ 0, and follows y in the answer. A multiple of 0 is the limit of ever more leverage.
+/// max excess'y less costs with risk(y) ≤ scale, for y a `multiple` of allowed weights. If that is
+/// `None`, it is any k ≥ 0, and follows y in the answer. A multiple of 0 is the limit of ever more
+/// leverage.
 pub fn best_ratio(
     limits: &Limits,
     excess: &[f64],
@@ -184,6 +232,7 @@ pub fn best_ratio(
 ) -> Answer {
     let mut model = Model::new(limits, scale, multiple);
     model.cost(&Sum::of(0, excess, -1.0 / scale));
+    model.pay_costs();
     model.bound(risk, Sum::constant(1.0));
     model.solve()
 }
@@ -230,6 +279,12 @@ impl Sum {
         Self { terms: (first..).zip(scaled(factor, coefficients)).collect(), constant: 0.0 }
     }
 
+    fn times(self, factor: f64) -> Self {
+        let terms =
+            self.terms.iter().map(|&(variable, value)| (variable, factor * value)).collect();
+        Self { terms, constant: factor * self.constant }
+    }
+
     fn and(mut self, other: Self) -> Self {
         self.terms.extend(other.terms);
         self.constant += other.constant;
@@ -244,6 +299,9 @@ struct Model {
     /// The multiple; `None` if it is the variable after the weights.
     multiple: Option<f64>,
     assets: usize,
+    cash_rate: f64,
+    /// What trading costs, in units of the scale.
+    trading_cost: Sum,
     /// The first of the variables that stand for |w|.
     sizes: usize,
     costs: Vec<f64>,
@@ -262,9 +320,11 @@ impl Model {
             model.at_least_zero(Sum::one(multiple, 1.0));
         }
         let ones = vec![1.0; limits.count];
-        model.between(0, &ones, 1.0, 1.0);
+        let mandate = &limits.mandate;
+        model.cash_rate = mandate.cash_rate;
+        model.between(0, &ones, mandate.budget.0, mandate.budget.1);
         for i in 0..limits.count {
-            model.between(i, &[1.0], limits.lower, limits.upper);
+            model.between(i, &[1.0], limits.range(i).0, limits.range(i).1);
         }
         for (members, min, max) in &limits.groups {
             model.between(0, members, *min, *max);
@@ -273,7 +333,37 @@ impl Model {
             let trades = model.distances(&limits.holdings);
             model.between(trades, &ones, f64::NEG_INFINITY, most);
         }
+        for score in &mandate.scores {
+            let neutral = mandate.neutral(score);
+            let unit = gross(&score.coefficients);
+            let row = scaled(unit.recip(), &score.coefficients);
+            model.between(0, &row, (score.min + neutral) / unit, (score.max + neutral) / unit);
+        }
+        if let Some(most) = mandate.gross {
+            let sizes = model.distances(&vec![0.0; limits.count]);
+            model.between(sizes, &ones, f64::NEG_INFINITY, most);
+        }
+        if let Some(tracking) = &mandate.tracking {
+            let risk =
+                Risk { origin: mandate.benchmark.clone(), ..Risk::volatility(&tracking.returns) };
+            let room = (tracking.limit.powi(2) - tracking.residual.powi(2)).sqrt();
+            model.bound(&risk, model.amount(room / scale));
+        }
+        if !mandate.cost_rates.is_empty() {
+            let trades = model.distances(&limits.holdings);
+            model.trading_cost = Sum::of(trades, &mandate.cost_rates, 1.0 / scale);
+        }
         model
+    }
+
+    /// What cash earns, in units of the scale.
+    fn interest(&self) -> Sum {
+        let rate = self.cash_rate / self.scale;
+        self.amount(rate).and(Sum::of(0, &vec![1.0; self.assets], -rate))
+    }
+
+    fn pay_costs(&mut self) {
+        self.cost(&self.trading_cost.clone());
     }
 
     fn amount(&self, value: f64) -> Sum {
@@ -335,12 +425,21 @@ impl Model {
     /// risk/scale ≤ level.
     fn bound(&mut self, risk: &Risk, level: Sum) {
         let factor = 1.0 / self.scale;
-        let head = level.and(Sum::of(0, &risk.offset, factor));
+        let mut head = level.and(Sum::of(0, &risk.offset, factor));
+        if !risk.offset.is_empty() {
+            head = head.and(self.interest());
+        }
+        if risk.pays_costs {
+            head = head.and(self.trading_cost.clone().times(-1.0));
+        }
         if risk.rows.is_empty() {
             return self.at_least_zero(head);
         }
         self.rows.push(head);
-        self.rows.extend(risk.rows.iter().map(|row| Sum::of(0, row, factor)));
+        for row in &risk.rows {
+            let at_origin = self.amount(-factor * dot(&risk.origin, row));
+            self.rows.push(Sum::of(0, row, factor).and(at_origin));
+        }
         self.rows.extend(risk.size_rows.iter().map(|row| Sum::of(self.sizes, row, factor)));
         self.cones
             .push(SupportedConeT::SecondOrderConeT(1 + risk.rows.len() + risk.size_rows.len()));

@@ -2,65 +2,11 @@
 
 use robfolio_core::faer::Mat;
 use robfolio_core::internal::linalg::{dot, eigenvalues};
-use robfolio_optimize::{Allocator, Eigen, Equal, Erc, Error, Portfolio, Predictable, Problem};
+use robfolio_optimize::{Allocator, Eigen, Error, Predictable, Problem};
 
-use super::oracle::{Answer, Formulation, Risk, gross, scaled};
+use super::oracle::{Risk, covariances, gross, scaled};
 use super::trial::{Check, Trial, Verdict};
-use crate::limits::Limits;
 use crate::support::mix;
-
-/// A method with one portfolio must give those `weights` exactly if they are allowed.
-fn judge_fixed(trial: &Trial, result: Result<Portfolio, Error>, weights: &[f64]) -> Check {
-    match (result, trial.case.limits.hold(weights, 1e-7)) {
-        (Ok(portfolio), true) if portfolio.weights == weights => Ok(Verdict::Solved),
-        (Err(Error::Breach { .. }), false) => Ok(Verdict::Refused),
-        (result, is_allowed) => Err(format!("gave {result:?}; allowed: {is_allowed}")),
-    }
-}
-
-/// Σw, from the centred rows.
-fn covariances(risk: &Risk, weights: &[f64]) -> Vec<f64> {
-    let add = |sum: Vec<f64>, row: &Vec<f64>| mix(1.0, &sum, dot(row, weights), row);
-    risk.rows.iter().fold(vec![0.0; weights.len()], add)
-}
-
-pub fn equal(trial: &Trial) -> Check {
-    let count = trial.case.limits.count;
-    judge_fixed(
-        trial,
-        Equal::new().allocate(&trial.case.problem()),
-        &vec![1.0 / count as f64; count],
-    )
-}
-
-pub fn erc(trial: &Trial) -> Check {
-    let count = trial.case.limits.count;
-    let risk = Risk::volatility(&trial.case.returns);
-    let weights = match Erc::new().allocate(&Problem::new(&trial.case.moments)) {
-        Ok(portfolio) => portfolio.weights,
-        // There is such a portfolio exactly if every long one has some risk.
-        Err(error) => {
-            let calmest =
-                Formulation::least(vec![risk.clone()]).solve(&Limits::long(count), trial.scale);
-            return match (&error, calmest) {
-                (Error::Singular { .. }, Answer::Optimal(w))
-                    if risk.of(&w) < 1e-6 * trial.scale =>
-                {
-                    Ok(Verdict::Refused)
-                }
-                _ => Err(format!("refused with \"{error}\"")),
-            };
-        }
-    };
-    let variance = risk.of(&weights).powi(2);
-    for (weight, covariance) in weights.iter().zip(covariances(&risk, &weights)) {
-        let share = weight * covariance / variance;
-        if *weight <= 0.0 || (share * count as f64 - 1.0).abs() > 1e-6 {
-            return Err(format!("a weight of {weight} has {share} of the risk"));
-        }
-    }
-    judge_fixed(trial, Erc::new().allocate(&trial.case.problem()), &weights)
-}
 
 /// The weights must be an eigenvector, and no eigenvalue that is clearly above 0 may be smaller.
 pub fn eigen(trial: &Trial) -> Check {

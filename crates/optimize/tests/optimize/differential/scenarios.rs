@@ -1,6 +1,5 @@
 //! The allocators that work from the losses of single rows.
 
-use robfolio_core::internal::linalg::dot;
 use robfolio_optimize::{Allocator, Error, HistoricalVar, MinCvar};
 
 use super::oracle::{Answer, Formulation, Risk, means};
@@ -32,13 +31,13 @@ pub fn min_cvar(trial: &Trial) -> Check {
 
 /// The best over every choice of one row to drop.
 fn exhaustive_search(trial: &Trial, cap: f64) -> Answer {
-    let reward = means(&trial.case.returns);
+    let earned =
+        |weights: &[f64]| highest_without(trial, &[], cap).objective(&trial.case.limits, weights);
     let mut best = Answer::Infeasible;
     for row in 0..trial.case.returns.observations() {
         match (trial.solve(&highest_without(trial, &[row], cap)), &best) {
             (Answer::Infeasible, _) => {}
-            (Answer::Optimal(new), Answer::Optimal(old))
-                if dot(&reward, &new) <= dot(&reward, old) => {}
+            (Answer::Optimal(new), Answer::Optimal(old)) if earned(&new) <= earned(old) => {}
             (better @ Answer::Optimal(_), _) => best = better,
             (no_optimum, _) => return no_optimum,
         }
@@ -75,6 +74,9 @@ pub fn exact_var(trial: &Trial) -> Check {
     let result =
         HistoricalVar::new(cap).level(level(trial, 1)).exact(true).allocate(&trial.case.problem());
     match result {
+        Err(Error::Unsupported { .. }) if trial.case.limits.mandate.tracking.is_some() => {
+            Ok(Verdict::Refused)
+        }
         Err(Error::Unbounded { .. }) if trial.has_riskless_trade(&Risk::default()) => {
             Ok(Verdict::Refused)
         }

@@ -8,6 +8,7 @@ use robfolio_optimize::{Error, Portfolio};
 
 use super::oracle::{Answer, Formulation, Risk, gross, least_risk_of_an_unlimited_trade};
 use crate::limits::Limits;
+use crate::mandate::random_mandate;
 use crate::market::{Case, normal, returns};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -64,6 +65,7 @@ pub struct Trial {
     /// The root mean square of the assets' volatilities.
     pub scale: f64,
     seed: u64,
+    has_mandate: bool,
 }
 
 fn market(kind: Kind, stream: &mut Stream) -> Returns {
@@ -113,23 +115,35 @@ fn limits(stream: &mut Stream, assets: usize) -> Limits {
     limits
 }
 
+/// What tolerances are relative to: the gross exposure, with any cash.
+fn exposure(weights: &[f64]) -> f64 {
+    gross(weights).max(1.0)
+}
+
 impl Trial {
     pub fn new(seed: u64) -> Self {
-        Self::drawn(seed, KINDS[seed as usize % KINDS.len()])
+        Self::drawn(seed, KINDS[seed as usize % KINDS.len()], false)
+    }
+
+    /// The same market, under the further terms of a mandate.
+    pub fn with_mandate(seed: u64) -> Self {
+        Self::drawn(seed, KINDS[seed as usize % KINDS.len()], true)
     }
 
     /// The trial of the same seed on another kind of market.
     pub fn of_kind(&self, kind: Kind) -> Self {
-        Self::drawn(self.seed, kind)
+        Self::drawn(self.seed, kind, self.has_mandate)
     }
 
-    fn drawn(seed: u64, kind: Kind) -> Self {
+    fn drawn(seed: u64, kind: Kind, has_mandate: bool) -> Self {
         let stream = &mut Stream::new(seed, 1);
         let returns = market(kind, stream);
         let assets = returns.assets().len();
-        let case = Case::of(returns, limits(stream, assets), seed).resampled(6);
+        let limits =
+            if has_mandate { random_mandate(stream, &returns) } else { limits(stream, assets) };
+        let case = Case::of(returns, limits, seed).resampled(6);
         let variances: f64 = (0..assets).map(|i| case.moments.scatter()[(i, i)]).sum();
-        Self { case, kind, scale: (variances / assets as f64).sqrt(), seed }
+        Self { case, kind, scale: (variances / assets as f64).sqrt(), seed, has_mandate }
     }
 
     /// The draws for an allocator's settings.
@@ -145,7 +159,7 @@ impl Trial {
     pub fn cap(&self, risks: &[Risk]) -> f64 {
         let least_risk = Formulation::least(risks.to_vec());
         let least = match self.solve(&least_risk) {
-            Answer::Optimal(weights) => -least_risk.objective(&weights),
+            Answer::Optimal(weights) => -least_risk.objective(&self.case.limits, &weights),
             _ => 0.0,
         };
         let stream = &mut self.stream();
@@ -182,22 +196,23 @@ impl Trial {
             }
             _ => return Ok(Verdict::Undecided),
         };
-        let ours = formulation.objective(weights);
-        let theirs = formulation.objective(best);
+        let ours = formulation.objective(&self.case.limits, weights);
+        let theirs = formulation.objective(&self.case.limits, best);
         // A variance that is right to 1e-10 gives a volatility near 0 only to 1e-5.
         let is_riskless = formulation.reward.is_empty() && ours.abs() <= 1e-5 * self.scale;
-        if theirs - ours > 1e-4 * theirs.abs() + 1e-6 * self.scale * gross(best) && !is_riskless {
+        if theirs - ours > 1e-4 * theirs.abs() + 1e-6 * self.scale * exposure(best) && !is_riskless
+        {
             return Err(format!("reaches {ours:e}, where {theirs:e} can be had"));
         }
         Ok(Verdict::Solved)
     }
 
     pub fn check_feasible(&self, weights: &[f64], formulation: &Formulation) -> Result<(), String> {
-        if !self.case.limits.hold(weights, 1e-7 * gross(weights)) {
+        if !self.case.limits.hold(weights, 1e-7 * exposure(weights)) {
             return Err(format!("{weights:?} break the constraints"));
         }
-        let excess = formulation.excess(weights);
-        if excess > 1e-6 * self.scale * gross(weights) {
+        let excess = formulation.excess(&self.case.limits, weights);
+        if excess > 1e-6 * self.scale * exposure(weights) {
             return Err(format!("passes its limit by {excess:e}"));
         }
         Ok(())
@@ -240,12 +255,27 @@ impl Trial {
 
 impl fmt::Display for Trial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Limits { count, lower, upper, groups, turnover, .. } = &self.case.limits;
+        let Limits { count, lower, upper, groups, turnover, mandate, .. } = &self.case.limits;
         write!(
             f,
             "seed {}, {:?}, {count} assets in {lower:.2}..{upper:.2}, ",
             self.seed, self.kind
         )?;
-        write!(f, "{} groups, turnover {turnover:.2?}", groups.len())
+        write!(f, "{} groups, turnover {turnover:.2?}", groups.len())?;
+        if self.has_mandate {
+            write!(
+                f,
+                ", budget {:?} at {}, gross {:.2?}",
+                mandate.budget, mandate.cash_rate, mandate.gross
+            )?;
+            write!(
+                f,
+                ", {} scores, tracking {}",
+                mandate.scores.len(),
+                mandate.tracking.is_some()
+            )?;
+            write!(f, ", costs {}", !mandate.cost_rates.is_empty())?;
+        }
+        Ok(())
     }
 }
