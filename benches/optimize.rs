@@ -3,8 +3,9 @@
 use criterion::{BenchmarkId, Criterion};
 use robfolio_core::{Moments, Returns};
 use robfolio_optimize::{
-    Allocator, Chance, Constraints, Erc, Frontier, HistoricalVar, Limit, MaxReturn, MinCvar,
-    MinVariance, Predictable, Problem, Resampled, Robust, Uncertainty,
+    Allocator, Chance, Constraints, Erc, Frontier, HistoricalVar, Hrp, InverseVolatility, Limit,
+    LinearLimit, MaxDiversification, MaxReturn, MinCvar, MinTracking, MinVariance, Predictable,
+    Problem, Resampled, Robust, TradingCosts, Uncertainty, Utility,
 };
 use robfolio_simulate::{Market, Resampler};
 
@@ -31,6 +32,9 @@ fn from_moments(criterion: &mut Criterion) {
         time(criterion, "min-variance", &MinVariance::new(), &problem);
         time(criterion, "erc", &Erc::new(), &problem);
         time(criterion, "max-return", &within, &problem);
+        time(criterion, "hrp", &Hrp::new(), &problem);
+        time(criterion, "inverse-volatility", &InverseVolatility::new(), &problem);
+        time(criterion, "max-diversification", &MaxDiversification::new(), &problem);
 
         let held = vec![1.0 / assets as f64; assets];
         let slow = Constraints::new().max_turnover(0.2);
@@ -40,6 +44,45 @@ fn from_moments(criterion: &mut Criterion) {
         let id = BenchmarkId::from_parameter(assets);
         let mut group = criterion.benchmark_group("frontier");
         group.bench_function(id, |b| b.iter(|| Frontier::new().run(&problem).unwrap()));
+    }
+}
+
+/// Ten sectors, and a benchmark of equal weights that is also what is held.
+fn under_mandates(criterion: &mut Criterion) {
+    for assets in [20, 100, 471] {
+        let moments = Moments::sample(&returns(1440, assets));
+        let names = moments.assets();
+        let even = 1.0 / assets as f64;
+        let held = vec![even; assets];
+        let mut fund = Constraints::new().benchmark(names.iter().map(|name| (name, even)));
+        for sector in 0..10 {
+            let members = names.iter().skip(sector).step_by(10).map(|name| (name, 1.0));
+            fund = fund.limit(LinearLimit::new(format!("sector {sector}"), members).at_most(0.15));
+        }
+        let long_short = fund.clone().allow_short(true).min_weight(-0.05).max_weight(0.1);
+        let costs = TradingCosts::new(0.001).horizon(21.0);
+        let cases: [(&str, &dyn Allocator, Constraints); 4] = [
+            (
+                "utility-130-30",
+                &Utility::new().risk_aversion(10.0),
+                long_short.max_gross(1.6).costs(costs),
+            ),
+            ("erc-capped", &Erc::new(), fund.clone().max_weight(1.1 * even)),
+            ("min-tracking-15-names", &MinTracking::new(), fund.clone().max_assets(15)),
+            ("max-return-tracking", &MaxReturn::tracking(), fund.max_tracking_error(0.001)),
+        ];
+        for (name, allocator, constraints) in cases {
+            let problem = Problem::new(&moments).constraints(&constraints).holdings(&held);
+            time(criterion, name, allocator, &problem);
+        }
+    }
+}
+
+fn long_tails(criterion: &mut Criterion) {
+    for (rows, assets) in [(3500, 74), (1440, 471)] {
+        let returns = returns(rows, assets);
+        let moments = Moments::sample(&returns);
+        time(criterion, "min-cvar", &MinCvar::new(), &Problem::new(&moments).returns(&returns));
     }
 }
 
@@ -73,6 +116,8 @@ fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     let mut criterion = Criterion::default().configure_from_args();
     from_moments(&mut criterion);
+    under_mandates(&mut criterion);
     from_samples(&mut criterion);
+    long_tails(&mut criterion);
     criterion.final_summary();
 }
