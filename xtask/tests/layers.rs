@@ -18,7 +18,7 @@ const REPORT: &str = "robfolio-report";
 const DRIVER: &str = "robfolio";
 
 /// Every crate of the workspace, with those of the workspace that it may use.
-const LAYERS: [(&str, &[&str]); 13] = [
+const LAYERS: [(&str, &[&str]); 14] = [
     (CORE, &[]),
     (SCATTER, &[CORE]),
     (FORECAST, &[CORE, SCATTER]),
@@ -31,6 +31,7 @@ const LAYERS: [(&str, &[&str]); 13] = [
     (REPORT, &[CORE]),
     (DRIVER, &[CORE, SCATTER, FORECAST, REALIZED, OPTIMIZE, MANDATE, RISK, SIMULATE, IO, REPORT]),
     ("robfolio-python", &[DRIVER]),
+    ("robfolio-fuzz", &[IO, MANDATE]),
     ("xtask", &[DRIVER]),
 ];
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use parquet::basic::{LogicalType, Type as Physical};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
-use robfolio_io::{Cell, Reader, Source, Table};
+use robfolio_io::{AssetRows, Cell, Holdings, Reader, Source, Table};
 
 use crate::packages::CLEAN;
 use crate::support::*;
@@ -183,4 +183,25 @@ fn columns_get_the_narrowest_type_and_distinct_names() {
         ]
     };
     assert_eq!(rows, [wanted("007", 1.0, "=high", 0), wanted("20210113", 0.5, "2.5", 1_000_000)]);
+}
+
+#[test]
+fn side_files_are_read_from_every_format() {
+    let mut table = Table::new(["asset", "weight"]);
+    table.push(["007".into(), 0.125.into()]);
+    table.push(["B".into(), 0.875.into()]);
+    let mut parquet = Vec::new();
+    table.write_parquet(&mut parquet).unwrap();
+    let page = "<table><tr><td>asset<td>weight<tr><td>007<td>0.125<tr><td>B<td>0.875</table>";
+    let assets = ["007", "B"].map(String::from);
+    let others = [parquet, page.into(), crate::packages::zstd(&table.to_csv())];
+    for bytes in [fixtures("weights"), others.into()].concat() {
+        let [source] = file(bytes);
+        assert_eq!(Holdings::read(&source).unwrap().weights_of(&assets).unwrap(), [0.125, 0.875]);
+        let rows = AssetRows::read(&source).unwrap().rows;
+        assert_eq!((rows[0].asset.as_str(), rows[0].fields[0].number), ("007", Some(0.125)));
+    }
+    let labels = "<Workbook><Worksheet><Row><Cell><Data>asset</Data></Cell><Cell><Data>sector</Data></Cell></Row>
+        <Row><Cell><Data>B</Data></Cell><Cell><Data>Banks</Data></Cell></Row></Worksheet></Workbook>";
+    assert_eq!(AssetRows::read(&file(labels)[0]).unwrap().rows[0].fields[0].text, "Banks");
 }

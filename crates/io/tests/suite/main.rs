@@ -18,6 +18,7 @@ mod packages;
 mod pages;
 mod sheets;
 mod side_files;
+mod soundness;
 mod streams;
 mod support;
 mod tables;

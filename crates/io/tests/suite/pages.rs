@@ -5,8 +5,8 @@ use robfolio_io::{Input, Reader};
 use crate::packages::CLEAN;
 use crate::support::*;
 
-const HTML: &str = include_str!("../fixtures/page.html");
-const SPREADSHEET: &str = include_str!("../fixtures/spreadsheet.xml");
+pub const HTML: &str = include_str!("../fixtures/page.html");
+pub const SPREADSHEET: &str = include_str!("../fixtures/spreadsheet.xml");
 
 #[test]
 fn a_page_gives_its_largest_table() {
