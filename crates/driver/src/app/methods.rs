@@ -40,7 +40,9 @@ pub(super) fn build(
         MethodName::Hrp => checked(Hrp::new().linkage(options.linkage.value())),
         MethodName::InverseVolatility => checked(InverseVolatility::new()),
         MethodName::MaxDiversification => checked(MaxDiversification::new()),
-        MethodName::MinTracking => checked(MinTracking::new()),
+        MethodName::MinTracking => {
+            checked(MinTracking::new().risk_aversion(aversion_against_costs(options)?))
+        }
         MethodName::Benchmark => checked(Benchmark::new()),
     }
 }
@@ -142,12 +144,15 @@ fn min_variance(request: &Request<'_>) -> Result<Method> {
     if let Some(least) = options.min_return.per_period(Scaling::Rate, request.year)? {
         method = method.min_return(least);
     }
-    // Only against costs does the price of variance matter.
+    checked(method.risk_aversion(aversion_against_costs(options)?))
+}
+
+/// Only against costs does the price of a least variance matter, so only then is it read.
+fn aversion_against_costs(options: &Options) -> Result<f64> {
     if options.cost_aware.peek() == Some(&true) {
-        method =
-            method.risk_aversion(options.risk_aversion.single_or(Utility::DEFAULT_RISK_AVERSION)?);
+        return options.risk_aversion.single_or(Utility::DEFAULT_RISK_AVERSION);
     }
-    checked(method)
+    Ok(Utility::DEFAULT_RISK_AVERSION)
 }
 
 fn max_return(request: &Request<'_>) -> Result<Method> {

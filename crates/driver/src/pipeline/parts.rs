@@ -74,6 +74,8 @@ impl CappedSolver for Terms<'_> {
     }
 
     fn min_variance(&self, moments: &Moments) -> Result<Vec<f64>, Failure> {
-        Ok(MinVariance::new().allocate(&self.problem(moments))?.weights)
+        // Paying costs would keep the weights near the holdings, and so above the least variance.
+        let costless = Constraints::clone(&self.constraints).without_costs();
+        Ok(MinVariance::new().allocate(&self.problem(moments).constraints(&costless))?.weights)
     }
 }
