@@ -11,7 +11,7 @@ use robfolio_core::internal::linalg;
 use super::cells::Cells;
 use super::row::Row;
 use crate::Error;
-use crate::incomplete::{Overlap, Precision, lift_eigenvalues};
+use crate::incomplete::{Conditional, Overlap, Precision, lift_eigenvalues};
 
 /// The share of clean normal cells that is meant to be flagged.
 const FLAGGED_SHARE: f64 = 0.01;
@@ -134,6 +134,20 @@ fn invert(scatter: &Mat<f64>) -> Result<Precision, Error> {
     Precision::of(scatter.as_ref()).ok_or(Error::NoEigenvalues)
 }
 
+/// Adds the share `lost` of each asset's variance given the others to `sums`, for each cell that
+/// it has. A plain diagonal would count as rows in which a young asset ignored the others' moves,
+/// and so would weaken its correlations.
+fn add_ridge(cells: &Cells, lost: f64, solution: &Solution, sums: &mut Mat<f64>) {
+    let ridge = |variance: f64| (lost * variance).max(LEAST_RIDGE);
+    let ridges: Vec<f64> = solution.variances().into_iter().map(ridge).collect();
+    let mut conditional = Conditional::new(&solution.precision);
+    let patterns: Vec<&[bool]> = cells.is_missing.chunks(cells.assets()).collect();
+    for run in patterns.chunk_by(|first, second| first == second) {
+        conditional.hide_only(run[0]);
+        conditional.add_noise(&ridges, run.len() as f64, sums);
+    }
+}
+
 /// One objective: the paper's, plus ν·ln det Σ + tr(Σ⁻¹·`prior`).
 struct Round<'a> {
     cells: &'a Cells,
@@ -156,9 +170,7 @@ impl<'a> Round<'a> {
         let mut prior = Mat::from_fn(assets, assets, |i, j| {
             prior_rows * one_factor[(i, j)] * (scales[i] * scales[j])
         });
-        for (j, variance) in solution.variances().into_iter().enumerate() {
-            prior[(j, j)] += cells.counts[j] as f64 * (lost * variance).max(LEAST_RIDGE);
-        }
+        add_ridge(cells, lost, solution, &mut prior);
         let penalties = vec![0.0; cells.is_missing.len()];
         let mut round = Self { cells, penalties, prior, prior_rows };
         round.restart(solution);

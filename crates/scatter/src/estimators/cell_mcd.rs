@@ -174,10 +174,10 @@ fn warnings(returns: &Returns, cells: &Cells, solution: &Solution) -> Vec<String
     let mut warnings = Vec::new();
     if cells.least_count() < ROWS_PER_ASSET * cells.assets() {
         warnings.push(format!(
-            "cell-mcd wants {ROWS_PER_ASSET} returns of each asset for each of the {} assets, but \
-             has as few as {}; its correlations were shrunk towards one factor, and it may miss \
-             bad cells",
-            cells.assets(),
+            "cell-mcd wants {} returns of each asset, {ROWS_PER_ASSET} times the number of assets, \
+             but has as few as {}; its correlations were shrunk towards one factor, and it may \
+             miss bad cells",
+            ROWS_PER_ASSET * cells.assets(),
             cells.least_count()
         ));
     }

@@ -152,6 +152,37 @@ impl<'a> Conditional<'a> {
         }
     }
 
+    /// Adds `weight` times the covariance that filled rows would gain if their shown cells had
+    /// independent noise of these `variances`. The hidden cells follow the noise as they do any move.
+    pub fn add_noise(&mut self, variances: &[f64], weight: f64, sums: &mut Mat<f64>) {
+        for (asset, variance) in variances.iter().enumerate() {
+            if self.is_hidden(asset) {
+                continue;
+            }
+            let size = weight * variance;
+            self.find_slopes(asset);
+            sums[(asset, asset)] += size;
+            for (&other, slope) in self.hidden.iter().zip(&self.slopes) {
+                sums[(other, asset)] += size * slope;
+                let column = sums.col_as_slice_mut(other);
+                column[asset] += size * slope;
+                for (&third, third_slope) in self.hidden.iter().zip(&self.slopes) {
+                    column[third] += size * slope * third_slope;
+                }
+            }
+        }
+    }
+
+    /// How each hidden cell's expected value moves with a shown asset's: −K·P_Ma.
+    fn find_slopes(&mut self, asset: usize) {
+        let own = self.precision.col_as_slice(asset);
+        self.slopes.clear();
+        self.slopes.resize(self.hidden.len(), 0.0);
+        for (place, &other) in self.hidden.iter().enumerate() {
+            add_multiple(&mut self.slopes, -own[other], self.covariance.col_as_slice(place));
+        }
+    }
+
     #[inline]
     fn least_precision(&self, asset: usize) -> f64 {
         LEAST_SHARE * self.precision[(asset, asset)]
@@ -169,14 +200,8 @@ impl<'a> Conditional<'a> {
     /// Borders K with one more row and column.
     fn hide(&mut self, asset: usize) {
         let count = self.hidden.len();
-        let own = self.precision.col_as_slice(asset);
-        // How each hidden cell's expected value moves with this asset's, −K·P_Ma.
-        self.slopes.clear();
-        self.slopes.resize(count, 0.0);
-        for (place, &other) in self.hidden.iter().enumerate() {
-            add_multiple(&mut self.slopes, -own[other], self.covariance.col_as_slice(place));
-        }
-        self.links.copy_from_slice(own);
+        self.find_slopes(asset);
+        self.links.copy_from_slice(self.precision.col_as_slice(asset));
         self.add_hidden_links();
         let variance = self.links[asset].max(self.least_precision(asset)).recip();
         for (place, &slope) in self.slopes.iter().enumerate() {

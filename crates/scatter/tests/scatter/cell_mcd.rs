@@ -206,6 +206,19 @@ fn a_crash_that_fits_the_correlations_is_kept_and_a_pair_of_wild_twins_is_not() 
     assert!(found.fit.warnings[0].contains("replicate A1 and A2"));
 }
 
+/// The mean of 200 correlations from 50 rows has a standard error of under 0.01.
+#[test]
+fn a_young_asset_keeps_its_correlations_and_gets_its_margin() {
+    let mut mean = Mat::<f64>::zeros(2, 2);
+    for seed in 0..200 {
+        let young = with_gaps(&one_factor(600, 2, seed), |i, j| j == 0 && i < 550, never);
+        mean += CellMcd::new().moments(&young).unwrap().scatter().to_owned() / 200.0;
+    }
+    let correlation = mean[(0, 1)] / (mean[(0, 0)] * mean[(1, 1)]).sqrt();
+    assert!((correlation - 0.36).abs() < 0.04, "{mean:?}");
+    assert!((1.0..1.25).contains(&mean[(0, 0)]), "{mean:?}");
+}
+
 #[test]
 fn a_young_twin_does_not_make_suspects_of_its_elder() {
     let draws = one_factor(400, 3, 7);
