@@ -2,7 +2,9 @@
 
 use robfolio_core::Stamp;
 use robfolio_core::faer::Mat;
-use robfolio_report::{Areas, Axis, Bars, Boxes, HeatMap, Page, Plot, Section, Series, Table};
+use robfolio_report::{
+    Areas, Axis, Bars, Boxes, CellMap, HeatMap, Page, Plot, Section, Series, Table,
+};
 
 const ASSETS: [&str; 8] = ["Banks", "Energy", "Food", "Gold", "Health", "Media", "Steel", "Water"];
 const DAYS: usize = 1500;
@@ -44,9 +46,18 @@ fn distributions() -> Section {
     let boxes = Boxes::new("Returns", Axis::percent("Return a day"));
     let boxes = (0..8).fold(boxes, |b, i| b.sample(ASSETS[i], (0..DAYS).map(|day| wave(i, day))));
     let map = |title| HeatMap::correlation(title, ASSETS, scatter.as_ref());
+    let suspect = |day, i| match wave(i, day) {
+        _ if i == 7 && day < DAYS / 3 => f64::NAN,
+        value if (day * 31 + i * 17) % 97 == 0 => 500.0 * value,
+        _ => 0.0,
+    };
+    let days = dates().map(|date| date.to_string());
+    let cells =
+        CellMap::new("Suspect cells", ASSETS, days, Mat::from_fn(DAYS, 8, suspect).as_ref());
     Section::new("Distributions")
         .chart(cloud.tall())
         .chart(boxes)
+        .chart(cells)
         .side_by_side([map("Correlations"), map("Clustered").clustered_by(scatter.as_ref())])
 }
 

@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use robfolio_core::faer::Mat;
-use robfolio_report::{Areas, Axis, Bars, Boxes, Chart, HeatMap, Plot, Series};
+use robfolio_report::{Areas, Axis, Bars, Boxes, CellMap, Chart, HeatMap, Plot, Series};
 
 use crate::picture::Picture;
 
@@ -20,7 +20,7 @@ fn axis() -> impl Strategy<Value = Axis> {
     (prop::sample::select(kinds), any::<bool>()).prop_map(|(a, log)| if log { a.log() } else { a })
 }
 
-fn charts(x: &Axis, y: &Axis, a: &[f64], b: &[f64], names: &[String]) -> [Chart; 5] {
+fn charts(x: &Axis, y: &Axis, a: &[f64], b: &[f64], names: &[String]) -> [Chart; 6] {
     let pairs = || a.iter().copied().zip(b.iter().copied());
     let at = |i: usize| a.get(i).copied().unwrap_or(1.0);
     let name = names.concat();
@@ -39,6 +39,7 @@ fn charts(x: &Axis, y: &Axis, a: &[f64], b: &[f64], names: &[String]) -> [Chart;
         bars.reference(at(0), &name).into(),
         Boxes::new("", x.clone()).sample(&name, a.to_vec()).sample("", b.to_vec()).into(),
         HeatMap::correlation("", names, scatter.as_ref()).clustered_by(scatter.as_ref()).into(),
+        CellMap::new("", names, names, scatter.as_ref()).into(),
     ]
 }
 
