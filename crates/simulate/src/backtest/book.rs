@@ -106,6 +106,12 @@ impl Book {
         self.unsold = 0.0;
     }
 
+    /// Σweight and Σ|weight|, with the proceeds that wait to be reinvested.
+    pub fn net_and_gross(&self) -> (f64, f64) {
+        let all = self.weights.iter().chain([&self.proceeds]);
+        (all.clone().sum(), all.map(|weight| weight.abs()).sum())
+    }
+
     /// Σ|weight| of the assets that are not halted.
     pub fn free_gross(&self, slot: &Slot) -> f64 {
         self.free_weights(slot).iter().map(|weight| weight.abs()).sum()

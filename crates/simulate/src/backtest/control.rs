@@ -16,6 +16,9 @@ const HALF_LIFE: f64 = 21.0;
 /// A solver keeps a limit on turnover only to about this.
 const TURNOVER_TOLERANCE: f64 = 1e-7;
 
+/// A book whose weights sum to less than this share of their sizes is taken for neutral.
+const NEUTRAL: f64 = 0.1;
+
 pub(super) struct Control<'a> {
     schedule: &'a Schedule<'a>,
     costs: &'a Costs,
@@ -64,10 +67,13 @@ impl<'a> Control<'a> {
     }
 
     /// Takes the real book `held` for a multiple of the unscaled one, which keeps its size.
-    pub fn follow(&mut self, held: &Book, slot: &Slot) {
+    pub fn follow(&mut self, held: &Book) {
         // Without a past target, it is taken to be fully invested.
-        let size = if self.own_exposure.is_some() { self.unscaled.free_gross(slot) } else { 1.0 };
-        let factor = size / held.free_gross(slot);
+        let (net, gross) = self.own_exposure.map_or((1.0, 1.0), |_| self.unscaled.net_and_gross());
+        let (held_net, held_gross) = held.net_and_gross();
+        // A strategy keeps its budget while its gross exposure varies, but a neutral book has none.
+        let has_budget = net > NEUTRAL * gross && held_net > NEUTRAL * held_gross;
+        let factor = if has_budget { net / held_net } else { gross / held_gross };
         self.unscaled = held.clone();
         if factor.is_normal() {
             self.unscaled.weights.iter_mut().for_each(|weight| *weight *= factor);
@@ -151,6 +157,13 @@ impl<'a> Control<'a> {
         }
         if let (Some(keeper), Some(sizing)) = (&mut self.keeper, self.sizing.take()) {
             keeper.observe(sizing, &over_cash, &record.net_returns[first..]);
+        }
+    }
+
+    /// Takes back what was learnt from the last holding period as a whole, as it is not over.
+    pub fn forget_unfinished_holding(&mut self) {
+        if let Some(keeper) = &mut self.keeper {
+            keeper.forget_unfinished_holding();
         }
     }
 

@@ -43,6 +43,8 @@ pub(super) struct Schedule<'a> {
     /// All rows that are held.
     pub rows: Range<usize>,
     pub slots: Vec<Slot>,
+    /// See [`Timetable::completes_holding`].
+    pub completes_holding: bool,
 }
 
 /// Checks that no return takes a price below zero or beyond all bounds.
@@ -125,7 +127,8 @@ impl<'a> Schedule<'a> {
                 }
             }
         }
-        Self { panel, window, admission, rows: timetable.rows(), slots }
+        let completes_holding = timetable.completes_holding;
+        Self { panel, window, admission, rows: timetable.rows(), slots, completes_holding }
     }
 
     /// Halts, in the last slot, what is `held` and has no current price. The accounts would take the

@@ -40,6 +40,9 @@ pub(super) struct Timetable {
     pub turns: Vec<Turn>,
     /// The row after the last with any return.
     pub end: usize,
+    /// Whether the last holding period would end with that row if one more decision were made
+    /// there. Under a delay it usually runs on.
+    pub completes_holding: bool,
     delay: usize,
 }
 
@@ -133,7 +136,9 @@ impl Timing {
                 rows.filter(|&row| ordinal(row) != ordinal(row - 1)).collect()
             }
         };
-        let mut timetable = Timetable { turns: Vec::new(), end, delay: self.delay };
+        let delay = self.delay;
+        let completes_holding = delay == 0 || periods.iter().any(|&period| end - period == delay);
+        let mut timetable = Timetable { turns: Vec::new(), end, completes_holding, delay };
         timetable.turns = periods.into_iter().filter_map(|row| timetable.turn_at(row)).collect();
         Ok(timetable)
     }
@@ -191,6 +196,6 @@ impl Timetable {
         // Of two turns on one date, the one that decides comes first and is kept.
         turns.sort_by_key(|turn| (turn.start, !turn.decides));
         turns.dedup_by_key(|turn| turn.start);
-        Self { turns, end: self.end, delay: self.delay }
+        Self { turns, ..*self }
     }
 }

@@ -72,10 +72,13 @@ impl<'a> Walk<'a> {
             self.step(&mut state, number, solved)?;
         }
 
+        if let Some(control) = state.control.as_mut().filter(|_| !self.schedule.completes_holding) {
+            control.forget_unfinished_holding();
+        }
         let slot = &slots[today];
         if let Some(held) = held {
             if let Some(control) = &mut state.control {
-                control.follow(&held, slot);
+                control.follow(&held);
             }
             state.ledger.book = held;
         }

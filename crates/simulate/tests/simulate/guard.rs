@@ -286,6 +286,14 @@ fn todays_trade_starts_from_what_is_held() {
     let next = backtest.next(&panel, &rule, Some(&held), &Silent).unwrap();
     all_close(&next.weights, &[0.125, 0.375], 1e-12);
     says(&next.warnings, "`max_turnover` keeps the exposure below");
+
+    // Short positions in what is held do not change the size of the strategy's own weights.
+    let held = [("X".to_string(), 1.3), ("Y".to_string(), -0.3)];
+    all_close(
+        &backtest.next(&panel, &rule, Some(&held), &Silent).unwrap().weights,
+        &[1.3, -0.3],
+        1e-12,
+    );
 }
 
 #[test]

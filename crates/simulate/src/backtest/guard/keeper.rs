@@ -150,6 +150,13 @@ impl Keeper {
         self.sizings.push(sizing);
     }
 
+    /// Drops the last lesson if it is of a whole holding period. Those of single periods stand.
+    pub fn forget_unfinished_holding(&mut self) {
+        if matches!(self.guard.promise(), Promise::RiskCap { .. }) {
+            self.pending.pop_back();
+        }
+    }
+
     /// Records one trial, and says whether the `real` loss or volatility broke the limit.
     fn try_limit(&mut self, rows: Range<usize>, unscaled: f64, real: f64) -> bool {
         self.unscaled_trials.push(unscaled);
