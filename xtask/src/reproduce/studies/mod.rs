@@ -5,6 +5,7 @@ mod calibrated;
 mod chance;
 mod forecasts;
 mod funds;
+mod guard;
 mod predictable;
 mod realized;
 mod rolling;
@@ -33,6 +34,8 @@ pub enum Study {
     Calibrated,
     /// This project's tempered forecast, against shrinkage out of sample
     Forecasts,
+    /// This project's guard: how often its risk limits are broken
+    Guard,
 }
 
 impl Study {
@@ -50,6 +53,7 @@ impl Study {
             Self::Predictable => "The predictable portfolio",
             Self::Calibrated => "The calibrated cap",
             Self::Forecasts => "Forecasts of covariance",
+            Self::Guard => "The guard",
         }
     }
 
@@ -64,6 +68,7 @@ impl Study {
             Self::Predictable => &[WEEKLY, predictable::INDICES],
             Self::Calibrated => &[WEEKLY, calibrated::UNIVERSE, rolling::FOLDERS[1]],
             Self::Forecasts => &forecasts::FILES,
+            Self::Guard => &guard::FILES,
         }
     }
 
@@ -77,6 +82,7 @@ impl Study {
             Self::Predictable => predictable::run(setup),
             Self::Calibrated => calibrated::run(setup),
             Self::Forecasts => forecasts::run(setup),
+            Self::Guard => guard::run(setup),
         }
     }
 }

@@ -98,7 +98,7 @@ const DAYS: usize = 3000;
 
 /// The steady market is the control: its covariance never changes, so there is nothing to forecast.
 fn synthetic() -> Result<Vec<History>> {
-    let mut clustered = History::new("clustered-20", factor_market(20, FACTOR, OWN, 1)?);
+    let mut clustered = History::new("clustered-20", clustered_market()?);
     clustered.gets_bad_prices = true;
     clustered.scored_from = Some(DAYS - 1000);
     Ok(vec![
@@ -107,6 +107,11 @@ fn synthetic() -> Result<Vec<History>> {
         History::new("clustered-50", factor_market(50, FACTOR, OWN, 3)?),
         History::new("steady-20", factor_market(20, STEADY, STEADY, 4)?),
     ])
+}
+
+/// Twenty stocks whose volatilities come in clusters.
+pub fn clustered_market() -> Result<Returns> {
+    factor_market(20, FACTOR, OWN, 1)
 }
 
 /// Stocks with fixed loadings on a market and on one of three sectors, and a part of their own.

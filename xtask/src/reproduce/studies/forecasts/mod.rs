@@ -13,8 +13,8 @@ use crate::reproduce::data::{Setup, describe};
 use crate::reproduce::estimate::{Estimate, Unit};
 use crate::reproduce::results::StudyResults;
 use crate::reproduce::summary;
-pub use markets::FILES;
 use markets::History;
+pub use markets::{FILES, clustered_market};
 use race::{IEWMA, LONGER_SHRINKAGE, NONLINEAR, SHORT_WINDOW, SHRINKAGE, TEMPERED};
 use race::{Misinformed, Outcome, Run};
 
