@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, assert_close, assert_says, items, mean, numbers, warnings};
+use crate::support::{Folder, assert_close, assert_says, items, mean, numbers, prices, warnings};
 
 /// Six years, with the day on which the franc's peg broke.
 const WALK: &str = "--example fx --assets USD,GBP,CHF,JPY -e tempered --window 100";
@@ -58,6 +58,8 @@ fn a_cap_and_a_target_are_kept_in_yearly_terms() {
     assert_close(&strategy["guard"]["realised_volatility"], &[realised], 1e-12);
     assert!((realised / cap - 1.0).abs() < 0.1, "{realised}");
     assert!(strategy["guard"]["promised_rate"].is_null());
+    let through_the_shock = folder.run(&format!("{walk} --target-risk 8%/yr")).replace('\n', " ");
+    assert_says(&through_the_shock, &["A target is no limit", "2015-01-"]);
 }
 
 #[test]
@@ -120,4 +122,125 @@ fn a_guard_that_makes_no_sense_is_refused() {
     }
     let idle = folder.json(&format!("backtest {WALK} --to 2012 --max-leverage 2"));
     assert_says(&warnings(&idle), &["--max-leverage has no effect"]);
+}
+
+/// The lines of `text` up to the close that ends so many `returns`.
+fn up_to(text: &str, returns: usize) -> String {
+    text.lines().take(returns + 2).map(|line| format!("{line}\n")).collect()
+}
+
+#[test]
+fn todays_weights_are_those_that_a_longer_backtest_trades_to() {
+    let folder = Folder::new();
+    // A3 is on holiday at the close that ends return 260, and A4 is listed late.
+    let all = prices(300, |row, prices| match row {
+        0..150 => prices[3] = f64::NAN,
+        259 | 260 => prices[2] = f64::NAN,
+        _ => {}
+    });
+    folder.write("all.csv", &all).write("table.csv", "asset,cost\nA1,0.004\n");
+    for (options, delay) in [
+        ("-e tempered --guard-var 0.004 --cost 0.002 --asset-table table.csv --min-history 30", 0),
+        ("-e sample -m erc --guard-risk 0.004 --breach 0.2 --cash-rate 0.0001 --delay 3", 3),
+        ("-e sample --guard-risk 0.004 --breach 0.2 --delay 10", 10),
+        ("-e sample --guard-var 0.004 --delay 13", 13),
+        ("-e mcd --allow-short --target-risk 30%/yr --max-leverage inf --borrow-fee 0.0001", 0),
+        ("-e sample -m resampled --max-risk 0.012 --resamples 5 --guard-var 0.004", 0),
+    ] {
+        let walk = format!("{options} --window 60 --every 10");
+        let backtest = folder.json(&format!("backtest all.csv {walk}"));
+        let strategy = &backtest["strategies"][0];
+        assert!(items(&strategy["failures"]).is_empty(), "{}", strategy["failures"]);
+        for turn in [0, 13, 20] {
+            folder.write("so-far.csv", up_to(&all, 60 + 10 * turn));
+            let today = folder.json(&format!("optimize so-far.csv {walk}"));
+            let mut weights = numbers(&today["weights"]);
+            weights.resize(4, 0.0);
+            assert_eq!(weights, numbers(&strategy["rebalancings"][turn]["weights"]), "{walk}");
+            let guard = &today["guard"];
+            assert_eq!(guard["exposure"], strategy["guard"]["exposures"][turn]["exposure"]);
+            assert_ne!(guard["exposure"], 1.0, "{walk}");
+            let last_trade = (10 * turn).saturating_sub(delay).div_ceil(10);
+            assert_eq!(items(&guard["exposures"]).len(), last_trade);
+        }
+    }
+}
+
+#[test]
+fn todays_figures_and_orders_are_of_the_scaled_weights() {
+    let folder = Folder::new();
+    let plain = folder.json(&format!("optimize {WALK} --max-weight 0.4"));
+    for (guard, is_levered) in [("--guard-var 0.003", false), ("--target-risk 15%/yr", true)] {
+        let line =
+            format!("optimize {WALK} --max-weight 0.4 {guard} --max-leverage 5 --capital 1e6");
+        let scaled = folder.json(&line);
+        let exposure = number(&scaled["guard"]["exposure"]);
+        assert_eq!(exposure > 1.0, is_levered, "{exposure}");
+        let times = |value| Vec::from_iter(numbers(value).iter().map(|x| x * exposure));
+        assert_close(&scaled["guard"]["unscaled_weights"], &numbers(&plain["weights"]), 1e-9);
+        assert_close(&scaled["weights"], &times(&plain["weights"]), 1e-9);
+        assert_close(&scaled["volatility"], &times(&plain["volatility"]), 1e-9);
+        assert_close(&scaled["cash"], &[1e6 * (1.0 - exposure)], 1e-4);
+        assert_eq!(scaled["guard"]["assumed"], false);
+        assert_eq!(warnings(&scaled).contains("pays no interest"), is_levered);
+        let paid = folder.json(&format!("{line} --cash-rate 0.0002"));
+        let held = number(&paid["guard"]["exposure"]);
+        let wanted = held * number(&plain["expected_return"]) + (1.0 - held) * 0.0002;
+        assert_close(&paid["expected_return"], &[wanted], 1e-9);
+
+        let table = folder.run(&format!("{line} --report today.html")).replace('\n', " ");
+        assert_says(&table, &[&format!("holds {exposure:.3} times"), "Mean exposure by year"]);
+        assert_says(&folder.read("today.html"), &["Exposure over time", "The guard today"]);
+    }
+    assert!(plain["guard"].is_null());
+}
+
+#[test]
+fn too_short_a_record_is_admitted_with_what_was_assumed() {
+    let folder = Folder::new();
+    let line =
+        "optimize --example fx --from 2017-06 -e tempered --guard-var 0.005 --var-level 0.01";
+    let result = folder.json(line);
+    let guard = &result["guard"];
+    assert_eq!((&guard["trials"], &guard["assumed"]), (&Value::from(0), &Value::from(true)));
+    let wanted = 0.005 / (1.5 * 2.326_347_874_040_841 * number(&guard["forecast_volatility"]));
+    assert_close(&guard["exposure"], &[wanted], 1e-9);
+    assert_says(&warnings(&result), &["0 periods out of sample of the 200", "3.49 times"]);
+    assert_says(&folder.run(line).replace('\n', " "), &["rests on a cautious assumption"]);
+}
+
+#[test]
+fn todays_trade_starts_from_the_holdings_and_leaves_a_halted_one_alone() {
+    let folder = Folder::new();
+    let halted = prices(300, |row, prices| {
+        if row >= 280 {
+            prices[3] = f64::NAN;
+        }
+    });
+    folder
+        .write("p.csv", halted)
+        .write("held.csv", "asset,weight\nA1,0.2\nA2,0.2\nA4,0.1\ncash,0.5\n");
+    let line = "optimize p.csv -e sample --window 60 --holdings held.csv --guard-var 0.5";
+    let free = folder.json(line);
+    assert_eq!(free["weights"][3], 0.1);
+    assert!(numbers(&free["weights"]).iter().sum::<f64>() <= 1.0 + 1e-12);
+    assert_says(&warnings(&free), &["frozen, for want of a current price: A4"]);
+
+    let limited = folder.json(&format!("{line} --max-turnover 0.2"));
+    assert_close(&limited["turnover"], &[0.2], 1e-6);
+    assert_eq!(limited["guard"]["sized_by"], "max-turnover");
+}
+
+#[test]
+fn today_keeps_its_refusals() {
+    let folder = Folder::new();
+    folder.write("c.csv", ",A,B\nA,1e-4,0\nB,0,1e-4\n");
+    folder.refuses("optimize --covariance c.csv --guard-var 0.01", 2, &["guard", "--covariance"]);
+    let line =
+        format!("optimize {WALK} -m max-return --max-risk 1e-6 --guard-var 0.01 --from 2017");
+    folder.refuses(&line, 1, &["--max-risk"]);
+
+    // One stored file serves the backtest and the day's trade.
+    folder.write("run.toml", "example = \"fx\"\nwindow = 1500\nguard-var = 0.005\n");
+    assert_eq!(folder.json("optimize --config run.toml")["guard"]["trials"], 33);
 }

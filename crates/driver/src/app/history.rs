@@ -47,9 +47,16 @@ impl History {
 
     /// Each asset's latest price, however old.
     pub fn last_prices(&self) -> Option<Vec<f64>> {
+        self.prices_before(self.panel.observations())
+    }
+
+    /// Each asset's latest price before the return in `row`.
+    pub fn prices_before(&self, row: usize) -> Option<Vec<f64>> {
         let prices = self.prices.as_ref()?;
-        let last =
-            |column| prices.col_as_slice(column).iter().copied().rfind(|price| !price.is_nan());
+        let known = prices.nrows() - (self.panel.observations() - row);
+        let last = |column| {
+            prices.col_as_slice(column)[..known].iter().copied().rfind(|price| !price.is_nan())
+        };
         Some((0..prices.ncols()).map(|column| last(column).unwrap_or(f64::NAN)).collect())
     }
 

@@ -6,20 +6,37 @@ use super::run::Run;
 use super::today::Today;
 use crate::io::{Holdings, Positions};
 
+/// The weights held in `assets` and outside them, as a backtest takes them.
+pub(super) fn named_weights(positions: &Positions, assets: &[String]) -> Vec<(String, f64)> {
+    let inside = assets.iter().cloned().zip(positions.weights.iter().copied());
+    let outside = positions.outside.iter().filter_map(|one| Some((one.asset.clone(), one.weight?)));
+    inside.chain(outside).collect()
+}
+
 impl Run<'_> {
     /// The holdings in the assets of `history`, valued at their last prices.
     pub fn positions(&mut self, history: &History) -> Result<Option<Positions>> {
-        let Some(source) = self.side(&self.options.holdings) else {
+        if !self.has_side(&self.options.holdings) {
             if self.options.max_turnover.peek().is_some() {
                 return Err(Error::usage(
                     "`max_turnover` needs `holdings` FILE, the weights held now",
                 ));
             }
             return Ok(None);
-        };
+        }
+        self.positions_before(history, history.panel.observations(), self.options.capital.get())
+    }
+
+    /// The same at the prices before the return in `row`.
+    pub fn positions_before(
+        &mut self,
+        history: &History,
+        row: usize,
+        capital: Option<f64>,
+    ) -> Result<Option<Positions>> {
+        let Some(source) = self.side(&self.options.holdings) else { return Ok(None) };
         let holdings = Holdings::read(&source)?;
-        let prices = history.last_prices();
-        let capital = self.options.capital.get();
+        let prices = history.prices_before(row);
         let positions = holdings.positions(history.panel.assets(), prices.as_deref(), capital)?;
         self.warnings.extend_from_slice(&holdings.warnings);
         self.warnings.extend_from_slice(&positions.warnings);

@@ -109,13 +109,7 @@ impl Today {
             limit.value += self.forced_sales;
             limit.max = limit.max.map(|most| most + self.forced_sales);
         }
-        for (asset, weight) in &self.frozen {
-            portfolio.assets.push(asset.clone());
-            portfolio.weights.push(*weight);
-            portfolio.gross_exposure += weight.abs();
-            portfolio.risk_contributions.push(0.0);
-        }
-        portfolio
+        with_frozen(portfolio, &self.frozen)
     }
 
     /// Says that the figures of a refusal are shares of what is not frozen, if anything is.
@@ -132,6 +126,17 @@ impl Today {
         let frozen = percent(1.0 - free_share(&self.frozen));
         error.within(format!("{frozen} is frozen in {names}, and as shares of the rest"))
     }
+}
+
+/// `portfolio`, and after its own assets the `frozen` holdings.
+pub(super) fn with_frozen(mut portfolio: Portfolio, frozen: &[(String, f64)]) -> Portfolio {
+    for (asset, weight) in frozen {
+        portfolio.assets.push(asset.clone());
+        portfolio.weights.push(*weight);
+        portfolio.gross_exposure += weight.abs();
+        portfolio.risk_contributions.push(0.0);
+    }
+    portfolio
 }
 
 fn free_share(frozen: &[(String, f64)]) -> f64 {

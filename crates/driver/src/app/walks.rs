@@ -4,7 +4,7 @@ use super::error::Result;
 use super::guard;
 use super::history::History;
 use super::lists::distinct;
-use super::options::{EstimatorSpec, Every, Options, Scaling};
+use super::options::{EstimatorSpec, Every, MethodName, Options, Scaling};
 use super::run::Run;
 use super::strategies::{Entry, entries};
 use super::tuning::Scope;
@@ -37,7 +37,7 @@ pub(super) struct Walk {
     pub entries: Vec<Entry>,
     pub history: History,
     pub backtest: Backtest,
-    window: usize,
+    pub window: usize,
 }
 
 /// The walk-forward settings, with so many rows before the first decision.
@@ -52,8 +52,17 @@ pub(super) fn backtest(options: &Options, window: usize) -> Backtest {
 impl Run<'_> {
     /// Reads the data for a backtest of every estimator with every method.
     pub fn walk(&mut self) -> Result<Walk> {
+        self.walk_of(&self.estimators(), &self.methods())
+    }
+
+    /// The same for the given ones.
+    pub fn walk_of(
+        &mut self,
+        estimators: &[EstimatorSpec],
+        methods: &[MethodName],
+    ) -> Result<Walk> {
         let options = self.options;
-        let mut entries = entries(options, &self.estimators(), &self.methods(), &[None])?;
+        let mut entries = entries(options, estimators, methods, &[None])?;
         let windows = Windows::of(entries.iter().map(|entry| &entry.estimator), options)?;
         for (entry, &window) in entries.iter_mut().zip(&windows.each) {
             entry.window = (window < windows.longest).then_some(window);
@@ -64,8 +73,8 @@ impl Run<'_> {
         Ok(Walk { entries, backtest: backtest(options, window), history, window })
     }
 
-    /// Adds what a real account has and a study has not: a delay, interest, young assets and the
-    /// guard.
+    /// Adds what a real account has and a study has not: a delay, interest, costs by asset, young
+    /// assets and the guard.
     pub fn with_account(&mut self, mut backtest: Backtest, history: &History) -> Result<Backtest> {
         let options = self.options;
         let year = history.year();
@@ -77,6 +86,9 @@ impl Run<'_> {
         if let Some(fee) = options.borrow_fee.per_period(Scaling::Rate, year)? {
             backtest = backtest.borrow_fee(fee);
         }
+        let assets = history.panel.assets();
+        let costs = assets.iter().zip(self.universe(assets)?.costs());
+        backtest = backtest.asset_costs(costs.filter_map(|(asset, cost)| Some((asset, cost?))));
         if let Some(guard) = guard::of(options, year)? {
             backtest = backtest.guard(guard);
         }

@@ -52,6 +52,14 @@ pub(crate) struct Solution {
     pub calibration: Option<Calibration>,
 }
 
+impl Solution {
+    /// What a backtest needs of it.
+    pub fn target(&self) -> Target {
+        let Portfolio { weights, volatility, warnings, .. } = &self.portfolio;
+        Target::new(weights.clone()).with_volatility(*volatility).with_warnings(warnings.clone())
+    }
+}
+
 impl Pipeline {
     /// Allocates on the estimator's moments. It is named `estimator/allocator`.
     pub fn new(estimator: impl Estimator + 'static, allocator: impl Allocator + 'static) -> Self {
@@ -264,9 +272,7 @@ impl Strategy for Pipeline {
     }
 
     fn target(&self, decision: &Decision<'_>, carry: &mut Carry) -> Result<Target, Failure> {
-        let Portfolio { weights, volatility, warnings, .. } =
-            self.solve(decision, carry)?.portfolio;
-        Ok(Target::new(weights).with_volatility(volatility).with_warnings(warnings))
+        Ok(self.solve(decision, carry)?.target())
     }
 
     fn uses_holdings(&self) -> bool {

@@ -7,11 +7,12 @@ mod page;
 mod ratios;
 mod verdict;
 
-use self::entrants::{EqualRival, check_names};
+use self::entrants::{EqualRival, check_names, given_weights};
 use self::ratios::Benchmark;
 use crate::app::error::{Error, Result};
 use crate::app::guard;
 use crate::app::history::History;
+use crate::app::holdings::named_weights;
 use crate::app::options::{Scaling, unknown};
 use crate::app::output::promises::{Guarded, Promises};
 use crate::app::output::{Findings, Subject};
@@ -90,10 +91,23 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let pipelines = run.walkers(&walk)?;
     let Walk { history, backtest, .. } = walk;
     let risk_free = options.risk_free.value_per_period(Scaling::Rate, history.year())?;
-    let backtest = run.with_account(backtest, &history)?.risk_free(risk_free);
+    let mut backtest = run.with_account(backtest, &history)?.risk_free(risk_free);
+    let panel = &history.panel;
 
     let mut strategies = as_strategies(&pipelines);
     strategies.extend(memory.strategies.iter().map(|own| &**own as &dyn Strategy));
+    let first_row = backtest.first_row(panel, &strategies)?;
+    let given = given_weights(run, panel, first_row)?;
+    if let Some(given) = &given {
+        strategies.insert(pipelines.len(), given);
+    }
+    if let Some(held) = run.positions_before(&history, first_row, None)? {
+        backtest = backtest.holdings(named_weights(&held, panel.assets()));
+    }
+    let index = run.benchmark_series(panel)?;
+    if let Some(weights) = run.universe(panel.assets())?.benchmark()? {
+        backtest = backtest.benchmark(panel.assets().iter().zip(weights));
+    }
     let equal = EqualRival { accepts_gaps: strategies.iter().any(|one| one.accepts_gaps()) };
     strategies.push(&equal);
     let relayed = memory.relay.as_ref().map(|relay| relay.strategies(&strategies));
@@ -105,7 +119,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     check_names(&names, pipelines.len())?;
     let baseline = options.baseline.get().map(|name| find(&names, &name)).transpose()?;
 
-    let result = backtest.run(&history.panel, &strategies, run.progress)?;
+    let result = backtest.run(panel, &strategies, run.progress)?;
     require_a_solved_window(&result)?;
     // A guard gives all strategies about the same risk, so the least of it would be no merit.
     let usual = if guard::is_asked(options) { Criterion::Sharpe } else { Criterion::default() };
@@ -114,14 +128,8 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     run.warnings.extend_from_slice(&result.warnings);
     run.warnings.extend_from_slice(&verdict.warnings);
 
-    let benchmark =
-        baseline.filter(|&place| result.strategies[place].metrics.is_some()).map(|place| {
-            Benchmark {
-                name: names[place].clone(),
-                returns: result.strategies[place].net_returns.clone(),
-                stand_in: Some(place),
-            }
-        });
+    let benchmark = Benchmark::of(&result, index, baseline);
+    run.warnings.extend(benchmark.as_ref().and_then(Benchmark::lacking));
     Ok(Box::new(Backtested {
         subject: Subject::from(&history.panel),
         strategies: judge(result, &verdict, baseline, &history, options.seed())?,

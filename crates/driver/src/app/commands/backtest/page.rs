@@ -39,7 +39,7 @@ impl Backtested {
     fn key_figures(&self, page: Page) -> Page {
         let Some((winner, standing)) = self.winner() else { return page };
         let yearly = Yearly::of(&self.subject);
-        let page = page
+        let mut page = page
             .key_figure(
                 format!("{}, {}", yearly.label("Volatility"), winner.name()),
                 percent(yearly.volatility(standing.volatility)),
@@ -49,6 +49,13 @@ impl Backtested {
                 signed(percent(yearly.compounded(standing.compound_return))),
             )
             .key_figure("Its deepest drawdown", percent(standing.max_drawdown));
+        if let Some(record) = winner.guard() {
+            if let Some(rate) = record.promise.breach_rate() {
+                let label = format!("Its breaches, against {} promised", percent(rate));
+                page = page.key_figure(label, percent(record.breach_rate()));
+            }
+            page = page.key_figure("Its mean exposure", format!("{:.2}", record.mean_exposure));
+        }
         match self.strategies.last().and_then(|equal| equal.standing) {
             Some(equal) if !self.is_equal_weights(winner) => page.key_figure(
                 yearly.label("Volatility") + ", equal weights",

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use robfolio_core::internal::text;
+
 use super::{Backtested, Judged};
 use crate::app::output::page::{Timeline, tabulate};
 use crate::app::output::{CalendarYear, Sheet, Yearly};
 use crate::io::{Format, Table};
 use crate::report::{Axis, Bars, Plot, Section, Series};
-use crate::simulate::{Tracking, YearReturn};
+use crate::simulate::{BacktestResult, Tracking, YearReturn};
 
 /// Bars for more years and strategies than this are too thin to read.
 const MOST_BARS: usize = 48;
@@ -23,6 +25,39 @@ pub(super) struct Benchmark {
     pub returns: Vec<f64>,
     /// The place of the strategy that stands in for it, if one does.
     pub stand_in: Option<usize>,
+}
+
+impl Benchmark {
+    /// The `index`, which has a return for each row of the panel, or else the benchmark that the
+    /// backtest held, or else the `baseline` strategy.
+    pub fn of(
+        result: &BacktestResult,
+        index: Option<Vec<f64>>,
+        baseline: Option<usize>,
+    ) -> Option<Self> {
+        let named = |name: &str, returns| Self { name: name.into(), returns, stand_in: None };
+        if let Some(index) = index {
+            return Some(named("the benchmark's prices", index[result.rows.clone()].to_vec()));
+        }
+        if let Some(returns) = &result.benchmark {
+            return Some(named("the benchmark's weights", returns.clone()));
+        }
+        let rival = &result.strategies[baseline?];
+        rival.metrics?;
+        Some(Self { stand_in: baseline, ..named(&rival.name, rival.net_returns.clone()) })
+    }
+
+    /// Says if the figures against it are not of the whole backtest.
+    pub fn lacking(&self) -> Option<String> {
+        let lacking = self.returns.iter().filter(|gain| gain.is_nan()).count();
+        (lacking > 0).then(|| {
+            format!(
+                "`benchmark_prices` lacks {lacking} of the {} held, which the tracking error and \
+                 beta leave out",
+                text::count(self.returns.len(), "period")
+            )
+        })
+    }
 }
 
 impl Backtested {

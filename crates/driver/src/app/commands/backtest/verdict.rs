@@ -2,6 +2,7 @@
 
 use robfolio_core::internal::text;
 
+use super::entrants::GIVEN_WEIGHTS;
 use super::{Backtested, Judged};
 use crate::app::output::{Yearly, lead_over, percent};
 use crate::simulate::{Criterion, Standing};
@@ -60,6 +61,13 @@ impl Backtested {
             );
         } else {
             sentences.push(self.noise());
+        }
+        if winner.name() == GIVEN_WEIGHTS {
+            sentences.push(
+                "Those weights were given, so they are out of sample only if they were made without \
+                 knowing what followed."
+                    .into(),
+            );
         }
         sentences
     }

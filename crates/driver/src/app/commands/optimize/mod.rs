@@ -1,5 +1,6 @@
 //! One portfolio.
 
+mod guarded;
 mod orders;
 mod output;
 mod page;
@@ -8,8 +9,10 @@ use std::collections::HashMap;
 
 use robfolio_core::internal::{linalg, summary};
 
+use self::guarded::Scaled;
 use self::orders::Ordered;
 use crate::app::error::Result;
+use crate::app::guard;
 use crate::app::history::History;
 use crate::app::options::{EstimatorSpec, MethodName, with_flags};
 use crate::app::output::{Composition, Findings, Subject, Tree, object};
@@ -38,6 +41,7 @@ struct Optimized {
     all_rows: Option<AllRows>,
     composition: Composition,
     orders: Option<Ordered>,
+    guard: Option<Scaled>,
 }
 
 /// The portfolio to hold next, with the frozen holdings last.
@@ -46,6 +50,7 @@ struct Choice {
     /// The rows that it was chosen on.
     returns: Returns,
     left_out: Vec<String>,
+    guard: Option<Scaled>,
 }
 
 /// What is held before the trade.
@@ -99,9 +104,18 @@ impl AllRows {
 
 pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let method = run.method()?;
-    let (entry, history) = read(run, method)?;
-    let held = run.positions(&history)?;
-    let Choice { solution, returns, left_out } = choose(run, &entry, &history, held.as_ref())?;
+    let (entry, history, held, choice) = if guard::is_asked(run.options) {
+        let mut walk = guarded::walk(run, method)?;
+        let held = run.positions(&walk.history)?;
+        let choice = guarded::choose(run, &walk, held.as_ref())?;
+        (walk.entries.remove(0), walk.history, held, choice)
+    } else {
+        let (entry, history) = read(run, method)?;
+        let held = run.positions(&history)?;
+        let choice = choose(run, &entry, &history, held.as_ref())?;
+        (entry, history, held, choice)
+    };
+    let Choice { solution, returns, left_out, guard } = choice;
     let portfolio = &solution.portfolio;
     let assets = history.panel.assets();
     Ok(Box::new(Optimized {
@@ -115,6 +129,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
         method,
         solution,
         left_out,
+        guard,
     }))
 }
 
@@ -162,7 +177,7 @@ fn choose(
         ));
     }
     solution.portfolio = today.whole(solution.portfolio);
-    Ok(Choice { solution, returns: today.rows.returns, left_out: today.left_out })
+    Ok(Choice { solution, returns: today.rows.returns, left_out: today.left_out, guard: None })
 }
 
 /// The keys that a portfolio has in every command.

@@ -4,6 +4,7 @@ use std::io;
 
 use robfolio_core::internal::text;
 
+use super::guarded::Scaled;
 use super::{HELD, Optimized, guarantee_json, orders, portfolio_json};
 use crate::app::estimators::Family;
 use crate::app::options::{MethodName, with_flags};
@@ -76,7 +77,9 @@ impl Optimized {
             .column("most", |limit| limit.max)
             .column("", |limit| if limit.binds { "binds" } else { "" })
             .table();
-        let title = if self.solution.portfolio.assets.len() > self.solution.moments.assets().len() {
+        let title = if self.guard.is_some() {
+            "Limits, before the guard scales the weights"
+        } else if self.solution.portfolio.assets.len() > self.solution.moments.assets().len() {
             "Limits, on what is not frozen"
         } else {
             "Limits"
@@ -159,6 +162,7 @@ impl Findings for Optimized {
                     .into(),
             );
         }
+        finding.extend(self.guard.iter().flat_map(Scaled::finding));
         if !self.left_out.is_empty() {
             let assets = text::list(&self.left_out);
             finding.push(format!("Not traded, for want of a current price: {assets}."));
@@ -181,7 +185,8 @@ impl Findings for Optimized {
                 percent(guarantee.breach)
             )
         }));
-        finding.push("These figures are in sample; a backtest shows what to expect.".into());
+        let which = if self.guard.is_some() { "The weights' own figures" } else { "These figures" };
+        finding.push(format!("{which} are in sample; a backtest shows what to expect."));
         finding
     }
 
@@ -190,6 +195,7 @@ impl Findings for Optimized {
         tables.extend(self.composition.tables());
         tables.extend(self.limits());
         tables.push(self.facts());
+        tables.extend(self.guard.iter().flat_map(Scaled::tables));
         tables.extend(self.orders.iter().flat_map(orders::Ordered::tables));
         tables
     }
@@ -221,6 +227,7 @@ impl Findings for Optimized {
                 "mean_return" => all_rows.mean_return,
                 "volatility" => all_rows.volatility,
             }),
+            "guard" => self.guard.as_ref().map(Scaled::json),
             "left_out" => &self.left_out[..],
             "trading_cost" => portfolio.trading_cost,
             "turnover" => self.turnover(),

@@ -49,6 +49,9 @@ impl Optimized {
             figures = figures.chart(self.map());
         }
         page = page.section(tabulate(figures, self.facts()));
+        if let Some(guard) = &self.guard {
+            page = guard.draw(page);
+        }
         if let Some(orders) = &self.orders {
             let section = Section::new("Orders").text(orders.finding());
             page = page.section(orders.tables().into_iter().fold(section, tabulate));

@@ -21,6 +21,9 @@ const DEEPEST: usize = 3;
 /// With so many rebalancings at the most leverage, that explains the record as much as the guard.
 const OFTEN_CAPPED: f64 = 0.25;
 
+/// A volatility of so many times its target needs explaining.
+const MISSED_TARGET: f64 = 1.2;
+
 /// One strategy under the guard.
 #[derive(Clone, Copy)]
 pub(crate) struct Guarded<'a> {
@@ -40,20 +43,23 @@ pub(crate) struct Promises<'a> {
     all: Vec<Guarded<'a>>,
 }
 
-/// `a loss of more than 1.00% in a day on 1.00% of the days`: what may happen.
+/// `The guard allows a loss of more than 1.00% in 5.00% of the days`.
 pub(crate) fn in_words(promise: Promise, subject: &Subject) -> String {
     let period = subject.period();
     let limit = promise.limit();
     let share = percent(promise.breach_rate().unwrap_or(0.0));
     match promise {
         Promise::ValueAtRisk { .. } => {
-            format!("a loss of more than {} in {share} of the {period}s", percent(limit))
+            format!(
+                "The guard allows a loss of more than {} in {share} of the {period}s",
+                percent(limit)
+            )
         }
         Promise::RiskCap { .. } => format!(
-            "a volatility of more than {} in {share} of the holding periods",
+            "The guard allows a volatility of more than {} in {share} of the holding periods",
             subject.volatility(limit)
         ),
-        _ => format!("a volatility of {} on average", subject.volatility(limit)),
+        _ => format!("The guard aims at a volatility of {} on average", subject.volatility(limit)),
     }
 }
 
@@ -115,7 +121,7 @@ impl<'a> Promises<'a> {
     /// What was promised, and what came of it for the first strategy.
     pub fn finding(&self) -> String {
         let Guarded { name, record, .. } = self.all[0];
-        let mut words = format!("The guard allows {}. ", in_words(self.promise, self.subject));
+        let mut words = in_words(self.promise, self.subject) + ". ";
         words += &if self.has_breaches() {
             format!(
                 "{name} had that in {} of {} ({})",
@@ -143,6 +149,15 @@ impl<'a> Promises<'a> {
                 worst.realised / self.promise.limit()
             );
         }
+        let is_missed = record.volatility > MISSED_TARGET * self.promise.limit();
+        if let Some(worst) = record.worst().filter(|_| is_missed && !self.has_breaches()) {
+            words += &format!(
+                " A target is no limit, and one shock can spoil it: its worst holding period had {} \
+                 ({}).",
+                self.subject.volatility(worst.realised),
+                self.when(worst)
+            );
+        }
         words
     }
 
@@ -167,7 +182,7 @@ impl<'a> Promises<'a> {
     }
 
     fn promised_and_kept(&self) -> Table {
-        let title = format!("The guard allows {}", in_words(self.promise, self.subject));
+        let title = in_words(self.promise, self.subject);
         let Some(rate) = self.promise.breach_rate() else {
             let sheet = self
                 .by_strategy()
