@@ -244,3 +244,48 @@ fn today_keeps_its_refusals() {
     folder.write("run.toml", "example = \"fx\"\nwindow = 1500\nguard-var = 0.005\n");
     assert_eq!(folder.json("optimize --config run.toml")["guard"]["trials"], 33);
 }
+
+#[test]
+fn a_limit_on_turnover_covers_the_sale_of_holdings_outside_the_data() {
+    let folder = Folder::new();
+    folder.write("p.csv", prices(200, |_, _| {}));
+    folder.write("held.csv", "asset,weight\nA3,0.4\nA4,0.4\nOLD,0.2\n");
+    let held = "p.csv -e sample --window 60 --holdings held.csv";
+    let plain = folder.json(&format!("optimize {held} --max-turnover 0.45"));
+    let slack = folder.json(&format!("optimize {held} --max-turnover 0.45 --guard-var 0.2"));
+    assert_close(&slack["turnover"], &[0.45], 1e-6);
+    assert_close(&slack["weights"], &numbers(&plain["weights"]), 1e-6);
+    for guard in ["", "--guard-var 0.2"] {
+        let backtest = folder.json(&format!("backtest {held} --max-turnover 0.45 {guard}"));
+        assert_close(&backtest["strategies"][0]["rebalancings"][0]["turnover"], &[0.45], 1e-6);
+        for command in ["optimize", "backtest"] {
+            let line = format!("{command} {held} --max-turnover 0.1 {guard}");
+            folder.refuses(&line, 1, &["must be sold", "--max-turnover"]);
+        }
+    }
+    let tight = folder.json(&format!("optimize {held} --max-turnover 0.45 --guard-var 0.002"));
+    assert!(number(&tight["turnover"]) > 0.45);
+    assert_says(&warnings(&tight), &["the guard wins"]);
+}
+
+#[test]
+fn limits_that_scaling_breaks_are_named_with_their_real_values() {
+    let folder = Folder::new();
+    folder.write("table.csv", "asset,benchmark\nUSD,0.25\nGBP,0.25\nCHF,0.25\nJPY,0.25\n");
+    let walk = format!("{WALK} --from 2016 --asset-table table.csv");
+    let line = format!("{walk} -m min-tracking --limit 'USD >= 0.2' --guard-var 0.002");
+    let result = folder.json(&format!("optimize {line}"));
+    let exposure = number(&result["guard"]["exposure"]);
+    assert!(exposure < 0.8, "{exposure}");
+    assert_close(&result["limits"][0]["value"], &[0.25 * exposure], 1e-5);
+    // It holds the benchmark itself, so what it leaves in cash is its whole active position.
+    let missing = number(&result["volatility"]) * (1.0 - exposure) / exposure;
+    assert_close(&result["tracking_error"], &[missing], 1e-4);
+    assert_says(&warnings(&result), &["its weights break", "at least 0.2"]);
+    assert_says(&folder.run(&format!("optimize {line}")), &["broken"]);
+    assert_says(&warnings(&folder.json(&format!("backtest {line}"))), &["--limit", "may break"]);
+
+    let levered = format!("optimize {walk} --max-weight 0.3 --target-risk 20%/yr --max-leverage 3");
+    assert_says(&warnings(&folder.json(&levered)), &["weight of", "at most 0.3"]);
+    folder.refuses(&format!("{levered} --max-gross 1"), 2, &["--max-leverage", "--max-gross"]);
+}

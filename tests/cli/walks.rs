@@ -86,6 +86,10 @@ fn a_young_asset_joins_early_for_estimators_that_accept_gaps_and_for_equal_weigh
     assert_eq!([joins(0), joins(1), joins(2)], [Some(2), Some(10), Some(2)]);
     assert_says(&warnings(&result), &["still needs a full window to be held by sample/erc"]);
 
+    folder.write("w.csv", "date,A1,A4\n2000-06-01,0.5,0.5\n");
+    let given = folder.json("backtest young.csv --window 120 --weights w.csv");
+    assert_says(&warnings(&given), &["held (except by weights) only from"]);
+
     let score = |options: &str| folder.json(&format!("score {options} -e tempered,iewma"));
     let early = numbers(&score(walk)["estimators"][0]["log_likelihoods"]);
     let late =

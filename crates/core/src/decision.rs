@@ -23,13 +23,24 @@ pub struct Decision<'a> {
     /// The share of `holdings` that assets which left the universe have freed, such as the proceeds
     /// of a delisting. Reinvesting it does not count against a limit on turnover.
     pub proceeds: f64,
+    /// The turnover, as a share of the whole portfolio, that selling starting holdings outside the
+    /// universe takes. It counts against a limit on turnover, and so does reinvesting it.
+    pub forced_sales: f64,
 }
 
 impl<'a> Decision<'a> {
     /// A decision right after `window`, with nothing held.
     pub fn new(window: &'a Returns) -> Self {
         let period = window.observations();
-        Self { window, period, columns: None, holdings: None, frozen: &[], proceeds: 0.0 }
+        Self {
+            window,
+            period,
+            columns: None,
+            holdings: None,
+            frozen: &[],
+            proceeds: 0.0,
+            forced_sales: 0.0,
+        }
     }
 
     /// Places the window in its panel.

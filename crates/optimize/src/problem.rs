@@ -7,7 +7,7 @@ use crate::region::{Costs, Region};
 use crate::risk::typical_volatility;
 use crate::solve::conflict;
 use crate::solve::selection::{self, Candidate, Solves};
-use crate::{Constraints, Error, FeasibleSet, Portfolio};
+use crate::{Constraints, Error, FeasibleSet, LimitUse, Portfolio};
 
 static LONG_ONLY: Constraints = Constraints::new();
 
@@ -102,6 +102,17 @@ impl<'a> Problem<'a> {
         let region = self.region()?;
         self.check_one_per_asset("weights", &weights)?;
         self.fixed(&region, method, weights)
+    }
+
+    /// Where `weights` stand in each limit, though they may break it, and their tracking error if
+    /// there is a benchmark.
+    #[doc(hidden)]
+    pub fn usage(&self, weights: &[f64]) -> Result<(Vec<LimitUse>, Option<f64>), Error> {
+        self.constraints.check()?;
+        self.check_one_per_asset("weights", weights)?;
+        let region = Region::of(self.moments, self.constraints, self.checked_holdings()?)?;
+        let tracking_error = region.tracking.as_ref().map(|tracking| tracking.error_of(weights));
+        Ok((region.usage(weights), tracking_error))
     }
 
     /// The feasible weights, which are known not to be an empty set.

@@ -19,6 +19,14 @@ struct MessageKind {
     first: usize,
     last: usize,
     count: usize,
+    /// The tickers that only later messages name.
+    other_tickers: Vec<String>,
+}
+
+/// The words of a message that have a capital letter, without the punctuation around them.
+fn tickers(message: &str) -> impl Iterator<Item = &str> {
+    let words = message.split(' ').map(|word| word.trim_matches(|c: char| !c.is_alphanumeric()));
+    words.filter(|word| word.chars().any(char::is_uppercase))
 }
 
 /// A message without its numbers, dates and tickers, and the words that join lists of them.
@@ -36,12 +44,20 @@ impl Digest {
             let kind = &mut self.kinds[known];
             kind.count += usize::from(kind.last != place);
             kind.last = place;
+            for ticker in tickers(message) {
+                let is_named = tickers(&kind.message).any(|named| named == ticker)
+                    || kind.other_tickers.iter().any(|named| named == ticker);
+                if !is_named {
+                    kind.other_tickers.push(ticker.into());
+                }
+            }
         } else if self.kinds.len() < KINDS_SHOWN {
             self.kinds.push(MessageKind {
                 message: message.into(),
                 first: place,
                 last: place,
                 count: 1,
+                other_tickers: Vec::new(),
             });
         } else {
             self.others += 1;
@@ -57,8 +73,13 @@ impl Digest {
         label: impl Fn(usize) -> String,
     ) -> Vec<String> {
         let total = text::count(total, noun);
-        let line = |MessageKind { message, first, count, .. }: &MessageKind| {
-            format!("{name}, in {count} of {total} (first: {}): {message}", label(*first))
+        let line = |MessageKind { message, first, count, other_tickers, .. }: &MessageKind| {
+            let line =
+                format!("{name}, in {count} of {total} (first: {}): {message}", label(*first));
+            if other_tickers.is_empty() {
+                return line;
+            }
+            format!("{line} (later ones name {})", text::list(other_tickers))
         };
         let mut lines: Vec<String> = self.kinds.iter().map(line).collect();
         if self.others > 0 {

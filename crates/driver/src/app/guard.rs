@@ -1,6 +1,8 @@
 //! The guard of a run: from the options to a limit that scales any strategy into cash.
 
-use super::error::Result;
+use robfolio_core::internal::text;
+
+use super::error::{Error, Result};
 use super::options::{Options, Scaling};
 use crate::Year;
 use crate::simulate::Guard;
@@ -23,5 +25,30 @@ pub(super) fn of(options: &Options, year: Option<Year>) -> Result<Option<Guard>>
     } else {
         return Ok(None);
     };
-    Ok(Some(guard.max_leverage(options.max_leverage.value().0)))
+    let leverage = options.max_leverage.value().0;
+    if leverage > 1.0 && options.max_gross.peek().is_some() {
+        return Err(Error::usage(
+            "a `max_leverage` above 1 would scale the weights beyond `max_gross`; leave one out",
+        ));
+    }
+    Ok(Some(guard.max_leverage(leverage)))
+}
+
+/// Names the limits that a guard's scaling may break in a backtest, if any are given.
+pub(super) fn limits_before_scaling(options: &Options) -> Option<String> {
+    let is_levered = options.max_leverage.peek().is_some_and(|most| most.0 > 1.0);
+    let limits = [
+        ("`max_weight`", options.max_weight.peek().is_some() && is_levered),
+        ("`min_weight`", options.min_weight.peek().is_some()),
+        ("`min_position`", options.min_position.peek().is_some()),
+        ("`group`", options.group.peek().is_some()),
+        ("`limit`", options.limit.peek().is_some()),
+        ("`budget`", options.budget.peek().is_some()),
+        ("`max_tracking_error`", options.max_tracking_error.peek().is_some()),
+        ("any bounds in `asset_table`", options.asset_table.peek().is_some()),
+    ];
+    let given = text::list(limits.iter().filter(|(_, is_given)| *is_given).map(|(name, _)| name));
+    (is_asked(options) && !given.is_empty()).then(|| {
+        format!("the guard scales the weights after the strategy has kept {given}, and so may break that")
+    })
 }

@@ -8,7 +8,7 @@ mod tracking;
 
 use std::fmt;
 
-use crate::optimize::{self, Allocator, Constraints, Portfolio};
+use crate::optimize::{self, Allocator, Constraints, LimitUse, Portfolio};
 use crate::realized::Forecaster;
 use crate::scatter::internal::near_singularity;
 use crate::simulate::{self, Calibrated, Calibration, Resampling};
@@ -188,6 +188,36 @@ impl Pipeline {
         carry: &mut Carry,
     ) -> Result<Solution, Failure> {
         self.check()?;
+        let (mut solution, warnings) =
+            self.on_terms(decision, |terms, decision| match &self.method {
+                Method::Allocator(allocator) => {
+                    self.by_allocator(&**allocator, terms, decision, carry)
+                }
+                Method::Calibrated(calibrated) => self.by_calibration(calibrated, terms, decision),
+            })?;
+        solution.portfolio.warnings.extend(warnings);
+        Ok(solution)
+    }
+
+    /// Where other `weights` than its own stand in the limits, and their tracking error.
+    pub(crate) fn usage(
+        &self,
+        decision: &Decision<'_>,
+        moments: &Moments,
+        weights: &[f64],
+    ) -> Result<(Vec<LimitUse>, Option<f64>), Failure> {
+        let (usage, _) =
+            self.on_terms(decision, |terms, _| Ok(terms.problem(moments).usage(weights)?))?;
+        Ok(usage)
+    }
+
+    /// Does `work` with the constraints and the rows of one decision. It also gives the warnings of
+    /// replicating a benchmark.
+    fn on_terms<T>(
+        &self,
+        decision: &Decision<'_>,
+        work: impl FnOnce(&Terms<'_>, &Decision<'_>) -> Result<T, Failure>,
+    ) -> Result<(T, Vec<String>), Failure> {
         let mut decision = *decision;
         let recent;
         if let Some(rows) = self.window.filter(|&rows| rows < decision.window.observations()) {
@@ -200,17 +230,8 @@ impl Pipeline {
         let tracked = tracked.transpose()?;
         let constraints =
             tracked.as_ref().map_or(&self.constraints, |(constraints, _)| constraints);
-        let terms = Terms::new(constraints, decision);
-        let mut solution = match &self.method {
-            Method::Allocator(allocator) => {
-                self.by_allocator(&**allocator, &terms, decision, carry)?
-            }
-            Method::Calibrated(calibrated) => self.by_calibration(calibrated, &terms, decision)?,
-        };
-        if let Some((_, warnings)) = tracked {
-            solution.portfolio.warnings.extend(warnings);
-        }
-        Ok(solution)
+        let done = work(&Terms::new(constraints, decision), decision)?;
+        Ok((done, tracked.map(|(_, warnings)| warnings).unwrap_or_default()))
     }
 
     /// Refuses parts that do not fit together, which needs no data.

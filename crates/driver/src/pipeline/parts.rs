@@ -45,6 +45,10 @@ pub(crate) struct Terms<'a> {
 impl<'a> Terms<'a> {
     pub fn new(constraints: &'a Constraints, decision: &Decision<'a>) -> Self {
         let mut constraints = Cow::Borrowed(constraints);
+        if let Some(limit) = constraints.turnover_limit().filter(|_| decision.forced_sales > 0.0) {
+            let left = (limit - decision.forced_sales).max(0.0);
+            constraints = Cow::Owned(constraints.into_owned().max_turnover(left));
+        }
         if !decision.frozen.is_empty() || decision.proceeds != 0.0 {
             constraints = Cow::Owned(constraints.on_sleeve(decision.frozen, decision.proceeds));
         }

@@ -38,6 +38,8 @@ pub(super) struct Book {
     unsold: f64,
     /// Whether anything was bought, since the start or the last ruin.
     pub is_open: bool,
+    /// Whether these are holdings that the user gave, and that were not traded since.
+    is_given: bool,
     /// Whether the last rebalancing failed.
     pub is_stuck: bool,
     /// Whether the last target was to hold nothing.
@@ -53,6 +55,7 @@ impl Book {
             proceeds: 0.0,
             unsold: 0.0,
             is_open: false,
+            is_given: false,
             is_stuck: false,
             chose_cash: false,
             financing,
@@ -72,6 +75,7 @@ impl Book {
             }
         }
         book.is_open = holdings.iter().any(|(_, weight)| *weight != 0.0);
+        book.is_given = book.is_open;
         book
     }
 
@@ -104,6 +108,7 @@ impl Book {
     pub fn resize(&mut self, weights: &[f64]) {
         self.weights.copy_from_slice(weights);
         self.unsold = 0.0;
+        self.is_given = false;
     }
 
     /// Σweight and Σ|weight|, with the proceeds that wait to be reinvested.
@@ -131,12 +136,27 @@ impl Book {
         1.0 - slot.halted.iter().map(|&column| self.weights[column]).sum::<f64>()
     }
 
-    /// The weight in assets that can be traded but lack a full window, as after a halt in returns.
-    pub fn forced_sales(&self, slot: &Slot) -> f64 {
+    /// The weights in assets that can be traded but lack a full window, as after a halt in returns.
+    fn leavers(&self, slot: &Slot) -> Vec<f64> {
         let has_left = |column: &usize| {
             slot.columns.binary_search(column).is_err() && !slot.halted.contains(column)
         };
-        (0..self.weights.len()).filter(has_left).map(|column| self.weights[column]).sum()
+        (0..self.weights.len()).filter(has_left).map(|column| self.weights[column]).collect()
+    }
+
+    /// What may be reinvested on top of a limit on turnover: the value of what left the universe
+    /// while the strategy held it.
+    pub fn free_to_reinvest(&self, slot: &Slot) -> f64 {
+        if self.is_given { 0.0 } else { self.proceeds + self.leavers(slot).iter().sum::<f64>() }
+    }
+
+    /// What a limit on turnover must cover before all else: selling the given holdings that are
+    /// outside the universe.
+    pub fn forced_sales(&self, slot: &Slot) -> f64 {
+        if !self.is_given {
+            return 0.0;
+        }
+        self.unsold + self.leavers(slot).iter().map(|weight| weight.abs()).sum::<f64>()
     }
 
     /// The weights of all assets: halted ones stay as they are, and the rest of

@@ -208,7 +208,7 @@ fn room_beside_frozen(book: &Book, unscaled: &Book, slot: &Slot, leverage: f64) 
 
 /// The highest exposure up to `wanted` to the weights `free` that `book` can reach within a `limit`
 /// on turnover, if any. As for the strategy itself, what left the universe is sold and reinvested
-/// on top of the limit.
+/// on top of the limit, unless it was among the starting holdings.
 fn within_turnover(book: &Book, free: &[f64], slot: &Slot, wanted: f64, limit: f64) -> Option<f64> {
     let is_counted =
         |&column: &usize| free[column] != 0.0 || slot.columns.binary_search(&column).is_ok();
@@ -216,30 +216,34 @@ fn within_turnover(book: &Book, free: &[f64], slot: &Slot, wanted: f64, limit: f
         .filter(is_counted)
         .map(|column| (free[column], book.weights[column]))
         .collect();
+    let proceeds = book.free_to_reinvest(slot);
     let turnover = |exposure: f64| -> f64 {
-        pairs.iter().map(|(unscaled, held)| (exposure * unscaled - held).abs()).sum()
+        let trades = pairs.iter().map(|(unscaled, held)| exposure * unscaled - held);
+        let all: f64 = trades.clone().map(f64::abs).sum();
+        // Proceeds excuse only the trades that reinvest them.
+        let reinvested: f64 = trades.map(|trade| (trade * proceeds.signum()).max(0.0)).sum();
+        all - reinvested.min(proceeds.abs())
     };
-    let allowed = limit + (book.proceeds + book.forced_sales(slot)).abs();
+    let allowed = limit - book.forced_sales(slot);
     if turnover(wanted) <= allowed + TURNOVER_TOLERANCE {
         return Some(wanted);
     }
 
-    // Turnover is convex in the exposure, and least at a weighted median of held / unscaled.
-    let mut kinks: Vec<(f64, f64)> = (pairs.iter())
-        .filter(|(unscaled, _)| *unscaled != 0.0)
-        .map(|(unscaled, held)| (held / unscaled, unscaled.abs()))
-        .collect();
-    kinks.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut to_half = kinks.iter().map(|(_, size)| size).sum::<f64>() / 2.0;
-    let (median, _) = kinks.into_iter().find(|(_, size)| {
-        to_half -= size;
-        to_half <= 0.0
-    })?;
-    let mut low = median.clamp(0.0, wanted);
+    // Turnover is convex in the exposure, so a ternary search finds where it is least.
+    let mut low = 0.0;
+    let mut high = wanted;
+    for _ in 0..200 {
+        let third = (high - low) / 3.0;
+        if turnover(low + third) < turnover(high - third) {
+            high -= third;
+        } else {
+            low += third;
+        }
+    }
     if turnover(low) > allowed + TURNOVER_TOLERANCE {
         return None;
     }
-    let mut high = wanted;
+    high = wanted;
     for _ in 0..80 {
         let middle = (low + high) / 2.0;
         if turnover(middle) <= allowed {

@@ -148,7 +148,7 @@ impl Backtest {
     }
 
     /// The weights that every strategy holds just before the first trade, in place of cash. One in
-    /// an asset that the panel lacks is sold then, on top of any limit on turnover.
+    /// an asset that the panel lacks is sold then, which counts against any limit on turnover.
     #[must_use]
     pub fn holdings(mut self, weights: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
         self.holdings = named(weights);
@@ -351,8 +351,10 @@ impl Backtest {
     ) -> Vec<String> {
         let least = self.timing_for(strategies).min_history;
         let admission = least.map_or(Admission::FullWindow, Admission::History);
+        let exempt = strategies.iter().filter(|strategy| strategy.own_periods(panel).is_some());
+        let exempt = text::list(exempt.map(|strategy| strategy.name()));
         let mut warnings =
-            Schedule::new(panel, self.timing.window, timetable, admission).warnings();
+            Schedule::new(panel, self.timing.window, timetable, admission).warnings(&exempt);
         if self.timing.min_history.is_some() {
             let waits = |strategy: &&&dyn Strategy| {
                 !strategy.accepts_gaps() && strategy.own_periods(panel).is_none()

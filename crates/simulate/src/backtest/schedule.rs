@@ -169,8 +169,9 @@ impl<'a> Schedule<'a> {
     }
 
     /// Names the assets that join late, never join, are halted or stop being quoted while they can
-    /// be held, and says if the history is too short to judge.
-    pub fn warnings(&self) -> Vec<String> {
+    /// be held, and says if the history is too short to judge. The strategies that are listed in
+    /// `exempt` need only a price.
+    pub fn warnings(&self, exempt: &str) -> Vec<String> {
         let panel = self.panel;
         let mut never = Vec::new();
         let mut late = Vec::new();
@@ -199,10 +200,11 @@ impl<'a> Schedule<'a> {
         }
 
         let requirement = self.requirement();
+        let but = if exempt.is_empty() { String::new() } else { format!(" (except by {exempt})") };
         let mut warnings = Vec::new();
         for (assets, what) in [
-            (never, &*format!("never held, for want of {requirement}")),
-            (late, &*format!("held only from the first rebalancing with {requirement}")),
+            (never, &*format!("never held{but}, for want of {requirement}")),
+            (late, &*format!("held{but} only from the first rebalancing with {requirement}")),
             (halted, "not traded, and frozen if held, after five rows without a quote"),
             (ended, "turned into cash at the last price when the returns stop"),
         ] {

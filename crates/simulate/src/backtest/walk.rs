@@ -236,9 +236,30 @@ impl<'a> Walk<'a> {
         if self.strategy.uses_holdings() && book.is_open {
             let held = slot.columns.iter().map(|&column| book.weights[column] / free);
             position.holdings = Some(held.collect());
-            position.proceeds = (book.proceeds + book.forced_sales(slot)) / free;
+            position.proceeds = book.free_to_reinvest(slot) / free;
+            position.forced_sales = book.forced_sales(slot);
+        }
+        if self.strategy.max_turnover().is_some_and(|limit| limit < position.forced_sales) {
+            self.progress.advance(1);
+            *carry = Carry::new();
+            return Ok(Err(format!(
+                "{:.1}% of `holdings` is outside the universe and must be sold, which is more than \
+                 `max_turnover` allows; raise it, or add those assets to the data",
+                100.0 * position.forced_sales
+            )));
         }
         let answer = self.solve(number, &position, carry)?;
+        let sold = position.forced_sales;
+        let answer = answer.map_err(|reason| {
+            if sold > 0.0 && reason.contains("`max_turnover`") {
+                format!(
+                    "after selling the {:.1}% that is outside the universe: {reason}",
+                    100.0 * sold
+                )
+            } else {
+                reason
+            }
+        });
         if frozen.is_empty() {
             return Ok(answer);
         }
@@ -269,6 +290,7 @@ impl<'a> Walk<'a> {
             decision.holdings = position.holdings.as_deref();
             decision.frozen = position.frozen;
             decision.proceeds = position.proceeds;
+            decision.forced_sales = position.forced_sales;
             decide(self.strategy, &decision, carry).map_err(|failure| failure.to_string())
         };
         self.progress.advance(1);
@@ -288,4 +310,5 @@ struct Position<'a> {
     holdings: Option<Vec<f64>>,
     frozen: &'a [(String, f64)],
     proceeds: f64,
+    forced_sales: f64,
 }

@@ -83,7 +83,8 @@ fn starting_holdings_are_traded_from_and_strangers_are_sold() {
     let panel = panel(&[[0.0, 0.0], [0.1, 0.0]]);
     let backtest = Backtest::new().window(1).cost(0.01).holdings([("X", 0.6), ("GONE", 0.3)]);
     let mut rule = Rule::new(|decision, _| {
-        assert_eq!((decision.holdings, decision.proceeds), (Some(&[0.6, 0.0][..]), 0.3));
+        assert_eq!(decision.holdings, Some(&[0.6, 0.0][..]));
+        assert_eq!((decision.proceeds, decision.forced_sales), (0.0, 0.3));
         Ok(Target::new(vec![0.5, 0.5]))
     });
     rule.uses_holdings = true;

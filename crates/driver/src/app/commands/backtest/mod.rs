@@ -125,6 +125,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
     let usual = if guard::is_asked(options) { Criterion::Sharpe } else { Criterion::default() };
     let verdict =
         Comparison::new().rank_by(options.rank_by.or(usual)).seed(options.seed()).run(&result);
+    run.warnings.extend(guard::limits_before_scaling(options));
     run.warnings.extend_from_slice(&result.warnings);
     run.warnings.extend_from_slice(&verdict.warnings);
 

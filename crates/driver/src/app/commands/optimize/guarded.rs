@@ -18,12 +18,15 @@ use crate::app::run::Run;
 use crate::app::today::with_frozen;
 use crate::app::walks::{Walk, backtest};
 use crate::io::{Input, Positions, Table};
-use crate::optimize::Portfolio;
+use crate::optimize::{LimitUse, Portfolio};
 use crate::pipeline::Solution;
 use crate::report::{Page, Section};
 use crate::scatter::internal::near_singularity;
 use crate::simulate::{NextPortfolio, Performance, Promise, SizedBy, Sizing};
 use crate::{Carry, Decision, Failure, Panel, Pipeline, Returns, Strategy, Target};
+
+/// A figure this far beyond its limit breaks it.
+const BROKEN: f64 = 1e-6;
 
 /// How today's position was sized, and the record that it rests on.
 pub(super) struct Scaled {
@@ -137,7 +140,16 @@ pub(super) fn choose(run: &mut Run<'_>, walk: &Walk, held: Option<&Positions>) -
     let next = backtest.next(panel, &watched, held.as_deref(), run.progress);
 
     // Today's own refusal comes first, since it knows whether the limits or the data are at fault.
-    let found = watched.found.into_inner().unwrap_or_else(PoisonError::into_inner).transpose()?;
+    let found = watched.found.into_inner().unwrap_or_else(PoisonError::into_inner).transpose();
+    let found = found.map_err(|error| {
+        if error.message.contains("`max_turnover`") {
+            error.within(
+                "before the guard, from `holdings` at the strategy's full size, less forced sales",
+            )
+        } else {
+            error
+        }
+    })?;
     let next = next?;
     let asked = guard::of(run.options, walk.history.year())?;
     let (Some((mut solution, returns)), Some(sizing), Some(guard)) = (found, next.sizing, asked)
@@ -158,7 +170,14 @@ pub(super) fn choose(run: &mut Run<'_>, walk: &Walk, held: Option<&Positions>) -
             sizing.exposure
         ));
     }
-    solution.portfolio = as_held(solution.portfolio, &next, panel, cash_rate.unwrap_or(0.0));
+    let is_chosen = |&column: &usize| returns.assets().contains(&panel.assets()[column]);
+    let columns: Vec<usize> = (0..panel.assets().len()).filter(is_chosen).collect();
+    let weights = columns.iter().map(|&column| next.weights[column]).collect();
+    let mut decision = Decision::new(&returns).at(today, &columns);
+    decision.frozen = &next.frozen;
+    let portfolio = as_held(&pipeline, &solution, &decision, weights, cash_rate.unwrap_or(0.0))?;
+    run.warnings.extend(broken_limits(&portfolio));
+    solution.portfolio = with_frozen(portfolio, &next.frozen);
     let subject = Subject::from(panel);
     let replay = next.record;
     let promise = guard.promise();
@@ -168,27 +187,55 @@ pub(super) fn choose(run: &mut Run<'_>, walk: &Walk, held: Option<&Positions>) -
     Ok(Choice { solution, returns, left_out, guard: Some(scaled) })
 }
 
-/// The strategy's `portfolio` at the size that the backtest would hold it.
-fn as_held(portfolio: Portfolio, next: &NextPortfolio, panel: &Panel, cash_rate: f64) -> Portfolio {
-    let all = panel.assets().iter().zip(&next.weights);
-    let chosen = all.filter(|(asset, _)| portfolio.assets.contains(asset));
-    let weights: Vec<f64> = chosen.map(|(_, weight)| *weight).collect();
+/// The strategy's portfolio at the size that the backtest would hold it, without the frozen
+/// holdings. Its limits show where the scaled weights stand.
+fn as_held(
+    pipeline: &Pipeline,
+    solution: &Solution,
+    decision: &Decision<'_>,
+    weights: Vec<f64>,
+    cash_rate: f64,
+) -> Result<Portfolio> {
+    // Limits are measured in shares of what is not frozen.
+    let free = 1.0 - decision.frozen.iter().map(|(_, weight)| weight).sum::<f64>();
+    let shares: Vec<f64> = weights.iter().map(|weight| weight / free).collect();
     let gross = |weights: &[f64]| weights.iter().map(|weight| weight.abs()).sum::<f64>();
-    let ratio = gross(&weights) / gross(&portfolio.weights);
+    let ratio = gross(&shares) / gross(&solution.portfolio.weights);
     let factor = if ratio.is_finite() { ratio } else { 1.0 };
-    let limits = portfolio.limits.clone();
-    let mut portfolio = portfolio.scaled(factor);
-    let frozen: f64 = next.frozen.iter().map(|(_, weight)| weight).sum();
-    portfolio.expected_return += (1.0 - frozen - factor) * cash_rate;
-    // The limits bind the strategy, and these two figures do not grow in proportion to it.
+
+    let mut portfolio = solution.portfolio.clone().scaled(factor);
+    let (limits, tracking_error) = pipeline.usage(decision, &solution.moments, &shares)?;
     portfolio.limits = limits;
-    if factor != 1.0 {
-        portfolio.tracking_error = None;
-        portfolio.trading_cost = None;
-    }
-    // To the last bit, which a product with the factor need not be.
+    portfolio.tracking_error = tracking_error;
+    portfolio.expected_return += (1.0 - factor) * cash_rate;
+    // That was the cost of the unscaled trade. The orders have that of the real one.
+    portfolio.trading_cost = None;
+    portfolio = portfolio.scaled(free);
+    // To the last bit, which a product of factors need not be.
     portfolio.weights = weights;
-    with_frozen(portfolio, &next.frozen)
+    Ok(portfolio)
+}
+
+/// Whether scaling has taken a figure beyond its limit, by more than a solver's tolerance.
+pub(super) fn is_broken(limit: &LimitUse) -> bool {
+    limit.min.is_some_and(|min| limit.value < min - BROKEN)
+        || limit.max.is_some_and(|max| limit.value > max + BROKEN)
+}
+
+fn broken_limits(portfolio: &Portfolio) -> Option<String> {
+    let describe = |limit: &LimitUse| {
+        let end = match limit.min.filter(|&min| limit.value < min) {
+            Some(min) => format!("at least {}", text::number(min)),
+            None => format!("at most {}", text::number(limit.max.unwrap_or(f64::INFINITY))),
+        };
+        format!("{} (now {}, {end})", limit.name, text::number(limit.value))
+    };
+    let broken = text::list(portfolio.limits.iter().filter(|limit| is_broken(limit)).map(describe));
+    (!broken.is_empty()).then(|| {
+        format!(
+            "the strategy keeps its limits, but scaled by the guard its weights break: {broken}"
+        )
+    })
 }
 
 fn warnings(next: &NextPortfolio, panel: &Panel, window: &Returns) -> Vec<String> {

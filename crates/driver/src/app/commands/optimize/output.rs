@@ -4,7 +4,7 @@ use std::io;
 
 use robfolio_core::internal::text;
 
-use super::guarded::Scaled;
+use super::guarded::{Scaled, is_broken};
 use super::{HELD, Optimized, guarantee_json, orders, portfolio_json};
 use crate::app::estimators::Family;
 use crate::app::options::{MethodName, with_flags};
@@ -75,10 +75,14 @@ impl Optimized {
             .column("least", |limit| limit.min)
             .column("reached", |limit| without_residue(limit.value))
             .column("most", |limit| limit.max)
-            .column("", |limit| if limit.binds { "binds" } else { "" })
+            .column("", |limit| match limit.binds {
+                true if self.guard.is_some() && is_broken(limit) => "broken",
+                true => "binds",
+                false => "",
+            })
             .table();
         let title = if self.guard.is_some() {
-            "Limits, before the guard scales the weights"
+            "Limits, after the guard has scaled the weights"
         } else if self.solution.portfolio.assets.len() > self.solution.moments.assets().len() {
             "Limits, on what is not frozen"
         } else {
