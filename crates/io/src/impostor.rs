@@ -144,21 +144,53 @@ pub(crate) fn are_dates(points: &[Point], is_dated: bool) -> bool {
         let year = century + digits / 10_000;
         Stamp::from_date(year as i32, (digits / 100 % 100) as u32, (digits % 100) as u32).is_some()
     };
+    if are_year_last(points) {
+        return true;
+    }
     if within(18e6, 22e6) {
         return values(points).all(|value| is_day(0, value))
             && count_steps(points, |step| step != 0.0) > 0;
     }
-    // December to January is a step of 89.
-    let is_monthly = within(180_000.0, 220_000.0)
-        && values(points).all(|value| (1.0..=12.0).contains(&(value % 100.0)))
-        && advances(points, |step| step <= 100.0);
+    // A year, and after it the number of a period, of which there are at `most` so many.
+    let is_numbered = |scale: f64, most: f64| {
+        within(1800.0 * scale, 2200.0 * scale)
+            && values(points).all(|value| (1.0..=most).contains(&(value % scale)))
+            && advances(points, |step| step <= scale)
+    };
+    // Weeks and quarters need a turn of the year to be told from a small count.
+    let has_turn = |sizes: &[f64]| count_steps(points, |step| sizes.contains(&step.abs())) > 0;
+    let is_period = is_numbered(100.0, 12.0)
+        || (is_numbered(100.0, 53.0) && has_turn(&[48.0, 49.0]) && points.len() >= 8)
+        || (is_numbered(10.0, 4.0) && has_turn(&[7.0]) && points.len() >= FEWEST_VALUES);
     // Days of one month could be any count, so the month must turn.
     let is_short = within(100_000.0, 1e6)
         && points.len() >= 8
         && values(points).all(|value| is_day(2000, value))
         && advances(points, |_| true)
         && count_steps(points, |step| step.abs() >= 70.0) > 0;
-    is_monthly || is_short || are_day_counts(points, is_dated) || are_unix_times(points, is_dated)
+    is_period || is_short || are_day_counts(points, is_dated) || are_unix_times(points, is_dated)
+}
+
+/// Whether the values are 31012021, 310121 or 12021, or the same with the month first, and advance
+/// by at most a quarter.
+fn are_year_last(points: &[Point]) -> bool {
+    let layouts: [fn(i64) -> [i64; 3]; 5] = [
+        |n| [n % 10_000, n / 10_000 % 100, n / 1_000_000],
+        |n| [n % 10_000, n / 1_000_000, n / 10_000 % 100],
+        |n| [2000 + n % 100, n / 100 % 100, n / 10_000],
+        |n| [2000 + n % 100, n / 10_000, n / 100 % 100],
+        |n| [n % 10_000, n / 10_000, 1],
+    ];
+    let fits = |layout: fn(i64) -> [i64; 3]| {
+        let day = |&(stamp, value): &Point| {
+            let [year, month, day] = layout(value as i64);
+            let date = Stamp::from_date(year as i32, month.try_into().ok()?, day.try_into().ok()?)?;
+            (1900..2100).contains(&year).then(|| (stamp, date.day_number() as f64))
+        };
+        let days: Option<Vec<Point>> = points.iter().map(day).collect();
+        days.is_some_and(|days| advances(&days, |step| step <= 93.0))
+    };
+    points.len() >= 8 && layouts.into_iter().any(fits)
 }
 
 /// Years, whole or with a fraction for the month or the quarter.
@@ -193,7 +225,7 @@ fn are_day_counts(points: &[Point], is_dated: bool) -> bool {
     let is_daily = advances(points, |step| step <= 5.0)
         && 2 * single_days > count_steps(points, |step| step != 0.0);
     let periods = [6.0..=8.0, 28.0..=33.0, 88.0..=94.0, 362.0..=368.0];
-    points.len() >= 5
+    points.len() >= 4
         && values(points).all(is_recent)
         && (is_daily || periods.iter().any(|days| advances(points, |step| days.contains(&step))))
 }

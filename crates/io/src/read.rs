@@ -15,7 +15,14 @@ impl Reader {
     /// the data, such as a file that cannot be read, a line that cannot be understood or two values
     /// for one date, and says where it is.
     pub fn read(&self, sources: &[Source]) -> Result<Dataset, Error> {
-        load::dataset(&Settings::new(self)?, sources)
+        let read = |reader: &Self| load::dataset(&Settings::new(reader)?, sources);
+        let result = read(self);
+        let may_be_split = matches!(
+            result,
+            Err(Error::UnknownAsset { .. } | Error::Setting { flag: "--assets", .. })
+        );
+        let rejoined = may_be_split.then(|| load::rejoin(self, sources, usize::MAX)).flatten();
+        rejoined.as_ref().map_or(result, read)
     }
 
     /// Whether a source has an asset at several times of one day, judged quickly from its first
@@ -25,7 +32,8 @@ impl Reader {
     ///
     /// As for [`read`](Self::read), for faults in the rows that it looks at.
     pub fn is_intraday(&self, sources: &[Source]) -> Result<bool, Error> {
-        load::is_intraday(&Settings::new(self)?, sources)
+        let rejoined = load::rejoin(self, sources, load::ROWS_TO_SAMPLE);
+        load::is_intraday(&Settings::new(rejoined.as_ref().unwrap_or(self))?, sources)
     }
 
     /// Passes each selected trade or bar to `sink`, with its asset's number and name, and keeps
@@ -55,7 +63,10 @@ impl Reader {
                 false
             }
         };
-        let streamed = load::quotes(&Settings::new(self)?, sources, &mut forward);
+        // Quotes cannot be taken back, so the names are settled before the first.
+        let rejoined = load::rejoin(self, sources, load::ROWS_TO_SAMPLE);
+        let settings = Settings::new(rejoined.as_ref().unwrap_or(self))?;
+        let streamed = load::quotes(&settings, sources, &mut forward);
         match failure {
             Some(error) => Err(error),
             None => Ok(streamed?),

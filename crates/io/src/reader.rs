@@ -67,6 +67,7 @@ impl Reader {
     }
 
     /// Only these assets, in this order; all if there are none. Case matters only to break a tie.
+    /// Neighbours that make up one name with commas, as in a list that was split at them, are joined.
     /// A column that is named here is read even if it does not behave like an asset.
     pub fn assets(mut self, assets: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.assets = assets.into_iter().map(Into::into).collect();
@@ -100,7 +101,7 @@ impl Reader {
     }
 
     /// How dates are written: a `strftime` pattern such as `%d/%m/%Y`, or `dmy`, `mdy`, `ymd`,
-    /// `unix`, `serial` (a spreadsheet's day numbers), `days-since-1970`, `days-since-1960` or
+    /// `unix`, `serial` (a spreadsheet's day numbers), `serial-1904`, `days-since-1970`, `days-since-1960` or
     /// `matlab`. `as-written` and `evening-before` detect the format, and say whether a daily bar that
     /// is stamped in the evening belongs to that day or the next; by default its weekdays tell.
     pub fn date_format(mut self, format: impl Into<String>) -> Self {

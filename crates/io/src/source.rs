@@ -306,7 +306,7 @@ pub(crate) fn is_partition(name: &str) -> bool {
     // Tickers such as `EURUSD=X` and `GC=F` look the same, but their keys are in capitals.
     let is_ticker = name.ends_with("=X") || name.ends_with("=F");
     name.split_once('=').is_some_and(|(key, value)| {
-        is_key(key) && !value.is_empty() && !(is_ticker && !key.contains(char::is_lowercase))
+        is_key(key) && !value.is_empty() && (!is_ticker || key.contains(char::is_lowercase))
     })
 }
 

@@ -45,12 +45,16 @@ impl Moment {
 }
 
 /// The day from which each program counts, in days since 1970; its `date_format`; and its name.
-pub(crate) const DAY_ZEROS: [(i64, &str, &str); 4] = [
+pub(crate) const DAY_ZEROS: [(i64, &str, &str); 5] = [
     (-25_569, "serial", "spreadsheet serial number"),
     (0, "days-since-1970", "days since 1970, as in R"),
     (-3653, "days-since-1960", "days since 1960, as in SAS and Stata"),
     (-719_529, "matlab", "MATLAB day number"),
+    (-24_107, "serial-1904", "spreadsheet serial number, from 1904"),
 ];
+
+/// How a workbook with the 1904 date system counts.
+pub(crate) const SERIAL_1904: Style = Style::Days(4);
 
 /// How a column of dates is written.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -61,6 +65,8 @@ pub(crate) enum Style {
     Short(Order),
     /// `202101`.
     Month,
+    /// `20211`.
+    Quarter,
     /// `2021`.
     Year,
     /// Seconds since 1970 in UTC, or milli-, micro- or nanoseconds.
@@ -75,6 +81,9 @@ pub(crate) enum Style {
 
 impl Style {
     pub fn parse(&self, field: &str) -> Option<Moment> {
+        // pandas writes whole numbers so, in a column with gaps.
+        let is_whole = matches!(self, Self::Short(_) | Self::Month | Self::Quarter | Self::Year);
+        let field = field.strip_suffix(".0").filter(|_| is_whole).unwrap_or(field);
         let digits_long = |length| field.len() == length && is_digits(field);
         let day = match self {
             Self::Calendar(order) => return parse_calendar(field, *order),
@@ -86,6 +95,10 @@ impl Style {
             Self::Month if digits_long(6) => {
                 month_end(year(&field[..4]).filter(|&year| year < 2200)?, digits_value(&field[4..]))
             }
+            Self::Quarter if digits_long(5) => month_end(
+                year(&field[..4]).filter(|&year| year < 2200)?,
+                3 * digits_value(&field[4..]),
+            ),
             Self::Year if digits_long(4) => month_end(year(field).filter(|&year| year < 2200)?, 12),
             Self::Serial => {
                 // From 1927 to 2119. Other numbers are more likely something else.
@@ -115,6 +128,7 @@ impl Style {
             Self::Calendar(Order::Mdy) | Self::Short(Order::Mdy) => "month first",
             Self::Calendar(Order::Ymd) | Self::Short(Order::Ymd) => "year first",
             Self::Month => "year and month",
+            Self::Quarter => "year and quarter",
             Self::Year => "year",
             Self::Epoch => "Unix time",
             Self::Serial => DAY_ZEROS[0].2,

@@ -4,6 +4,11 @@ pub(crate) fn is_digits(field: &str) -> bool {
     !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// The digits of a whole number, without the `.0` that pandas adds in a column of floats.
+pub(crate) fn whole_digits(field: &str) -> Option<&str> {
+    Some(field.strip_suffix(".0").unwrap_or(field)).filter(|digits| is_digits(digits))
+}
+
 pub(crate) fn starts_with_digit(field: &str) -> bool {
     field.starts_with(|c: char| c.is_ascii_digit())
 }

@@ -310,7 +310,8 @@ pub(crate) fn hints_at_a_figure(name: &str) -> bool {
         dividend dividends div dvd dy distribution beta alpha eps pe pb roe ebitda margin earnings \
         book sales revenue debt premium discount volatility count number score rating avg average \
         factor float interest duration convexity coupon spread flow flows assets weight change chg \
-        pct percent ma sma ema rsi macd atr signal target";
+        pct percent ma sma ema rsi macd atr signal target return returns ytd mtd kgv kbv marktwert \
+        rendite divisor";
     let is_hint = |word: &str| HINTS.split(' ').any(|hint| hint.eq_ignore_ascii_case(word));
     // MA is Mastercard, while MA 50 is an average.
     let has_hint = name != "MA" && name.split(|c: char| !c.is_alphabetic()).any(is_hint);

@@ -28,7 +28,10 @@ pub(super) fn refuse_periods(file: &str, body: &Body, clock: Option<&Clock>) -> 
     // One date in every row says when the file was made.
     let clock = clock.filter(|clock| !body.is_constant(clock.date[0]));
     if clock.is_none_or(|clock| clock.styles == [Style::Year]) {
-        refuse(file, body, "months", has_months)?;
+        let has_labels = clock.is_some() || body.kind(0) == Kind::Text;
+        refuse(file, body, "months", |row| {
+            has_months(row) || (has_labels && counts_to_twelve(row))
+        })?;
     }
     if clock.is_none() {
         let has_labels = body.kind(0) == Kind::Text;
@@ -67,6 +70,10 @@ fn has_months(row: &Record) -> bool {
         [Some(a), Some(b), Some(c)] => follow(a, b) && follow(b, c) || follow(c, b) && follow(b, a),
         _ => false,
     })
+}
+
+fn counts_to_twelve(row: &Record) -> bool {
+    row.fields().take(CELLS).filter_map(|name| name.parse::<u32>().ok()).eq(1..=12)
 }
 
 /// Q1 to Q4. With Q5 they are quintiles.

@@ -1,16 +1,18 @@
 //! Which columns say when a row was.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use super::body::Body;
 use super::header::Header;
 use super::shapes::{no_stamps, points};
 use super::times::{time_column, time_style};
 use crate::bytes::record::Record;
-use crate::cell::date::{Moment, Order, Style};
+use crate::cell::date::{Moment, Order, SERIAL_1904, Style};
 use crate::cell::time::TimeStyle;
 use crate::cell::words::{Role, normalise_name};
-use crate::cell::{Kind, is_digits};
+use crate::cell::{Kind, is_digits, whole_digits};
 use crate::impostor::are_dates;
 
 /// The columns that give a row's date and time, and how they are written.
@@ -23,6 +25,8 @@ pub(crate) struct Clock {
     pub named_day: Option<String>,
     /// The columns of dates of further tables that stand beside the first.
     pub beside: Vec<usize>,
+    /// Whether serial numbers among those count from 1904.
+    pub is_1904: bool,
     /// The ways in which the dates can be read. Once they are settled there is one.
     pub styles: Vec<Style>,
     /// The column of times of day, if they have their own.
@@ -50,7 +54,8 @@ impl Clock {
 
     /// Reads a date. A sheet may leave the dates of tables that stand beside the first as serials.
     pub fn day(&self, text: &str) -> Option<Moment> {
-        let serial = || Style::Serial.parse(text).filter(|_| !self.beside.is_empty());
+        let style = if self.is_1904 { &SERIAL_1904 } else { &Style::Serial };
+        let serial = || style.parse(text).filter(|_| !self.beside.is_empty());
         self.styles[0].parse(text).or_else(serial)
     }
 
@@ -89,15 +94,25 @@ impl Clock {
             (0..header.names.len().min(8))
                 .find(|&column| words.contains(&normalise_name(header.name(column)).as_str()))
         };
-        let parts = (named(&["year", "rok", "jahr"]), named(&["month", "miesiac", "monat"]));
-        let mut clock = match (body.columns_of(Kind::Date).next(), parts) {
+        // Y, M and D are tickers too, so these names count only above such numbers.
+        let brief = |words: &[&str], range: RangeInclusive<u32>| {
+            let fits = |cell: &str| cell.parse().is_ok_and(|number| range.contains(&number));
+            named(words).filter(|&column| body.cells(column).all(fits))
+        };
+        let year = named(&["year", "rok", "jahr"])
+            .or_else(|| brief(&["y", "yr", "yyyy", "annee", "ano", "anno"], 1800..=2200));
+        let month = named(&["month", "miesiac", "monat"])
+            .or_else(|| brief(&["m", "mo", "mm", "mon", "mois", "mes", "mese"], 1..=12));
+        let day = named(&["day", "dzien", "tag"])
+            .or_else(|| brief(&["d", "dd", "dy", "jour", "dia", "giorno"], 1..=31));
+        let mut clock = match (body.columns_of(Kind::Date).next(), (year, month)) {
             (None, (Some(year), Some(month))) if named(&["date"]).is_none() => {
-                let date =
-                    [year, month].into_iter().chain(named(&["day", "dzien", "tag"])).collect();
+                let date = [year, month].into_iter().chain(day).collect();
                 Self {
                     date,
                     named_day: None,
                     beside: Vec::new(),
+                    is_1904: false,
                     styles: vec![Style::Calendar(Order::Ymd)],
                     time: None,
                 }
@@ -162,6 +177,7 @@ impl Clock {
             date: vec![column],
             named_day: None,
             beside: Vec::new(),
+            is_1904: false,
             styles: styles(body, column, given),
             time: None,
         }
@@ -229,7 +245,13 @@ fn styles(body: &Body, column: usize, given: &[Style]) -> Vec<Style> {
         1 if usual.contains('e') => {
             vec![if Style::Serial.parse(usual).is_some() { Style::Serial } else { Style::Epoch }]
         }
-        4 if is_digits(usual) => vec![Style::Year],
+        4 if whole_digits(usual).is_some() => vec![Style::Year],
+        // Six days in turn never all end in 1 to 4.
+        5 if cells.iter().collect::<HashSet<_>>().len() >= 6
+            && cells.iter().all(|cell| Style::Quarter.parse(cell).is_some()) =>
+        {
+            vec![Style::Quarter]
+        }
         5 => vec![Style::Serial],
         6 => Order::ALL.map(Style::Short).into_iter().chain([Style::Month]).collect(),
         12 | 14 if Style::Calendar(Order::Ymd).parse(usual).is_some() => calendar,

@@ -53,7 +53,7 @@ pub(crate) fn date_styles(flag: &'static str, format: &str) -> Result<Vec<Style>
             flag,
             format!(
                 "'{}' is no date format; write a pattern such as %d/%m/%Y, or dmy, mdy, ymd, unix, \
-                 serial, days-since-1970, days-since-1960, matlab, as-written or evening-before",
+                 serial, serial-1904, days-since-1970, days-since-1960, matlab, as-written or evening-before",
                 shown(format)
             ),
         )),

@@ -79,16 +79,18 @@ pub(super) fn is_one_asset(fields: &[Field], columns: usize) -> bool {
 }
 
 /// Whether a column is named as a price and not for an asset, while the names of at least half the
-/// other `columns` speak of figures. Bloomberg's PX_LAST stands only among fields.
+/// other `columns` speak of figures, or one of a few surely is one. Bloomberg's PX_LAST stands only among fields.
 pub(super) fn is_price_with_figures(fields: &[Field], header: &Header, columns: &[usize]) -> bool {
     let is_plain_price = |field: &&Field| field.1.is_price() && !is_ticker(header.name(field.0));
     let is_figure = |&&column: &&usize| {
         header.role(column).is_some_and(Role::is_field) || hints_at_a_figure(header.name(column))
     };
     let figures = columns.iter().filter(is_figure).count();
-    let is_fund = |field: &Field| header.name(field.0) == "NAV" && figures == columns.len();
+    let has_sure_figure = columns.len() <= 12 && fields.iter().any(|field| field.1 == Role::Figure);
+    let are_figures = 2 * figures > columns.len() || has_sure_figure;
+    let is_fund = |field: &Field| header.name(field.0) == "NAV" && are_figures;
     match fields.iter().find(is_plain_price) {
-        Some(&(price, _)) => header.name(price).starts_with("PX_") || 2 * figures > columns.len(),
+        Some(&(price, _)) => header.name(price).starts_with("PX_") || are_figures,
         None => fields.iter().any(is_fund) && !columns.iter().all(|&c| is_ticker(header.name(c))),
     }
 }

@@ -119,6 +119,7 @@ impl<'a> FileDates<'a> {
             date: Vec::new(),
             named_day: Some(text),
             beside: Vec::new(),
+            is_1904: false,
             styles: vec![style.clone()],
             time: body.columns_of(Kind::Time).next().map(|column| (column, TimeStyle::Clock)),
         });

@@ -1,19 +1,21 @@
-//! Symbols that are quoted twice at once: in two series, on two exchanges or in two currencies.
+//! Symbols that have several rows for one date: in two series, on two exchanges, in two currencies,
+//! or one for each field.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use robfolio_core::Stamp;
 use robfolio_core::internal::text::list;
 
 use super::body::Body;
+use super::fields::is_ticker;
 use super::header::Header;
 use super::plan::{Listings, Plan};
 use super::sample::look_ahead;
 use crate::bytes::document::Document;
 use crate::cell::Kind;
-use crate::cell::words::Role;
+use crate::cell::words::{Role, role};
 use crate::text::{name_key, shown};
-use crate::{Error, Reader, limits};
+use crate::{Error, Input, Reader, limits};
 
 /// The series of ordinary shares in Mumbai, and their boards in Moscow, the most usual first.
 const MAIN_LISTINGS: [&str; 7] = ["EQ", "BE", "BZ", "SM", "ST", "TQBR", "TQTF"];
@@ -22,10 +24,28 @@ pub(super) fn is_main_listing(code: &str) -> bool {
     MAIN_LISTINGS.contains(&code)
 }
 
+/// Whether a column of words says which field each row has, as Close and Volume do. Value and Size
+/// could be factors, and NAV a ticker.
+pub(super) fn holds_fields(body: &Body, column: usize) -> bool {
+    let names: HashSet<&str> = body.cells(column).collect();
+    let fields = || names.iter().filter(|name| !is_ticker(name)).filter_map(|name| role(name));
+    2 * fields().filter(|role| role.is_field()).count() >= names.len()
+        && fields().any(|role| role.is_price() || role == Role::Figure)
+}
+
+/// The field to read, if `listings` are fields.
+fn best_field<'a>(listings: impl Iterator<Item = &'a String>, input: Input) -> Option<&'a String> {
+    let rank = |name: &'a String| {
+        let role = role(name).filter(|role| role.is_value())?;
+        Some(((role.is_return() == (input == Input::Prices), role), name))
+    };
+    listings.filter_map(rank).min().map(|(_, name)| name)
+}
+
 /// The first and last time of each listing of each symbol.
 type Lives = BTreeMap<String, BTreeMap<String, (Stamp, Stamp)>>;
 
-/// Beside a symbol's ordinary shares, its other listings are left out unless the user asks for
+/// Beside a symbol's ordinary shares or its best field, its other listings are left out unless the user asks for
 /// them. If it has no such listing, each is an asset named `SYMBOL.LISTING`. A symbol that moves
 /// from one listing to another stays one asset.
 pub(super) fn find(
@@ -41,9 +61,9 @@ pub(super) fn find(
         return Ok(None);
     }
     let is_listing = |&column: &usize| {
-        header.role(column) == Some(Role::Listing)
-            && plan.asset != Some(column)
-            && (plan.asset.is_some() || body.cells(column).any(is_main_listing))
+        let is_named = header.role(column) == Some(Role::Listing)
+            && (plan.asset.is_some() || body.cells(column).any(is_main_listing));
+        plan.asset != Some(column) && (is_named || holds_fields(body, column))
     };
     for column in body.columns_of(Kind::Text).filter(is_listing).take(3) {
         let names = rename(&lives(document, plan, column)?, plan, reader);
@@ -85,8 +105,10 @@ fn rename(
     let asked: Vec<String> = reader.assets.iter().map(|name| name_key(name)).collect();
     let mut names = HashMap::new();
     for (symbol, listings) in lives {
+        let field = best_field(listings.keys(), reader.input);
+        let is_main = |listing: &String| field.map_or(is_main_listing(listing), |it| it == listing);
         // A share may go to and fro between the main series, but is in one at a time.
-        let others = || listings.iter().filter(|(listing, _)| !is_main_listing(listing));
+        let others = || listings.iter().filter(|(listing, _)| !is_main(listing));
         let mut spans: Vec<(Stamp, Stamp)> = listings.values().copied().collect();
         spans.sort();
         if others().next().is_none() || spans.windows(2).all(|pair| pair[0].1 < pair[1].0) {
@@ -121,7 +143,7 @@ fn describe(file: &str, listings: &Listings, plan: &Plan, header: &Header) -> St
         text += &format!("; read as assets of their own: {}", list(apart));
     }
     if !left_out.is_empty() {
-        text += &format!("; left out beside the ordinary shares: {}", list(left_out));
+        text += &format!("; left out: {}", list(left_out));
         if plan.asset.is_some() {
             text += ", which `assets` can ask for";
         }

@@ -39,7 +39,7 @@ use std::collections::HashSet;
 
 use crate::bytes::document::Document;
 use crate::bytes::record::Dialect;
-use crate::cell::date::Style;
+use crate::cell::date::{SERIAL_1904, Style};
 use crate::cell::words::Role;
 use crate::cell::{Kind, split_digits};
 use crate::text::shown;
@@ -103,11 +103,13 @@ pub(crate) fn plan(
     }
     if let Some(mut clock) = plan.clock.take_if(|clock| clock.named_day.is_none()) {
         clock.styles = vec![match dates::settle(document, &body, &plan, &clock, warnings)? {
+            Style::Serial if document.is_1904 => SERIAL_1904,
             Style::Serial if given.is_empty() => {
                 dates::settle_origin(file, &body, &clock, warnings)
             }
             style => style,
         }];
+        clock.is_1904 = document.is_1904;
         plan.clock = Some(clock);
     }
     plan.mark = match reader.decimal_mark {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::clock::Clock;
 use crate::bytes::record::{Dialect, Record};
+use crate::cell::whole_digits;
 use crate::{DecimalMark, Error, Layout};
 
 /// How to read the rows of one document.
@@ -68,7 +69,7 @@ impl Plan {
     pub fn symbol<'a>(&self, record: &'a Record) -> Cow<'a, str> {
         let root = self.asset.map_or("", |column| record.get(column));
         match self.suffix.map_or("", |column| record.get(column)) {
-            "" => root.into(),
+            "" => whole_digits(root).unwrap_or(root).into(),
             suffix => format!("{root}.{suffix}").into(),
         }
     }

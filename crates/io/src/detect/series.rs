@@ -88,6 +88,11 @@ fn choose(
         Kind::Empty => {
             !header.name(column).is_empty() || (header.names.is_empty() && column + 1 < plan.widest)
         }
+        // CRSP's letters may fill the first years of a column of returns.
+        Kind::Text => {
+            let is_code = |cell: &str| cell.len() == 1 || Kind::of(cell) != Kind::Text;
+            header.role(column).is_some_and(Role::is_return) && body.cells(column).all(is_code)
+        }
         _ => false,
     };
     let numeric: Vec<usize> = free.iter().copied().filter(is_numeric).collect();

@@ -9,7 +9,7 @@ use super::fields::{is_ticker, names_a_figure, split_compound_name};
 use super::header::Header;
 use super::plan::Plan;
 use super::shapes::{is_volume, no_stamps, points};
-use crate::cell::words::{Role, hints_at_a_figure};
+use crate::cell::words::{Role, datatype, hints_at_a_figure};
 use crate::cell::{Kind, is_digits};
 use crate::impostor::{self, Finding, Impostor};
 use crate::text::{name_key, shown};
@@ -108,6 +108,10 @@ fn by_name(
         return Some(Impostor::Percents);
     }
     if names_a_figure(name) {
+        return Some(Impostor::Figure);
+    }
+    let is_code = |code: &str| datatype(&code.to_uppercase()) == Some(Role::Figure);
+    if name.rsplit_once([' ', '_']).is_some_and(|(of, code)| owners.contains(of) && is_code(code)) {
         return Some(Impostor::Figure);
     }
     // `High Dividend Yield` is a fund, unless there is an asset named High.

@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use super::body::Body;
 use super::header::Header;
-use super::listings::is_main_listing;
+use super::listings::{holds_fields, is_main_listing};
 use super::plan::Plan;
 use super::sample::look_ahead;
 use super::shapes::parse_either_mark;
 use crate::Error;
 use crate::bytes::document::Document;
 use crate::cell::words::{Role, normalise_name};
-use crate::cell::{Kind, is_digits};
+use crate::cell::{Kind, is_digits, whole_digits};
 
 /// How many rows are tried on a column whose name says nothing.
 const MOST_ROWS_TRIED: usize = 200_000;
@@ -22,7 +22,7 @@ const MOST_FIELDS: usize = 24;
 pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usize> {
     let has_value = header.roles.iter().flatten().any(|role| role.is_value());
     let is_names = |column: usize| match body.kind(column) {
-        Kind::Text => true,
+        Kind::Text => !holds_fields(body, column),
         // Tokyo's tickers and CRSP's keys are numbers.
         Kind::Number => {
             // Some sites put one number under Name in every asset's file.
@@ -30,7 +30,9 @@ pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usiz
                 normalise_name(header.name(column)) == "name" && body.is_constant(column);
             has_value
                 && !is_label
-                && body.cells(column).all(|cell| is_digits(cell) || Kind::of(cell) != Kind::Number)
+                && body
+                    .cells(column)
+                    .all(|cell| whole_digits(cell).is_some() || Kind::of(cell) != Kind::Number)
         }
         _ => false,
     };
@@ -63,7 +65,8 @@ pub(super) fn distinct(body: &Body) -> Option<usize> {
 /// Breaks in series: dates that repeat or turn back, and prices that leap.
 #[derive(Default)]
 struct Breaks {
-    last: HashMap<String, (i64, f64)>,
+    /// Each series' latest time and value, and its first time.
+    last: HashMap<String, (i64, f64, i64)>,
     rises: usize,
     falls: usize,
     others: usize,
@@ -72,16 +75,25 @@ struct Breaks {
 impl Breaks {
     fn add(&mut self, name: &str, micros: i64, value: f64) {
         let Some(last) = self.last.get_mut(name) else {
-            self.last.insert(name.into(), (micros, value));
+            self.last.insert(name.into(), (micros, value, micros));
             return;
         };
-        let (before, old) = std::mem::replace(last, (micros, value));
+        let (before, old, first) = *last;
+        *last = (micros, value, first);
         let is_daily = micros % robfolio_core::Stamp::DAY == 0;
         self.rises += usize::from(micros > before);
         self.falls += usize::from(micros < before);
         // Within a day stamps may repeat, so there only a leap of the price is a break.
         let is_break = if is_daily { micros == before } else { (value / old - 1.0).abs() > 0.1 };
         self.others += usize::from(is_break);
+    }
+
+    /// Whether two of the series live at one time, as the years of one asset do not.
+    fn overlap(&self) -> bool {
+        let span = |&(last, _, first): &(i64, f64, i64)| (first.min(last), first.max(last));
+        let mut spans: Vec<(i64, i64)> = self.last.values().map(span).collect();
+        spans.sort_unstable();
+        spans.windows(2).any(|pair| pair[0].1 >= pair[1].0)
     }
 
     fn count(&self) -> usize {
@@ -101,6 +113,7 @@ pub(super) fn unnamed(
 ) -> Result<Option<usize>, Error> {
     let is_words = |&column: &usize| {
         body.kind(column) == Kind::Text
+            && !holds_fields(body, column)
             && match header.role(column) {
                 None | Some(Role::Counter) => true,
                 Some(Role::Listing) => !body.cells(column).any(is_main_listing),
@@ -116,7 +129,7 @@ pub(super) fn unnamed(
             && plan.series.iter().any(|series| series.value != column)
     };
     let words = free.iter().copied().filter(is_words).take(3);
-    let candidates: Vec<usize> =
+    let mut candidates: Vec<usize> =
         words.chain(free.iter().copied().filter(is_keys).take(3)).collect();
     let Some(clock) = plan.clock.as_ref().filter(|_| !candidates.is_empty()) else {
         return Ok(None);
@@ -125,6 +138,22 @@ pub(super) fn unnamed(
     let value = values.clone().find(|column| !candidates.contains(column));
     let Some(value) = value.or_else(|| values.next_back()) else { return Ok(None) };
     let clock = clock.likeliest(body);
+    let mut sampled = Breaks::default();
+    for row in &body.rows {
+        if let Some((moment, value)) = clock.moment(row).zip(parse_either_mark(row.get(value))) {
+            sampled.add("", moment.stamp.micros(), value);
+        }
+    }
+    // A key that changes without a break in the series is a size or a price, and spares the search.
+    let may_be_key = |&column: &usize| {
+        body.kind(column) == Kind::Text
+            || sampled.count() > 0
+            || (body.is_constant(column) && body.cells(column).all(|cell| cell != "0"))
+    };
+    candidates.retain(may_be_key);
+    if candidates.is_empty() {
+        return Ok(None);
+    }
     let mut ungrouped = Breaks::default();
     let mut rows = 0;
     let mut grouped: Vec<Breaks> = candidates.iter().map(|_| Breaks::default()).collect();
@@ -148,6 +177,8 @@ pub(super) fn unnamed(
     Ok(candidates
         .into_iter()
         .zip(&grouped)
-        .find(|(_, breaks)| explains_breaks(breaks))
+        .find(|&(column, breaks)| {
+            explains_breaks(breaks) && (body.kind(column) == Kind::Text || breaks.overlap())
+        })
         .map(|(column, _)| column))
 }

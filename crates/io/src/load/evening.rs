@@ -67,7 +67,7 @@ pub(super) fn redate(all: &mut [Series], date_format: Option<&str>) -> Vec<Strin
     }
     if let Some((names, stamp)) = describe(Verdict::Doubtful) {
         warnings.push(format!(
-            "the bars of {names} are stamped late in the day in UTC, as at {stamp}, and keep those \
+            "the bars of {names} are stamped late in the day, as at {stamp}, and keep those \
              dates; if they begin then and belong to the next day, give \
              `date_format={EVENING_BEFORE}`"
         ));
@@ -93,13 +93,9 @@ fn judge(series: &Series, is_told: bool) -> Verdict {
     let points = &*series.points;
     let stamps = || points.iter().map(|point| point.0);
     let at = |time: i64| stamps().filter(|stamp| stamp.micros_of_day() == time).count();
-    // Markets that trade from Sunday to Thursday close by 12:00 in UTC or between the hours, and
-    // before 16:00 or between the hours by their own clocks.
-    let earliest = match series.is_utc {
-        true if at(11 * HOUR) > 0 && at(12 * HOUR) > 0 => 11 * HOUR,
-        true => 13 * HOUR,
-        false => 16 * HOUR,
-    };
+    // Markets that trade from Sunday to Thursday close by 12:00 in UTC, or between the hours.
+    let is_new_zealand = series.is_utc && at(11 * HOUR) > 0 && at(12 * HOUR) > 0;
+    let earliest = if is_new_zealand { 11 * HOUR } else { 13 * HOUR };
     let is_evening = |stamp: &Stamp| {
         let time = stamp.micros_of_day();
         let is_indian_midnight = time == 18 * HOUR + HOUR / 2;
@@ -121,9 +117,11 @@ fn judge(series: &Series, is_told: bool) -> Verdict {
         && (on(SATURDAY) == 0 || points.len() >= 10);
     // London's midnight is 00:00 in winter and 23:00 in summer.
     let is_london = midnights > 1 && evenings > 1 && at(23 * HOUR) == evenings;
-    if is_told || skips_fridays || is_london {
+    // Without a zone, 15:00 is the close in Riyadh as likely as midnight in Tokyo.
+    let may_be_close = !series.is_utc && (13..16).any(|hour| at(hour * HOUR) > 0);
+    if is_told || (skips_fridays && !may_be_close) || is_london {
         Verdict::DayEarly
-    } else if series.is_utc && on(SUNDAY) > 0 {
+    } else if skips_fridays || (series.is_utc && on(SUNDAY) > 0) {
         Verdict::Doubtful
     } else {
         Verdict::AsWritten

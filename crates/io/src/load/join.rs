@@ -30,6 +30,9 @@ pub(crate) fn dataset(settings: &Settings, sources: &[Source]) -> Result<Dataset
     let survey = survey::run(&mut joined, settings)?;
     drop(joined.histories);
     scan.warnings.extend(last_check::verdict(&joined.assets, &survey.findings, reader)?);
+    if reader.input == Input::Prices {
+        scan.warnings.extend(last_check::inverses(&joined.assets, joined.values.as_ref()));
+    }
     scan.warnings.extend(survey.checks.warnings());
     let mut data = Dataset {
         assets: joined.assets,

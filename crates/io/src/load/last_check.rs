@@ -1,6 +1,7 @@
 //! The last check of each series, whether it came from a file or from memory: is it an asset?
 
 use robfolio_core::Stamp;
+use robfolio_core::faer::MatRef;
 use robfolio_core::internal::text::list;
 
 use crate::detect::names_a_figure;
@@ -71,4 +72,36 @@ pub(super) fn verdict(
              are no assets, leave them out with `assets`"
         )
     }))
+}
+
+/// A warning of a series that falls by just as much as another rises, as a dividend yield does
+/// beside its price. The two would make a portfolio without risk. A security has few such figures,
+/// so large tables are not searched.
+pub(super) fn inverses(assets: &[String], values: MatRef<'_, f64>) -> Option<String> {
+    let rows = values.nrows();
+    if assets.len() > 16 {
+        return None;
+    }
+    let moves = |column: usize| -> Vec<f64> {
+        let recent = rows.saturating_sub(60).max(1)..rows;
+        recent.map(|row| (values[(row, column)] / values[(row - 1, column)]).ln()).collect()
+    };
+    let moves: Vec<Vec<f64>> = (0..assets.len()).map(moves).collect();
+    let are_inverse = |&(one, other): &(usize, usize)| {
+        // Small moves drown in the rounding of a yield.
+        let large = || moves[one].iter().zip(&moves[other]).filter(|(own, _)| own.abs() > 0.002);
+        let opposite = large().filter(|&(own, theirs)| (own + theirs).abs() < 0.02 * own.abs());
+        large().count() >= 8 && 10 * opposite.count() >= 9 * large().count()
+    };
+    let pairs = (0..assets.len()).flat_map(|other| (0..other).map(move |one| (one, other)));
+    let describe = |(one, other): (usize, usize)| {
+        format!("{} of {}", shown(&assets[other]), shown(&assets[one]))
+    };
+    let found = list(pairs.filter(are_inverse).map(describe));
+    (!found.is_empty()).then(|| {
+        format!(
+            "some series are the inverse of another, as a yield is of a price, and the two seem \
+             free of risk together: {found}; if one is no asset, leave it out with `assets`"
+        )
+    })
 }

@@ -2,6 +2,7 @@
 
 mod checks;
 mod collect;
+mod commas;
 mod crsp;
 mod date_order;
 mod document;
@@ -26,9 +27,10 @@ mod values;
 mod wide;
 mod zones;
 
+pub(crate) use commas::rejoin;
 pub(crate) use join::dataset;
 pub(crate) use settings::Settings;
-pub(crate) use stream::{is_intraday, quotes};
+pub(crate) use stream::{ROWS_TO_SAMPLE, is_intraday, quotes};
 
 use crate::text::printable;
 

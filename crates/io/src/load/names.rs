@@ -13,7 +13,7 @@ pub(super) struct Names {
     /// The names to look for in this pass; `None` takes all.
     wanted: Option<HashMap<String, usize>>,
     /// Every name met, in order.
-    met: Vec<String>,
+    pub met: Vec<String>,
     /// The number of every name met, or `None` if it is not wanted.
     numbers: HashMap<String, Option<usize>>,
 }

@@ -12,7 +12,7 @@ use crate::text::shown;
 use crate::{Error, Input, Source, Streamed};
 
 /// Enough rows to meet a second time of day, even behind a large opening auction.
-const ROWS_TO_SAMPLE: usize = 2000;
+pub(crate) const ROWS_TO_SAMPLE: usize = 2000;
 /// The last check sees so many of an asset's first quotes.
 const QUOTES_TO_JUDGE: usize = 100;
 

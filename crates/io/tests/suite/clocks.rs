@@ -44,6 +44,7 @@ fn bars_stamped_on_the_evening_before_get_their_trading_day() {
             warned(&data, &["A", "evening before", "`date_format=as-written`"]);
         }
     }
+    warned(&read(bars(&days, "Asia/Tokyo", 0, "%F %T")), &["`date_format=evening-before`"]);
     let naive = bars(&days, "Europe/Warsaw", 0, "%F %T");
     assert_eq!(index(&read(&naive)), spelled(&days));
     assert_eq!(index(&read_with(Reader::new().date_format("as-written"), naive))[0], "2021-01-03");
@@ -119,6 +120,8 @@ fn weekends_tell_from_which_day_a_program_counts() {
         assert_eq!(index(&data), spelled(days));
         warned(&data, &[word, "`date_format`"]);
     }
+    let mac = counted(date(1904, 1, 1), &days, 0);
+    assert_eq!(index(&read_with(Reader::new().date_format("serial-1904"), mac)), spelled(&days));
     let matlab = counted(date(1970, 1, 1), &days, 719_529);
     assert_eq!(index(&read_with(Reader::new().date_format("matlab"), matlab)), spelled(&days));
 }

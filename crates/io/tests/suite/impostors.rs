@@ -45,9 +45,10 @@ fn volume(row: usize) -> f64 {
 
 type Column = fn(usize, Date) -> f64;
 
-const NO_ASSETS: [(&str, Column); 9] = [
+const NO_ASSETS: [(&str, Column); 10] = [
     ("dates", |_, day| number(day, "%Y%m%d")),
     ("dates", |_, day| number(day, "%y%m%d")),
+    ("dates", |_, day| number(day, "%d%m%Y")),
     ("dates", |_, day| since(date(1899, 12, 30), day)),
     ("dates", |_, day| since(date(1970, 1, 1), day)),
     ("dates", |_, day| since(date(1970, 1, 1), day) * 86_400_000.0),
@@ -66,7 +67,7 @@ fn a_file_leaves_them_out_and_says_so() {
         assert_eq!(data.assets, ["A"], "{what}");
         warned(&data, &["not read", "X (", what]);
     }
-    for name in ["Market Value", "Dividend Yield", "A Market Cap", "A(MV)", "fund_id"] {
+    for name in ["Market Value", "Dividend Yield", "A Market Cap", "A(MV)", "A_pe", "fund_id"] {
         let data = read(beside(name, |_, _| 10_107.0));
         assert_eq!(data.assets, ["A"], "{name}");
         warned(&data, &["not read", name]);
@@ -79,7 +80,7 @@ fn a_table_in_memory_is_refused_or_warned_of() {
         mentions(Reader::new().read(&table(column, true)).unwrap_err(), &["X (", what, "`assets`"]);
         mentions(stream(&Reader::new(), &table(column, true)).unwrap_err(), &["X (", what]);
     }
-    for (_, column) in &NO_ASSETS[..5] {
+    for (_, column) in &NO_ASSETS[..6] {
         mentions(Reader::new().read(&table(column, false)).unwrap_err(), &["X (dates)"]);
     }
     let doubtful: [(&str, Column); 5] = [
@@ -92,6 +93,41 @@ fn a_table_in_memory_is_refused_or_warned_of() {
     for (what, column) in doubtful {
         warned(&Reader::new().read(&table(column, true)).unwrap(), &["do not behave", what]);
     }
+}
+
+#[test]
+fn a_yield_is_known_beside_its_price() {
+    let column = |row, _| (1.3e6 / price(0, row)).round() / 1e4;
+    warned(&read(beside("X", column)), &["inverse", "X of A"]);
+    warned(&Reader::new().read(&table(column, false)).unwrap(), &["inverse", "X of A"]);
+}
+
+#[test]
+fn dates_in_rarer_spellings_are_at_least_no_assets() {
+    let dateless = |header: &str, key: fn(usize) -> String| {
+        let rows = (0..ROWS).map(|row| format!("{},{}\n", key(row), price(0, row)));
+        read(format!("{header},A\n{}", rows.collect::<String>()))
+    };
+    let unread: [fn(usize) -> String; 3] = [
+        |row| format!("{}{:02}", 2020 + (row + 30) / 52, (row + 30) % 52 + 1),
+        |row| format!("{}{}", row % 12 + 1, 2010 + row / 12),
+        |row| format!("{:.3}", 2010.0 + row as f64 / 12.0),
+    ];
+    for key in unread {
+        let data = dateless("X", key);
+        assert_eq!(data.assets, ["A"]);
+        warned(&data, &["not read", "X (dates)"]);
+    }
+    for data in [
+        dateless("X", |row| days()[row].strftime("%d%m%y").to_string()),
+        dateless("Y,M,D", |row| days()[row].strftime("%Y,%-m,%-d").to_string()),
+    ] {
+        assert_eq!(csv(&data), daily((0..ROWS).map(|row| price(0, row))));
+    }
+    let quarters = dateless("X", |row| format!("{}{}", 2010 + row / 4, row % 4 + 1));
+    assert_eq!(quarters.index.unwrap()[1].to_string(), "2010-06-30");
+    let months = dateless("X", |row| format!("{}{:02}.0", 2010 + row / 12, row % 12 + 1));
+    assert_eq!(months.index.unwrap()[1].to_string(), "2010-02-28");
 }
 
 #[test]
@@ -174,6 +210,7 @@ fn periods_across_the_top_are_refused() {
         "44209,44210,44211,44214,44215",
         "X2021.01.13,X2021.01.14,X2021.01.15,X2021.01.18",
         "Q1,Q2,Q3,Q4",
+        "1,2,3,4,5,6,7,8,9,10,11,12",
     ] {
         let cells = ",1.5".repeat(names.split(',').count());
         refused(format!("fund,{names}\nA{cells}\nB{cells}\nC{cells}\n"), &["line 1", "transpose"]);

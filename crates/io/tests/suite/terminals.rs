@@ -39,6 +39,8 @@ fn one_security_with_many_fields() {
         ("Date,Fund,Closing NAV,Units Held", "file,{a},{x}"),
         ("Date,file,Market Cap,Beta,EPS", "{a},{x},{x},{x}"),
         ("Date,NAV,Price", "{a},{x}"),
+        ("Date,NAV,Daily Change,YTD Return", "{a},-0.5,-0.1"),
+        ("Date,Kurs,Foo,Dividendenrendite,Bar", "{a},{x},{x},{x}"),
         ("Date,P,MV,DY,PE", "{a},{x},{x},{x}"),
         ("Date,NAV,Market Price", "{a},{x}"),
         ("Date,NAV,Market Price,Premium/Discount", "{a},{x},0.1%%"),
@@ -110,6 +112,8 @@ fn crsp() {
     assert_eq!(csv(&returns(coded)), "date,1,2\n2021-01-13,,0.01\n2021-01-14,-0.02,\n");
     warned(&returns(coded), &["2 cells", "missing"]);
     assert_eq!(returns("PERMNO,date,PRC,RETX\n1,20210113,5,-0.02\n").values[(0, 0)], -0.02);
+    let late = format!("permno,date,ret\n{}1.0,2021-02-01,0.01\n", rows(&["1.0,%F,B"]));
+    assert_eq!(csv(&returns(&late)), "date,1\n2021-02-01,0.01\n");
     refused("date,ticker,price\n2021-01-13,A,1.5\n2021-01-14,A,-1.5\n", &["line 3", "negative"]);
 }
 
@@ -139,6 +143,9 @@ fn numeric_tickers_under_any_heading() {
         mixed,
     ];
     all_read_as(&both("000001,600519"), texts);
+    // Years in the wrong order break the series too, but they are not assets.
+    let years = format!("date,close,fy\n{}{}", rows(&["2022-%m-%d,{a},22"]), rows(&["%F,{a},21"]));
+    assert_eq!(read(years).assets, ["file"]);
 }
 
 #[test]
@@ -155,6 +162,18 @@ fn a_symbol_in_two_series() {
     assert_eq!(csv(&read(&twice)), both("A.L,A.N"));
     warned(&read(&twice), &["exchange", "A.L and A.N"]);
     all_read_as(&both("A,B"), [format!("date,series,value\n{}", rows(&["%F,A,{a}", "%F,B,{b}"]))]);
+}
+
+#[test]
+fn a_row_for_each_field() {
+    let shapes = ["%F,PX_VOLUME,A,{v}", "%F,PX_LAST,A,{a}", "%F,PX_LAST,B,{b}", "%F,EPS,B,{x}"];
+    let data = read(format!("date,variable,ticker,value\n{}", rows(&shapes)));
+    assert_eq!(csv(&data), both("A,B"));
+    warned(&data, &["left out", "A.PX_VOLUME and B.EPS"]);
+    let melted = format!("date,variable,value\n{}", rows(&["%F,Market Cap,{x}", "%F,Close,{a}"]));
+    all_read_as(&format!("date,file\n{}", rows(&["%F,{a}"])), [melted]);
+    let factors = format!("date,variable,value\n{}", rows(&["%F,Value,{a}", "%F,Size,{b}"]));
+    all_read_as(&both("Value,Size"), [factors]);
 }
 
 #[test]
@@ -200,4 +219,14 @@ fn a_remark_on_many_files_is_made_once() {
     let data = Reader::new().read(&files).unwrap();
     assert_eq!(data.warnings.len(), 1);
     warned(&data, &["A (and 4 other files): not read", "Market Cap"]);
+}
+
+#[test]
+fn names_with_commas_survive_a_list_that_was_split() {
+    let text = format!("date,\"A, 1D\",\"B, 1D\",A\n{}", rows(&["%F,{a},{b},{x}"]));
+    let reader = Reader::new().assets(["b", "1D", "A", "A", "1D"]);
+    assert_eq!(read_with(reader.clone(), &text).assets, ["B, 1D", "A", "A, 1D"]);
+    assert_eq!(crate::streams::stream(&reader, &file(&text)).unwrap().1.counts, [ROWS; 3]);
+    refused_with(Reader::new().assets(["A", "2D"]), &text, &["no asset named 2D"]);
+    refused_with(Reader::new().assets(["A", "A"]), &text, &["twice"]);
 }
