@@ -6,6 +6,7 @@ objective of each run. Each task imports its own peer, and only its call is time
 
 import importlib.metadata
 import math
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -228,6 +229,18 @@ def read(folder: Path) -> Task:
     import pandas as pd
 
     return lambda _: pd.read_csv(folder / "prices.csv", index_col=0, parse_dates=True), no_objective
+
+
+def read_polars(folder: Path, threads: int = 1) -> Task:
+    # polars sizes its pool when it is imported.
+    os.environ["POLARS_MAX_THREADS"] = str(threads)
+    import polars as pl
+
+    return lambda _: pl.read_csv(folder / "prices.csv", try_parse_dates=True), no_objective
+
+
+def read_polars_on_two(folder: Path) -> Task:
+    return read_polars(folder, 2)
 
 
 def main(name: str, *arguments: str) -> None:

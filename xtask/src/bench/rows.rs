@@ -32,8 +32,10 @@ pub fn all(seeds: u64) -> Vec<Contest> {
         study(1, 10.0),
         study(2, 18.0),
         rowcov(),
-        reading(5, Some(1.0)),
-        reading(50, None),
+        reading(5, 1, Some(1.0), None),
+        reading(50, 1, None, None),
+        reading(140, 1, None, Some(1.5)),
+        reading(140, 2, None, Some(1.5)),
     ]);
     all
 }
@@ -246,14 +248,21 @@ fn rowcov() -> Contest {
     Contest::new("rowcov 341x32x3", ours).against([Rival::new(ROBUSTBASE, "rowcov", 10.0)])
 }
 
-fn reading(megabytes: usize, target: Option<f64>) -> Contest {
+/// The targets are against pandas and against polars, which gets as many threads as we do.
+fn reading(megabytes: usize, threads: usize, pandas: Option<f64>, polars: Option<f64>) -> Contest {
     let ours = move |folder: &Path| {
         let path = folder.join("prices.csv");
         data::write_prices(&path, 288 * megabytes, 471)?;
-        time(1, 3, |_| {
+        time(threads, 3, |_| {
             Reader::new().read(&[Source::path(&path)]).map(|_| f64::NAN).context("reading")
         })
     };
-    let rival = Rival::new(&[Python("pandas")], "read", target);
-    Contest::new(format!("read {megabytes} MB"), ours).against([rival])
+    let name = format!("read {megabytes} MB");
+    let polars = |task| Rival::new(&[Python("polars")], task, polars);
+    if threads == 1 {
+        let pandas = Rival::new(&[Python("pandas")], "read", pandas);
+        Contest::new(name, ours).against([pandas, polars("read_polars")])
+    } else {
+        Contest::new(format!("{name}, 2 threads"), ours).against([polars("read_polars_on_two")])
+    }
 }
