@@ -98,7 +98,7 @@ fn tracking_error(weights: &[f64], scatter: &[f64]) -> f64 {
 fn best_on_a_grid(scatter: &[f64]) -> f64 {
     let mut best = f64::INFINITY;
     for set in (0..1_u32 << 12).filter(|set| set.count_ones() == 4) {
-        let names: Vec<usize> = (0..12).filter(|j| set >> j & 1 == 1).collect();
+        let names: Vec<usize> = (0..12).filter(|j| set & (1 << j) != 0).collect();
         for code in 0..1000 {
             let steps = [code % 10 + 1, code / 10 % 10 + 1, code / 100 + 1];
             let last = 20 - steps.iter().sum::<i32>();

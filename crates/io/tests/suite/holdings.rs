@@ -1,6 +1,11 @@
 //! Holdings as brokers and funds export them. All names and figures are made up.
 
-use robfolio_io::{Holdings, Positions};
+use std::cell::Cell;
+
+use proptest::collection::vec;
+use proptest::sample::select;
+use proptest::test_runner::TestRunner;
+use robfolio_io::{AssetRows, Holdings, Positions};
 
 use crate::support::*;
 
@@ -171,6 +176,7 @@ fn orders_are_funded_at_the_prices_of_the_data() {
 #[test]
 fn guesses_are_said() {
     mentions(said("asset,amount\nAAA,7\n"), &["amount is read as money"]);
+    mentions(said("asset,sector,now\nAAA,Oil,1\n"), &["'now' is its only column of numbers"]);
     mentions(said("BRK.B,1\n"), &["BRK.B as BRK-B"]);
     mentions(said("asset,shares\nAAA,1\nAAA,2\n"), &["added up", "AAA"]);
     mentions(
@@ -195,11 +201,54 @@ fn doubts_are_refused() {
         ("AAA,2500\nBBB,7500\n", &["'shares' or 'market value'"]),
         ("asset;shares\nAAA;1.200\nBBB;300\n", &["line 2", "'1.200'", "thousands"]),
         ("date,asset,shares\n2024-01-31,AAA,5\n2024-02-29,AAA,6\n", &["line 3", "two dates"]),
-        ("asset,old,new\nAAA,0.5,0.4\nBBB,0.5,0.6\n", &["'weight'"]),
+        ("asset,old,new\nAAA,0.5,0.4\nBBB,0.5,0.6\n", &["line 1", "'weight'", "old and new"]),
     ] {
         mentions(valued(text, None).unwrap_err(), words);
     }
     let shares = Holdings::read(&file("asset,shares\nAAA,5\n")[0]).unwrap();
     mentions(shares.positions(&["AAA".into()], None, None).unwrap_err(), &["line 2", "no price"]);
     assert!(shares.weights_of(&["AAA".into()]).is_err());
+}
+
+#[test]
+fn one_workbook_holds_the_table_and_the_holdings() {
+    let sheet = |name: &str, rows: [[&str; 2]; 2]| {
+        let cell = |text| format!("<Cell><Data ss:Type=\"String\">{text}</Data></Cell>");
+        let rows = rows.map(|row| format!("<Row>{}</Row>", row.map(cell).concat())).concat();
+        format!("<Worksheet ss:Name=\"{name}\"><Table>{rows}</Table></Worksheet>")
+    };
+    let space = "urn:schemas-microsoft-com:office:spreadsheet";
+    let book = format!(
+        "<?xml version=\"1.0\"?><Workbook xmlns=\"{space}\" xmlns:ss=\"{space}\">{}{}{}</Workbook>",
+        sheet("Cover", [["Fund", "7"], ["Year", "2024"]]),
+        sheet("Assets", [["asset", "sector"], ["AAA", "Oil"]]),
+        sheet("Holdings", [["asset", "shares"], ["BBB", "30"]]),
+    );
+    assert_eq!(valued(&book, None).unwrap().shares, Some(vec![0.0, 30.0, 0.0]));
+    assert_eq!(AssetRows::read(&file(&book)[0]).unwrap().rows[0].fields[0].text, "Oil");
+}
+
+#[test]
+fn any_cells_give_finite_positions_or_a_refusal() {
+    let headers = vec!["", "asset,weight,shares", "ticker,shares,value", "name,value,Weight (%)"];
+    let names = vec!["AAA", "BBB", "BRK.B", "OLD", "Cash", "Total", "Total SA", ""];
+    let amounts =
+        vec!["0", "0.5", "-0.5", "50%", "100", "-100", "1e-320", "1e29", "1e308", "--", ""];
+    let row = (select(names), select(amounts.clone()), select(amounts));
+    let case = (select(headers), vec(row, 1..5), select(vec![None, Some(1000.0)]));
+    let accepted = Cell::new(0);
+    let run = TestRunner::new(seeded(2000)).run(&case, |(header, rows, capital)| {
+        let rows = rows.iter().map(|(name, first, second)| format!("\n{name},{first},{second}"));
+        let text = rows.fold(header.to_owned(), |text, row| text + &row);
+        if let Ok(got) = valued(&text, capital) {
+            let outside = got.outside.iter().flat_map(|one| [one.weight, one.shares, one.value]);
+            let mut figures = outside.flatten().chain(got.weights.clone()).chain(got.capital);
+            assert!(figures.all(f64::is_finite), "{text}\n{got:?}");
+            assert!(got.capital.is_none_or(|capital| capital > 0.0), "{text}\n{got:?}");
+            accepted.set(accepted.get() + 1);
+        }
+        Ok(())
+    });
+    run.unwrap();
+    assert!(accepted.get() > 200, "{accepted:?}");
 }

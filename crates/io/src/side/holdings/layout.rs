@@ -1,5 +1,7 @@
 //! Which lines of a file are holdings, and which of their cells matter.
 
+use robfolio_core::internal::text::list;
+
 use crate::Error;
 use crate::bytes::record::{Dialect, Record};
 use crate::cell::Kind;
@@ -7,6 +9,7 @@ use crate::cell::words::{Role, normalise_name, role};
 use crate::side::headings::{self, Identifier, Measure, identifier, measure};
 use crate::side::lines;
 use crate::side::sheet::{Sheet, counts_rows, has_number, is_number, left_edge, repeats, written};
+use crate::text::shown;
 
 /// What a column holds is judged from so many lines below its heading.
 const SAMPLED_ROWS: usize = 30;
@@ -39,6 +42,8 @@ pub(super) struct Layout {
     pub next_table: Option<usize>,
     /// The lines above a list whose headings are unknown, which may be holdings gone wrong.
     pub above: Vec<Record>,
+    /// The amounts are taken from the only column of numbers among several, whatever its heading.
+    pub is_guess: bool,
 }
 
 impl Layout {
@@ -56,12 +61,7 @@ impl Layout {
         if let Some(layout) = Self::across(&sheet.file, &records)? {
             return Ok(layout);
         }
-        Self::bare(&records).ok_or_else(|| {
-            Error::file(
-                &sheet.file,
-                "it has no weights; write an asset and its weight on each line",
-            )
-        })
+        Self::bare(&sheet.file, &records)
     }
 
     /// The table that begins with the first of `records`, if that has a heading for amounts.
@@ -140,6 +140,7 @@ impl Layout {
             width: header.filled(),
             next_table: end.map(|end| below[end].line),
             above: Vec::new(),
+            is_guess: false,
         })
     }
 
@@ -180,10 +181,10 @@ impl Layout {
     }
 
     /// An asset and an amount on each line, under no headings or unknown ones.
-    fn bare(records: &[&Record]) -> Option<Self> {
+    fn bare(file: &str, records: &[&Record]) -> Result<Self, Error> {
         let edge = left_edge(records.iter().copied());
-        let mut first =
-            records.iter().position(|record| written(record).count() > 1 && has_number(record))?;
+        let is_row = |record: &&Record| written(record).count() > 1 && has_number(record);
+        let mut first = records.iter().position(is_row).ok_or_else(|| no_weights(file))?;
         let top = records[first];
         if identifier(top.get(edge)).is_some() && is_year(top.get(edge + 1)) {
             first += 1;
@@ -210,6 +211,14 @@ impl Layout {
             rows.iter().copied().filter(|row| has_number(row)).take(SAMPLED_ROWS).collect();
         let numeric: Vec<usize> =
             (edge..width).filter(|&column| holds_numbers(&sample, column)).collect();
+        let wide_header = header.filter(|_| width > edge + 2);
+        if let Some(header) = wide_header.filter(|_| numeric.len() != 1) {
+            let reason = format!(
+                "no column is headed 'weight', 'shares' or 'market value'; rename one of {}",
+                list(written(header).map(shown))
+            );
+            return Err(Error::line(file, header.line, None, reason));
+        }
         let named = header.and_then(|header| {
             header.fields().enumerate().filter_map(|(at, name)| Some((identifier(name)?, at))).min()
         });
@@ -222,16 +231,20 @@ impl Layout {
         let is_money = |row: &&Record| row.get(column).contains(['$', '€', '£', '¥']);
         let measure = if sample.iter().all(is_money) { Measure::Value } else { Measure::Weight };
         let heading = header.map_or("", |header| header.get(column)).into();
-        Some(Self {
+        Ok(Self {
             rows: rows.iter().map(|&row| row.clone()).collect(),
             names: vec![name],
             amounts: vec![Amounts { measure, column, heading }],
-            // Among several unknown columns of numbers, none is taken at a guess.
-            width: if numeric.len() > 1 { edge + 2 } else { width },
+            width,
+            is_guess: wide_header.is_some(),
             above: records[..first].iter().map(|&line| line.clone()).collect(),
             ..Self::default()
         })
     }
+}
+
+pub(super) fn no_weights(file: &str) -> Error {
+    Error::file(file, "it has no weights; write an asset and its weight on each line")
 }
 
 fn is_year(cell: &str) -> bool {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use robfolio_core::internal::text::{list, number};
 
-use super::layout::{Amounts, Layout, is_note};
+use super::layout::{Amounts, Layout, is_note, no_weights};
 use super::line::{Holding, Unsized};
 use super::totals;
 use crate::Error;
@@ -21,6 +21,8 @@ use crate::text::{shown, unescape_name};
 pub(super) const ROUNDING: f64 = 0.005;
 /// No amount is larger, and sums of such ones stay finite.
 const LARGEST: f64 = 1e30;
+/// Any smaller amount is 0, so that quotients stay finite too.
+const SMALLEST: f64 = 1e-30;
 
 /// What a file says is held.
 #[derive(Debug, Clone, PartialEq)]
@@ -63,9 +65,12 @@ pub(super) fn read(sheet: &Sheet) -> Result<(Statement, Vec<String>), Error> {
     }
     reading.notes.extend(totals::remove(&mut reading.holdings, &measures));
     if reading.holdings.is_empty() {
-        return Err(Error::file(
-            &sheet.file,
-            "it has no weights; write an asset and its weight on each line",
+        return Err(no_weights(&sheet.file));
+    }
+    if layout.is_guess {
+        let heading = shown(&layout.amounts[0].heading);
+        reading.notes.push(format!(
+            "'{heading}' is its only column of numbers, and is taken for what is held"
         ));
     }
     reading.merge(&rows)?;
@@ -123,6 +128,7 @@ impl Reading<'_> {
             };
             let is_short =
                 layout.side.is_some_and(|side| headings::mentions(row.get(side), "short s"));
+            let amount = if amount.abs() < SMALLEST { 0.0 } else { amount };
             let amount = if is_short { -amount.abs() } else { amount };
             match amounts.measure {
                 _ if amount.abs() > LARGEST => {
