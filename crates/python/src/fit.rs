@@ -7,76 +7,31 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use robfolio::app::{Diagnosis, ESTIMATORS, Error, Family, Listed, Tuning, Weighting};
+use robfolio::app::{Diagnosis, ESTIMATORS, Error, Family, Fitter, Listed, Tuning};
 use robfolio::faer::linalg::solvers::DenseSolveCore;
 use robfolio::faer::{Mat, Side};
 use robfolio::prelude::*;
-use robfolio::scatter::{Consistency, Fit};
-use robfolio::{Stamp, Year};
+use robfolio::{Estimator, Panel, Stamp};
 
 use crate::arrays::{to_array, to_matrix};
 use crate::failure;
+use crate::native::{Native, Settings};
 use crate::threads::{self, Place};
 
-/// Every estimator's options; each takes those that it has.
-#[derive(FromPyObject)]
-pub struct Settings {
-    coverage: Option<f64>,
-    subset_size: Option<usize>,
-    starts: Option<usize>,
-    seed: Option<u64>,
-    median: bool,
-    assume_centered: bool,
-    maximum_likelihood: bool,
-    store_precision: bool,
-    memory: Option<f64>,
-    /// What a forecast's half-lives follow: this, or else the rows' times in microseconds.
-    periods_per_year: Option<f64>,
-    times: Option<Vec<i64>>,
-}
-
-impl Settings {
-    fn tuning(&self) -> Tuning {
-        let usual = Tuning::default();
-        Tuning {
-            coverage: self.coverage.unwrap_or(usual.coverage),
-            subset_size: self.subset_size,
-            starts: self.starts,
-            seed: self.seed.unwrap_or(usual.seed),
-            consistency: if self.median { Consistency::Median } else { Consistency::Quantile },
-            maximum_likelihood: self.maximum_likelihood,
-            assume_centered: self.assume_centered,
-            memory: self.memory.unwrap_or(usual.memory),
-            ..usual
-        }
-    }
-
-    fn dated(&self, mut returns: Returns) -> Result<Returns, Error> {
-        if let Some(times) = &self.times {
-            let index =
-                times.iter().map(|&micros| Stamp::from_micros(micros)).collect::<Option<_>>();
-            let missing = || Error::usage("a date of the index is missing; mend or drop its row");
-            returns = returns.with_index(index.ok_or_else(missing)?)?;
-        }
-        if let Some(periods) = self.periods_per_year {
-            returns = returns.with_year(Year::new(periods)?);
-        }
-        Ok(returns)
-    }
-}
+const MOST_VARIANCE_INFLATION: f64 = 1e10;
 
 struct Fitted {
-    fit: Fit,
-    weighting: Option<Weighting>,
+    diagnosis: Diagnosis,
     precision: Option<Mat<f64>>,
     /// The raw subset's mean and its covariance with divisor h, before any factor.
     raw: Option<Moments>,
 }
 
 impl Fitted {
-    fn new(listed: &Listed, settings: &Settings, returns: &Returns) -> Result<Self, Error> {
-        let Diagnosis { fit, weighting, .. } =
-            (listed.build)(&settings.tuning()).diagnose(returns)?;
+    fn new(native: &Native, returns: &Returns) -> Result<Self, Error> {
+        let settings = &native.settings;
+        let diagnosis = native.diagnose(returns)?;
+        let fit = &diagnosis.fit;
         let plain =
             Sample::new().maximum_likelihood(true).assume_centered(settings.assume_centered);
         let subset = fit.raw.as_ref().map(|raw| returns.select_rows(&raw.subset)).transpose()?;
@@ -84,11 +39,12 @@ impl Fitted {
         let is_wanted = settings.store_precision && fit.distances.is_some();
         let factor = is_wanted.then(|| fit.moments.scatter().llt(Side::Lower).ok()).flatten();
         let precision = factor.map(|factor| factor.inverse());
-        Ok(Self { fit, weighting, precision, raw })
+        let precision = precision.filter(|inverse| is_reliable(inverse, &fit.moments));
+        Ok(Self { diagnosis, precision, raw })
     }
 
     fn attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let fit = &self.fit;
+        let Diagnosis { fit, weighting, suspects } = &self.diagnosis;
         let attributes = PyDict::new(py);
         let precision = self.precision.as_ref().map(|matrix| to_array(py, matrix.as_ref()));
         attributes
@@ -113,7 +69,7 @@ impl Fitted {
             attributes.set_item(intern!(py, "support_"), mask(kept))?;
             attributes.set_item(intern!(py, "dist_"), fit.distances.as_ref().map(squared))?;
         }
-        if let Some(weighting) = &self.weighting {
+        if let Some(weighting) = weighting {
             let assets = fit.moments.assets();
             let columns: HashMap<&String, usize> = assets.iter().zip(0..).collect();
             let mut clipped = Array2::from_elem((weighting.row_weights.len(), assets.len()), false);
@@ -125,14 +81,34 @@ impl Fitted {
             attributes.set_item("clipped_", clipped.into_pyarray(py))?;
             attributes.set_item("level_", weighting.level)?;
         }
+        if let Some(suspects) = suspects {
+            let mut flagged = Array2::from_elem(suspects.expected.shape(), false);
+            for cell in &suspects.outliers {
+                flagged[(cell.row, cell.column)] = true;
+            }
+            attributes.set_item("flagged_", flagged.into_pyarray(py))?;
+            attributes.set_item("expected_", to_array(py, suspects.expected.as_ref()))?;
+            attributes.set_item("residuals_", to_array(py, suspects.residuals.as_ref()))?;
+        }
         Ok(attributes)
     }
 }
 
-/// Each estimator's name, and the options that it takes.
+/// Whether an inverse is more than rounding. A singular matrix can get through a Cholesky
+/// factorisation, and an asset then has next to no variance that the others do not explain.
+fn is_reliable(inverse: &Mat<f64>, moments: &Moments) -> bool {
+    let inflation = |asset: usize| inverse[(asset, asset)] * moments.scatter()[(asset, asset)];
+    (0..inverse.nrows()).all(|asset| inflation(asset) < MOST_VARIANCE_INFLATION)
+}
+
+/// Each estimator's name, the options that it takes, and whether it accepts gaps.
 #[pyfunction]
-pub fn estimators() -> Vec<(&'static str, Vec<&'static str>)> {
-    ESTIMATORS.iter().map(|listed| (listed.name, listed.options.to_vec())).collect()
+pub fn estimators() -> Vec<(&'static str, Vec<&'static str>, bool)> {
+    let describe = |listed: &Listed| {
+        let estimator = (listed.build)(&Tuning::default()).into_estimator();
+        (listed.name, listed.options.to_vec(), estimator.accepts_gaps())
+    };
+    ESTIMATORS.iter().map(describe).collect()
 }
 
 /// The defaults of the numeric options that the classes have as parameters.
@@ -149,25 +125,46 @@ pub fn fit<'py>(
     name: String,
     settings: Settings,
     assets: Option<Vec<String>>,
+    times: Option<Vec<i64>>,
     values: PyReadonlyArray2<'py, f64>,
 ) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
     let values = to_matrix(values.as_array());
-    let unknown = || failure(Error::usage(format!("there is no estimator '{name}'")));
-    let listed = Listed::named(&name).ok_or_else(unknown)?;
-    let searches = listed.family == Family::Robust;
-    let is_brief =
-        listed.family == Family::Classical && threads::is_small(values.nrows(), values.ncols());
+    let native = Native::new(&name, &name, settings)?;
+    let searches = native.listed.family == Family::Robust;
+    let is_brief = native.listed.family == Family::Classical
+        && threads::is_small(values.nrows(), values.ncols());
     let place = if is_brief { Place::Here } else { Place::Shared };
     let fitted = threads::run(py, place, move |_| {
-        let returns = match assets {
-            Some(assets) => Returns::new(assets, values),
-            None => Returns::unnamed(values),
-        };
-        Fitted::new(listed, &settings, &settings.dated(returns?)?)
+        let returns = returns_of(assets, values, native.accepts_gaps())?;
+        Fitted::new(&native, &dated(returns, times)?)
     })?;
     let fitted = fitted.map_err(failure)?;
     // Only the robust estimators give distances, which the diagnostics' warnings are about.
-    let warnings = if searches { &fitted.fit.warnings } else { fitted.fit.moments.warnings() };
+    let fit = &fitted.diagnosis.fit;
+    let warnings = if searches { &fit.warnings } else { fit.moments.warnings() };
     let warnings = warnings.iter().map(|one| robfolio::io::printable(one).to_string());
     Ok((fitted.attributes(py)?, warnings.collect()))
+}
+
+/// The values as returns, in which a NaN is a gap if there may be any.
+fn returns_of(
+    assets: Option<Vec<String>>,
+    values: Mat<f64>,
+    has_gaps: bool,
+) -> Result<Returns, Error> {
+    let (rows, columns) = values.shape();
+    let numbered = || (1..=columns).map(|number| format!("A{number}")).collect();
+    let assets: Vec<String> = assets.unwrap_or_else(numbered);
+    if !has_gaps {
+        return Ok(Returns::new(assets, values)?);
+    }
+    Ok(Panel::new(assets, values)?.window_with_gaps(0..rows, &Vec::from_iter(0..columns))?)
+}
+
+/// `returns` at these times, in microseconds. A forecast's half-lives follow them.
+fn dated(returns: Returns, times: Option<Vec<i64>>) -> Result<Returns, Error> {
+    let Some(times) = times else { return Ok(returns) };
+    let index = times.into_iter().map(Stamp::from_micros).collect::<Option<_>>();
+    let missing = || Error::usage("a date of the index is missing; mend or drop its row");
+    Ok(returns.with_index(index.ok_or_else(missing)?)?)
 }

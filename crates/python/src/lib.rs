@@ -4,7 +4,10 @@
 mod arrays;
 mod fit;
 mod job;
+mod native;
 mod outcome;
+mod own;
+mod relay;
 mod sources;
 mod threads;
 
@@ -41,5 +44,6 @@ fn _robfolio(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(job::specs, module)?)?;
     module.add_function(wrap_pyfunction!(job::merge, module)?)?;
     module.add_function(wrap_pyfunction!(outcome::write, module)?)?;
+    module.add_function(wrap_pyfunction!(sources::assets_as_file, module)?)?;
     module.add_function(wrap_pyfunction!(sources::members, module)?)
 }

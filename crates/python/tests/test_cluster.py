@@ -1,13 +1,16 @@
-"""Studies on a Dask cluster of worker processes, on loopback."""
+"""Studies, backtests and scores on a Dask cluster of worker processes, on loopback."""
 
 import os
 import signal
 
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
 from distributed.protocol import dumps
+from sklearn.covariance import OAS
 
 import robfolio
+from robfolio.covariance import Mrcd
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +57,60 @@ def test_the_result_is_that_of_one_machine(client, prices, name, options):
     expected = robfolio.study(name, prices, **options)
     assert ours.to_json() == expected.to_json()
     assert ours.to_html() == expected.to_html()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": ["min-variance", "erc"], "cost": 0.002, "baseline": "equal"},
+        {"guard_var": 0.005, "max_turnover": 0.2, "cash_rate": "3%/yr", "delay": 1},
+        {"estimator": ["mcd", "tempered"], "warm_start": True, "every": 3, "min_history": 30},
+    ],
+)
+def test_a_backtest_is_that_of_one_machine(client, prices, options):
+    # A late listing, a halt, a delisting, and windows that MCD cannot fit.
+    prices.iloc[:120, 0] = prices.iloc[150:175, 1] = prices.iloc[260:, 2] = np.nan
+    prices.iloc[:90, 3] = prices.iloc[90, 3]
+    caller = os.getpid()
+
+    def mine(returns, holdings):
+        assert (os.getpid() != caller) == is_spread
+        return 0.5 * holdings + 0.5 / len(holdings)
+
+    estimators = ["mcd", "sample:window=50", Mrcd(), OAS()]
+    options = {"estimator": estimators, "strategies": mine, "window": 100, "every": 20} | options
+    is_spread = True
+    ours = robfolio.backtest(prices, client=client, **options)
+    is_spread = False
+    expected = robfolio.backtest(prices, **options)
+    assert len(expected.failures) > 0
+    assert ours.to_json() == expected.to_json()
+    assert ours.to_html() == expected.to_html()
+
+
+def test_a_score_is_that_of_one_machine(client, prices):
+    prices.iloc[:120, 0] = prices.iloc[150:175, 1] = np.nan
+    prices.iloc[:90, 3] = prices.iloc[90, 3]
+    options = {"estimator": ["mcd", "tempered:window=80", OAS()], "window": 100, "every": 20}
+    ours = robfolio.score(prices, client=client, **options)
+    expected = robfolio.score(prices, **options)
+    assert len(expected.failures) > 0
+    assert ours.to_json() == expected.to_json()
+    assert ours.to_html() == expected.to_html()
+
+
+def test_a_study_takes_a_users_estimator(client, prices):
+    options = {"estimator": [OAS(), Mrcd()], "samples": 3, "shares": 0.1}
+    ours = robfolio.study("contamination", client=client, **options)
+    assert ours.to_json() == robfolio.study("contamination", **options).to_json()
+
+
+def test_a_users_exception_comes_back_from_its_worker(client, prices):
+    with pytest.raises(ZeroDivisionError) as caught:
+        robfolio.backtest(prices, strategies=lambda returns: 1 / 0, client=client)
+    assert caught.traceback[-1].name == "<lambda>"
+    with pytest.raises(robfolio.DataError, match="window"):
+        robfolio.score(prices, window=1000, client=client)
 
 
 def test_workers_need_not_see_the_files(client, prices, tmp_path, monkeypatch):

@@ -165,7 +165,7 @@ def test_a_result_prints_shows_saves_and_pickles(prices, file, program, tmp_path
 
 def test_help_and_signatures_list_the_options():
     assert {"data", "window", "from_"} <= set(inspect.signature(robfolio.backtest).parameters)
-    assert "every" not in inspect.signature(robfolio.optimize).parameters
+    assert "points" not in inspect.signature(robfolio.optimize).parameters
     assert "ledoit-wolf" in robfolio.estimate.__doc__
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import sklearn.covariance
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import multivariate_normal
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, check_estimator
@@ -18,6 +19,7 @@ from robfolio.covariance import LedoitWolf, MinCovDet, Mrcd, Sample
 from robfolio.covariance._listed import make_class
 
 NAMES = {
+    "CellMcd": "cell-mcd",
     "DetMcd": "det-mcd",
     "Iewma": "iewma",
     "LedoitWolf": "ledoit-wolf",
@@ -147,6 +149,60 @@ def test_a_singular_covariance_warns_and_gets_the_pseudo_inverse(returns):
     assert_allclose(ours.precision_, theirs.precision_, rtol=1e-8)
 
 
+@pytest.mark.parametrize("store_precision", [True, False])
+@pytest.mark.parametrize("assets", [2, 3, 5, 10, 40])
+def test_rounding_is_not_inverted_when_rows_equal_assets(assets, store_precision):
+    generator = np.random.default_rng(0)
+    for _ in range(100):
+        returns = 0.001 + generator.normal(size=(assets, assets)) / 100
+        precision = Sample(store_precision=store_precision).fit(returns).get_precision()
+        # The centred rows have one dimension fewer than there are assets.
+        _, sizes, axes = np.linalg.svd(returns - returns.mean(axis=0))
+        root = axes[:-1] / sizes[:-1, None]
+        expected = (assets - 1) * root.T @ root
+        assert_allclose(precision, expected, atol=1e-5 * np.abs(expected).max())
+
+
+def test_bad_cells_are_flagged_and_missing_ones_expected(returns):
+    clean = returns[10:]
+    values = clean.copy()
+    values[5, 1], values[50, 2] = 0.5, np.nan
+    fitted = covariance.CellMcd().fit(values)
+    assert fitted.flagged_[5].tolist() == [False, True, False, False]
+    for row, column in [(5, 1), (50, 2)]:
+        # The conditional mean of a normal.
+        others = np.arange(4) != column
+        scatter, centred = fitted.covariance_, values[row] - fitted.location_
+        slopes = np.linalg.solve(scatter[np.ix_(others, others)], scatter[others, column])
+        expected = fitted.location_[column] + slopes @ centred[others]
+        assert fitted.expected_[row, column] == pytest.approx(expected, abs=1e-4)
+
+    frame = pd.DataFrame(values, pd.bdate_range("2021-01-04", periods=190), [7, 8, 9, 10])
+    cells = robfolio.estimate(frame, input="returns", estimator="cell-mcd").cell_outliers
+    rows, columns = np.nonzero(fitted.flagged_)
+    assert cells.index.equals(frame.index[rows])
+    assert cells["asset"].tolist() == frame.columns[columns].tolist()
+    assert_array_equal(cells["expected"], fitted.expected_[fitted.flagged_])
+
+
+@pytest.mark.parametrize("name", ["Tempered", "Iewma", "CellMcd"])
+def test_gaps_are_taken_as_in_a_file(name, returns, tmp_path, cli):
+    returns[:40, 0] = returns[[60, 90, 91], 2] = np.nan
+    fitted = getattr(covariance, name)().fit(returns)
+    np.savetxt(tmp_path / "returns.csv", returns, delimiter=",")
+    expected = cli("estimate", tmp_path / "returns.csv", input="returns", estimator=NAMES[name])
+    assert expected["observations"] == 200
+    assert_array_equal(fitted.covariance_, expected["scatter"])
+
+    def density(row):
+        known = ~np.isnan(row)
+        block = fitted.covariance_[np.ix_(known, known)]
+        return multivariate_normal(fitted.location_[known], block).logpdf(row[known])
+
+    assert fitted.score(returns) == pytest.approx(np.mean([density(row) for row in returns]))
+    assert_allclose(fitted.mahalanobis(returns)[100:], fitted.mahalanobis(returns[100:]))
+
+
 def test_an_exact_fit_names_the_asset_and_an_estimator_that_works(returns):
     frame = pd.DataFrame(returns, columns=["oil", "gold", "tin", "zinc"])
     frame.loc[:150, "tin"] = 0.0
@@ -173,7 +229,7 @@ def test_bad_parameters_are_named(returns, kind, name, value):
 
 
 def test_a_line_in_the_drivers_table_is_enough_for_a_class():
-    listed = dict(_robfolio.estimators())
+    listed = {name: options for name, options, _ in _robfolio.estimators()}
     assert {getattr(covariance, name)._name for name in covariance.__all__} == set(listed)
     values = np.random.default_rng(0).normal(size=(60, 3))
     parameters = {"coverage": 0.9, "random_state": 3, "starts": 20, "consistency": "median"}

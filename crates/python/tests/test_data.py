@@ -94,12 +94,13 @@ def test_labels_are_kept(index):
     assert result.weights.loc["equal"].index.tolist() == index[31::10].tolist()
 
 
+@pytest.mark.parametrize("estimator", ["sample", "sample:window=45", "tempered", "iewma:window=45"])
 @pytest.mark.parametrize("kind", ["prices", "returns"])
-def test_rows_without_dates_keep_their_labels_across_gaps(kind):
+def test_rows_without_dates_keep_their_labels_across_gaps(kind, estimator):
     frame = pd.DataFrame(WHOLE if kind == "prices" else WHOLE / 1000, index=range(100, 160))
     frame.iloc[:5, 0] = frame.iloc[20, 1] = frame.iloc[30] = frame.iloc[-3:, 2] = np.nan
-    dated = robfolio.estimate(frame.set_axis(DAYS), input=kind, estimator="sample").distances
-    plain = robfolio.estimate(frame, input=kind, estimator="sample").distances
+    dated = robfolio.estimate(frame.set_axis(DAYS), input=kind, estimator=estimator).distances
+    plain = robfolio.estimate(frame, input=kind, estimator=estimator).distances
     assert plain.index.tolist() == (100 + DAYS.get_indexer(dated.index)).tolist()
 
 
@@ -146,7 +147,7 @@ def test_frames_of_different_zones_are_joined_by_instant_or_by_day(prices):
 @pytest.mark.parametrize("name", ["date", "stamp"])
 def test_dates_as_numbers_are_dates(form, name):
     values = robfolio.simulate(asset_count=3, periods=59).values.to_numpy()
-    dates = pd.date_range("2015-01-31", periods=60, freq="ME")
+    dates = pd.date_range("2015-01-31", periods=60, freq=pd.offsets.MonthEnd())
     dated = pd.DataFrame(values, dates, ["A", "B", "C"])
     wanted = robfolio.optimize(dated, method="utility", risk_aversion=50).weights
     numbered = dated.set_axis(pd.Index(dates.strftime(form).astype(int), name=name))

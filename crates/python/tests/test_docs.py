@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from importlib.metadata import requires
 from importlib.resources import files
 
 import robfolio
@@ -26,3 +27,10 @@ def test_types_are_shipped():
     stubs = (files(robfolio) / "_robfolio.pyi").read_text(encoding="utf-8")
     described = set(re.findall(r"^(?:def|class) ([A-Za-z]\w*)", stubs, flags=re.MULTILINE))
     assert described == set(robfolio._robfolio.__all__) - {"__version__"}
+
+
+def test_the_oldest_libraries_that_are_tested_are_those_declared(root):
+    declared = {one.split(";")[0].strip() for one in requires("robfolio")}
+    tested = (root / "crates/python/requirements-oldest.txt").read_text().splitlines()[1:]
+    least = {line.replace("==", ">=").removesuffix(".0") for line in tested}
+    assert least == {one for one in declared if not one.startswith("skfolio")}

@@ -12,7 +12,7 @@ from robfolio import DataError, InfeasibleError, RobfolioWarning
     ("options", "kind", "words"),
     [
         ({"max_wieght": 0.5}, TypeError, "did you mean max_weight"),
-        ({"every": 5}, TypeError, "optimize takes no option 'every'"),
+        ({"points": 5}, TypeError, "optimize takes no option 'points'"),
         ({"report": "a.html"}, TypeError, "to_html"),
         ({"estimator": "mdc"}, ValueError, "^estimator: .* did you mean mcd"),
         ({"max_weight": np.nan}, ValueError, "^max_weight: 'nan' is not a number"),
@@ -41,7 +41,6 @@ def test_bad_data_is_named(prices):
         (prices.pct_change(), 'input="returns"'),
         (prices.set_axis(list("abcda"), axis=1), "two columns are named a"),
         (prices.set_axis(prices.index.where(np.arange(301) != 4)), "row 4: its date is missing"),
-        (pd.concat({"Close": prices, "Volume": prices}, axis=1), "several levels"),
         (prices.replace(prices.iloc[3, 0], np.inf), "row 3"),
         (prices[:2], "observations"),
         (prices[:0], "observations"),

@@ -47,6 +47,31 @@ def test_ctrl_c_interrupts_and_the_gil_is_free():
     """) == ["interrupted", "interrupted", "interrupted", "10"]
 
 
+def test_nothing_calls_python_after_ctrl_c():
+    # The signal comes while the user's code runs, and many more windows are waiting for it.
+    assert run("""
+        import os, signal, time
+        import robfolio
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        def mine(returns):
+            calls.append(returns)
+            if len(calls) == 5:
+                os.kill(os.getpid(), signal.SIGINT)
+                time.sleep(60)
+            return returns.cov() if keyword == "estimator" else {}
+
+        for keyword in ("estimator", "strategies"):
+            calls = []
+            try:
+                robfolio.backtest(example="fx", every=1, **{keyword: mine})
+            except KeyboardInterrupt:
+                robfolio.backtest(example="fx", every=100)
+                time.sleep(0.2)
+                print(len(calls))
+    """) == ["5", "5"]
+
+
 def test_threads_and_forks_get_the_same_numbers():
     assert run("""
         import multiprocessing

@@ -5,6 +5,7 @@ import difflib
 import functools
 import inspect
 import keyword
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
@@ -21,6 +22,7 @@ _COMMANDS = (
     "realized",
     "backtest",
     "score",
+    "risk",
     "simulate",
 )
 
@@ -33,18 +35,39 @@ _OUTPUTS = {
     "range": "give client= to share a study out",
 }
 
+_FLAG = re.compile(r"--([a-z-]+)")
+
 _HELP = {
     "group": "Limits on summed weights: {name: (assets, least, most)}, with None for no limit",
-    "holdings": "What is held: a Series or dict of weights by asset, or a file",
+    "holdings": "What is held: a Series or dict of weights by asset, a Series named shares or "
+    "market_value, a frame, or a file",
+    "budget": "The sum of the weights, or (least, most); the rest is cash [default: 1]",
+    "limit": "Such as 'each sector <= 0.3', or a list of them",
+    "view": "Such as 'A - B = 0.002 @ 0.5', or a list of them",
     "resample-file": "The row indices of each resample: an array, lists, or a file",
+}
+
+_BY_ASSET = "a Series, a dict or an array, by asset"
+# What Python adds to the command line's help.
+_ALSO = {
+    "estimator": "a scikit-learn or skfolio estimator, or a dict of them by name",
+    "asset-table": "a frame, or a dict of columns",
+    "covariance": "a frame or an array",
+    "weights": "a frame with a row for each date",
+    "min-weight": _BY_ASSET,
+    "max-weight": _BY_ASSET,
+    "mean": _BY_ASSET,
+    "cost": _BY_ASSET,
 }
 
 
 class Spec(NamedTuple):
     flag: str
     help: str
-    is_list: bool
-    is_switch: bool
+    # A switch, a word, a path, a list between commas, or a flag that is repeated.
+    form: str
+    # The Rust type of its value.
+    value_type: str
     choices: list[str]
 
     @property
@@ -80,9 +103,13 @@ def find(command: str, name: str) -> Spec:
 def words(spec: Spec, value: object) -> list[str]:
     """What the flag would be given."""
     if isinstance(value, str):
-        return value.split(",") if spec.is_list else [value]
+        return value.split(",") if spec.form == "list" else [value]
     if isinstance(value, Mapping) and spec.flag == "group":
         return [_group(name, limits) for name, limits in value.items()]
+    if spec.flag == "budget" and isinstance(value, tuple | list):
+        return [":".join(map(_word, value))]
+    if isinstance(value, Mapping) and spec.flag != "assets":
+        raise TypeError(f"{spec.keyword} takes no value by name; give a plain value or a list")
     if isinstance(value, Iterable) and not isinstance(value, bytes) and np.iterable(value):
         items = [str(item) if spec.flag == "assets" else _word(item) for item in value]
         return [",".join(items)] if spec.flag == "columns" else items
@@ -124,11 +151,17 @@ def documented(*commands: str) -> Callable[[Function], Function]:
         for name, spec in specs.items():
             unsaid = any(choice not in spec.help for choice in spec.choices)
             choices = f" ({', '.join(spec.choices)})" if unsaid else ""
-            lines.append(f"{name}: {_HELP.get(spec.flag, spec.help)}{choices}")
+            text = _FLAG.sub(
+                lambda flag: flag[1].replace("-", "_"), _HELP.get(spec.flag, spec.help)
+            )
+            has_more = spec.flag in _ALSO and (spec.flag == "estimator" or "asset_table" in specs)
+            also = f". Also {_ALSO[spec.flag]}" if has_more else ""
+            lines.append(f"{name}: {text}{choices}{also}")
         function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", *lines])
         signature, kind = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
         *fixed, _ = signature.parameters.values()
         options = [inspect.Parameter(name, kind, default=None) for name in specs]
+        vars(function)["_specs"] = specs
         vars(function)["__signature__"] = signature.replace(parameters=[*fixed, *options])
         return function
 

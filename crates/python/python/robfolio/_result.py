@@ -2,12 +2,12 @@
 
 import html
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from . import _robfolio
 from ._errors import exception, reword
 from ._frames import labelled
-from ._labels import Labels, Origin
+from ._labels import Labels, Origin, is_in_utc
 
 
 class Result:
@@ -28,7 +28,7 @@ class Result:
         if self._labelled is None:
             tree = self._outcome.tree()
             tree["warnings"] = [reword(warning) for warning in self._outcome.warnings()]
-            in_utc = any(warning.endswith("given in UTC") for warning in tree["warnings"])
+            in_utc = is_in_utc(tree["warnings"])
             self._labelled = labelled(tree, Labels(self._origins, tree["settings"], in_utc))
         return self._labelled
 
@@ -73,3 +73,10 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         texts = {form: self._text(form) for form in ("text", "json", "html")}
         return {"_labelled": self._attributes(), "_texts": texts}
+
+
+class TypedResult(Result):
+    """A result whose class lists its attributes, so that a type checker refuses any other."""
+
+    if TYPE_CHECKING:
+        __getattr__: ClassVar[None]  # type: ignore[assignment, misc]

@@ -3,6 +3,7 @@ from typing import Any, Protocol, final
 import numpy as np
 from numpy.typing import NDArray
 
+from ._own import Own
 from ._sources import Source
 
 __version__: str
@@ -11,7 +12,8 @@ class Failure(Exception): ...
 
 class _Settings(Protocol):
     coverage: float | None
-    subset_size: int | None
+    support_fraction: float | None
+    half_support: bool
     starts: int | None
     seed: int | None
     median: bool
@@ -20,7 +22,6 @@ class _Settings(Protocol):
     store_precision: bool
     memory: float | None
     periods_per_year: float | None
-    times: list[int] | None
 
 @final
 class Outcome:
@@ -38,17 +39,28 @@ class Job:
         options: list[tuple[str, list[str]]],
         data: list[Source],
         sides: dict[str, Source],
+        own: Own | None = None,
     ) -> Job: ...
     @property
     def replications(self) -> int | None: ...
     def run(self) -> Outcome: ...
+    def count_parts(self) -> int: ...
+    def solve_part(self, place: int) -> str: ...
+    def join(self, parts: list[str]) -> Outcome: ...
 
+def assets_as_file(
+    headings: list[str], micros: NDArray[np.int64] | None, values: NDArray[np.float64], input: str
+) -> list[str] | None: ...
 def defaults() -> dict[str, float]: ...
-def estimators() -> list[tuple[str, list[str]]]: ...
+def estimators() -> list[tuple[str, list[str], bool]]: ...
 def fit(
-    name: str, settings: _Settings, assets: list[str] | None, values: NDArray[np.float64]
+    name: str,
+    settings: _Settings,
+    assets: list[str] | None,
+    times: list[int] | None,
+    values: NDArray[np.float64],
 ) -> tuple[dict[str, Any], list[str]]: ...
 def members(path: str) -> list[str] | None: ...
 def merge(parts: list[str]) -> Outcome: ...
-def specs(name: str) -> list[tuple[str, str, bool, bool, list[str]]]: ...
+def specs(name: str) -> list[tuple[str, str, str, str, list[str]]]: ...
 def write(path: str, text: str) -> None: ...

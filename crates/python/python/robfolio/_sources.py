@@ -1,19 +1,17 @@
 """From frames, arrays and paths to what the extension reads."""
 
-import csv
 import io
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from . import _robfolio
-from ._errors import DataError
 from ._labels import Origin, clock
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -22,53 +20,125 @@ File: TypeAlias = tuple[str, bytes]
 Folder: TypeAlias = tuple[str, list[File]]
 Source: TypeAlias = Table | File | Folder | str
 
-One: TypeAlias = "pd.DataFrame | pd.Series[Any] | ArrayLike | str | os.PathLike[str] | IO[Any]"
-Data: TypeAlias = "One | Sequence[One]"
+_Array = TypeVar("_Array", bound=NDArray[Any])
 
-_WHOLE = (str, os.PathLike, pd.DataFrame, pd.Series, io.IOBase)
+
+class Frame(Protocol):
+    """A frame of pandas, polars, Arrow or Dask."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+One: TypeAlias = "Frame | pd.Series[Any] | ArrayLike | str | os.PathLike[str] | IO[Any]"
+Data: TypeAlias = "One | Sequence[One] | Mapping[Any, One]"
+
 _DATE = re.compile(r"\d+[-/. ]\w+[-/. ]\d+|\d{4}-\d\d|\w+ \d+, \d{4}")
-_DATE_NAMES = frozenset(("date", "dates", "datetime", "time", "timestamp", "day", "month", "year"))
+_NUMBER = re.compile(r"[-+\d.\s]*")
+_DAY = 86_400_000_000
+_NOT_A_TIME = np.iinfo(np.int64).min
+# Enough for the reader to know bars, volumes and dates by their values.
+_SAMPLE_ROWS = 24
+_SAMPLE_LABELS = 500
 
 
-def sources(data: "Data | None", in_utc: bool) -> tuple[list[Source], list[Origin]]:
+class Reading(NamedTuple):
+    """What the options say of how a frame is read."""
+
+    input: str = "prices"
+    # Times in a zone go by its clock, or by UTC's if the driver is to convert them.
+    in_utc: bool = False
+    # Which frames need the reader itself: all, those not indexed by times, or those in a zone.
+    has_roles: bool = False
+    has_date_format: bool = False
+    is_cut: bool = False
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "Reading":
+        given = {name for name, value in keywords.items() if value is not None}
+        return cls(
+            input=str(keywords.get("input") or "prices"),
+            in_utc="timezone" in given,
+            has_roles="columns" in given,
+            has_date_format="date_format" in given,
+            is_cut=bool(given & {"from_", "to"}),
+        )
+
+
+def sources(data: "Data | None", reading: Reading) -> tuple[list[Source], list[Origin]]:
     """Each of `data` as a source, and the labels of those that have any."""
     if data is None:
         return [], []
-    items: Sequence[Any] = [data]
-    if isinstance(data, list | tuple) and all(isinstance(one, _WHOLE) for one in data):
-        items = data
-    pairs = [source(one, in_utc) for one in items]
+    named: dict[str, Any] = {"the frame": data}
+    if isinstance(data, Mapping) and data and all(map(_is_frame, data.values())):
+        # Like files, frames of one asset's bars are named for it.
+        named = {str(name): frame for name, frame in data.items()}
+    elif isinstance(data, list | tuple) and all(_is_whole(one) for one in data):
+        named = {f"frame {place + 1}": one for place, one in enumerate(data)}
+    named = {name: as_pandas(one) for name, one in named.items()}
+    pairs = [source(one, reading, name) for name, one in named.items()]
     origins = [origin for _, origin in pairs if origin]
-    if len(origins) > 1 and not in_utc:
+    if len(origins) > 1 and not reading.in_utc:
         zones = {str(one.times.tz) for one in origins if one.times is not None and one.times.tz}
         if len(zones) > 1:
             # Clocks of different zones cannot be joined without their offsets.
-            frames = [isinstance(one, pd.DataFrame | pd.Series) for one in items]
-            pairs = [
-                (_as_file(pd.DataFrame(one), f"frame {place}"), None) if frames[place] else pair
-                for place, (one, pair) in enumerate(zip(items, pairs, strict=True))
-            ]
+            for place, (name, one) in enumerate(named.items()):
+                if isinstance(one, pd.DataFrame):
+                    pairs[place] = as_file(one, name), None
     return [one for one, _ in pairs], origins
 
 
-def source(data: Any, in_utc: bool = False) -> tuple[Source, Origin | None]:
-    """One source. Times in a zone go by its clock, or by UTC's if the driver is to convert them."""
-    if isinstance(data, pd.Series):
-        data = data.to_frame("A1" if data.name is None else data.name)
+def _is_frame(data: object) -> bool:
+    # A lazy frame works to find its columns, so they are not asked for.
+    return hasattr(type(data), "columns") or isinstance(data, pd.DataFrame)
+
+
+def _is_whole(data: object) -> bool:
+    return isinstance(data, str | os.PathLike | pd.Series | io.IOBase) or _is_frame(data)
+
+
+def as_pandas(data: Any) -> Any:
+    """A Series, a dict of columns or another library's frame as pandas' frame; else `data`."""
     if isinstance(data, pd.DataFrame):
-        return _frame(data, in_utc)
+        return data
+    if isinstance(data, pd.Series):
+        return data.to_frame("A1" if data.name is None else data.name)
+    if isinstance(data, Mapping):
+        return pd.DataFrame(dict(data))
+    if not _is_frame(data) and not hasattr(data, "columns"):
+        return data
+    # The lazy frames of polars and of Dask.
+    for method in ("collect", "compute"):
+        if hasattr(type(data), method):
+            return as_pandas(getattr(data, method)())
+    if hasattr(data, "column_names"):
+        # Arrow's table knows which of its columns was pandas' index.
+        return data.to_pandas()
+    # Column by column, since polars' own conversion needs pyarrow.
+    return pd.DataFrame({name: _column(data[name]) for name in data.columns})
+
+
+def _column(column: Any) -> Any:
+    values = np.asarray(column)
+    zone = getattr(getattr(column, "dtype", None), "time_zone", None)
+    return values if zone is None else pd.DatetimeIndex(values, tz="UTC").tz_convert(zone)
+
+
+def source(data: Any, reading: Reading, name: str = "the frame") -> tuple[Source, Origin | None]:
+    """One source, which messages call `name` if it has to go as text."""
     if isinstance(data, str | os.PathLike):
         return os.fsdecode(data), None
+    data = as_pandas(data)
+    if isinstance(data, pd.DataFrame):
+        return _frame(data, reading, name)
     if hasattr(data, "read"):
         content = data.read()
         name = str(getattr(data, "name", "the file"))
         return (name, content.encode() if isinstance(content, str) else content), None
-    if isinstance(data, Mapping):
-        return _frame(pd.DataFrame(dict(data)), in_utc)
-    if hasattr(data, "columns"):
-        return _frame(pd.DataFrame({name: np.asarray(data[name]) for name in data.columns}), in_utc)
     values = _floats(data)
     names = [f"A{number + 1}" for number in range(values.shape[1])]
+    if reading.has_roles or _headings_as_file(names, None, values, reading) is not None:
+        return as_file(pd.DataFrame(values, columns=names), "the array"), None
     return (names, None, values), Origin(names, None, None, None, np.isnan(values))
 
 
@@ -84,125 +154,148 @@ def _floats(data: Any) -> Floats:
     return aligned(np.asarray(array[:, None] if array.ndim == 1 else array))
 
 
-def aligned(values: Floats) -> Floats:
+def aligned(values: _Array) -> _Array:
     """Rust reads any strides, but not a number at an odd address, as in a packed record."""
     return values if values.flags.aligned else values.copy()
 
 
-def _frame(frame: pd.DataFrame, in_utc: bool) -> tuple[Source, Origin | None]:
+def realigned(given: Source) -> Source:
+    """A worker unpickles arrays wherever they lay in its message."""
+    if isinstance(given, str) or len(given) != 3:
+        return given
+    names, micros, values = given
+    return names, None if micros is None else aligned(micros), aligned(values)
+
+
+def _frame(frame: pd.DataFrame, reading: Reading, name: str) -> tuple[Source, Origin | None]:
+    """The numbers of a frame that is plainly a column for each asset, and the CSV of any other."""
     columns, index = frame.columns, frame.index
+    times = times_of(index)
     if columns.nlevels > 1:
-        raise DataError("the columns have several levels; pick one per asset, like frame['Close']")
+        labels = [label for level in range(columns.nlevels) for label in columns.unique(level)]
+        own = pd.Index(labels, dtype=object)
+        # No result is about all of these labels, so each is looked up by its name.
+        return as_file(frame, name), Origin([*map(str, own)], own, index, times, None)
     names = [str(label) for label in columns.tolist()]
+    origin = Origin(names, columns, index, times, None)
+    values = _numbers(frame)
+    if values is None or _needs_reader(index, times, reading):
+        return as_file(frame, name), origin
+    micros = None if times is None else clock(times, reading.in_utc)
+    if (headings := _headings_as_file(names, micros, values, reading)) is not None:
+        return as_file(frame.set_axis(headings, axis=1), name), origin
+    if times is None:
+        return (names, None, values), origin._replace(missing=np.isnan(values))
+    return (names, micros, values), origin
+
+
+def _numbers(frame: pd.DataFrame) -> Floats | None:
     values = frame.to_numpy()
     if values.dtype.kind == "c":
         raise TypeError(f"data must be real numbers; the frame has {values.dtype}")
     if values.dtype.kind not in "biuf":
         kinds = (column.infer_objects().dtype.kind for _, column in frame.items())
         if not all(kind in "biuf" for kind in kinds):
-            return _as_file(frame), None
+            return None
         values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
-    values = aligned(values.astype(np.float64, copy=False))
-    times = times_of(index)
-    if times is None and (dates := _date_column(frame, values)) is not None:
-        # Under this heading the reader takes them for dates, whatever their digits.
-        headings = ["date" if place == dates else name for place, name in enumerate(names)]
-        renamed = frame.set_axis(headings, axis=1).reset_index(drop=True)
-        return _as_file(renamed), Origin(names, columns, None, None, None)
+    return aligned(values.astype(np.float64, copy=False))
+
+
+def _needs_reader(index: "pd.Index[Any]", times: pd.DatetimeIndex | None, reading: Reading) -> bool:
+    """Whether an index says more than times on one clock can."""
+    if reading.has_roles:
+        return True
     if times is None:
-        if index.nlevels > 1 or _is_written_dates(index):
-            return _as_file(frame), Origin(names, columns, None, None, None)
-        return (names, None, values), Origin(names, columns, index, None, np.isnan(values))
-    micros = clock(times, in_utc)
-    origin = Origin(names, columns, index, times, None)
-    if times.tz is not None and not in_utc and len(np.unique(micros)) < times.nunique():
+        return reading.has_date_format or index.nlevels > 1 or is_written_dates(index)
+    if times.tz is None or times.hasnans:
+        return False
+    if reading.in_utc:
+        # A file is cut by the clock that it is written in.
+        return reading.is_cut
+    local = np.unique(clock(times))
+    if len(local) < times.nunique():
         # The hour that repeats when summer time ends is told apart by its offset.
-        return _as_file(frame), origin
-    return (names, micros, values), origin
+        return True
+    # Daily bars with a time of day may be stamped on the evening before, which the offset shows.
+    return len(local) > 1 and bool((local % _DAY).any() and np.median(np.diff(local)) > _DAY / 2)
+
+
+def _headings_as_file(
+    names: list[str], micros: NDArray[np.int64] | None, values: Floats, reading: Reading
+) -> list[str] | None:
+    """The headings for the CSV of a table, if the reader would make something else of that: take
+    a column for dates, say, or several for one asset's bars."""
+    # A header of numbers alone would pass for a row, and of nothing for none.
+    headings = [
+        f"column {place + 1}" if _NUMBER.fullmatch(name) else name
+        for place, name in enumerate(names)
+    ]
+    rows: Any = slice(_SAMPLE_ROWS)
+    if np.isnan(values[rows]).any():
+        # Rows from all over, so that late listings show their values too.
+        rows = np.unique(np.linspace(0, len(values) - 1, 2 * _SAMPLE_ROWS).astype(int))
+    times = None if micros is None else micros[rows]
+    if times is not None and (times == _NOT_A_TIME).any():
+        return None
+    found = _robfolio.assets_as_file(headings, times, values[rows], reading.input)
+    if found is None:
+        return None
+    if not found and micros is not None:
+        # Beside the heading of the dates, numbers are names.
+        return names
+    return [name if one in found else one for name, one in zip(names, headings, strict=True)]
 
 
 def times_of(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:
+    """An index as times, if it is times on one clock."""
     if isinstance(index, pd.DatetimeIndex):
         return index
     if isinstance(index, pd.PeriodIndex):
         last_day = index.to_timestamp(how="end").normalize()
         return last_day.where(last_day > index.start_time, index.start_time)
-    if index.inferred_type in ("date", "datetime", "datetime64"):
-        return pd.DatetimeIndex(index)
-    return None
-
-
-def _is_written_dates(index: "pd.Index[Any]") -> bool:
-    """Whether an index holds dates as text or as numbers, which only the reader can order."""
-    if len(index) == 0 or isinstance(index, pd.RangeIndex):
-        return False
-    if not isinstance(index[0], str):
-        return index.dtype.kind in "iuf" and _are_numeric_dates(index.name, index.to_numpy(float))
-    if index[0].isdecimal():
-        numbers = pd.to_numeric(index.to_series(), errors="coerce").to_numpy(float)
-        return _are_numeric_dates(index.name, numbers)
-    return bool(_DATE.match(index[0]))
-
-
-def _are_numeric_dates(name: object, values: Floats) -> bool:
-    """Whether numbers are days such as 20210104, months such as 202101, or named as dates.
-
-    A price can have such digits by chance, but not in every row.
-    """
-    if len(values) < 2 or not (values == np.floor(values)).all():
-        return False
-    if str(name).strip().lower() in _DATE_NAMES:
-        # Rows that are merely counted are no dates under any name.
-        return bool(values.min() >= 1000)
-    months = values if values.max() < 1e6 else values // 100
-    days = values % 100 if values.max() >= 1e6 else np.ones(1)
-    is_month = (months >= 180001) & (months <= 220012) & (months % 100 >= 1) & (months % 100 <= 12)
-    return bool(is_month.all() and ((days >= 1) & (days <= 31)).all() and np.ptp(values) > 0)
-
-
-def _date_column(frame: pd.DataFrame, values: Floats) -> int | None:
-    """Where a frame of numbers has its dates among them, in which they would pass for an asset."""
-    if len(frame) == 0:
+    if index.inferred_type not in ("date", "datetime", "datetime64"):
         return None
-    # The first row rules out nearly every column at once.
-    suspects = np.flatnonzero((values[0] >= 1000) & (values[0] == np.floor(values[0]))).tolist()
-    return next((j for j in suspects if _are_numeric_dates(frame.columns[j], values[:, j])), None)
+    zones = {getattr(time, "tzinfo", None) for time in index.dropna()}
+    return pd.DatetimeIndex(index) if len(zones) <= 1 else None
 
 
-def _as_file(frame: pd.DataFrame, name: str = "the frame") -> File:
-    """A frame that is not plainly numbers by asset is left to the reader's detection."""
+def is_written_dates(index: "pd.Index[Any]") -> bool:
+    """Whether an index holds dates that only the reader can order: text, numbers, mixed offsets."""
+    if len(index) == 0:
+        return False
+    if isinstance(index, pd.RangeIndex) and index.name is None and abs(index.step) == 1:
+        return False
+    if index.dtype.kind in "iuf" and index.min() < 1000:
+        # Rows that are merely counted are no dates under any name.
+        return False
+    if _DATE.match(str(index[0])):
+        # Even dates that the reader refuses, since its error is then the answer.
+        return True
+    # Without a break, since years and serial numbers are known by their steps.
+    sample = to_csv(pd.DataFrame({"A1": 1.5}, index[:_SAMPLE_LABELS]), with_index=True)
+    try:
+        table = _robfolio.Job("inspect", [], [("the index", sample)], {}).run().tree()
+    except _robfolio.Failure as failure:
+        return "`date_format`" in failure.args[1]
+    return table["index"] is not None
+
+
+def as_file(frame: pd.DataFrame, name: str) -> File:
+    """A frame's CSV, with its index unless that only numbers the rows."""
     index = frame.index
-    keep = index.nlevels > 1 or times_of(index) is not None or _is_written_dates(index)
-    if keep and index.nlevels == 1:
+    is_dated = index.nlevels == 1 and (times_of(index) is not None or is_written_dates(index))
+    if is_dated:
         frame = frame.rename_axis("date")
+    return name, to_csv(frame, with_index=is_dated or index.dtype.kind not in "iuf")
+
+
+def to_csv(frame: pd.DataFrame, with_index: bool) -> bytes:
     # A column of whole numbers that once had a NaN is of floats, and 20210104.0 is no date.
-    return f"{name} as CSV", frame.to_csv(index=keep, float_format=_digits).encode()
+    return frame.to_csv(index=with_index, float_format=_digits).encode()
 
 
 def _digits(value: Any) -> str:
     return repr(float(value)).removesuffix(".0")
-
-
-def holdings(held: Any) -> Source:
-    """Weights by asset, or a file of them."""
-    if isinstance(held, Mapping | pd.Series):
-        text = io.StringIO()
-        rows = ((asset, float(weight)) for asset, weight in held.items())
-        csv.writer(text).writerows([("asset", "weight"), *rows])
-        return "holdings", text.getvalue().encode()
-    if isinstance(held, str | os.PathLike):
-        return os.fsdecode(held)
-    raise TypeError("holdings must be a Series or dict of weights by asset, or a path")
-
-
-def resamples(rows: "Iterable[Iterable[int]] | str | os.PathLike[str]") -> Source:
-    """The row indices of each resample, or a file of them."""
-    if isinstance(rows, str | os.PathLike):
-        return os.fsdecode(rows)
-    lines: Any = rows.to_numpy() if isinstance(rows, pd.DataFrame) else rows
-    if not np.iterable(lines) or not all(map(np.iterable, lines := list(lines))):
-        raise TypeError("resample_file must hold a list of row indices for each resample")
-    return "resample_file", "\n".join(" ".join(map(str, line)) for line in lines).encode()
 
 
 def portable(given: Source) -> Source:

@@ -1,11 +1,13 @@
 """The estimators as scikit-learn covariance estimators. They take returns, not prices."""
 
+from ._cellwise import CellMcd
 from ._classical import LedoitWolf, Nonlinear, Sample, Shrinkage
 from ._forecast import Iewma, Tempered
 from ._listed import missing_classes
 from ._robust import DetMcd, MinCovDet, Mrcd, Mve, MveTrim, Ogk, Pcs
 
 __all__ = [
+    "CellMcd",
     "DetMcd",
     "Iewma",
     "LedoitWolf",

@@ -23,7 +23,7 @@ class Sample(Estimator):
         self.assume_centered = assume_centered
         self.maximum_likelihood = maximum_likelihood
 
-    def _configure(self, settings: Settings, rows: int, columns: int) -> None:
+    def _configure(self, settings: Settings) -> None:
         settings.assume_centered = switch("assume_centered", self.assume_centered)
         settings.maximum_likelihood = switch("maximum_likelihood", self.maximum_likelihood)
 
@@ -45,7 +45,7 @@ class LedoitWolf(Estimator):
         self.store_precision = store_precision
         self.assume_centered = assume_centered
 
-    def _configure(self, settings: Settings, rows: int, columns: int) -> None:
+    def _configure(self, settings: Settings) -> None:
         settings.assume_centered = switch("assume_centered", self.assume_centered)
 
 

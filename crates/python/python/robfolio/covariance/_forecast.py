@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from .._labels import clock
 from .._sources import Floats, times_of
 from . import _settings as check
-from ._base import Estimator
+from ._gaps import WithGaps
 from ._settings import Settings
 
 
-class _Forecast(Estimator):
+class _Forecast(WithGaps):
     row_weights_: Floats
     clipped_: NDArray[np.bool_]
     level_: float
@@ -29,20 +29,22 @@ class _Forecast(Estimator):
         self.memory = memory
         self.periods_per_year = periods_per_year
 
-    def _configure(self, settings: Settings, rows: int, columns: int) -> None:
+    def _configure(self, settings: Settings) -> None:
         settings.memory = check.memory(self.memory)
         if self.periods_per_year is not None:
             settings.periods_per_year = check.positive("periods_per_year", self.periods_per_year)
 
-    def _date(self, settings: Settings, X: Any) -> None:
+    def _times(self, X: Any) -> list[int] | None:
         if isinstance(X, pd.DataFrame) and (times := times_of(X.index)) is not None:
-            settings.times = clock(times, in_utc=True).tolist()
+            micros: list[int] = clock(times, in_utc=True).tolist()
+            return micros
+        return None
 
 
 class Tempered(_Forecast):
     """The next period's covariance. Turbulent rows count less in its shape, and fully in its level.
 
-    The rows must be in order, oldest first.
+    The rows must be in order, oldest first. NaN is a return that is not known.
 
     Parameters
     ----------

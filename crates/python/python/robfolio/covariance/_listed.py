@@ -31,7 +31,7 @@ def make_class(name: str, options: Sequence[str]) -> type[Estimator]:
         for parameter, value in (defaults | given).items():
             setattr(self, parameter, value)
 
-    def configure(self: Estimator, settings: Settings, rows: int, columns: int) -> None:
+    def configure(self: Estimator, settings: Settings) -> None:
         for parameter, _, field, checked in taken:
             setattr(settings, field, checked(getattr(self, parameter)))
 
@@ -54,4 +54,6 @@ def make_class(name: str, options: Sequence[str]) -> type[Estimator]:
 def missing_classes() -> list[type[Estimator]]:
     """A class for each estimator that has none yet."""
     listed = _robfolio.estimators()
-    return [make_class(name, options) for name, options in listed if name not in Estimator._classes]
+    return [
+        make_class(name, options) for name, options, _ in listed if name not in Estimator._classes
+    ]

@@ -67,21 +67,24 @@ class MinCovDet(_Robust, sklearn.covariance.MinCovDet):  # type: ignore[misc]
         self.starts = starts
         self.consistency = consistency
 
-    def _configure(self, settings: Settings, rows: int, columns: int) -> None:
+    def _configure(self, settings: Settings) -> None:
         fraction: object = self.support_fraction
         if fraction is None:
-            settings.subset_size = min((rows + columns) // 2 + 1, rows)
+            settings.half_support = True
         elif isinstance(fraction, Real) and 0 < float(fraction) <= 1:
-            settings.subset_size = int(float(fraction) * rows)
+            settings.support_fraction = float(fraction)
         else:
             raise check.refusal("support_fraction", "None, or above 0 and at most 1", fraction)
-        if settings.subset_size <= columns < rows - 1:
-            allowed = f"enough for {columns + 1} of the {rows} rows"
-            raise check.refusal("support_fraction", allowed, fraction)
         settings.assume_centered = check.switch("assume_centered", self.assume_centered)
         settings.seed = check.seed(self.random_state)
         settings.starts = check.starts(self.starts)
         settings.median = check.is_median(self.consistency)
+
+    def _check_shape(self, rows: int, columns: int) -> None:
+        fraction = self.support_fraction
+        if fraction is not None and int(fraction * rows) <= columns < rows - 1:
+            allowed = f"enough for {columns + 1} of the {rows} rows"
+            raise check.refusal("support_fraction", allowed, fraction)
 
 
 class _Deterministic(_Robust):
@@ -96,7 +99,7 @@ class _Deterministic(_Robust):
         self.coverage = coverage
         self.consistency = consistency
 
-    def _configure(self, settings: Settings, rows: int, columns: int) -> None:
+    def _configure(self, settings: Settings) -> None:
         settings.coverage = check.coverage(self.coverage)
         settings.median = check.is_median(self.consistency)
 
@@ -117,8 +120,8 @@ class _Random(_Deterministic):
         self.starts = starts
         self.consistency = consistency
 
-    def _configure(self, settings: Settings, rows: int, columns: int) -> None:
-        super()._configure(settings, rows, columns)
+    def _configure(self, settings: Settings) -> None:
+        super()._configure(settings)
         settings.seed = check.seed(self.random_state)
         settings.starts = check.starts(self.starts)
 
@@ -185,5 +188,5 @@ class Mrcd(_Robust):
         self.store_precision = store_precision
         self.coverage = coverage
 
-    def _configure(self, settings: Settings, rows: int, columns: int) -> None:
+    def _configure(self, settings: Settings) -> None:
         settings.coverage = check.coverage(self.coverage)

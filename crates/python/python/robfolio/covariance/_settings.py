@@ -18,7 +18,8 @@ RandomState: TypeAlias = int | np.random.RandomState | np.random.Generator | Non
 class Settings:
     store_precision: bool
     coverage: float | None = None
-    subset_size: int | None = None
+    support_fraction: float | None = None
+    half_support: bool = False
     starts: int | None = None
     seed: int | None = None
     median: bool = False
@@ -26,7 +27,6 @@ class Settings:
     maximum_likelihood: bool = False
     memory: float | None = None
     periods_per_year: float | None = None
-    times: list[int] | None = None
 
 
 def refusal(name: str, allowed: str, value: object) -> ValueError:
