@@ -18,6 +18,8 @@ pub(crate) enum Impostor {
     /// The year, month, day or weekday of each row.
     DatePart,
     Counter,
+    /// The days that are left, as to an expiry.
+    Countdown,
     Flags,
     Identifier,
     Volumes,
@@ -32,6 +34,7 @@ impl Impostor {
             Self::Dates => "dates",
             Self::DatePart => "a part of the date",
             Self::Counter => "a count of the rows",
+            Self::Countdown => "a count of days",
             Self::Flags => "flags or codes",
             Self::Identifier => "an identifier or a count",
             Self::Volumes => "volumes",
@@ -72,6 +75,8 @@ pub(crate) fn judge(points: &[Point], is_dated: bool, is_prices: bool) -> Option
     let counted = count_steps(points, |step| step == 1.0).max(count_steps(points, |s| s == -1.0));
     if is_dated && is_date_part(points, changes > 0) {
         found(Impostor::DatePart, true)
+    } else if is_dated && is_countdown(points) {
+        found(Impostor::Countdown, true)
     } else if counted == steps || (4 * counted >= 3 * steps && (0.0..=1.0).contains(&least)) {
         found(Impostor::Counter, (0.0..=1.0).contains(&least))
     } else if least >= -1.0 && most <= 1.0 && changes > 0 {
@@ -260,6 +265,18 @@ fn is_date_part(points: &[Point], varies: bool) -> bool {
     ];
     // The last, 202101, is as telling as the year when it stands still.
     is(|at| at.date().0.unsigned_abs()) || is(parts[6]) || (varies && parts.into_iter().any(is))
+}
+
+/// Whether nine values in ten fall by just the days that have passed. Cash may rise so, but nothing
+/// falls so.
+fn is_countdown(points: &[Point]) -> bool {
+    let falls = |pair: &&[Point]| {
+        let days = pair[1].0.day_number() - pair[0].0.day_number();
+        days != 0 && pair[0].1 - pair[1].1 == days as f64
+    };
+    // Even steps are those of any counter.
+    count_steps(points, |step| step.abs() > 1.0) > 0
+        && 10 * points.windows(2).filter(falls).count() >= 9 * (points.len() - 1)
 }
 
 /// Volumes leap from row to row, yet are hardly further apart after many rows than after one.

@@ -3,7 +3,7 @@
 use jiff::fmt::strtime::BrokenDownTime;
 use robfolio_core::Stamp;
 
-use super::digits::{digits_value, is_digits, split_digits};
+use super::digits::{digits_value, is_digits, split_digits, ungrouped};
 use super::time::{self, SECOND, Time};
 use super::words::{is_date_filler, month};
 
@@ -81,6 +81,10 @@ pub(crate) enum Style {
 
 impl Style {
     pub fn parse(&self, field: &str) -> Option<Moment> {
+        self.parse_plain(field).or_else(|| self.parse_plain(&ungrouped(field)?))
+    }
+
+    fn parse_plain(&self, field: &str) -> Option<Moment> {
         // pandas writes whole numbers so, in a column with gaps.
         let is_whole = matches!(self, Self::Short(_) | Self::Month | Self::Quarter | Self::Year);
         let field = field.strip_suffix(".0").filter(|_| is_whole).unwrap_or(field);

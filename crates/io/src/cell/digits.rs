@@ -9,6 +9,16 @@ pub(crate) fn whole_digits(field: &str) -> Option<&str> {
     Some(field.strip_suffix(".0").unwrap_or(field)).filter(|digits| is_digits(digits))
 }
 
+/// The digits of a whole number that a spreadsheet wrote with thousands separators, as it does
+/// with any number in a column so formatted, dates and keys too.
+pub(crate) fn ungrouped(field: &str) -> Option<String> {
+    let (first, rest) = split_digits(field);
+    let separator = rest.chars().next().filter(|c| ",. '\u{a0}\u{202f}".contains(*c))?;
+    let is_grouped = (1..=3).contains(&first.len())
+        && rest.split(separator).skip(1).all(|group| group.len() == 3 && is_digits(group));
+    is_grouped.then(|| field.replace(separator, ""))
+}
+
 pub(crate) fn starts_with_digit(field: &str) -> bool {
     field.starts_with(|c: char| c.is_ascii_digit())
 }

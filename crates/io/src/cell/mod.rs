@@ -7,7 +7,7 @@ pub(crate) mod time;
 pub(crate) mod words;
 
 use date::{Order, Style};
-pub(crate) use digits::{is_digits, split_digits, starts_with_digit, whole_digits};
+pub(crate) use digits::{is_digits, split_digits, starts_with_digit, ungrouped, whole_digits};
 use number::{DecimalMark, Value};
 
 /// What a field looks like before anything is known of its column.

@@ -8,6 +8,8 @@ use std::sync::LazyLock;
 pub(crate) enum Role {
     Adjusted,
     Close,
+    /// A future is marked at its settlement price, and not at its last trade.
+    Settle,
     Last,
     Price,
     /// A fund's price on the exchange, which may stand beside its net asset value.
@@ -59,7 +61,7 @@ impl Role {
 }
 
 /// The column names of each role, as [`normalise_name`] leaves them.
-const ROLES: [(Role, &str); 22] = [
+const ROLES: [(Role, &str); 23] = [
     (
         Role::Adjusted,
         "adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice \
@@ -83,9 +85,10 @@ const ROLES: [(Role, &str); 22] = [
         收盤價 終値 종가 dlyclose trpriceclose trcloseprice officialclose pxofficialclose \
         closepx closingvalue closingindexvalue",
     ),
+    (Role::Settle, "settle settlement settlementprice settleprice pxsettle"),
     (
         Role::Last,
-        "last lastprice lasttrade lasttradedprice ltp settle settlement settlementprice \
+        "last lastprice lasttrade lasttradedprice ltp \
         ostatnio ostatni zuletzt letzter dernier ultimo laatste senaste simdi son",
     ),
     (
@@ -93,7 +96,7 @@ const ROLES: [(Role, &str); 22] = [
         "price px prc tradeprice nav netassetvalue obsvalue indexvalue \
         indexlevel midprice kurs cena wartosc wycena preis wert cours prix valeur precio \
         curs valor prezzo preco koers цена курс значение 价格 dlyprc mthprc pxmid priceindex \
-        navpershare navperunit navprice netassetvaluepershare netassetvalueperunit \
+        dailynav dailyprice navvalue navpershare navperunit navprice netassetvaluepershare netassetvalueperunit \
         fundnetassetval unitprice unitvalue shareprice stockprice fundprice anteilswert \
         anteilspreis nettoinventarwert valeurliquidative valorliquidativo valorcuota vlquota \
         wartoscjednostki 单位净值 基準価額",
@@ -117,7 +120,8 @@ const ROLES: [(Role, &str); 22] = [
         Role::Return,
         "return returns ret dailyreturn monthlyreturn totalreturn pctchange changepct \
         changepercent percentchange rendite stopazwrotu dlyret mthret dretwd mretwd trtotalreturn \
-        daytodaytotreturngrossdvds 涨跌幅",
+        daytodaytotreturngrossdvds grossreturn netreturn \
+        grosstotalreturn nettotalreturn 涨跌幅",
     ),
     (Role::PriceReturn, "retx dlyretx mthretx dretnd mretnd pricereturn"),
     (
@@ -157,6 +161,7 @@ const ROLES: [(Role, &str); 22] = [
         premiumdiscount premiumdiscounttonav openinterest shortinterest impliedvolatility \
         numberoftrades nooftrades adjustmentfactor adjfactor cfacpr cfacshr ajexdi \
         dividendenrendite marktkapitalisierung fondsvolumen kapitalizacja capitalisation \
+        dailychange netchange pricechange navchange 累计净值 \
         总市值 流通市值 市盈率 市净率 换手率 股息率 成交额 時価総額 純資産総額 시가총액",
     ),
     (Role::Listing, "series sctysrs exchange boardid board venue currency waluta"),

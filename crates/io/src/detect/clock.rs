@@ -12,7 +12,7 @@ use crate::bytes::record::Record;
 use crate::cell::date::{Moment, Order, SERIAL_1904, Style};
 use crate::cell::time::TimeStyle;
 use crate::cell::words::{Role, normalise_name};
-use crate::cell::{Kind, is_digits, whole_digits};
+use crate::cell::{Kind, is_digits, ungrouped, whole_digits};
 use crate::impostor::are_dates;
 
 /// The columns that give a row's date and time, and how they are written.
@@ -232,6 +232,9 @@ fn date_column(body: &Body, header: &Header, given: &[Style]) -> Option<usize> {
 fn styles(body: &Body, column: usize, given: &[Style]) -> Vec<Style> {
     let cells: Vec<&str> = body.cells(column).collect();
     let usual = cells.get(cells.len() / 2).copied().unwrap_or("");
+    // 44.690 is a price far more often than a day.
+    let digits = ungrouped(usual).filter(|digits| digits.len() >= 8 || !usual.contains('.'));
+    let usual = digits.as_deref().unwrap_or(usual);
     let leading_digits = usual.bytes().take_while(u8::is_ascii_digit).count();
     // One format may be given for several files, of which some need none.
     let is_iso =

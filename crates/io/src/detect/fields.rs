@@ -8,7 +8,7 @@ use super::plan::Series;
 use super::shapes::is_volume;
 use crate::Input;
 use crate::cell::Kind;
-use crate::cell::words::{Role, datatype, hints_at_a_figure, role};
+use crate::cell::words::{Role, datatype, hints_at_a_figure, likely_price, role};
 
 /// A column and what it holds.
 pub(super) type Field = (usize, Role);
@@ -56,12 +56,14 @@ pub(super) fn may_be_factors(fields: &[Field], body: &Body, input: Input) -> boo
 
 /// LOW, OPEN and NAV are also tickers, unless they stand with typical fields: high with low, bid
 /// with ask, or a volume.
-pub(super) fn may_be_tickers(fields: &[Field], header: &Header) -> bool {
+pub(super) fn may_be_tickers(fields: &[Field], body: &Body, header: &Header) -> bool {
     let has = |wanted: &Role| fields.iter().any(|(_, role)| role == wanted);
-    let field_groups = [&[Role::High, Role::Low][..], &[Role::Bid, Role::Ask], &[Role::Volume]];
+    let field_groups = [[Role::High, Role::Low], [Role::Bid, Role::Ask]];
+    let has_volume = fields.iter().any(|field| field.1 == Role::Volume && is_volume(body, field.0));
     // A role that the name alone does not give comes from a row of Datastream's codes.
     let is_word = |name| is_ticker(name) && role(name).is_some();
     fields.iter().all(|&(column, _)| is_word(header.name(column)))
+        && !has_volume
         && !field_groups.iter().any(|roles| roles.iter().all(has))
 }
 
@@ -78,8 +80,9 @@ pub(super) fn is_one_asset(fields: &[Field], columns: usize) -> bool {
             || (is_half && has(Role::Volume)))
 }
 
-/// Whether a column is named as a price and not for an asset, while the names of at least half the
-/// other `columns` speak of figures, or one of a few surely is one. Bloomberg's PX_LAST stands only among fields.
+/// Whether a column is named as a price and not for an asset, and the other `columns` seem to be
+/// figures: most of their names speak of one, or one of a dozen surely is one, or they are three at
+/// most and none is named as a ticker or a price. Bloomberg's PX_LAST stands only among fields.
 pub(super) fn is_price_with_figures(fields: &[Field], header: &Header, columns: &[usize]) -> bool {
     let is_plain_price = |field: &&Field| field.1.is_price() && !is_ticker(header.name(field.0));
     let is_figure = |&&column: &&usize| {
@@ -90,7 +93,18 @@ pub(super) fn is_price_with_figures(fields: &[Field], header: &Header, columns: 
     let are_figures = 2 * figures > columns.len() || has_sure_figure;
     let is_fund = |field: &Field| header.name(field.0) == "NAV" && are_figures;
     match fields.iter().find(is_plain_price) {
-        Some(&(price, _)) => header.name(price).starts_with("PX_") || are_figures,
+        Some(&(price, _)) => {
+            // pandas names the second Close of a join Close.1 or Close_y.
+            let may_be_asset = |&column: &usize| {
+                let name = header.name(column);
+                column != price
+                    && (is_ticker(name)
+                        || name.starts_with(header.name(price))
+                        || likely_price(name).is_some())
+            };
+            let are_few = columns.len() <= 4 && !columns.iter().any(may_be_asset);
+            header.name(price).starts_with("PX_") || are_figures || are_few
+        }
         None => fields.iter().any(is_fund) && !columns.iter().all(|&c| is_ticker(header.name(c))),
     }
 }

@@ -101,7 +101,8 @@ fn roles(names: &[String], body: &Body, numeric: &[usize]) -> Vec<Option<Role>> 
     for (column, role) in roles.iter_mut().enumerate() {
         if role.is_some_and(Role::is_return) && is_level(body, column) {
             *role = match normalise_name(&names[column]).as_str() {
-                "totalreturn" => has_several.then_some(Role::Adjusted),
+                "totalreturn" | "grossreturn" | "netreturn" | "grosstotalreturn"
+                | "nettotalreturn" => has_several.then_some(Role::Adjusted),
                 "pricereturn" => has_several.then_some(Role::Price),
                 _ => *role,
             };

@@ -14,7 +14,7 @@ use super::{bars, tickers};
 use crate::bytes::document::Document;
 use crate::cell::words::{Role, likely_price, normalise_name};
 use crate::cell::{Kind, is_digits};
-use crate::text::shown;
+use crate::text::{name_key, shown};
 use crate::{Error, Input, Layout, Reader};
 
 /// Sets the plan's series, layout and column of assets, unless it has that column already.
@@ -101,7 +101,7 @@ fn choose(
     let input = reader.input;
     let mut guesses = Vec::new();
     // The names are the best evidence, then the values. Failing both, each column is an asset.
-    let left_out = if let Some(others) = from_fields(plan, body, header, &numeric, input) {
+    let left_out = if let Some(others) = from_fields(plan, body, header, &numeric, reader) {
         others.into_iter().map(LeftOut::from).collect()
     } else if bars::from_values(plan, body, header, &numeric, input, file, &mut guesses) {
         Vec::new()
@@ -165,8 +165,9 @@ fn from_fields(
     body: &Body,
     header: &Header,
     numeric: &[usize],
-    input: Input,
+    reader: &Reader,
 ) -> Option<Vec<usize>> {
+    let input = reader.input;
     if plan.asset.is_none()
         && let Some(groups) = fields::grouped(body, header, numeric, input)
     {
@@ -190,12 +191,20 @@ fn from_fields(
         body.rows.len() >= 5 && field(column).is_none() && body.is_constant(**column)
     };
     let informative = numeric.len() - numeric.iter().filter(is_constant).count();
-    let may_be_assets =
-        || fields::may_be_tickers(&known, header) || fields::may_be_factors(&known, body, input);
+    let may_be_assets = || {
+        fields::may_be_tickers(&known, body, header) || fields::may_be_factors(&known, body, input)
+    };
     let is_one_asset = (input == Input::Prices
         && fields::is_price_with_figures(&known, header, numeric))
         || (fields::is_one_asset(&known, informative) && !(informative > 1 && may_be_assets()));
-    if plan.asset.is_none() && !is_one_asset {
+    // The user may know that a column is an asset, though never that the Low of a bar is Lowe's.
+    let is_asked = |&column: &usize| {
+        let key = name_key(header.name(column));
+        is_worth_naming(header.role(column))
+            && key != name_key(&plan.stem)
+            && reader.assets.iter().any(|asset| name_key(asset) == key)
+    };
+    if plan.asset.is_none() && (!is_one_asset || numeric.iter().any(is_asked)) {
         return None;
     }
     if input == Input::Prices {

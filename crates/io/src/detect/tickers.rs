@@ -11,7 +11,7 @@ use super::shapes::parse_either_mark;
 use crate::Error;
 use crate::bytes::document::Document;
 use crate::cell::words::{Role, normalise_name};
-use crate::cell::{Kind, is_digits, whole_digits};
+use crate::cell::{Kind, is_digits, ungrouped, whole_digits};
 
 /// How many rows are tried on a column whose name says nothing.
 const MOST_ROWS_TRIED: usize = 200_000;
@@ -21,6 +21,8 @@ const MOST_FIELDS: usize = 24;
 /// A column headed as tickers are, or the first column of words where there is no header.
 pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usize> {
     let has_value = header.roles.iter().flatten().any(|role| role.is_value());
+    // Under a heading such as Stock, 44.690 is more likely a price.
+    let is_grouped_key = |cell: &str| ungrouped(cell).is_some() && !cell.contains('.');
     let is_names = |column: usize| match body.kind(column) {
         Kind::Text => !holds_fields(body, column),
         // Tokyo's tickers and CRSP's keys are numbers.
@@ -30,9 +32,11 @@ pub(super) fn named(body: &Body, header: &Header, free: &[usize]) -> Option<usiz
                 normalise_name(header.name(column)) == "name" && body.is_constant(column);
             has_value
                 && !is_label
-                && body
-                    .cells(column)
-                    .all(|cell| whole_digits(cell).is_some() || Kind::of(cell) != Kind::Number)
+                && body.cells(column).all(|cell| {
+                    whole_digits(cell).is_some()
+                        || is_grouped_key(cell)
+                        || Kind::of(cell) != Kind::Number
+                })
         }
         _ => false,
     };

@@ -26,6 +26,8 @@ pub(super) struct Checks {
     /// Whether some gap is too long for any frequency to bridge.
     has_long_gap: bool,
     changing: Vec<String>,
+    /// The assets whose week runs from Tuesday to Saturday.
+    late: Vec<String>,
     /// Each asset's usual step in days, 0 for intraday, where it has one.
     spacings: Vec<(String, i64)>,
     /// The spacing of an asset that has every row.
@@ -47,6 +49,7 @@ impl Checks {
             gaps: Vec::new(),
             has_long_gap: false,
             changing: Vec::new(),
+            late: Vec::new(),
             spacings: Vec::new(),
             whole: None,
         }
@@ -60,6 +63,7 @@ impl Checks {
         self.gaps.append(&mut other.gaps);
         self.has_long_gap |= other.has_long_gap;
         self.changing.append(&mut other.changing);
+        self.late.append(&mut other.late);
         self.spacings.append(&mut other.spacings);
     }
 
@@ -74,6 +78,9 @@ impl Checks {
         if self.is_prices {
             self.add_large_moves(&asset, points);
             self.gross += usize::from(is_gross(points));
+        }
+        if self.is_dated && !self.intraday && is_day_late(points) {
+            self.late.push(asset.clone());
         }
         if self.is_dated {
             self.add_spacing(asset, points, points.len() == index.len());
@@ -111,11 +118,14 @@ impl Checks {
         let mut run = 0;
         // The longest run, and the point that it ends at.
         let mut longest = (0, 0);
-        for (at, pair) in points.windows(2).enumerate() {
-            run = if is_still(pair) { run + 1 } else { 0 };
-            still += usize::from(run > 0);
+        // Most values change, so the loop does nothing else until one does not.
+        let mut next = 0;
+        for (at, _) in points.windows(2).enumerate().filter(|(_, pair)| is_still(pair)) {
+            run = if at == next { run + 1 } else { 1 };
+            next = at + 1;
+            still += 1;
             if run > longest.0 {
-                longest = (run, at + 1);
+                longest = (run, next);
             }
         }
         let (run, end) = longest;
@@ -183,6 +193,12 @@ impl Checks {
                 "give the coarser as `frequency`, or cut with `from`",
             ),
             (gaps, &self.gaps, self.advice_on_gaps()),
+            (
+                "dates from Tuesday to Saturday, and so probably a day late",
+                &self.late,
+                "bars that are stamped with their end in UTC look so; date them by the exchange's \
+                 clock, or they lose their correlations",
+            ),
             ("stale values, which do not change", &self.stale, "they understate risk"),
         ] {
             if !assets.is_empty() {
@@ -225,6 +241,16 @@ impl Checks {
             "other `assets` avoid them"
         }
     }
+}
+
+/// Whether the latest daily dates have every Saturday, but no Sunday or Monday.
+fn is_day_late(points: &[(Stamp, f64)]) -> bool {
+    let mut days = [0; 7];
+    for point in points.iter().rev().take(60) {
+        days[point.0.weekday() as usize] += 1;
+    }
+    let [monday, tuesday, .., saturday, sunday] = days;
+    saturday >= 2 && tuesday >= 2 && monday + sunday == 0 && points.len() >= 10
 }
 
 /// Prices wander, so they are nearer to their neighbours than to 1. Gross returns are not.

@@ -15,7 +15,7 @@ pub(crate) fn rejoin(reader: &Reader, sources: &[Source], most_rows: usize) -> O
     }
     // With no asset wanted, the names are met and no value is read. A fault is left for the real
     // reading to report.
-    let listing = reader.clone().assets([""]);
+    let listing = reader.clone().assets(["\0"]);
     let settings = Settings::new(&listing).ok()?;
     let mut scan = Scan::new(&settings);
     scan.most_rows = most_rows;

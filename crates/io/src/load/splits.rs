@@ -22,7 +22,7 @@ const SAME_RATIO: f64 = 0.04;
 /// Whether two prices are far enough apart for [`LargeMoves::add`].
 #[inline]
 pub(super) fn is_large(before: f64, after: f64) -> bool {
-    before.max(after) > LARGE_FACTOR * before.min(after)
+    before > LARGE_FACTOR * after || after > LARGE_FACTOR * before
 }
 
 /// Whether two prices differ by a factor within 7% of 2, or of 2.4 or more.

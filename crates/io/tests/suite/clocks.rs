@@ -61,6 +61,12 @@ fn closes_in_the_evening_keep_their_day() {
 }
 
 #[test]
+fn bars_stamped_after_midnight_are_warned_of() {
+    let days: Vec<Date> = weekdays().take(90).collect();
+    warned(&read(bars(&days, "America/New_York", 20, "%s")), &["A", "a day late"]);
+}
+
+#[test]
 fn a_market_that_never_closes_is_left_to_the_user() {
     let days: Vec<Date> = date(2021, 1, 4).series(1.day()).take(30).collect();
     let text = bars(&days, "Asia/Hong_Kong", 0, "%s");

@@ -45,7 +45,7 @@ fn volume(row: usize) -> f64 {
 
 type Column = fn(usize, Date) -> f64;
 
-const NO_ASSETS: [(&str, Column); 10] = [
+const NO_ASSETS: [(&str, Column); 11] = [
     ("dates", |_, day| number(day, "%Y%m%d")),
     ("dates", |_, day| number(day, "%y%m%d")),
     ("dates", |_, day| number(day, "%d%m%Y")),
@@ -55,6 +55,7 @@ const NO_ASSETS: [(&str, Column); 10] = [
     ("part of the date", |_, day| number(day, "%Y%m")),
     ("part of the date", |_, day| number(day, "%Y")),
     ("part of the date", |_, day| number(day, "%u")),
+    ("count of days", |_, day| since(day, date(2021, 9, 17))),
     ("count of the rows", |row, _| (row + 1) as f64),
 ];
 

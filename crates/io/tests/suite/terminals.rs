@@ -41,6 +41,10 @@ fn one_security_with_many_fields() {
         ("Date,NAV,Price", "{a},{x}"),
         ("Date,NAV,Daily Change,YTD Return", "{a},-0.5,-0.1"),
         ("Date,Kurs,Foo,Dividendenrendite,Bar", "{a},{x},{x},{x}"),
+        ("Fecha,Valor liquidativo,Patrimonio,Participes", "{a},{x},1200"),
+        ("Date,Price Return,Gross Return,Net Return", "{x},{a},{x}"),
+        ("Date,Daily NAV,Daily Change,30-Day SEC Yield", "{a},0,{x}"),
+        ("Date,Open,Last,Settle", "{x},{x},{a}"),
         ("Date,P,MV,DY,PE", "{a},{x},{x},{x}"),
         ("Date,NAV,Market Price", "{a},{x}"),
         ("Date,NAV,Market Price,Premium/Discount", "{a},{x},0.1%%"),
@@ -53,9 +57,17 @@ fn one_security_with_many_fields() {
         files.map(|(header, cells)| format!("{header}\n{}", rows(&[&format!("%F,{cells}")])));
     all_read_as(&format!("date,file\n{}", rows(&["%F,{a}"])), &texts);
     warned(&read(&texts[0]), &["not read", "BEST_EPS", "PE_RATIO"]);
-    let unsure = read(format!("Date,Close,Gold,Oil\n{}", rows(&["%F,{a},{b},{x}"])));
+    let unsure = read(format!("Date,Close,GLD,USO\n{}", rows(&["%F,{a},{b},{x}"])));
     assert_eq!(unsure.assets.len(), 3);
     warned(&unsure, &["beside Close"]);
+    let macros = format!("Date,Close,Gold,Oil\n{}", rows(&["%F,{a},{b},{x}"]));
+    warned(&read(&macros), &["not read", "Gold and Oil"]);
+    assert_eq!(
+        read_with(Reader::new().assets(["Gold", "Close"]), macros).assets,
+        ["Gold", "Close"]
+    );
+    let tickers = read(format!("Date,NAV,BID,VOL,KO\n{}", rows(&["%F,{a},{b},{x},{x}"])));
+    assert_eq!(tickers.assets.len(), 4);
 }
 
 #[test]
