@@ -8,10 +8,11 @@ const CASH: &str = "cash liquidity liquiditat liquidites kasse bargeld barmittel
     kontostand especes efectivo liquidez liquidita gotowka 现金";
 /// What may stand beside a word for cash. Any other word makes it a company, like Cash America.
 const BESIDE_CASH: &str = "and or other others net equivalent equivalents investment investments \
-    balance balances account position sweep core free available settled unsettled collateral margin \
+    balance balances account position sweep core free available settled unsettled collateral margin margins \
     derivatives money market fund funds futures assets liabilities us dollar dollars euro in at bank";
 const CASH_PHRASES: &str = "moneymarket heldinmoneymarket pendingactivity netotherassets \
     otherassetsandliabilities otherassetslessliabilities netcurrentassets netreceivables \
+    marginbalance marginloan margindebit debitbalance creditbalance \
     usdollar usdollars srodkipieniezne";
 
 const TOTALS: &str = "total totals sum subtotal summe gesamt gesamtsumme zwischensumme totale totaal \
@@ -46,6 +47,16 @@ pub(super) fn is_cash(name: &str) -> bool {
     };
     let names_cash = words(name).any(|word| is_among(CASH, word)) && words(name).all(belongs);
     names_cash || is_among(CASH_PHRASES, name)
+}
+
+/// Whether a heading such as `Short positions` opens a short section, or else a long one, if either.
+pub(super) fn opens_short_section(heading: &str) -> Option<bool> {
+    const SIDED: &str = "long longs short shorts position positions holdings securities sold \
+        sales equity equities stock stocks common book";
+    let is_long = words(heading).any(|word| is_among("long longs", word));
+    let is_short = words(heading).any(|word| is_among("short shorts", word));
+    let is_sided = is_long != is_short && words(heading).all(|word| is_among(SIDED, word));
+    is_sided.then_some(is_short)
 }
 
 /// `Total` or `Account total`. `TOTAL` and `SUM` alone may be tickers.

@@ -119,7 +119,7 @@ impl LabelledMatrix {
     /// Fills each gap from across the diagonal, and averages what differs by rounding.
     fn make_symmetric(&mut self, rows: &[&Record]) -> Result<(), Error> {
         for (i, row) in rows.iter().enumerate() {
-            for j in 0..=i {
+            for (j, mirror) in rows[..=i].iter().enumerate() {
                 let lower = self.values[(i, j)];
                 let upper = self.values[(j, i)];
                 let scale = self.values[(i, i)].abs().sqrt() * self.values[(j, j)].abs().sqrt();
@@ -136,7 +136,7 @@ impl LabelledMatrix {
                             "is {}, but {} on line {}; make them equal, or leave one empty",
                             number(lower),
                             number(upper),
-                            rows[j].line
+                            mirror.line
                         ));
                     }
                     _ => lower.midpoint(upper),

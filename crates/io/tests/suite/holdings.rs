@@ -63,6 +63,8 @@ fn weights_under_any_heading() {
             "0.5,AAA\n0.3,BBB\n",
             "Position,Ticker,% of total investments\n1,AAA,50\n2,BBB,30\n",
             "Ticker,Name,Weight\nX,AAA,0.5\nX,BBB,0.3\n",
+            "Ticker,% Wgt (B),% Wgt (P),% Wgt (+/-)\nAAA,60,50,-10\nBBB,40,30,-10\n",
+            "Ticker,Term,Weight\nAAA,Long,0.5\nBBB,Short,0.3\n",
             "AAA 0,5\nBBB 0,3\n",
             "AAA,50\nBBB,30\nCash,20\n",
             ",,\n,My fund,\n,asset,weight\n,AAA,0.5\n,,\n,BBB,0.3\n",
@@ -89,6 +91,10 @@ fn statements_in_shares_or_money() {
             "asset,shares\nAAA,1000\nBBB,300\ncash,4000\n",
             "asset,market value\nAAA,10000\nBBB,6000\nUSD,4000\n",
             "asset,Value (000s)\nAAA,10\nBBB,6\nCash,4\n",
+            "asset,Value (Local),Value (Base)\nAAA,1500000,10000\nBBB,6000,6000\nCash,4000,4000\n",
+            "asset,value\nAAA,10000\nBBB,6000\nCash,5000\nMargin balance,-1000\n",
+            "Kind,Symbol,Value\nSummary,AAA,10000\nLot,AAA,7000\nLot,AAA,3000\nSummary,BBB,6000\n\
+             Lot,BBB,6000\nSummary,Cash,4000\n",
             "AAA,$10000\nBBB,$6000\nCash,$4000\n",
             "Symbol,Qty\nAAA,\"1,000\"\nBBB,300\nUSD Cash,\"4,000\"\nTotal,\"5,300\"\n",
             "Symbol,Quantity,Market Value,Weight\nAAA,1000,10000,50%\nBBB,300,6000,30%\n",
@@ -121,6 +127,9 @@ fn statements_in_shares_or_money() {
     );
     let short = [
         "asset,side,shares\nAAA,Long,100\nBRK/B,Short,20\nCash,,2000\n",
+        "asset,Position Type,shares\nAAA,Long,100\nBRK-B,Short,20\nCash,,2000\n",
+        "asset,Direction,shares\nAAA,Buy,100\nBRK-B,Sell,20\nCash,,2000\n",
+        "Long positions\nasset,shares\nAAA,100\nShort positions\nasset,shares\nBRK-B,20\nCash,2000\n",
         "asset,value\nAAA,1000\nBRK.B,(1000)\nCash,2000\n",
     ];
     all_hold([0.5, 0.0, -0.5], Some(2000.0), &short);
@@ -193,6 +202,7 @@ fn doubts_are_refused() {
         ("AAA,0.2S\nBBB,0.3\n", &["line 1", "AAA"]),
         ("AAA,\nBBB,0.3\n", &["line 1", "AAA"]),
         ("weight\n0.5\n0.3\n", &["no weights"]),
+        ("asset,value\nAAA,100\nAAA,100\nTotal,100\n", &["total on line 4", "repeat"]),
         ("AAA,most\nBBB,0.3\n", &["line 1", "AAA"]),
         ("asset,weight\nAAA,\nBBB,0.3\n", &["line 2", "AAA"]),
         ("asset,shares,value\nAAA,lots,100\nBBB,3,60\n", &["line 2", "'lots'"]),
@@ -251,4 +261,19 @@ fn any_cells_give_finite_positions_or_a_refusal() {
     });
     run.unwrap();
     assert!(accepted.get() > 200, "{accepted:?}");
+}
+
+#[test]
+fn derivatives_are_neither_shares_nor_cash() {
+    let text = "Symbol,Name,Sector,Asset Class,Shares,Value\nAAA,ALPHA,IT,Equity,100,1000\n\
+                AAA,CALL AAA 12,IT,Option,-1,-20\nFUTH4,INDEX,Cash and/or Derivatives,Futures,1,0\n";
+    let positions = valued(text, None).unwrap();
+    let outside: Vec<&str> = positions.outside.iter().map(|one| one.asset.as_str()).collect();
+    assert_eq!(outside, ["AAA (CALL AAA 12)", "FUTH4"]);
+    assert_eq!(positions.shares, Some(vec![100.0, 0.0, 0.0]));
+}
+
+#[test]
+fn small_percents_are_not_fractions() {
+    all_hold([0.008, 0.005, 0.0], None, &["Ticker,Weight (%)\nAAA,0.8\nBBB,0.5\n"]);
 }

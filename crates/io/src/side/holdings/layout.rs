@@ -24,6 +24,45 @@ pub(super) struct Amounts {
     pub heading: String,
 }
 
+impl Amounts {
+    /// The likeliest column in the `wanted` measure. `notes` is told if another is as well headed.
+    fn find(
+        wanted: Measure,
+        header: &Record,
+        sample: &[&Record],
+        notes: &mut Vec<String>,
+    ) -> Option<Self> {
+        let mut fitting = Vec::new();
+        for (column, heading) in header.fields().enumerate() {
+            let Some((_, sureness)) = measure(heading).filter(|&(found, _)| found == wanted) else {
+                continue;
+            };
+            // A position is also a place in the list.
+            let is_rank = normalise_name(heading).starts_with("pos")
+                && sample.len() > 1
+                && counts_rows(&sample[..sample.len().min(3)], column);
+            if holds_numbers(sample, column) && !is_rank {
+                let is_other = heading.contains("+/-")
+                    || headings::mentions(
+                        heading,
+                        "b bmk bench benchmark index active target local",
+                    );
+                let is_own = headings::mentions(heading, "p port portfolio fund base");
+                fitting.push((is_other, sureness, !is_own, column));
+            }
+        }
+        let &(_, best, _, column) = fitting.iter().min()?;
+        let heading = header.get(column);
+        let rivals =
+            fitting.iter().filter(|&&(_, sureness, _, other)| sureness == best && other != column);
+        let rivals = list(rivals.map(|&(.., other)| shown(header.get(other))));
+        if !rivals.is_empty() {
+            notes.push(format!("the column {} is read, and not {rivals}", shown(heading)));
+        }
+        Some(Self { measure: wanted, column, heading: heading.into() })
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Layout {
     pub rows: Vec<Record>,
@@ -44,6 +83,8 @@ pub(super) struct Layout {
     pub above: Vec<Record>,
     /// The amounts are taken from the only column of numbers among several, whatever its heading.
     pub is_guess: bool,
+    /// Which column was taken where several would do.
+    pub notes: Vec<String>,
 }
 
 impl Layout {
@@ -72,30 +113,17 @@ impl Layout {
         }
         let end = below.iter().position(|record| is_header(record) && !repeats(record, header));
         let rows = below[..end.unwrap_or(below.len())].iter().filter(|row| !repeats(row, header));
-        let rows: Vec<&Record> = rows.collect();
+        let rows = without_lots(rows.collect());
         let sample: Vec<&Record> =
             rows.iter().copied().filter(|row| has_number(row)).take(SAMPLED_ROWS).collect();
         let columns = || header.fields().enumerate();
         // An order list has the values of its trades, and not of what is held.
         let is_order_list = header.fields().any(|heading| normalise_name(heading) == "trade");
-        let mut amounts = Vec::new();
+        let mut amounts: Vec<Amounts> = Vec::new();
+        let mut notes = Vec::new();
         for wanted in [Measure::Weight, Measure::Value, Measure::Shares] {
-            let fitting = columns().filter_map(|(column, heading)| {
-                let (_, sureness) = measure(heading).filter(|&(found, _)| found == wanted)?;
-                // A position is also a place in the list.
-                let is_rank = normalise_name(heading).starts_with("pos")
-                    && sample.len() > 1
-                    && counts_rows(&sample[..sample.len().min(3)], column);
-                (holds_numbers(&sample, column) && !is_rank).then_some((sureness, column))
-            });
-            if let Some((_, column)) =
-                fitting.min().filter(|_| amounts.is_empty() || !is_order_list)
-            {
-                amounts.push(Amounts {
-                    measure: wanted,
-                    column,
-                    heading: header.get(column).into(),
-                });
+            if amounts.is_empty() || !is_order_list {
+                amounts.extend(Amounts::find(wanted, header, &sample, &mut notes));
             }
         }
         let is_free = |column: usize| amounts.iter().all(|amounts| amounts.column != column);
@@ -126,7 +154,7 @@ impl Layout {
         let prices =
             columns().filter_map(|(column, heading)| Some((headings::price(heading)?, column)));
         (!amounts.is_empty()).then(|| Self {
-            rows: rows.into_iter().cloned().collect(),
+            rows: rows.iter().map(|&row| row.clone()).collect(),
             names,
             amounts,
             price: prices.min().map(|(_, column)| column),
@@ -134,13 +162,15 @@ impl Layout {
                 .filter(|(_, name)| headings::is_asset_class(name))
                 .map(|(at, _)| at)
                 .collect(),
-            side: headed(headings::is_side),
+            side: (0..header.filled())
+                .find(|&column| tells_sides(header.get(column), &rows, column)),
             date: headed(headings::is_date),
             currency: headed(headings::is_currency),
             width: header.filled(),
             next_table: end.map(|end| below[end].line),
             above: Vec::new(),
             is_guess: false,
+            notes,
         })
     }
 
@@ -245,6 +275,28 @@ impl Layout {
 
 pub(super) fn no_weights(file: &str) -> Error {
     Error::file(file, "it has no weights; write an asset and its weight on each line")
+}
+
+/// Whether a column says which holdings are short. A tax term or a maturity is long or short too.
+fn tells_sides(heading: &str, rows: &[&Record], column: usize) -> bool {
+    let cells = rows.iter().map(|row| row.get(column));
+    let mut cells =
+        cells.filter(|cell| !matches!(Kind::of(cell), Kind::Empty | Kind::Missing)).peekable();
+    let is_side =
+        |cell: &str| headings::rank("long short buy sell", &cell.to_lowercase()).is_some();
+    let is_time = headings::mentions(heading, "term period duration maturity horizon gain tax");
+    headings::is_side(heading) || (!is_time && cells.peek().is_some() && cells.all(is_side))
+}
+
+/// Some statements follow each `Summary` line with its `Lot` lines, which would count it twice.
+fn without_lots(mut rows: Vec<&Record>) -> Vec<&Record> {
+    let column = rows
+        .iter()
+        .find_map(|row| row.fields().position(|cell| cell.eq_ignore_ascii_case("summary")));
+    if let Some(column) = column {
+        rows.retain(|row| !row.get(column).eq_ignore_ascii_case("lot"));
+    }
+    rows
 }
 
 fn is_year(cell: &str) -> bool {

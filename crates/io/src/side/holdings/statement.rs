@@ -38,6 +38,8 @@ struct Reading<'a> {
     mark: DecimalMark,
     /// Some weight has a percent sign of its own.
     has_percent_signs: bool,
+    /// The line of each heading that opens a long or a short section, and whether it is short.
+    sections: Vec<(usize, bool)>,
     holdings: Vec<Holding>,
     unsized_lines: Vec<Unsized>,
     notes: Vec<String>,
@@ -53,17 +55,21 @@ pub(super) fn read(sheet: &Sheet) -> Result<(Statement, Vec<String>), Error> {
         layout: &layout,
         mark: decimal_mark(sheet, &layout, &rows)?,
         has_percent_signs: false,
+        sections: sections(sheet),
         holdings: Vec::new(),
         unsized_lines: Vec::new(),
-        notes: Vec::new(),
+        notes: layout.notes.clone(),
     };
+    if let Some(&(line, _)) = reading.sections.iter().find(|&&(_, is_short)| is_short) {
+        reading.notes.push(format!("the section below line {line} is read as short positions"));
+    }
     for line in &layout.above {
         reading.unsized_lines.push(reading.without_amount(line, line.get(layout.names[0])));
     }
     for row in &rows {
         reading.add(row)?;
     }
-    reading.notes.extend(totals::remove(&mut reading.holdings, &measures));
+    reading.notes.extend(totals::remove(&sheet.file, &mut reading.holdings, &measures)?);
     if reading.holdings.is_empty() {
         return Err(no_weights(&sheet.file));
     }
@@ -95,6 +101,15 @@ pub(super) fn read(sheet: &Sheet) -> Result<(Statement, Vec<String>), Error> {
     Ok((Statement { file: sheet.file.clone(), holdings, unsized_lines }, warnings.collect()))
 }
 
+fn sections(sheet: &Sheet) -> Vec<(usize, bool)> {
+    let headings = sheet.records.iter().filter(|record| written(record).count() == 1);
+    let opened = headings.filter_map(|record| {
+        let is_short = lines::opens_short_section(written(record).next()?)?;
+        Some((record.line, is_short))
+    });
+    opened.collect()
+}
+
 /// No weight is in the thousands, so among weights alone `1,234` has a decimal comma.
 fn decimal_mark(sheet: &Sheet, layout: &Layout, rows: &[&Record]) -> Result<DecimalMark, Error> {
     match &layout.amounts[..] {
@@ -113,6 +128,7 @@ impl Reading<'_> {
     fn add(&mut self, row: &Record) -> Result<(), Error> {
         let layout = self.layout;
         let mut holding = self.named(row);
+        let is_short = self.is_short(row, &holding);
         let mut unreadable = None;
         for amounts in &layout.amounts {
             let cell = row.get(amounts.column);
@@ -126,8 +142,6 @@ impl Reading<'_> {
                 (Value::Missing, _) => continue,
                 _ => f64::INFINITY,
             };
-            let is_short =
-                layout.side.is_some_and(|side| headings::mentions(row.get(side), "short s"));
             let amount = if amount.abs() < SMALLEST { 0.0 } else { amount };
             let amount = if is_short { -amount.abs() } else { amount };
             match amounts.measure {
@@ -159,6 +173,16 @@ impl Reading<'_> {
         Ok(())
     }
 
+    /// Whether its own cell or its section makes a holding short, whatever its sign.
+    fn is_short(&self, row: &Record, holding: &Holding) -> bool {
+        let side = self.layout.side.map_or("", |column| row.get(column));
+        let above = self.sections.partition_point(|&(line, _)| line < row.line);
+        let is_in_short_section =
+            self.sections[..above].last().is_some_and(|&(_, is_short)| is_short);
+        let is_security = !holding.is_cash && !lines::is_surely_total(holding.name());
+        headings::mentions(side, "short s sell") || (is_in_short_section && is_security)
+    }
+
     /// A holding with its names, and no amounts yet.
     fn named(&self, row: &Record) -> Holding {
         let layout = self.layout;
@@ -175,10 +199,27 @@ impl Reading<'_> {
             let label = written(row).find(|cell| lines::is_cash(cell) || lines::may_be_total(cell));
             names.extend(label.map(String::from));
         }
-        let is_cash_class = layout.classes.iter().any(|&column| lines::is_cash(row.get(column)));
+        let classes = || layout.classes.iter().map(|&column| row.get(column));
+        let is_of_class = |words: &str| {
+            classes().any(|class| !lines::is_cash(class) && headings::mentions(class, words))
+        };
+        // Funds file their futures under `Cash and/or Derivatives`.
+        let is_cash_class = classes().any(lines::is_cash)
+            && !is_of_class("future futures swap swaps forward forwards");
+        let is_contract = |name: &String| {
+            let first = name.split(' ').next().unwrap_or_default();
+            headings::mentions(first, "call put") && name.contains(char::is_numeric)
+        };
+        let is_option =
+            is_of_class("option options warrant warrants") || names.iter().skip(1).any(is_contract);
+        if is_option && !names.is_empty() {
+            // An option may be listed under the ticker of its underlying, and is no share of that.
+            let contract = names.get(1).map_or("option", String::as_str);
+            names = vec![format!("{} ({contract})", names[0])];
+        }
         Holding {
             line: row.line,
-            is_cash: is_cash_class || names.iter().any(|name| lines::is_cash(name)),
+            is_cash: !is_option && (is_cash_class || names.iter().any(|name| lines::is_cash(name))),
             lacks_ticker: !is_name(&row.get(layout.names[0])),
             names,
             ..Holding::default()
@@ -271,7 +312,7 @@ impl Reading<'_> {
         let said = |sum: f64| format!("the weights add up to {}", number(sum));
         let is_headed_percent =
             headings::is_percent(&self.layout.amounts[0].heading) && !self.has_percent_signs;
-        let is_percent = if is_headed_percent && largest <= 1.0 && gross <= 2.0 {
+        let is_percent = if is_headed_percent && largest <= 1.0 && gross <= 2.0 && sum <= 1.02 {
             // A spreadsheet shows 25% and stores 0.25.
             self.notes.push(format!("{}, and are taken as fractions in spite of the %", said(sum)));
             false

@@ -4,17 +4,24 @@
 use robfolio_core::internal::text::{list, number};
 
 use super::line::Holding;
+use crate::Error;
 use crate::side::headings::Measure;
 use crate::side::lines::{is_surely_total, may_be_total};
 use crate::text::shown;
 
 /// A total may miss the sum of its lines by this share, as each was rounded.
 const ROUNDING: f64 = 0.003;
+/// Lines that add up to this many times their total count something twice.
+const DOUBLED: f64 = 1.5;
 /// No statement has more subtotals, and trying each of a long list would take quadratic time.
 const MOST_TRIED: usize = 1000;
 
 /// Takes out the lines that only add up others. Returns what the user should know of that.
-pub(super) fn remove(holdings: &mut Vec<Holding>, measures: &[Measure]) -> Vec<String> {
+pub(super) fn remove(
+    file: &str,
+    holdings: &mut Vec<Holding>,
+    measures: &[Measure],
+) -> Result<Vec<String>, Error> {
     let others = holdings.iter().filter(|holding| !is_surely_total(holding.name()));
     let weight: f64 = others.filter_map(|holding| holding.weight).sum();
     let is_whole = [1.0, 100.0].iter().any(|whole| (weight / whole - 1.0).abs() <= ROUNDING);
@@ -63,12 +70,20 @@ pub(super) fn remove(holdings: &mut Vec<Holding>, measures: &[Measure]) -> Vec<S
             guessed.push(shown(holding.name()));
         }
         if !is_total && below.is_empty() && kept.len() > 1 && measure != Measure::Weight {
-            notes.push(format!(
+            let total = holding.amount(measure).unwrap_or(0.0);
+            let sum = sums(&kept, measure).0;
+            let fact = format!(
                 "its total on line {} is {}, but the lines above add up to {}",
                 holding.line,
-                number(holding.amount(measure).unwrap_or(0.0)),
-                number(sums(&kept, measure).0)
-            ));
+                number(total),
+                number(sum)
+            );
+            if measure == Measure::Value && total > 0.0 && sum > DOUBLED * total {
+                let reason =
+                    format!("{fact}; remove any lots or subtotals that repeat other lines");
+                return Err(Error::file(file, reason));
+            }
+            notes.push(fact);
         }
         section = kept.len();
     }
@@ -76,7 +91,7 @@ pub(super) fn remove(holdings: &mut Vec<Holding>, measures: &[Measure]) -> Vec<S
         notes.push(format!("left out, as they add up other lines: {}", list(guessed)));
     }
     *holdings = kept;
-    notes
+    Ok(notes)
 }
 
 fn is_candidate(holding: &Holding) -> bool {
