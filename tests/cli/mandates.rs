@@ -168,3 +168,11 @@ fn a_table_keyed_by_names_serves_and_its_whole_benchmark_counts() {
     assert_close(&result["weights"][dollar], &[0.7], SLACK);
     assert_says(&warnings(&result), &["from the column ticker", "50% of the benchmark"]);
 }
+
+#[test]
+fn risk_budgets_that_hrp_cannot_use_are_warned_of() {
+    let folder = Folder::new();
+    folder.write("table.csv", "asset,risk_budget\nUSD,4\nGBP,1\nCHF,1\nJPY,1\n");
+    let result = folder.json(&format!("optimize {FX} --asset-table table.csv -m hrp"));
+    assert_says(&warnings(&result), &["hrp takes no risk_budget"]);
+}

@@ -3,7 +3,7 @@
 use robfolio_core::Year;
 use robfolio_core::internal::text::number;
 
-use crate::names::{Names, hint, listed, nearest, shown};
+use crate::names::{Names, folded, hint, listed, nearest, shown};
 use crate::table::{Column, Entry, Known};
 use crate::{AssetTable, Error};
 
@@ -91,7 +91,10 @@ impl Universe {
             alone.map(|(name, _)| name.clone()).collect()
         };
         let without_row = unmatched(&self.assets, &self.rows);
-        let without_data = unmatched(&self.table.assets, &self.places);
+        let mut without_data = unmatched(&self.table.assets, &self.places);
+        // Cash is a part of many benchmarks, and needs no data.
+        let has_benchmark = self.filled(Known::Benchmark).is_some();
+        without_data.retain(|name| !(has_benchmark && is_cash(name)));
         if !without_data.is_empty() {
             let slip = without_data.iter().take(20).find_map(|name| {
                 let near = nearest(name, without_row.iter().map(String::as_str))?;
@@ -99,7 +102,7 @@ impl Universe {
             });
             let names = listed(&without_data);
             self.warn(&format!(
-                "not in the data, so not held: {names}{}",
+                "not in the data, so no bound or label of theirs binds: {names}{}",
                 slip.unwrap_or_default()
             ));
         }
@@ -127,6 +130,11 @@ impl Universe {
             self.warn(&format!("{said}, and are scaled to add up to 1"));
         } else if (sum - 1.0).abs() > ROUNDING {
             self.warn(&format!("{said}, not 1; the difference is taken as cash"));
+        }
+        for (row, weight) in weights.iter_mut().enumerate() {
+            if self.places[row].is_none() && is_cash(&self.table.assets[row]) {
+                *weight = 0.0;
+            }
         }
         let outside = weights.iter().zip(&self.places).filter(|(_, place)| place.is_none());
         let outside: f64 = outside.map(|(weight, _)| weight.abs()).sum();
@@ -198,7 +206,8 @@ impl Universe {
         Ok(Some(means))
     }
 
-    /// The benchmark's weights, if the table has them. An empty cell is 0. Weights that add up to
+    /// The benchmark's weights, if the table has them. An empty cell is 0, and a row for cash that
+    /// is not among the assets stays in cash. Weights that add up to
     /// more than 2, such as market values, are scaled to add up to 1. If a part of the benchmark is
     /// not among the assets, the rest is scaled up in its place.
     ///
@@ -279,6 +288,14 @@ impl Universe {
         }
         Ok(self.entries(column).filter_map(|entry| entry?.number).collect())
     }
+}
+
+/// `Cash`, `USD cash` or `Cash and equivalents`.
+fn is_cash(name: &str) -> bool {
+    let name = folded(name);
+    let words: Vec<&str> = name.split(' ').collect();
+    matches!(words[..], ["cash"] | ["cash", "and" | "&" | "equivalents", ..])
+        || matches!(words[..], [currency, "cash"] | ["cash", currency] if currency.len() == 3)
 }
 
 /// Some of a portfolio's weights, scaled up to the sum of the `whole`, if they can be.

@@ -129,6 +129,13 @@ impl Run<'_> {
         let expectations = self.expectations(history)?;
         let names = distinct(entries.iter().map(|entry| entry.method));
         self.warn_of_idle_means(&names);
+        if names.contains(&MethodName::Hrp)
+            && !names.contains(&MethodName::Erc)
+            && universe.as_ref().is_some_and(|universe| universe.risk_budgets() != Ok(None))
+        {
+            self.warnings
+                .push("hrp takes no risk_budget from `asset_table`; `method=erc` does".into());
+        }
         let index = self.index_for(&names, history)?;
         let plan = if methods.iter().any(Method::needs_resamples) {
             // Given resamples must lie within every window.

@@ -125,24 +125,51 @@ impl AssetRows {
         Ok(table)
     }
 
-    /// Names the rows by another column, if only that one names any of `assets`. So a table with
-    /// names, tickers and ISINs suits data that use any of the three.
+    /// Names the rows as the data name their `assets`, with a warning of each change.
+    ///
+    /// Another column is used if only that one names any of them, so a table with names, tickers and
+    /// ISINs suits data that use any of the three. Another vendor's spelling, such as `BRK/B` or
+    /// `IBM US Equity`, gives way to the data's.
     #[must_use]
-    pub fn named_as(mut self, assets: &[String]) -> Self {
+    pub fn named_as(self, assets: &[String]) -> Self {
         let matcher = Matcher::new(assets);
-        if self.rows.iter().any(|row| matcher.find(&row.asset).is_some()) {
+        let mut table = self.keyed_by(&matcher, assets.len());
+        let mut is_named = vec![false; assets.len()];
+        for place in table.rows.iter().filter_map(|row| matcher.find(&row.asset)) {
+            is_named[place] = true;
+        }
+        let mut respelled = Vec::new();
+        for row in table.rows.iter_mut().filter(|row| matcher.find(&row.asset).is_none()) {
+            // Two rows that come to one name are refused later, as any such pair is.
+            if let Some(place) =
+                matcher.find_respelled(&row.asset).filter(|&place| !is_named[place])
+            {
+                respelled.push(format!("{} as {}", shown(&row.asset), shown(&assets[place])));
+                row.asset.clone_from(&assets[place]);
+            }
+        }
+        if !respelled.is_empty() {
+            table.warn(&format!("to match the data, it is read with {}", list(respelled)));
+        }
+        table
+    }
+
+    /// Takes the assets from the column that names most of the data's, if their own names none.
+    fn keyed_by(mut self, matcher: &Matcher, asset_count: usize) -> Self {
+        let find = |name: &str| matcher.find(name).or_else(|| matcher.find_respelled(name));
+        if self.rows.iter().any(|row| find(&row.asset).is_some()) {
             return self;
         }
         let matches = |column: usize| {
             let mut found: Vec<usize> =
-                self.rows.iter().filter_map(|row| matcher.find(&row.fields[column].text)).collect();
+                self.rows.iter().filter_map(|row| find(&row.fields[column].text)).collect();
             found.sort_unstable();
             found.dedup();
             found.len()
         };
         let best =
             (0..self.headings.len()).max_by_key(|&column| (matches(column), Reverse(column)));
-        let least = self.rows.len().min(assets.len()).div_ceil(2).max(1);
+        let least = self.rows.len().min(asset_count).div_ceil(2).max(1);
         let Some(column) = best.filter(|&column| matches(column) >= least) else { return self };
         let heading = shown(&self.headings[column]);
         self.warn(&format!("the assets are taken from the column {heading}"));

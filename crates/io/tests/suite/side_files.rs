@@ -93,6 +93,11 @@ fn an_asset_table_is_keyed_as_the_data_are() {
     assert_eq!(cells(&table), "XX1:Alpha|1 XX2:Beta|2");
     assert_eq!(table.headings, ["name", "beta"]);
     mentions(&table.warnings[0], &["column isin"]);
+
+    let table = AssetRows::read(&file("asset,max\nBRK/B,0\nF US Equity,1\n")[0]).unwrap();
+    let table = table.named_as(&["F".into(), "BRK-B".into()]);
+    assert_eq!(cells(&table), "BRK-B:0 F:1");
+    mentions(&table.warnings[0], &["BRK/B as BRK-B"]);
 }
 
 #[test]

@@ -182,7 +182,34 @@ impl Limit {
             let parts: Vec<&Part> = sums.iter().flat_map(|(_, parts)| parts).collect();
             check_unit(bound, &parts).map_err(|reason| Fault::new(at, reason))?;
         }
+        if let [(_, parts)] = &sums[..] {
+            self.check_percent_floor(parts)?;
+        }
         Ok(sums.into_iter().map(|(name, parts)| self.row(name, &parts, universe)).collect())
+    }
+
+    /// Refuses `yield >= 2%` on a column that writes 3% as 3, since any portfolio would meet it.
+    fn check_percent_floor(&self, parts: &[Part]) -> Result<(), Fault> {
+        let has_unit = self.text.is_some() && self.bare_bound.is_none();
+        let is_floor = !self.is_active && self.min > 0.0 && self.max == f64::INFINITY;
+        if let [Part { coefficient, found: Found::Numbers(column), at }] = parts
+            && has_unit
+            && is_floor
+            && self.min < 1.0
+            && column.unit().is_none()
+            && column.largest() > 1.0
+            && coefficient.abs() * column.largest() > 20.0 * self.min
+        {
+            let reason = format!(
+                "the column {} has figures up to {} and no unit, so this bound is {}; add (%) to \
+                 its heading, or write the bound without a unit",
+                shown(&column.heading),
+                number(column.largest()),
+                number(self.min)
+            );
+            return Err(Fault::new(*at, reason));
+        }
+        Ok(())
     }
 
     /// The name and the one term of each row of an `each`.

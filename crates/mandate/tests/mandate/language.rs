@@ -252,3 +252,12 @@ fn a_slip_of_the_hand_makes_no_new_label() {
     assert_eq!((rows.len(), dense(&rows[0])), (1, [1.0; 5]));
     mentions(&universe.warnings()[0], &["taken as one sector"]);
 }
+
+#[test]
+fn a_floor_in_percent_needs_a_column_in_percent() {
+    let table = AssetTable::new(ASSETS).unwrap().numbers("yield", [3.0, 2.0, 1.0, 1.0, 0.0]);
+    let universe = Universe::new(&names(&ASSETS), &table.unwrap()).unwrap();
+    let resolved = |text: &str| text.parse::<Limit>().unwrap().rows(&universe);
+    mentions(resolved("yield >= 2%").unwrap_err(), &["no unit", "(%)"]);
+    assert!(resolved("yield >= 2").is_ok() && resolved("-5% <= yield <= 5%").is_ok());
+}

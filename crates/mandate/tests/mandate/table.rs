@@ -63,3 +63,12 @@ fn breakdowns_and_exposures_add_up() {
     let beta = &fund().exposures(&weights)[0];
     assert_eq!((beta.value, beta.benchmark), (Some(1.1875), Some(1.09375)));
 }
+
+#[test]
+fn the_cash_of_a_benchmark_stays_cash() {
+    let table =
+        AssetTable::new(["A", "B", "Cash"]).unwrap().numbers("benchmark", [0.5, 0.25, 0.25]);
+    let universe = matched(table);
+    assert_eq!(universe.benchmark(), Ok(Some(vec![0.25, 0.5])));
+    assert!(universe.warnings().is_empty() && universe.has_whole_benchmark());
+}
