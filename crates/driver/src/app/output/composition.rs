@@ -47,7 +47,7 @@ impl Composition {
         let has_benchmark = self.exposures.iter().any(|exposure| exposure.benchmark.is_some());
         let sheet = Sheet::of(&self.exposures)
             .column("score", |exposure| &exposure.column)
-            .column("portfolio", |exposure| without_residue(exposure.value))
+            .column("portfolio", |exposure| exposure.value.map(without_residue))
             .when(has_benchmark, |sheet| sheet.column("benchmark", |exposure| exposure.benchmark));
         (!self.exposures.is_empty()).then(|| sheet.table().title("Scores, summed by weight"))
     }
