@@ -140,3 +140,16 @@ fn risk_is_summed_by_label_and_the_page_keeps_labels_as_text() {
     assert_says(&page, &["Weight and risk by region", "&lt;b&gt;Far", "Kupiec", "worst months"]);
     assert!(!page.contains("<b>Far") && !page.contains("NaN"));
 }
+
+#[test]
+fn the_finding_claims_no_more_than_the_history_can_show() {
+    let folder = with_holdings();
+    let short = folder.run(&format!("risk {FX} --holdings held.csv --horizon 10 --var-level 0.01"));
+    assert_says(&short.replace('\n', " "), &["a chance of about 1 in 2", "too short"]);
+
+    let row = |day: usize| format!("2024-01-{day:02},{0},{0}\n", 50 + day * 3 % 7);
+    folder.write("twins.csv", format!("date,A,B\n{}", (1..=28).map(row).collect::<String>()));
+    folder.write("hedged.csv", "asset,weight\nA,1\nB,-1\n");
+    let hedged = folder.run("risk twins.csv -e sample --holdings hedged.csv");
+    assert!(hedged.contains("never varied") && !hedged.contains("chance"), "{hedged}");
+}

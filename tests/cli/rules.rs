@@ -239,3 +239,44 @@ fn a_neutral_book_needs_short_sales_and_costs_need_a_figure() {
     folder.refuses(&format!("optimize {FX} --budget 1:0.5"), 2, &["--budget", "backwards"]);
     folder.refuses(&format!("optimize {FX} --cost-aware"), 2, &["--cost"]);
 }
+
+#[test]
+fn shares_are_priced_at_the_plain_close_and_returns_come_from_the_adjusted_one() {
+    let folder = Folder::new();
+    for (name, step) in [("A", 3), ("B", 5)] {
+        let row = |day: usize| {
+            let close = 50 + day * step % 7;
+            format!("2024-01-{day:02},{close},{}\n", 4 * close + day)
+        };
+        let rows: String = (1..=28).map(row).collect();
+        folder.write(&format!("both/{name}.csv"), format!("Date,Close,Adj Close\n{rows}"));
+        folder.write(&format!("index/{name}.csv"), format!("Date,Open,Adj Close\n{rows}"));
+    }
+    let both = folder.json("optimize both -m equal --capital 10000");
+    for trade in items(&both["trades"]) {
+        assert!(trade["price"] == 50.0 && trade["target"] == 100.0, "{trade}");
+    }
+    let index = folder.json("optimize index -m equal --capital 10000");
+    assert_eq!(both["volatility"], index["volatility"]);
+    assert_says(&warnings(&index), &["adjusted prices", "A.csv"]);
+}
+
+#[test]
+fn a_limit_on_the_command_line_adds_to_those_of_the_configuration() {
+    let folder = Folder::new();
+    folder.write("run.toml", "limit = ['USD >= 0.7']");
+    let result = folder.json(&format!("optimize {FX} --config run.toml --limit 'CHF >= 0.25'"));
+    let weights = numbers(&result["weights"]);
+    assert!(weights[0] > 0.7 - 1e-7 && weights[2] > 0.25 - 1e-7, "{weights:?}");
+}
+
+#[test]
+fn a_hole_in_the_benchmarks_prices_is_no_run_of_flat_days() {
+    let folder = Folder::new();
+    let prices =
+        folder.run("inspect --example fx --assets USD --from 2014-06 --to 2015-06 --format csv");
+    let kept = prices.lines().enumerate().filter(|(line, _)| !(100..130).contains(line));
+    folder.write("index.csv", Vec::from_iter(kept.map(|(_, text)| text)).join("\n"));
+    let line = format!("optimize {FX} -e sample -m min-tracking --benchmark-prices index.csv");
+    assert_close(&folder.json(&line)["weights"], &[1.0, 0.0, 0.0, 0.0], 1e-6);
+}

@@ -95,6 +95,8 @@ pub struct FileInfo {
     pub date_format: Option<String>,
     /// The column that was taken, where each asset has several.
     pub column: Option<String>,
+    /// Whether a column that was taken is headed as an adjusted price or a total-return index.
+    pub is_adjusted: bool,
     /// The number of selected assets in it.
     pub assets: usize,
     /// The number of rows read for them, whatever their dates.

@@ -52,6 +52,7 @@ pub struct Reader {
     pub(crate) sheet: Option<String>,
     pub(crate) decimal_mark: Option<DecimalMark>,
     pub(crate) timezone: Option<String>,
+    pub(crate) unadjusted: bool,
 }
 
 impl Reader {
@@ -130,6 +131,13 @@ impl Reader {
     /// converted: quotes only gain their offset from UTC.
     pub fn timezone(mut self, zone: impl Into<String>) -> Self {
         self.timezone = Some(zone.into());
+        self
+    }
+
+    /// Takes the plain close where a file has an adjusted one or a total-return index beside it.
+    /// That is the price at which shares trade, and the wrong one for returns. Off by default.
+    pub fn unadjusted(mut self, unadjusted: bool) -> Self {
+        self.unadjusted = unadjusted;
         self
     }
 

@@ -104,13 +104,18 @@ fn aligned(index: &Panel, panel: &Panel) -> Result<Vec<f64>> {
              they are, or a slower `frequency`"
         )));
     }
-    let compounded = |rows: Range<usize>| {
-        gains[rows].iter().fold(0.0, |total, gain| total + gain * (1.0 + total))
-    };
-    Ok(spans
-        .into_iter()
-        .map(|rows: Option<Range<usize>>| rows.map_or(f64::NAN, compounded))
-        .collect())
+    // A period without a price says nothing of the benchmark's move, and the next one holds both.
+    let mut series = Vec::new();
+    let mut follows_gap = false;
+    for span in spans {
+        let is_gap =
+            span.as_ref().is_some_and(|rows| rows.is_empty() || index.is_missing(rows.end - 1, 0));
+        let rows = span.filter(|_| !is_gap && !follows_gap);
+        let compound = |total: f64, gain: &f64| total + gain * (1.0 + total);
+        series.push(rows.map_or(f64::NAN, |rows| gains[rows].iter().fold(0.0, compound)));
+        follows_gap = is_gap;
+    }
+    Ok(series)
 }
 
 /// For each period that ends at one of `dates`, the benchmark's rows within it, if it covers the

@@ -85,8 +85,10 @@ impl Run<'_> {
             let history = History::of(self.with_year(data.returns()?)?);
             let needs_prices =
                 self.has_side(&self.options.holdings) || self.options.capital.peek().is_some();
-            let prices = (needs_prices && data.input == Input::Prices).then_some(data.values);
-            return Ok(History { prices, ..history });
+            if !needs_prices || data.input != Input::Prices {
+                return Ok(history);
+            }
+            return Ok(History { prices: Some(self.traded_prices(data, &sources)?), ..history });
         }
         if self.options.input.value() != Input::Prices {
             return Err(Error::usage("an intraday grid is made of prices; leave out `input`"));

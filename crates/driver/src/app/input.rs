@@ -9,6 +9,7 @@ use super::error::{Error, Result};
 use super::options::{Example, Setting};
 use super::rows::{Needs, Rows};
 use super::run::Run;
+use crate::faer::Mat;
 use crate::io::{Dataset, Input, Reader, Source};
 use crate::realized::{self, Grid, Sampling};
 use crate::{Failure, Panel, Returns, Year, example};
@@ -63,6 +64,30 @@ impl Run<'_> {
         let mut data = self.read(self.reader(), self.options.input.value(), sources)?;
         self.warnings.append(&mut data.warnings);
         Ok(data)
+    }
+
+    /// The prices at which shares trade, on the rows of `data`. Its own may be adjusted ones.
+    pub fn traded_prices(&mut self, data: Dataset, sources: &[Source]) -> Result<Mat<f64>> {
+        if !data.files.iter().any(|file| file.is_adjusted) {
+            return Ok(data.values);
+        }
+        let plain = self.read(self.reader().unadjusted(true), Input::Prices, sources)?;
+        if plain.assets != data.assets || plain.index != data.index {
+            return Err(Error::data(
+                "shares are priced at the plain closes, which are not on the dates of the adjusted \
+                 ones; fill them in, or keep to the dates that have both with `from` and `to`",
+            ));
+        }
+        let lacking = plain.files.iter().filter(|file| file.is_adjusted);
+        let names = text::list(lacking.map(|file| &file.name));
+        if !names.is_empty() {
+            self.warnings.push(format!(
+                "shares are valued at the adjusted prices or total-return indices of {names}; \
+                 unless those end at the market's prices, every amount in shares is wrong. Add the \
+                 plain closes to the data"
+            ));
+        }
+        Ok(plain.values)
     }
 
     pub fn dataset(&mut self) -> Result<Dataset> {

@@ -40,6 +40,7 @@ impl Job {
         let has_window = self.options.window.peek().is_some();
         let configuration = self.options.configure(path, has_files)?;
         self.files.extend(configuration.files);
+        self.notes.extend(configuration.notes);
 
         // One file can serve a backtest and a single fit, and in version 1 its window meant nothing
         // to the fit. Such a file must go on giving the same portfolio.

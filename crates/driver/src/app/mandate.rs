@@ -35,7 +35,7 @@ impl Run<'_> {
     pub fn constraints(&mut self, history: &History) -> Result<Constraints> {
         let options = self.options;
         let assets = history.panel.assets();
-        self.doubts = units::doubts(options, history);
+        self.doubts = units::doubts(options, &history.panel, history.has_rows);
         let mut constraints = Constraints::new().allow_short(options.allow_short.or(false));
         constraints = options.min_weight.apply(constraints, Constraints::min_weight);
         constraints = options.max_weight.apply(constraints, Constraints::max_weight);
@@ -58,6 +58,18 @@ impl Run<'_> {
         }
         constraints = self.with_budget(constraints, history)?;
         let mut mandate = self.mandate(assets)?;
+        let is_short = |least: Option<f64>| least.is_some_and(|least| least < 0.0);
+        let may_sell_short = options.allow_short.on()
+            || is_short(options.min_weight.get())
+            || mandate.universe().min_weights().into_iter().any(is_short);
+        if options.max_gross.peek().is_some_and(|&gross| gross > 1.0)
+            && options.budget.peek().is_none()
+            && !may_sell_short
+        {
+            self.warnings.push(
+                "the portfolio is long only, so `max_gross` cannot bind; add `allow_short`".into(),
+            );
+        }
         for limit in options.limit.get().unwrap_or_default() {
             mandate = mandate.limit(limit.0.parse()?);
         }

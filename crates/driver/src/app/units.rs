@@ -5,7 +5,6 @@
 
 use robfolio_core::internal::{summary, text};
 
-use super::history::History;
 use super::options::{Amount, Options, Scaling, Setting};
 use super::output::percent;
 use crate::Panel;
@@ -30,9 +29,8 @@ pub(super) struct Doubt {
     pub warning: String,
 }
 
-/// The doubts about all options, given the data.
-pub(super) fn doubts(options: &Options, history: &History) -> Vec<Doubt> {
-    let panel = &history.panel;
+/// The doubts about all options, given the data. Without rows, the panel only names the assets.
+pub(super) fn doubts(options: &Options, panel: &Panel, has_rows: bool) -> Vec<Doubt> {
     let periods = panel.periods_per_year();
     let mut doubts = Vec::new();
     for (option, setting, highest) in [
@@ -45,7 +43,7 @@ pub(super) fn doubts(options: &Options, history: &History) -> Vec<Doubt> {
             doubts.push(Doubt { option, warning });
         }
     }
-    if history.has_rows {
+    if has_rows {
         doubts.extend(doubtful_risks(options, panel));
     }
     doubts.extend(doubtful_shares(options));

@@ -60,6 +60,9 @@ pub enum PipelineError {
         /// The factors' rows.
         factors: usize,
     },
+    /// Realized measures are not of the days and assets of a backtest.
+    #[error("the measures are not of the backtest's days and assets; take both from one grid")]
+    OtherGrid,
     /// The benchmark's returns are several series.
     #[error("the benchmark has {columns} columns; give its returns alone")]
     #[non_exhaustive]
@@ -67,7 +70,4 @@ pub enum PipelineError {
         /// How many.
         columns: usize,
     },
-    /// Realized measures are not of the days and assets of a backtest.
-    #[error("the measures are not of the backtest's days and assets; take both from one grid")]
-    OtherGrid,
 }

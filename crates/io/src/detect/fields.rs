@@ -33,7 +33,7 @@ pub(super) fn choose(
         (Role::Adjusted, unadjusted) => Series { open, unadjusted, ..Series::new(name, value) },
         _ => Series { open, ..Series::new(name, value) },
     };
-    Some((series, role))
+    Some((Series { is_adjusted: role == Role::Adjusted, ..series }, role))
 }
 
 /// Whether a name is written as tickers are: up to four capitals.

@@ -96,6 +96,9 @@ pub(crate) fn plan(
     if plan.asset.is_some() && plan.clock.is_none() {
         file_dates.apply(&mut plan, file, &body, warnings)?;
     }
+    if reader.unadjusted {
+        plan.series.iter_mut().for_each(|series| series.prefer_unadjusted());
+    }
     let mut names = HashSet::new();
     if let Some(twice) = plan.series.iter().find(|series| !names.insert(&series.name)) {
         let reason = "two columns have this name; rename one, or name all with `columns`";

@@ -55,11 +55,21 @@ pub(crate) struct Series {
     pub open: Option<usize>,
     /// The close that goes with `open`, if `value` is an adjusted one.
     pub unadjusted: Option<usize>,
+    /// Whether `value` is an adjusted price or a total-return index.
+    pub is_adjusted: bool,
 }
 
 impl Series {
     pub(super) fn new(name: &str, value: usize) -> Self {
-        Self { name: name.into(), value, open: None, unadjusted: None }
+        Self { name: name.into(), value, open: None, unadjusted: None, is_adjusted: false }
+    }
+
+    /// Reads the plain close in place of an adjusted one, if there is one.
+    pub(super) fn prefer_unadjusted(&mut self) {
+        if let Some(close) = self.unadjusted.take() {
+            self.value = close;
+            self.is_adjusted = false;
+        }
     }
 }
 

@@ -117,6 +117,7 @@ impl<'a, 'b> RowReader<'a, 'b> {
             separator: is_text.then_some(plan.dialect.separator.into()),
             decimal_mark: is_text.then_some(plan.mark),
             column: plan.column.clone(),
+            is_adjusted: plan.series.iter().any(|series| series.is_adjusted),
             ..FileInfo::default()
         };
         Self {

@@ -20,6 +20,8 @@ pub struct Configuration {
     pub files: Vec<PathBuf>,
     /// The version of its format.
     pub version: u32,
+    /// What the user should know of settings that the flags replaced.
+    pub notes: Vec<String>,
 }
 
 /// A configuration while it is read.
@@ -52,12 +54,32 @@ impl Options {
             folder: path.parent().unwrap_or(Path::new("")),
             checked: Self::default(),
             options: Vec::new(),
-            configuration: Configuration { files: Vec::new(), version: FORMAT_VERSION },
+            configuration: Configuration {
+                files: Vec::new(),
+                version: FORMAT_VERSION,
+                notes: Vec::new(),
+            },
         };
         for (key, value) in table.get_ref() {
             reading
                 .add(key.get_ref(), value)
                 .map_err(|error| error.within(at(key.span().start)))?;
+        }
+
+        // One more limit on the command line must not cost a fund those of its mandate.
+        for (name, words) in &mut reading.options {
+            let added = match name.as_str() {
+                "limit" => self.limit.take(),
+                "view" => self.view.take(),
+                _ => None,
+            };
+            words.extend(added.into_iter().flatten().map(|statement| statement.0));
+        }
+        if self.is_given("group") && reading.checked.is_given("group") {
+            let file = path.display();
+            let note =
+                format!("`group` replaces every group in {file}; repeat those that still hold");
+            reading.configuration.notes.push(note);
         }
 
         let has_data = has_files || self.is_given("example");

@@ -84,7 +84,7 @@ impl Optimized {
         let title = if self.guard.is_some() {
             "Limits, after the guard has scaled the weights"
         } else if self.solution.portfolio.assets.len() > self.solution.moments.assets().len() {
-            "Limits, on what is not frozen"
+            "Limits: those on weights count the frozen holdings, and those on risk do not"
         } else {
             "Limits"
         };
@@ -101,9 +101,9 @@ impl Optimized {
             None => format!("has a volatility of {volatility}"),
         };
         let cash = self.cash_weight().map(|cash| format!(", and {} in cash", percent(cash)));
-        let tracking = portfolio
-            .tracking_error
-            .map(|error| format!(", and a tracking error of {}", self.subject.volatility(error)));
+        let tracking = portfolio.tracking_error.map(|error| {
+            format!(", and a tracking error of {}", self.subject.volatility(without_residue(error)))
+        });
         format!(
             "The {} portfolio holds {} of {}{}. By the {} estimate it {figures}{}.",
             self.method,

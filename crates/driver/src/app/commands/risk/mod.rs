@@ -140,7 +140,7 @@ impl Measured {
     fn unmeasured_warning(&self) -> Option<String> {
         let names = text::list(self.unmeasured.iter().map(Unmeasured::describe));
         (!names.is_empty())
-            .then(|| format!("these holdings count as cash in every figure: {names}"))
+            .then(|| format!("these holdings count as cash in every figure of risk: {names}"))
     }
 
     /// `day`, or `10 days`.

@@ -2,11 +2,11 @@
 
 use std::io;
 
-use robfolio_core::internal::text;
+use robfolio_core::internal::{summary, text};
 
 use super::Measured;
 use crate::app::output::page::descending;
-use crate::app::output::{Facts, Findings, Sheet, Tree, Yearly, object, percent};
+use crate::app::output::{Facts, Findings, Sheet, Tree, Yearly, object, percent, without_residue};
 use crate::io::{Format, RowWriter, Table};
 use crate::report::Page;
 use crate::risk::{Coverage, Episode, LikelihoodRatio, Trial};
@@ -34,7 +34,9 @@ impl Measured {
         }
         figures.push((format!("{confidence} VaR, {span}"), self.tail.value_at_risk));
         figures.push((format!("{confidence} CVaR, {span}"), self.tail.conditional_value_at_risk));
-        let weights = &self.portfolio.weights;
+        // A holding whose risk is not known is no less an exposure.
+        let unmeasured = self.unmeasured.iter().filter_map(|one| one.weight);
+        let weights = Vec::from_iter(self.portfolio.weights.iter().copied().chain(unmeasured));
         figures.push(("net exposure".into(), weights.iter().sum()));
         figures.push(("gross exposure".into(), weights.iter().map(|weight| weight.abs()).sum()));
         Sheet::of(&figures)
@@ -109,7 +111,7 @@ impl Measured {
     }
 
     pub(super) fn record(&self) -> Option<Table> {
-        let coverage = self.tail.coverage?;
+        let coverage = self.tail.coverage.filter(|_| !self.is_riskless())?;
         let p_value = |test: Option<LikelihoodRatio>| Some(p_value(test?.p_value));
         let facts = Facts::new()
             .add("forecasts", coverage.trials.to_string())
@@ -121,6 +123,32 @@ impl Measured {
         let since = self.replay.returns().row_label(self.tail.trials[0].rows.start);
         Some(
             facts.0.title(format!("This VaR's record since {since}, each from earlier data alone")),
+        )
+    }
+
+    /// Cash, or a position and its exact hedge.
+    fn is_riskless(&self) -> bool {
+        without_residue(summary::standard_deviation(self.replay.gains())) == 0.0
+    }
+
+    fn headline(&self) -> String {
+        if self.is_riskless() {
+            return "The return of these holdings never varied, so the data show no risk.".into();
+        }
+        let separate = self.tail.scenarios.div_ceil(self.horizon);
+        let chance = if (separate + 1) as f64 * self.level < 1.0 {
+            format!("about 1 in {} (the history is too short to show a rarer loss)", separate + 1)
+        } else {
+            format!("{} in 100", (1e8 * self.level).round() / 1e6)
+        };
+        format!(
+            "By the {} estimate the portfolio has a volatility of {}. Over the next {} there is a \
+             chance of {chance} that it loses more than {}, and such a loss averages {}.",
+            self.estimator,
+            self.subject.volatility(self.portfolio.volatility),
+            self.span(),
+            self.amount(self.tail.value_at_risk),
+            self.amount(self.tail.conditional_value_at_risk),
         )
     }
 
@@ -195,16 +223,7 @@ impl Findings for Measured {
     }
 
     fn finding(&self) -> Vec<String> {
-        let mut finding = vec![format!(
-            "By the {} estimate the portfolio has a volatility of {}. Over the next {} there is a \
-             chance of {} in 100 that it loses more than {}, and such a loss averages {}.",
-            self.estimator,
-            self.subject.volatility(self.portfolio.volatility),
-            self.span(),
-            (1e8 * self.level).round() / 1e6,
-            self.amount(self.tail.value_at_risk),
-            self.amount(self.tail.conditional_value_at_risk),
-        )];
+        let mut finding = vec![self.headline()];
         if !self.unmeasured.is_empty() {
             let weight: Option<f64> =
                 self.unmeasured.iter().map(|one| one.weight.map(f64::abs)).sum();
@@ -213,6 +232,9 @@ impl Findings for Measured {
                 text::list(self.unmeasured.iter().map(|one| &one.asset)),
                 weight.map_or("an unknown part".into(), percent),
             ));
+        }
+        if self.is_riskless() {
+            return finding;
         }
         finding.push(match &self.tail.coverage {
             Some(coverage) => self.verdict(coverage),
