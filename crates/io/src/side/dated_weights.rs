@@ -11,7 +11,7 @@ use super::matching::Matcher;
 use super::sheet::{Sheet, counts_rows, is_failed_formula, is_number, left_edge, repeats, written};
 use crate::bytes::record::Record;
 use crate::cell::Kind;
-use crate::cell::date::{Order, Style};
+use crate::cell::date::{Order, SERIAL_1904, Style};
 use crate::cell::number::{self as numbers, Value};
 use crate::cell::words::{Role, role};
 use crate::limits::{self, SizeLimit};
@@ -70,7 +70,7 @@ impl DatedWeights {
         let sheet = Sheet::read(source, &["weights"], LINES)?;
         let file = &sheet.file;
         let entries = entries(&sheet)?;
-        let dates = dates(file, &entries)?;
+        let dates = dates(&sheet, &entries)?;
         let mark =
             sheet.decimal_mark(entries.iter().map(|entry| (entry.line, entry.weight)), true)?;
         let mut assets = Vec::new();
@@ -158,13 +158,14 @@ impl DatedWeights {
     }
 }
 
-fn styles() -> [Style; 6] {
+fn styles(is_1904: bool) -> [Style; 6] {
     let [dmy, mdy, ymd] = [Order::Dmy, Order::Mdy, Order::Ymd].map(Style::Calendar);
-    [ymd, dmy, mdy, Style::Month, Style::Year, Style::Serial]
+    let serial = if is_1904 { SERIAL_1904 } else { Style::Serial };
+    [ymd, dmy, mdy, Style::Month, Style::Year, serial]
 }
 
 fn is_date(cell: &str) -> bool {
-    styles().iter().any(|style| style.parse(cell).is_some())
+    styles(false).iter().any(|style| style.parse(cell).is_some())
 }
 
 /// Every weight that is written, whatever the table's shape.
@@ -299,13 +300,14 @@ impl Shape {
 }
 
 /// The date that each text stands for, in the one style that reads them all and keeps their order.
-fn dates<'a>(file: &str, entries: &[Entry<'a>]) -> Result<HashMap<&'a str, Stamp>, Error> {
+fn dates<'a>(sheet: &Sheet, entries: &[Entry<'a>]) -> Result<HashMap<&'a str, Stamp>, Error> {
+    let file = sheet.file.as_str();
     let mut seen = std::collections::HashSet::new();
     let firsts: Vec<&Entry> = entries.iter().filter(|entry| seen.insert(entry.date)).collect();
     let read = |style: &Style| -> Vec<Stamp> {
         firsts.iter().map_while(|entry| Some(style.parse(entry.date)?.stamp)).collect()
     };
-    let mut readings: Vec<Vec<Stamp>> = styles().iter().map(read).collect();
+    let mut readings: Vec<Vec<Stamp>> = styles(sheet.is_1904).iter().map(read).collect();
     let furthest = readings.iter().map(Vec::len).max().unwrap_or(0);
     if let Some(entry) = firsts.get(furthest) {
         let reason = format!(

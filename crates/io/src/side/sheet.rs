@@ -19,6 +19,8 @@ pub(super) struct Sheet {
     pub file: String,
     pub records: Vec<Record>,
     pub warnings: Vec<String>,
+    /// Whether it is a workbook whose day numbers count from 1904.
+    pub is_1904: bool,
     separator: u8,
 }
 
@@ -67,7 +69,13 @@ impl Sheet {
             None => printable(warning).into_owned(),
         };
         let warnings = document.warnings.iter().map(reworded).collect();
-        Ok(Self { file, records, warnings, separator: dialect.separator })
+        Ok(Self {
+            file,
+            records,
+            warnings,
+            is_1904: document.is_1904,
+            separator: dialect.separator,
+        })
     }
 
     /// A warning about the file.

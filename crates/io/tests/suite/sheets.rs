@@ -1,6 +1,6 @@
 //! What the cells of xlsx, xls and ods workbooks can hold.
 
-use robfolio_io::{Input, Reader};
+use robfolio_io::{DatedWeights, Input, Reader};
 
 use crate::packages::CLEAN;
 use crate::support::*;
@@ -103,6 +103,8 @@ fn dates_are_known_by_any_format_and_count_from_either_epoch() {
         (57, ""),
         (164, "yyyy&quot;年&quot;m&quot;月&quot;d&quot;日&quot;"),
         (164, "[$-411]ggge\\.m\\.d"),
+        // Day numbers that are not formatted at all.
+        (0, ""),
     ] {
         let mut book = Xlsx::plain();
         book.formats = format!(r#"<numFmt numFmtId="164" formatCode="{format}"/>"#);
@@ -114,7 +116,11 @@ fn dates_are_known_by_any_format_and_count_from_either_epoch() {
             books.push(book.bytes());
         }
     }
-    all_read_as(TWO_DAYS, books);
+    all_read_as(TWO_DAYS, &books);
+    for book in books {
+        let weights = DatedWeights::read(&file(book)[0]).unwrap().select(&["A".into()]).unwrap();
+        assert_eq!(weights[0].0.to_string(), "2021-01-13");
+    }
 }
 
 #[test]
