@@ -85,10 +85,13 @@ fn every_method_runs_in_a_backtest_with_a_robust_estimator() {
         let limit = match method {
             "max-return" | "resampled" | "chance" | "calibrated" | "robust" => "--max-risk 0.02",
             "historical-var" => "--max-var 0.02",
+            "min-tracking" | "benchmark" => "--asset-table index.csv",
             _ => "",
         };
         let line = format!("backtest {FX} -e ogk -m {method} {limit} --window 150 --every 70");
-        let strategy = &Folder::new().json(&line)["strategies"][0];
+        let folder = Folder::new();
+        folder.write("index.csv", "asset,benchmark\nUSD,0.4\nGBP,0.3\nCHF,0.1\nJPY,0.2\n");
+        let strategy = &folder.json(&line)["strategies"][0];
         assert_eq!(strategy["name"], format!("ogk/{method}"));
         assert_eq!(items(&strategy["failures"]), [0; 0], "{method}");
         assert_eq!(items(&strategy["rebalancings"]).len(), 2, "{method}");

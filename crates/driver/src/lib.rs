@@ -5,6 +5,8 @@
 //! [`report`] draws the result. A [`Pipeline`] joins any estimator to any allocator. A [`Mandate`]
 //! gives it a fund's rules, [`mandate`] turns weights into orders, and [`risk`] measures what is held.
 //!
+//! The manual is in the repository's `docs/`; start with `guide.md`, which goes by task.
+//!
 //! ```
 //! use robfolio::prelude::*;
 //!

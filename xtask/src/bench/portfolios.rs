@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::ensure;
 use robfolio::Silent;
 use robfolio::optimize::TradingCosts;
 use robfolio::prelude::*;

@@ -181,7 +181,7 @@ options! {
     "Method" {
         min_return: Amount, "R", ALLOCATES, Any, "min-variance: the least expected return, such as 5%/yr";
         risk_free: Amount = Amount::ZERO, "R", CONSTRAINS, Any,
-            "The rate for Sharpe ratios and for a budget's cash, such as 4%/yr";
+            "For Sharpe ratios and a budget's cash: 4%/yr";
         resamples: usize = ResamplePlan::DEFAULT_COUNT, "N", CONSTRAINS, Within(1.0, MOST_RESAMPLES as f64),
             "Resamples; calibrated takes 10/breach unless given";
         resampling: Resampling = Resampling::default(), "KIND", CONSTRAINS, Any,
@@ -220,7 +220,7 @@ options! {
     }
     "Mandate" {
         asset_table: PathBuf, "FILE", MANDATES.and(RISK), Any,
-            "A row per asset: bounds, expected_return, benchmark, cost, lot, labels and scores";
+            "A row per asset, with its bounds, benchmark, labels and more";
         limit: Vec<Statement>, "'EXPR <= X'", MANDATES, Any, "Such as 'each sector <= 0.3'; repeatable";
         budget: Budget, "B|MIN:MAX", MANDATES, Any, "The sum of the weights; the rest is cash [default: 1]";
         max_gross: f64, "G", MANDATES, Positive, "The most that long and short weights may add up to";
@@ -230,7 +230,7 @@ options! {
         benchmark_prices: PathBuf, "FILE", MANDATES, Any, "The benchmark's prices, in place of its weights";
         cost_aware: bool, "", GUARDS, Any, "The objective pays for its trades";
         horizon: usize, "H", GUARDS.and(RISK), Within(1.0, 1e5),
-            "Periods that costs are spread over [default: 1; in a backtest the holding period]";
+            "Periods that costs are spread over [default: 1, or those held]";
         covariance: PathBuf, "FILE", OPTIMIZE.and(FRONTIER), Any, "A labelled matrix, in place of an estimator";
         mean: MeanKind, "KIND", MANDATES, Any, "Expected returns: sample, shrunk or equilibrium [default: sample]";
         view: Vec<Statement>, "'EXPR = R'", MANDATES, Any, "Such as 'A - B = 0.002 @ 0.5'; repeatable";
