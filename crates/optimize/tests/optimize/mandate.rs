@@ -161,9 +161,9 @@ pub fn random_mandate(stream: &mut Stream, returns: &Returns) -> Limits {
     if budget != (1.0, 1.0) {
         mandate.cash_rate = [0.0, 5e-4][stream.below(2)];
     }
-    for asset in 0..[0, 0, 1, 2][stream.below(4)] {
-        let floor = (inside[asset] - 0.1 * stream.uniform()).max(lower);
-        mandate.bounds.push((asset, floor, inside[asset] + 0.1 * stream.uniform()));
+    for (asset, weight) in inside.iter().enumerate().take([0, 0, 1, 2][stream.below(4)]) {
+        let floor = (weight - 0.1 * stream.uniform()).max(lower);
+        mandate.bounds.push((asset, floor, weight + 0.1 * stream.uniform()));
     }
     for _ in 0..[0, 0, 1, 2][stream.below(4)] {
         let unit = [1.0, 80.0, 0.01][stream.below(3)];

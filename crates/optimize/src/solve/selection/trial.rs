@@ -89,6 +89,9 @@ pub(super) struct Trial<A> {
     pub answer: Result<A, Error>,
 }
 
+/// The rank, the weights and the answer of a [`Trial`].
+type Outcome<A> = (Rank, Vec<f64>, Result<A, Error>);
+
 impl<A> Trial<A> {
     pub fn is_solved(&self) -> bool {
         self.answer.is_ok()
@@ -219,7 +222,7 @@ impl<'a, A> Trials<'a, A> {
     }
 
     /// Solvers take a region that is not empty for granted, so that is made sure of first.
-    fn rank(&self, part: &Region<'_>) -> Result<(Rank, Vec<f64>, Result<A, Error>), Error> {
+    fn rank(&self, part: &Region<'_>) -> Result<Outcome<A>, Error> {
         let ruled_out = || Err(Error::solver("no choice of assets was found"));
         let others = part.without_tracking();
         if others.breach_beyond(&others.even_weights(), ROUNDING).is_some() {
