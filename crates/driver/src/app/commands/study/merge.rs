@@ -103,7 +103,8 @@ fn summarize(whole: Stored) -> Result<Outcome> {
     let command = Command::named(&command).ok_or_else(no_study)?;
     let mut options = Options::default();
     for (name, value) in &settings {
-        if options.spec(name)?.fits(command) {
+        // The design names the estimators, which may be a caller's own and unknown here.
+        if name != "estimator" && options.spec(name)?.fits(command) {
             options.set(command, name, &words(value))?;
         }
     }
