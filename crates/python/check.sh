@@ -60,20 +60,36 @@ cd "$outside"
 # Those left out need the peers and mypy, which the run above had.
 tests=("$here/tests" -p no:cacheprovider --quiet --ignore="$here"/tests/test_{docs,peers,typing}.py)
 
-echo "== the tutorial and the tests, with the newest libraries on $("$newest" --version)"
-"$newest" -m venv newest
-newest/bin/python "${install[@]}" "$wheel" pyarrow
-sed -n '/^```python/,/^```/{/^```/!p}' "$here/../../docs/python-tutorial.md" >tutorial.py
-newest/bin/python tutorial.py
-test -s orders.csv
-newest/bin/python "${install[@]}" "${wheel}[dask]" polars pytest
-newest/bin/pytest "${tests[@]}"
+check_newest() {
+    echo "== the tutorial and the tests, with the newest libraries on $("$newest" --version)"
+    "$newest" -m venv newest
+    newest/bin/python "${install[@]}" "$wheel" pyarrow
+    sed -n '/^```python/,/^```/{/^```/!p}' "$here/../../docs/python-tutorial.md" >tutorial.py
+    newest/bin/python tutorial.py
+    test -s orders.csv
+    newest/bin/python "${install[@]}" "${wheel}[dask]" polars pytest
+    newest/bin/pytest "${tests[@]}" --basetemp newest/tmp
+}
 
-echo "== the tests, with the oldest libraries on $("$oldest" --version)"
-if "$oldest" -c 'import sys; sys.exit(sys.version_info < (3, 12))'; then
-    echo "skipped: they have no wheels for Python 3.12 or later"
-    exit
-fi
-"$oldest" -m venv oldest
-oldest/bin/python "${install[@]}" --requirement "$here/requirements-oldest.txt" "${wheel}[dask]" polars pytest
-oldest/bin/pytest "${tests[@]}"
+check_oldest() {
+    echo "== the tests, with the oldest libraries on $("$oldest" --version)"
+    if "$oldest" -c 'import sys; sys.exit(sys.version_info < (3, 12))'; then
+        echo "skipped: they have no wheels for Python 3.12 or later"
+        return
+    fi
+    "$oldest" -m venv oldest
+    oldest/bin/python "${install[@]}" --requirement "$here/requirements-oldest.txt" \
+        "${wheel}[dask]" polars pytest
+    oldest/bin/pytest "${tests[@]}" --basetemp oldest/tmp
+}
+
+# Side by side, since each keeps only one core busy.
+check_newest >newest.log 2>&1 &
+newest_job=$!
+check_oldest >oldest.log 2>&1 &
+oldest_job=$!
+status=0
+wait "$newest_job" || status=1
+wait "$oldest_job" || status=1
+cat newest.log oldest.log
+exit "$status"
