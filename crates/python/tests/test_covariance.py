@@ -163,6 +163,30 @@ def test_rounding_is_not_inverted_when_rows_equal_assets(assets, store_precision
         assert_allclose(precision, expected, atol=1e-5 * np.abs(expected).max())
 
 
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda dates: dates.strftime("%Y-%m-%d"),
+        lambda dates: dates.strftime("%d.%m.%Y"),
+        lambda dates: dates.strftime("%Y%m%d").astype(int),
+    ],
+)
+def test_a_forecast_goes_by_dates_in_any_form(returns, written):
+    dated = pd.DataFrame(returns, pd.date_range("2017-01-06", periods=200, freq="W-FRI"))
+    frame = dated.set_axis(written(dated.index))
+    forecast = covariance.Tempered()
+    assert_array_equal(clone(forecast).fit(frame).covariance_, forecast.fit(dated).covariance_)
+    for refused in (dated[::-1], frame[::-1], frame.iloc[[0, *range(200)]]):
+        with pytest.raises(robfolio.DataError):
+            forecast.fit(refused)
+
+
+def test_a_column_of_dates_is_warned_of(returns):
+    frame = pd.DataFrame(returns, columns=list("abcd")).assign(day=44000 + np.arange(200))
+    with pytest.warns(robfolio.RobfolioWarning, match="day looks like dates"):
+        Sample().fit(frame)
+
+
 def test_bad_cells_are_flagged_and_missing_ones_expected(returns):
     clean = returns[10:]
     values = clean.copy()
@@ -200,6 +224,9 @@ def test_gaps_are_taken_as_in_a_file(name, returns, tmp_path, cli):
         return multivariate_normal(fitted.location_[known], block).logpdf(row[known])
 
     assert fitted.score(returns) == pytest.approx(np.mean([density(row) for row in returns]))
+    padded = np.vstack([returns, np.full(4, np.nan)])
+    assert np.isnan(fitted.mahalanobis(padded)[-1])
+    assert fitted.score(padded) == pytest.approx(fitted.score(returns))
     assert_allclose(fitted.mahalanobis(returns)[100:], fitted.mahalanobis(returns[100:]))
 
 

@@ -38,6 +38,7 @@ def some_columns(generator, rows):
             dict(zip("pqrs", bar, strict=True)),
             {"A.Close": walk(), "A.Volume": volume, "B.Close": walk(), "B.Volume": volume + 1},
             {"Price": walk(), "Dividend Yield": walk() / 20, "Market Value": 1e3 * walk()},
+            {"oil": walk(), "gold": walk(), "ok": generator.random(rows) < 0.9},
             {"oil": walk(), "gold": -walk()},
         ],
     )

@@ -39,6 +39,19 @@ def test_an_asset_table_in_any_form_equals_its_file(prices, table, file, tmp_pat
         assert without_settings(found) == without_settings(expected)
 
 
+def test_a_table_keeps_its_assets_when_sorted_or_indexed_by_several_levels(prices, table):
+    options = {"min_weight": {"gold": 0.3, "tin": -np.inf}, "limit": "sector:metals <= 0.4"}
+    expected = robfolio.optimize(prices, asset_table=table, **options).weights
+    flat = table.reset_index(names="Commodity")
+    for form in (
+        flat.sort_values("score"),
+        flat.set_index(["sector", "Commodity"]),
+        flat.set_index(["Commodity", "sector"]),
+        flat.rename(columns={"Commodity": "Ticker"}).iloc[::-1, ::-1],
+    ):
+        assert robfolio.optimize(prices, asset_table=form, **options).weights.equals(expected)
+
+
 def test_limits_and_breakdowns_are_frames(prices, table):
     limits = ["sector:metals >= 0.6", "score <= 5"]
     result = robfolio.optimize(prices, asset_table=table, limit=limits, budget=(0.9, 0.95))
@@ -95,6 +108,7 @@ def test_moments_alone_give_the_closed_form(prices):
     ("options", "kind", "words"),
     [
         ({"mean": [0.1, 0.2]}, ValueError, "mean has 2 values for 5 assets"),
+        ({"mean": {"oil": np.inf}}, ValueError, "mean of oil is infinite"),
         ({"mean": {"oil": 0.001}}, ValueError, "gold"),
         ({"max_weight": pd.Series(0.5, ["oil", "oil"])}, ValueError, "oil twice"),
         ({"cost": {"oil": 0.1}, "asset_table": {"cost": {"tin": 0.1}}}, ValueError, "not both"),
@@ -120,7 +134,10 @@ def test_orders_are_a_frame_from_holdings_in_any_unit(prices, table):
     shares = pd.Series({"oil": 1000, "tin": 2000}, name="shares")
     values = (shares * last).dropna().rename("market_value")
     export = pd.DataFrame({"Ticker": shares.index, "Quantity": shares.to_numpy()})
-    for held in (shares, {"shares": shares.to_dict()}, export, values, dict(values / 1e6)):
+    accounts = export.assign(Account="main").set_index(["Account", "Ticker"])
+    in_shares = [shares, shares.rename("units"), {"shares": shares.to_dict()}, export[::-1]]
+    in_money = [values, values.rename("Market Value"), dict(values / 1e6)]
+    for held in (*in_shares, accounts, accounts["Quantity"], *in_money):
         result = robfolio.optimize(prices, asset_table=table, holdings=held, capital=1e6)
         trades = result.trades.loc[prices.columns]
         assert_allclose(trades["price"], last)
@@ -129,8 +146,9 @@ def test_orders_are_a_frame_from_holdings_in_any_unit(prices, table):
         assert result.cash == pytest.approx(1e6 - trades["target"] @ last)
         assert 0 <= result.cash < (table["lot"] * last).max()
         assert result.sales.empty
-    sold = robfolio.optimize(prices, holdings={"oil": 0.75, "lead": 0.25}, capital=1e6).sales
+    sold = robfolio.optimize(prices, holdings={"oil": "75%", "lead": "25%"}, capital=1e6).sales
     assert sold["value"].to_dict() == {"lead": 250_000}
+    assert not robfolio.optimize(prices, holdings={}, capital=1e6).trades["held"].any()
 
 
 def test_dated_weights_and_a_benchmark_are_frames(prices):

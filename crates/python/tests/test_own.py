@@ -219,6 +219,7 @@ def test_an_exception_is_raised_with_its_traceback_and_ends_the_calls(prices, ke
         ([0.5, 0.5], ValueError, r"shape \(2,\) for 5 assets"),
         ({"oli": 1}, ValueError, "oli, which is not among"),
         ({"tin": np.nan}, ValueError, "tin the weight nan"),
+        (np.ma.masked_less([0.1, 0.2, 0.2, 0.2, 0.3], 0.15), ValueError, "oil the weight nan"),
         (pd.Series(0.5, ["tin", "tin"]), ValueError, "several weights"),
     ],
 )
@@ -241,6 +242,7 @@ def test_what_is_no_weights_is_refused(prices, answer, kind, words):
         (lambda returns: np.eye(2), ValueError, "shape"),
         (lambda returns: np.tri(5), ValueError, "oil and gold that differs"),
         (lambda returns: -returns.cov(), ValueError, "oil and oil that is negative"),
+        (lambda returns: 2 - np.eye(5), ValueError, "variance below 0"),
         (lambda returns: returns.cov() * np.nan, ValueError, "not a finite number"),
         (lambda returns: returns.add_prefix("x").cov(), ValueError, "labels"),
     ],

@@ -39,7 +39,7 @@ _FLAG = re.compile(r"--([a-z-]+)")
 
 _HELP = {
     "group": "Limits on summed weights: {name: (assets, least, most)}, with None for no limit",
-    "holdings": "What is held: a Series or dict of weights by asset, a Series named shares or "
+    "holdings": "What is held: a Series or dict of weights by asset, a Series named like shares or "
     "market_value, a frame, or a file",
     "budget": "The sum of the weights, or (least, most); the rest is cash [default: 1]",
     "limit": "Such as 'each sector <= 0.3', or a list of them",

@@ -28,7 +28,7 @@ Window: TypeAlias = tuple[list[str], NDArray[np.int64] | None, Floats]
 # What the engine reads as the end of a name.
 _SEPARATORS = re.compile(r"[,:/]")
 # A solver's or single precision's rounding, as a share of the two volatilities' product.
-_ASYMMETRY = 1e-5
+_ROUNDING = 1e-5
 
 
 @dataclass
@@ -237,6 +237,8 @@ def _noting(who: str) -> Iterator[None]:
 def _numbers(values: object, who: str, what: str) -> Floats:
     if isinstance(values, pd.Series | pd.DataFrame):
         values = values.to_numpy(na_value=np.nan)
+    elif isinstance(values, np.ma.MaskedArray):
+        values = np.where(np.ma.getmaskarray(values), np.nan, values.data)
     try:
         if values is not None and not np.iscomplexobj(values):  # type: ignore[arg-type]
             return np.array(values, dtype=np.float64)
@@ -293,7 +295,7 @@ def _covariance(given: object, assets: pd.Index[Any], who: str) -> Floats:
         "is negative": np.diag(np.diag(matrix) < 0),
     }
     if np.isfinite(matrix).all():
-        is_uneven = np.abs(matrix - matrix.T) > _ASYMMETRY * np.outer(scale, scale)
+        is_uneven = np.abs(matrix - matrix.T) > _ROUNDING * np.outer(scale, scale)
         faults["differs above and below the diagonal"] = is_uneven
     for fault, cells in faults.items():
         if cells.any():
@@ -301,4 +303,13 @@ def _covariance(given: object, assets: pd.Index[Any], who: str) -> Floats:
             raise ValueError(
                 f"{who} gave a covariance of {assets[row]} and {assets[column]} that {fault}"
             )
-    return (matrix + matrix.T) / 2
+    matrix = (matrix + matrix.T) / 2
+    scale[scale == 0] = 1
+    try:
+        np.linalg.cholesky(matrix / np.outer(scale, scale) + _ROUNDING * np.eye(len(matrix)))
+    except np.linalg.LinAlgError:
+        raise ValueError(
+            f"{who} gave a matrix by which some portfolio has a variance below 0; make it "
+            "positive semidefinite"
+        ) from None
+    return matrix

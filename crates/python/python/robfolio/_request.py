@@ -53,6 +53,13 @@ def request(
             assets = given["covariance"].columns
             order = [str(asset) for asset in assets]
             origins = [Origin(order, assets, None, None, None)]
+    known = {name for origin in origins for name in origin.names}
+    for name, as_frame in [
+        ("asset_table", _sides.table_frame),
+        ("holdings", _sides.holdings_frame),
+    ]:
+        if name in given and not _sides.is_file(given[name]):
+            given[name] = as_frame(given[name], known)
     if by_asset := _take_by_asset(command, given, order):
         specs["asset_table"] = _options.find(command, "asset_table")
         given["asset_table"] = _sides.merged_table(given.get("asset_table"), by_asset)

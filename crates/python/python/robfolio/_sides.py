@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,8 @@ PER_ASSET = {
     "cost": "cost",
 }
 
-# The names of a Series that say what its holdings are counted in. Any other holds weights.
-_HOLDING_UNITS = {"shares": "shares", "quantity": "shares", "market_value": "market value"}
-_ASSET_HEADINGS = ("asset", "ticker", "symbol", "name", "id", "isin", "permno")
+_UNBOUNDED = {"min_weight": -np.inf, "max_weight": np.inf}
+_ASSET_HEADINGS = ("asset", "ticker", "symbol", "permno", "isin", "id", "name")
 
 
 def is_path(value: object) -> bool:
@@ -54,48 +53,74 @@ def by_position(keyword: str, values: Any, assets: Sequence[str] | None) -> pd.S
     return series
 
 
-def _names_assets_in_a_column(frame: pd.DataFrame) -> bool:
-    """Whether a frame's index only counts its rows, as after `read_csv` or in polars."""
+def _asset_column(frame: pd.DataFrame, known: Collection[str]) -> Hashable | None:
+    """The column that names the assets, if the index only numbers the rows: as after `read_csv`,
+    whether sorted or filtered since, and in polars. `known` are the assets of the data."""
     if frame.index.name is not None or frame.index.dtype.kind not in "iu" or frame.empty:
-        return False
-    # Assets can be numbered too. Their table then starts with a label that repeats, or a figure.
+        return None
+    headings = {str(column).lower(): column for column in frame.columns}
+    if headed := [headings[word] for word in _ASSET_HEADINGS if word in headings]:
+        named = (one for one in headed if frame[one].astype(str).isin(known).any())
+        return next(named, headed[0])
+    # Assets can be numbered too.
+    if frame.index.astype(str).isin(known).any():
+        return None
     first = frame.iloc[:, 0]
-    is_named = str(first.name).lower() in _ASSET_HEADINGS
-    return is_named or (first.dtype.kind not in "biuf" and first.is_unique and _is_counted(frame))
+    is_names = first.dtype.kind not in "biuf" and first.is_unique
+    return first.name if is_names or first.astype(str).isin(known).any() else None
 
 
 def _is_counted(frame: pd.DataFrame) -> bool:
     return isinstance(frame.index, pd.RangeIndex) and frame.index.start == 0
 
 
-def _holdings(held: Any) -> Source:
+def holdings_frame(held: Any, known: Collection[str]) -> pd.DataFrame:
+    """Holdings with all that they say in their columns, for the reader to make out."""
     is_columns = isinstance(held, Mapping) and any(map(pd.api.types.is_list_like, held.values()))
     if is_by_asset(held) and not is_columns:
-        unit = _HOLDING_UNITS.get(str(getattr(held, "name", "")).lower(), "weight")
-        amounts = pd.DataFrame([*held.items()], columns=["asset", unit], dtype=object)
-        amounts[unit] = amounts[unit].astype(float)
-        return "holdings", _sources.to_csv(amounts, with_index=False)
-    if isinstance(frame := _sources.as_pandas(held), pd.DataFrame):
-        if _names_assets_in_a_column(frame) or _is_counted(frame):
-            return "holdings", _sources.to_csv(frame, with_index=False)
-        return "holdings", _sources.to_csv(frame.rename_axis("asset"), with_index=True)
-    raise TypeError("holdings must be a Series or dict of weights by asset, a frame, or a path")
+        # A Series' name is its heading, which may say shares or money, unless it is a row's label.
+        name = getattr(held, "name", None)
+        unit = name if isinstance(name, str) and not any(map(str.isdigit, name)) else "weight"
+        if isinstance(held, pd.Series) and held.index.nlevels > 1:
+            return held.rename(unit).reset_index()
+        return pd.DataFrame([*held.items()] or [("cash", 0)], columns=["asset", unit])
+    frame = _sources.as_pandas(held)
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError("holdings must be a Series or dict of weights by asset, a frame, or a path")
+    if frame.index.nlevels > 1:
+        return frame.reset_index(allow_duplicates=True)
+    is_unnamed_numbers = frame.index.name is None and frame.index.dtype.kind in "iu"
+    has_text = any(dtype.kind not in "biuf" for dtype in frame.dtypes)
+    if _asset_column(frame, known) is not None or (
+        is_unnamed_numbers and has_text and not frame.index.astype(str).isin(known).any()
+    ):
+        return frame
+    return frame.reset_index(names="asset", allow_duplicates=True)
 
 
-def _table_frame(table: Any) -> pd.DataFrame:
+def table_frame(table: Any, known: Collection[str]) -> pd.DataFrame:
     """An asset table with the assets in its index."""
     if isinstance(table, pd.Series) and table.name is None:
         raise TypeError("asset_table: name the Series for its column, like .rename('sector')")
     frame = _sources.as_pandas(table)
     if not isinstance(frame, pd.DataFrame):
         raise TypeError("asset_table must be a frame with a row for each asset, a dict, or a path")
-    if _names_assets_in_a_column(frame):
-        frame = frame.set_index(frame.columns[0])
-    return frame
+    if frame.index.nlevels > 1:
+        # The assets are the level that names some of the data's, or else the innermost.
+        levels = [frame.index.unique(level).astype(str) for level in range(frame.index.nlevels)]
+        places = [place for place, level in enumerate(levels) if level.isin(known).any()]
+        flat = frame.reset_index()
+        return flat.set_index(flat.columns[places[0] if places else len(levels) - 1])
+    column = _asset_column(frame, known)
+    return frame if column is None else frame.set_index(column)
 
 
-def _asset_table(table: Any) -> Source:
-    return "asset_table", _sources.to_csv(_table_frame(table).rename_axis("asset"), with_index=True)
+def _holdings(frame: pd.DataFrame) -> Source:
+    return "holdings", _sources.to_csv(frame, with_index=False)
+
+
+def _asset_table(frame: pd.DataFrame) -> Source:
+    return "asset_table", _sources.to_csv(frame.rename_axis("asset"), with_index=True)
 
 
 def merged_table(table: Any, columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -106,13 +131,18 @@ def merged_table(table: Any, columns: Mapping[str, Any]) -> pd.DataFrame:
             f"{keyword} by asset cannot be added to a file; give asset_table as a frame, or give "
             f"the file a column {PER_ASSET[keyword]}"
         )
-    frame = pd.DataFrame() if table is None else _table_frame(table)
+    frame = pd.DataFrame() if table is None else table
     # By name, so that 10 and "10" are one asset, as they are in a file.
     parts = [frame.rename(index=str)]
     for keyword, values in columns.items():
         if PER_ASSET[keyword] in frame.columns:
             raise ValueError(f"give {keyword} or asset_table's {PER_ASSET[keyword]}, not both")
-        parts.append(pd.Series(values).rename(index=str).to_frame(PER_ASSET[keyword]))
+        column = pd.Series(values).rename(index=str)
+        # An empty cell sets no bound.
+        column = column.mask(column == _UNBOUNDED.get(keyword))
+        if len(infinite := column.index[column.isin([-np.inf, np.inf])]):
+            raise ValueError(f"{keyword} of {infinite[0]} is infinite; give a number")
+        parts.append(column.to_frame(PER_ASSET[keyword]))
     for keyword, part in zip(["asset_table", *columns], parts, strict=True):
         if part.index.has_duplicates:
             twice = part.index[part.index.duplicated()][0]

@@ -193,9 +193,9 @@ def _numbers(frame: pd.DataFrame) -> Floats | None:
     values = frame.to_numpy()
     if values.dtype.kind == "c":
         raise TypeError(f"data must be real numbers; the frame has {values.dtype}")
-    if values.dtype.kind not in "biuf":
+    if values.dtype.kind not in "iuf":
         kinds = (column.infer_objects().dtype.kind for _, column in frame.items())
-        if not all(kind in "biuf" for kind in kinds):
+        if not all(kind in "iuf" for kind in kinds):
             return None
         values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
     return aligned(values.astype(np.float64, copy=False))
@@ -278,6 +278,21 @@ def is_written_dates(index: "pd.Index[Any]") -> bool:
     except _robfolio.Failure as failure:
         return "`date_format`" in failure.args[1]
     return table["index"] is not None
+
+
+def written_times(index: "pd.Index[Any]") -> NDArray[np.int64] | None:
+    """Such dates in microseconds, row by row; None unless each row has one of its own."""
+    # The reader sorts the rows, so each carries its place along as a price.
+    places = pd.DataFrame({"A1": len(index) + 0.5 + np.arange(len(index))}, index)
+    job = _robfolio.Job("inspect", [("assets", ["A1"])], [as_file(places, "the index")], {})
+    try:
+        table = job.run().tree()
+    except _robfolio.Failure:
+        return None
+    if table["index"] is None or len(table["index"]) != len(index):
+        return None
+    times = np.array(table["index"], dtype="M8[us]").view(np.int64)
+    return times[np.argsort(table["values"][:, 0])]
 
 
 def as_file(frame: pd.DataFrame, name: str) -> File:

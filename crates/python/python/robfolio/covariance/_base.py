@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _ACCEPT_GAPS = frozenset(name for name, _, accepts_gaps in _robfolio.estimators() if accepts_gaps)
 # An eigenvalue of the correlations, or a ratio of volatilities, that is no more than rounding.
 _NEGLIGIBLE = 1e-10
+# Years, serial numbers and the digits of dates are all above it.
+_LEAST_DATE = 1000
 
 
 class Estimator(EmpiricalCovariance):  # type: ignore[misc]
@@ -80,7 +82,7 @@ class Estimator(EmpiricalCovariance):  # type: ignore[misc]
                 validate_data(self, X, ensure_all_finite=self._finiteness())
             raise _errors.exception(failure, _reword) from None
         self.__dict__.update(attributes)
-        if warnings:
+        if warnings := _date_warnings(values, names) + warnings:
             _errors.warn(map(_reword, warnings))
         if self.store_precision and self.precision_ is None:
             self.precision_ = _pseudo_inverse(self.covariance_)
@@ -119,6 +121,18 @@ class Estimator(EmpiricalCovariance):  # type: ignore[misc]
         )
         names = list(getattr(self, "feature_names_in_", ()))
         return aligned(values), names if len(set(names)) == values.shape[1] else None
+
+
+def _date_warnings(values: Floats, names: list[str] | None) -> list[str]:
+    """Of each column of large whole numbers that only rise or only fall, as dates do."""
+    warnings = []
+    for place in np.flatnonzero(values[0] >= _LEAST_DATE):
+        column = values[:, place]
+        steps = np.diff(column)
+        if (column == np.floor(column)).all() and ((steps > 0).all() or (steps < 0).all()):
+            name = names[place] if names else f"column {place}"
+            warnings.append(f"{name} looks like dates, but counts as an asset; drop it from X")
+    return warnings
 
 
 def _pseudo_inverse(covariance: Floats) -> Floats:

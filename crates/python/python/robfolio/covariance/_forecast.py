@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._errors import DataError
 from .._labels import clock
-from .._sources import Floats, times_of
+from .._sources import Floats, is_written_dates, times_of, written_times
 from . import _settings as check
 from ._gaps import WithGaps
 from ._settings import Settings
@@ -35,10 +36,19 @@ class _Forecast(WithGaps):
             settings.periods_per_year = check.positive("periods_per_year", self.periods_per_year)
 
     def _times(self, X: Any) -> list[int] | None:
-        if isinstance(X, pd.DataFrame) and (times := times_of(X.index)) is not None:
-            micros: list[int] = clock(times, in_utc=True).tolist()
-            return micros
-        return None
+        if not isinstance(X, pd.DataFrame):
+            return None
+        times = times_of(X.index)
+        if times is None and (X.index.nlevels > 1 or not is_written_dates(X.index)):
+            return None
+        micros = written_times(X.index) if times is None else clock(times, in_utc=True)
+        if micros is None:
+            raise DataError(
+                "the index looks like dates, but they repeat or can be read in two ways; convert "
+                "it with pd.to_datetime"
+            )
+        listed: list[int] = micros.tolist()
+        return listed
 
 
 class Tempered(_Forecast):

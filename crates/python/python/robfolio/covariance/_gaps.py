@@ -14,9 +14,9 @@ class WithGaps(Estimator):
     """A row with NaN is judged by the assets that it has, under their own block of the estimate."""
 
     def mahalanobis(self, X: ArrayLike) -> Floats:
-        """Each row's squared distance from the location."""
+        """Each row's squared distance from the location; NaN if it has no return."""
         values = self._checked(X)
-        distances = np.zeros(len(values))
+        distances = np.full(len(values), np.nan)
         if not np.isnan(values).any():
             distances[:] = super().mahalanobis(X)
             return distances
@@ -25,12 +25,13 @@ class WithGaps(Estimator):
         return distances
 
     def score(self, X_test: ArrayLike, y: object = None) -> float:
-        """The mean Gaussian log-likelihood of the rows. `y` is ignored."""
+        """The mean Gaussian log-likelihood of the rows that have a return. `y` is ignored."""
         values = self._checked(X_test)
         if not np.isnan(values).any():
             return float(super().score(X_test))
         total = sum(np.sum(squares + scale) for _, squares, scale in self._by_pattern(values))
-        return float(-0.5 * total / len(values))
+        rows = np.count_nonzero(~np.isnan(values).all(axis=1))
+        return float(-0.5 * total / rows) if rows else np.nan
 
     def _checked(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
@@ -44,6 +45,8 @@ class WithGaps(Estimator):
         ln det 2πΣ of the block."""
         patterns, kinds = np.unique(~np.isnan(values), axis=0, return_inverse=True)
         for kind, is_known in enumerate(patterns):
+            if not is_known.any():
+                continue
             rows = kinds.ravel() == kind
             block = self.covariance_[np.ix_(is_known, is_known)]
             centred = (values[rows] - self.location_)[:, is_known]
