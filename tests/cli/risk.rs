@@ -153,3 +153,16 @@ fn the_finding_claims_no_more_than_the_history_can_show() {
     let hedged = folder.run("risk twins.csv -e sample --holdings hedged.csv");
     assert!(hedged.contains("never varied") && !hedged.contains("chance"), "{hedged}");
 }
+
+#[test]
+fn the_tracking_error_is_the_volatility_of_the_active_weights() {
+    let folder = Folder::new();
+    folder.write("held.csv", "asset,weight\nUSD,1\n");
+    folder.write("index.csv", "asset,benchmark\nUSD,0.5\nGBP,0.5\nCHF,0\nJPY,0\n");
+    let risk =
+        folder.json(&format!("risk {FX} -e sample --holdings held.csv --asset-table index.csv"));
+    let returns = fx();
+    let pairs = returns.column(0).iter().zip(returns.column(1));
+    let active: Vec<f64> = pairs.map(|(dollar, pound)| 0.5 * (dollar - pound)).collect();
+    assert_close(&risk["tracking_error"], &[deviation(&active)], 1e-12);
+}

@@ -280,3 +280,16 @@ fn a_hole_in_the_benchmarks_prices_is_no_run_of_flat_days() {
     let line = format!("optimize {FX} -e sample -m min-tracking --benchmark-prices index.csv");
     assert_close(&folder.json(&line)["weights"], &[1.0, 0.0, 0.0, 0.0], 1e-6);
 }
+
+#[test]
+fn a_frontier_pays_for_its_trades() {
+    let folder = Folder::new();
+    folder.write("held.csv", "asset,weight\nJPY,1\n");
+    let terms = "--holdings held.csv --cost-aware --cost 0.002 --horizon 20";
+    let frontier = folder.json(&format!("frontier {FX} --points 3 {terms}"));
+    for point in items(&frontier["points"]) {
+        let traded = 2.0 * (1.0 - numbers(&point["weights"])[3]);
+        assert!((point["trading_cost"].as_f64().unwrap() - 0.002 * traded).abs() < 1e-9, "{point}");
+    }
+    assert!(frontier["points"][2]["trading_cost"].as_f64() > Some(0.0));
+}

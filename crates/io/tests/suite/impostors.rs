@@ -173,7 +173,8 @@ fn cash_pegs_and_halts_are_assets() {
 
 #[test]
 fn dates_are_known_under_any_heading() {
-    let spellings: [(Column, fn(usize) -> Date); 6] = [
+    type DateOfRow = fn(usize) -> Date;
+    let spellings: [(Column, DateOfRow); 6] = [
         (
             |_, day| number(day, "%Y%m"),
             |row| (date(2019, 3, 1) + (row as i32).months()).last_of_month(),

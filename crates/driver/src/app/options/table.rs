@@ -105,7 +105,7 @@ options! {
         every: Every = Every::Periods(Backtest::DEFAULT_EVERY), "N", WALKS.and(SCORE).and(OPTIMIZE), Within(1.0, 1e9),
             "Periods between rebalancings, or week, month, quarter or year";
         delay: usize = 0, "N", GUARDS, Within(0.0, 1e6), "Periods from a window's end to its trade";
-        cost: f64 = 0.0, "C", WALKS.and(OPTIMIZE), Within(0.0, 0.5), "Cost per unit traded; 0.002 is 0.2%";
+        cost: f64 = 0.0, "C", TRADES, Within(0.0, 0.5), "Cost per unit traded; 0.002 is 0.2%";
         cash_rate: Amount = Amount::ZERO, "R", GUARDS, Any,
             "Paid on cash and charged on borrowed cash, such as 3%/yr";
         borrow_fee: Amount = Amount::ZERO, "R", GUARDS, Any, "Charged on short positions, such as 0.5%/yr";
@@ -228,8 +228,8 @@ options! {
         min_position: f64, "W", MANDATES, Positive, "The least weight of an asset that is held";
         max_tracking_error: Amount, "T", MANDATES, Positive, "The most volatility against the benchmark";
         benchmark_prices: PathBuf, "FILE", MANDATES, Any, "The benchmark's prices, in place of its weights";
-        cost_aware: bool, "", GUARDS, Any, "The objective pays for its trades";
-        horizon: usize, "H", GUARDS.and(RISK), Within(1.0, 1e5),
+        cost_aware: bool, "", MANDATES, Any, "The objective pays for its trades";
+        horizon: usize, "H", MANDATES.and(RISK), Within(1.0, 1e5),
             "Periods that costs are spread over [default: 1, or those held]";
         covariance: PathBuf, "FILE", OPTIMIZE.and(FRONTIER), Any, "A labelled matrix, in place of an estimator";
         mean: MeanKind, "KIND", MANDATES, Any, "Expected returns: sample, shrunk or equilibrium [default: sample]";

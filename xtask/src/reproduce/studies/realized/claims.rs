@@ -118,10 +118,10 @@ pub fn of_ex_post(results: &mut StudyResults, least: &Backtested, parity: &Backt
 /// The figures that test no claim. Equal weights are the same in both backtests.
 pub fn add_levels(results: &mut StudyResults, least: &Backtested, parity: &Backtested) {
     for (backtested, strategies) in [(least, EQUAL + 1), (parity, EQUAL)] {
-        for place in 0..strategies {
+        for (place, &name) in NAMES.iter().enumerate().take(strategies) {
             let name = match place {
-                EQUAL => NAMES[EQUAL].into(),
-                _ => format!("{} on {}", backtested.rule.name(), NAMES[place]),
+                EQUAL => name.into(),
+                _ => format!("{} on {name}", backtested.rule.name()),
             };
             let key = format!("risk of {name}");
             let risk = Estimate::of_history(backtested.risk(place), 0.0);

@@ -190,6 +190,7 @@ pub(super) fn portfolio_json(portfolio: &Portfolio, has_means: bool) -> Tree<'_>
         "risk_contributions" => &portfolio.risk_contributions[..],
         "tracking_error" => portfolio.tracking_error,
         "gross_exposure" => portfolio.gross_exposure,
+        "trading_cost" => portfolio.trading_cost,
         "limits" => Tree::list(portfolio.limits.iter().map(|limit| object! {
             "name" => with_flags(&limit.name),
             "value" => limit.value,

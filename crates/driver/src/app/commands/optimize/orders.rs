@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use robfolio_core::internal::text;
 
+use super::HELD;
 use crate::app::error::{Error, Result};
 use crate::app::history::History;
-use crate::app::output::{Sheet, Tree, money, object};
+use crate::app::output::{Sheet, Tree, money, object, percent};
 use crate::app::run::Run;
 use crate::io::{Cell, Format, Positions, Table};
 use crate::mandate::{Orders, Position, Trade, TradeList};
@@ -17,6 +18,8 @@ pub(super) struct Ordered {
     capital: f64,
     /// The date of the prices.
     date: String,
+    /// The farthest that whole lots leave a weight from its target, if some limit could be passed.
+    rounding: Option<f64>,
 }
 
 /// The orders that reach `portfolio`, if the options or the holdings say how much there is.
@@ -83,7 +86,11 @@ pub(super) fn plan(
         run.warnings
             .push(format!("priced at an earlier close, for want of one on {date}: {assets}"));
     }
-    Ok(Some(Ordered { list, capital, date }))
+    let miss = |trade: &Trade| Some((trade.weight - *targets.get(&trade.asset)?).abs());
+    let largest = list.trades.iter().filter_map(miss).fold(0.0, f64::max);
+    let rounding =
+        (largest >= HELD && portfolio.limits.iter().any(|limit| limit.binds)).then_some(largest);
+    Ok(Some(Ordered { list, capital, date, rounding }))
 }
 
 impl Ordered {
@@ -163,8 +170,14 @@ impl Ordered {
             0.0 => String::new(),
             costs => format!(", after costs of {}", money(costs)),
         };
+        let rounding = self.rounding.map_or_else(String::new, |largest| {
+            format!(
+                " Whole lots move a weight by up to {} of the capital, which can pass a limit that binds.",
+                percent(largest)
+            )
+        });
         format!(
-            "With a capital of {} that is {}, and {} in cash{costs}.",
+            "With a capital of {} that is {}, and {} in cash{costs}.{rounding}",
             money(self.capital),
             text::count(count, "order"),
             money(self.list.cash),

@@ -233,7 +233,6 @@ impl Findings for Optimized {
             }),
             "guard" => self.guard.as_ref().map(Scaled::json),
             "left_out" => &self.left_out[..],
-            "trading_cost" => portfolio.trading_cost,
             "turnover" => self.turnover(),
             "value_at_risk" => portfolio.value_at_risk,
             "conditional_value_at_risk" => portfolio.conditional_value_at_risk,

@@ -15,7 +15,7 @@ use crate::app::workload::Workload;
 use crate::io::Positions;
 use crate::optimize::Portfolio;
 use crate::risk::{Episode, Replay, TailRisk, TailRiskResult};
-use crate::{Carry, Moments, Panel};
+use crate::{Carry, Estimator, Moments, Panel};
 
 /// The worst periods and months that are listed.
 const WORST: usize = 5;
@@ -36,6 +36,8 @@ struct Measured {
     worst_periods: Vec<Episode>,
     worst_months: Vec<Episode>,
     capital: Option<f64>,
+    /// Per period, against the asset table's benchmark.
+    tracking_error: Option<f64>,
     composition: Composition,
     unmeasured: Vec<Unmeasured>,
 }
@@ -73,6 +75,7 @@ pub(in crate::app) fn run(run: &mut Run<'_>) -> Result<Box<dyn Findings>> {
         worst_periods: replay.worst_periods(WORST),
         worst_months: replay.worst_months(WORST),
         capital: positions.capital,
+        tracking_error: tracking_error(run, &history.panel, &positions, &*forecaster)?,
         portfolio,
         unmeasured,
         estimator,
@@ -124,6 +127,37 @@ fn measurable(
     let (columns, young) = run.needs(accepts_gaps).admit(panel, quoted, &mut Vec::new())?;
     unmeasured.extend(young.into_iter().map(|column| lacking(column, "too little history")));
     Ok((Rows::of(panel, columns, accepts_gaps, &mut run.warnings)?, unmeasured))
+}
+
+/// It needs an estimate of its own, since the benchmark has assets that are not held.
+fn tracking_error(
+    run: &mut Run<'_>,
+    panel: &Panel,
+    positions: &Positions,
+    estimator: &dyn Estimator,
+) -> Result<Option<f64>> {
+    let Some(benchmark) = run.universe(panel.assets())?.benchmark()? else { return Ok(None) };
+    let active = |column: usize| positions.weights[column] - benchmark[column];
+    let differing = (0..panel.assets().len()).filter(|&column| active(column) != 0.0);
+    let (halted, quoted): (Vec<usize>, Vec<usize>) =
+        differing.partition(|&column| panel.is_halted(panel.observations(), column));
+    if !halted.is_empty() {
+        let names = text::list(halted.iter().map(|&column| &panel.assets()[column]));
+        run.warnings
+            .push(format!("the tracking error leaves out {names}, without a current price"));
+    }
+    if quoted.is_empty() {
+        return Ok(Some(0.0));
+    }
+    let mut warnings = Vec::new();
+    let accepts_gaps = estimator.accepts_gaps();
+    let (columns, _) = run.needs(accepts_gaps).admit(panel, quoted, &mut warnings)?;
+    let rows = Rows::of(panel, columns, accepts_gaps, &mut warnings)?;
+    run.warnings
+        .extend(warnings.iter().map(|warning| format!("for the tracking error: {warning}")));
+    let moments = estimator.moments_at(&rows.decision(), &mut Carry::new())?;
+    let weights: Vec<f64> = rows.columns.iter().map(|&column| active(column)).collect();
+    Ok(Some(moments.volatility(&weights)))
 }
 
 impl Unmeasured {

@@ -32,6 +32,9 @@ impl Measured {
         if self.subject.per_year.is_some() {
             figures.push((yearly.label("volatility"), yearly.volatility(volatility)));
         }
+        if let Some(error) = self.tracking_error {
+            figures.push((yearly.label("tracking error"), yearly.volatility(error)));
+        }
         figures.push((format!("{confidence} VaR, {span}"), self.tail.value_at_risk));
         figures.push((format!("{confidence} CVaR, {span}"), self.tail.conditional_value_at_risk));
         // A holding whose risk is not known is no less an exposure.
@@ -283,6 +286,7 @@ impl Findings for Measured {
             "var_level" => self.level,
             "horizon" => self.horizon,
             "volatility" => portfolio.volatility,
+            "tracking_error" => self.tracking_error,
             "filtered_volatility" => tail.volatility,
             "value_at_risk" => tail.value_at_risk,
             "conditional_value_at_risk" => tail.conditional_value_at_risk,
