@@ -174,6 +174,12 @@ fn dated_weights_are_one_more_strategy() {
     let verdict = folder.run(&format!("{line} --rank-by return")).replace('\n', " ");
     assert_says(&verdict, &["weights had the highest", "without knowing what followed"]);
 
+    folder.write("w.csv", "date,A,B\n2024-01-02,0,0\n");
+    let idle = folder.json(&format!("{line} --guard-var 0.01"));
+    assert_eq!(idle["strategies"][1]["mean_cash"], 1.0);
+    assert!(idle["strategies"][1]["guard"].is_null());
+    assert_says(&warnings(&idle), &["weights only ever chooses cash"]);
+
     folder.write("w.csv", "date,A,C\n2024-01-02,0.5,0.5\n");
     folder.refuses(&line, 1, &["--weights", "C"]);
     folder.write("w.csv", "date,A,B\n2024-01-08,0.5,0.5\n");

@@ -101,7 +101,8 @@ impl<'a> Ledger<'a> {
         }
         let while_invested = self.cash.iter().zip(&record.invested).filter(|(_, is)| **is);
         let cash: Vec<f64> = while_invested.map(|(cash, _)| *cash).collect();
-        record.metrics = Metrics::of(&record, basis, 1.0 - self.kept_overall, summary::mean(&cash));
+        let mean_cash = if cash.is_empty() { 1.0 } else { summary::mean(&cash) };
+        record.metrics = Metrics::of(&record, basis, 1.0 - self.kept_overall, mean_cash);
         record
     }
 }

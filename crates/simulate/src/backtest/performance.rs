@@ -297,6 +297,9 @@ impl Performance {
         let mut lines = Vec::new();
         match self.rebalancings.first() {
             None => lines.push(format!("{name} solved no window, so it has no figures")),
+            Some(_) if !self.invested.contains(&true) => {
+                lines.push(format!("{name} only ever chooses cash, so it is not compared"));
+            }
             Some(first) if first.row > self.rows.start && self.opening.is_open => lines.push(format!(
                 "{name} keeps the starting holdings for {} of {}, before its first solved window ({})",
                 first.row - self.rows.start,

@@ -223,7 +223,8 @@ fn won_by_size(result: &BacktestResult, winner: usize, criterion: Criterion) -> 
     };
     let winner = &result.strategies[winner];
     let cash = winner.metrics?.mean_cash;
-    let others = result.strategies.iter().filter_map(|one| Some((one, one.metrics?.mean_cash)));
+    let compared = result.strategies.iter().filter(|one| one.invested.contains(&true));
+    let others = compared.filter_map(|one| Some((one, one.metrics?.mean_cash)));
     let (rival, rival_cash) = others.min_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1)))?;
     (sign * (cash - rival_cash) > UNLIKE_CASH).then(|| {
         format!(

@@ -178,7 +178,9 @@ impl<'a> Walk<'a> {
 
     fn finish(&self, state: State<'_>) -> Performance {
         let mut record = state.ledger.close(self.basis);
-        record.guard = state.control.and_then(Control::into_record);
+        // Cash alone puts no promise to the test.
+        let has_invested = record.invested.contains(&true);
+        record.guard = state.control.and_then(Control::into_record).filter(|_| has_invested);
         record.warnings =
             record.describe(self.schedule.panel, &state.said, state.windows, self.basis.risk_free);
         record
