@@ -61,10 +61,31 @@ fn a_halt_and_holidays_leave_the_risk_and_the_correlations() {
     for estimator in ["tempered:memory=10", "iewma:memory=10", "cell-mcd"] {
         let whole = folder.json(&format!("estimate whole.csv -e {estimator}"));
         let gaps = folder.json(&format!("estimate gaps.csv -e {estimator}"));
+        assert_says(&warnings(&gaps), &["frequent gaps", "cell-mcd allow for them"]);
         for other in 0..4 {
             let size = (covariance(&whole, 0, 0) * covariance(&whole, other, other)).sqrt();
             let change = (covariance(&gaps, 0, other) - covariance(&whole, 0, other)) / size;
             assert!(change.abs() < 0.07, "{change} with A{} under {estimator}", other + 1);
+        }
+    }
+}
+
+#[test]
+fn assets_that_were_never_seen_together_are_named() {
+    let folder = Folder::new();
+    for (listing, is_named) in [(250, true), (150, false)] {
+        let text = prices(400, |row, prices| {
+            if row > 200 {
+                prices[0] = f64::NAN;
+            }
+            if row < listing {
+                prices[3] = f64::NAN;
+            }
+        });
+        folder.write("p.csv", text);
+        for estimator in KEEPERS {
+            let said = warnings(&folder.json(&format!("estimate p.csv -e {estimator}")));
+            assert_eq!(said.contains("the others: A1 with A4"), is_named, "{said}");
         }
     }
 }

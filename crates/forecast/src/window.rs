@@ -4,7 +4,7 @@ use robfolio_core::faer::Mat;
 use robfolio_core::internal::{linalg, summary, text};
 use robfolio_core::{Moments, Returns};
 use robfolio_scatter::internal::{
-    constant_asset_warning, diagnose_with_gaps, short_history_margin,
+    constant_asset_warning, diagnose_with_gaps, short_history_margin, strangers_warning,
 };
 
 use crate::gaps::Spans;
@@ -131,8 +131,11 @@ impl<'a> Window<'a> {
             }
         }
         let stale = constant_asset_warning(self.returns, &location, |j| variances[j]);
-        let warnings =
-            stale.into_iter().chain(self.unknown_risk_warning()).chain(forecast.warning.clone());
+        let warnings = stale
+            .into_iter()
+            .chain(self.unknown_risk_warning())
+            .chain(strangers_warning(self.returns, &self.risky))
+            .chain(forecast.warning.clone());
         let moments = Moments::of(self.returns, location, scatter)?;
         Ok(moments.with_effective_observations(forecast.effective_rows).with_warnings(warnings))
     }

@@ -7,7 +7,7 @@ pub use crate::conditioning::near_singularity;
 pub use crate::estimators::constant_asset_warning;
 use crate::fit::Estimate;
 pub use crate::incomplete::{
-    Conditional, Overlap, Precision, lift_eigenvalues, short_history_margin,
+    Conditional, Overlap, Precision, lift_eigenvalues, short_history_margin, strangers_warning,
 };
 pub use crate::kernels::select::median;
 use crate::reweight::SubsetProblem;

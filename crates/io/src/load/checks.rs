@@ -186,13 +186,17 @@ impl Checks {
         } else {
             "long or frequent gaps, left missing"
         };
+        let advice_on_gaps = format!(
+            "the estimators tempered, iewma and cell-mcd allow for them, and for the rest {}",
+            self.advice_on_gaps()
+        );
         for (what, assets, advice) in [
             (
                 "mixed frequencies within a series",
                 &self.changing,
                 "give the coarser as `frequency`, or cut with `from`",
             ),
-            (gaps, &self.gaps, self.advice_on_gaps()),
+            (gaps, &self.gaps, advice_on_gaps.as_str()),
             (
                 "dates from Tuesday to Saturday, and so probably a day late",
                 &self.late,

@@ -8,7 +8,7 @@ use super::sample::constant_asset_warning;
 use crate::cellwise::{Cells, ROWS_PER_ASSET, Solution, cell_fit, solve};
 use crate::diagnostics::diagnose_with_gaps;
 use crate::fit::Estimate;
-use crate::incomplete::short_history_margin;
+use crate::incomplete::{short_history_margin, strangers_warning};
 use crate::settings::Size;
 use crate::{CellFit, Error};
 
@@ -171,7 +171,7 @@ fn moments(returns: &Returns, cells: &Cells, solution: &Solution) -> Result<Mome
 
 fn warnings(returns: &Returns, cells: &Cells, solution: &Solution) -> Vec<String> {
     let name = |asset: usize| &returns.assets()[cells.columns[asset]];
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(strangers_warning(returns, &cells.columns));
     if cells.least_count() < ROWS_PER_ASSET * cells.assets() {
         warnings.push(format!(
             "cell-mcd wants {} returns of each asset, {ROWS_PER_ASSET} times the number of assets, \

@@ -2,9 +2,11 @@
 
 mod conditional;
 mod overlap;
+mod strangers;
 
 pub use conditional::{Conditional, Precision};
 pub use overlap::{Overlap, lift_eigenvalues};
+pub use strangers::strangers_warning;
 
 /// A variance from n returns is raised by this over n.
 ///
