@@ -102,7 +102,10 @@ pub(super) fn is_price_with_figures(fields: &[Field], header: &Header, columns: 
                         || name.starts_with(header.name(price))
                         || likely_price(name).is_some())
             };
-            let are_few = columns.len() <= 4 && !columns.iter().any(may_be_asset);
+            // Short words such as px, Son and Last are assets' names too often to decide alone.
+            let are_few = header.name(price).len() > 4
+                && columns.len() <= 4
+                && !columns.iter().any(may_be_asset);
             header.name(price).starts_with("PX_") || are_figures || are_few
         }
         None => fields.iter().any(is_fund) && !columns.iter().all(|&c| is_ticker(header.name(c))),

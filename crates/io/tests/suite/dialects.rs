@@ -193,11 +193,7 @@ proptest! {
         table in select(&[Stamp::DAY, 900_000_000, 1001][..]).prop_flat_map(|step| tables(any_name(), prop::num::f64::POSITIVE | prop::num::f64::NORMAL, step)),
     ) {
         let data = Reader::new().read(&[table]).unwrap();
-        let mut again = read(csv(&data));
-        // A lone column with a price's name, such as px, is an asset that is named by its file.
-        if let Some(column) = again.files[0].column.clone().filter(|_| again.assets == ["file"]) {
-            again.assets = vec![column];
-        }
+        let again = read(csv(&data));
         prop_assert_eq!(&again.assets, &data.assets);
         prop_assert_eq!(csv(&again), csv(&data));
     }
