@@ -16,6 +16,9 @@ use crate::{Error, Source, limits};
 const GZIP: &[u8] = b"\x1f\x8b";
 const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
 const XLS: &[u8] = b"\xd0\xcf\x11\xe0";
+/// A tar archive has POSIX's or GNU's magic number within its first header.
+const TAR: [&[u8]; 2] = [b"ustar\0", b"ustar  \0"];
+const TAR_MAGIC_AT: usize = 257;
 /// Formats that are recognised only so that the refusal can name them.
 const UNSUPPORTED: [(&[u8], &str); 12] = [
     (b"PARE\x15", "an encrypted Parquet file"),
@@ -121,6 +124,13 @@ impl Document {
             if let Some((_, what)) = UNSUPPORTED.iter().find(|(magic, _)| start.starts_with(magic))
             {
                 let reason = format!("it is {what}; save it as CSV, xlsx or Parquet");
+                return Err(Error::file(&self.name, reason));
+            }
+            if start
+                .get(TAR_MAGIC_AT..)
+                .is_some_and(|rest| TAR.iter().any(|tar| rest.starts_with(tar)))
+            {
+                let reason = "it is a tar archive; unpack it, or pack it as zip";
                 return Err(Error::file(&self.name, reason));
             }
             if start.starts_with(GZIP) || start.starts_with(ZSTD) {

@@ -40,6 +40,14 @@ fn an_archive_of_several_files_is_a_folder() {
 }
 
 #[test]
+fn a_tar_archive_is_refused_by_its_kind() {
+    let mut header = [0; 512];
+    header[..5].copy_from_slice(b"a.csv");
+    header[257..262].copy_from_slice(b"ustar");
+    refused(gzip(header), &["tar archive", "unpack"]);
+}
+
+#[test]
 fn text_from_a_macintosh_has_its_code_page() {
     let data = read(b"date,Nestl\x8e,Z\x9frich\r2021-01-13,1.5,2.5\r2021-01-14,1.6,2.4\r");
     assert_eq!(data.assets, ["Nestlé", "Zürich"]);

@@ -1,6 +1,6 @@
 //! The HTML and XML tables that vendors name `.xls`.
 
-use robfolio_io::{Input, Reader};
+use robfolio_io::{AssetRows, Holdings, Input, Reader};
 
 use crate::packages::CLEAN;
 use crate::support::*;
@@ -34,6 +34,28 @@ fn cells_that_span_rows_and_columns() {
         <tr><td colspan=2>2021-01-15<td colspan=2>1.238<td>21</tr></table>";
     all_read_as(&csv(&read(CLEAN)), [down, across, enlarged]);
     assert_eq!(read(enlarged).files[0].rows, 3);
+}
+
+#[test]
+fn the_names_of_a_pandas_index_join_the_header() {
+    let page = |head: &str, body: &str| format!("<table><thead>{head}</tr></thead>{body}</table>");
+    let held = page(
+        "<tr><th><th><th>Weight<tr><th>Account<th>Symbol<th>",
+        "<tr><th rowspan=2>Main<th>A<td>0.25<tr><th>B<td>0.75",
+    );
+    let held = Holdings::read(&file(held)[0]).unwrap();
+    assert_eq!(held.weights_of(&["A".into(), "B".into()]).unwrap(), [0.25, 0.75]);
+
+    let table = page("<tr><th><th>max_weight<tr><th>asset<th>", "<tr><th>A<td>0.5");
+    let rows = AssetRows::read(&file(table)[0]).unwrap().rows;
+    assert_eq!(Vec::from_iter(rows.iter().map(|row| (&*row.asset, row.line))), [("A", 3)]);
+
+    let plain = page("<tr><th><th>A<th>B<tr><th>Date<th><th>", "<tr><th>2021-01-13<td>1.5<td>20");
+    let levels = page(
+        "<tr><th><th colspan=2>Close<th colspan=2>Volume<tr><th><th>A<th>B<th>A<th>B<tr><th>Date",
+        "<tr><th>2021-01-13<td>1.5<td>20<td>700<td>800",
+    );
+    all_read_as("date,A,B\n2021-01-13,1.5,20\n", [plain, levels]);
 }
 
 #[test]

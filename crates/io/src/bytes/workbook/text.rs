@@ -164,6 +164,24 @@ impl<'a> SheetText<'a> {
         Ok(())
     }
 
+    /// Moves the latest row into the one above, if all its cells fit before that one's first.
+    /// No more cells may be put in the latest row, which stays as an empty line.
+    pub fn fold_latest_row(&mut self) {
+        let Some(upper_end) = self.row_start.checked_sub(1) else { return };
+        let upper_start = memchr::memrchr(b'\n', &self.bytes[..upper_end]).map_or(0, |at| at + 1);
+        let upper = &self.bytes[upper_start..upper_end];
+        let lower = &self.bytes[self.row_start..];
+        let Some(last) = lower.iter().rposition(|&byte| byte != b'\t') else { return };
+        let lower = &lower[..=last];
+        let last_column = memchr::memchr_iter(b'\t', lower).count();
+        if upper.iter().position(|&byte| byte != b'\t').is_some_and(|first| first > last_column) {
+            let folded = [lower, &upper[last_column..], b"\n"].concat();
+            self.bytes.truncate(upper_start);
+            self.bytes.extend(folded);
+            self.row_start = self.bytes.len();
+        }
+    }
+
     /// Notes that the cells from `first` to `last` are shown as one.
     pub fn merge(&mut self, first: Place, last: Place) -> Result<(), Error> {
         if first == last {

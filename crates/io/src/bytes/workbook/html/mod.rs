@@ -131,6 +131,8 @@ impl<'a> Table<'a> {
                     self.next = (self.next.0 + 1, 0);
                 }
             }
+            // pandas writes the names of its index in a row of their own, below the other names.
+            "thead" if !is_open && self.next.1 == 0 => self.text.fold_latest_row(),
             "sup" => self.cell.iter_mut().for_each(|cell| cell.is_raised = is_open),
             "br" | "p" | "div" | "li" => self.add_text(" ")?,
             _ => {}
