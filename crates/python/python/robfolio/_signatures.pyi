@@ -267,7 +267,7 @@ def backtest(
     var_level: The tail of VaR and CVaR [default: 0.05]
     risk_aversion: utility, chance: the price of variance
     min_return: min-variance: the least expected return, such as 5%/yr
-    risk_free: The rate for Sharpe ratios and for a budget's cash, such as 4%/yr [default: 0]
+    risk_free: For Sharpe ratios and a budget's cash: 4%/yr [default: 0]
     resamples: Resamples; calibrated takes 10/breach unless given [default: 100]
     resampling: bootstrap, normal or block [default: bootstrap]
     resample_file: The row indices of each resample: an array, lists, or a file
@@ -289,10 +289,10 @@ def backtest(
     max_weight: The greatest weight of each asset. Also a Series, a dict or an array, by asset
     group: Limits on summed weights: {name: (assets, least, most)}, with None for no limit
     max_turnover: The most to trade, as a sum of weight changes
-    holdings: What is held: a Series or dict of weights by asset, a Series named shares or
+    holdings: What is held: a Series or dict of weights by asset, a Series named like shares or
         market_value, a frame, or a file
-    asset_table: A row per asset: bounds, expected_return, benchmark, cost, lot, labels and scores.
-        Also a frame, or a dict of columns
+    asset_table: A row per asset, with its bounds, benchmark, labels and more. Also a frame, or a
+        dict of columns
     limit: Such as 'each sector <= 0.3', or a list of them
     budget: The sum of the weights, or (least, most); the rest is cash [default: 1]
     max_gross: The most that long and short weights may add up to
@@ -301,7 +301,7 @@ def backtest(
     max_tracking_error: The most volatility against the benchmark
     benchmark_prices: The benchmark's prices, in place of its weights
     cost_aware: The objective pays for its trades
-    horizon: Periods that costs are spread over [default: 1; in a backtest the holding period]
+    horizon: Periods that costs are spread over [default: 1, or those held]
     mean: Expected returns: sample, shrunk or equilibrium [default: sample]. Also a Series, a dict
         or an array, by asset
     view: Such as 'A - B = 0.002 @ 0.5', or a list of them
@@ -399,6 +399,7 @@ def frontier(
     points: t.Integer | None = None,
     window: t.Integer | None = None,
     min_history: t.Integer | None = None,
+    cost: t.Number | t.ByAsset | None = None,
     coverage: t.Number | None = None,
     subset_size: t.Integer | None = None,
     starts: t.Integer | None = None,
@@ -425,6 +426,8 @@ def frontier(
     min_position: t.Number | None = None,
     max_tracking_error: t.Amount | None = None,
     benchmark_prices: Data | None = None,
+    cost_aware: bool | None = None,
+    horizon: t.Integer | None = None,
     covariance: t.Table | ArrayLike | None = None,
     mean: _MeanKind | t.ByAsset | None = None,
     view: str | Iterable[str] | None = None,
@@ -468,6 +471,8 @@ def frontier(
     points: Portfolios on the frontier [default: 20]
     window: Use only the last N rows [default: all]
     min_history: Returns that a young asset needs, with estimators that accept gaps
+    cost: Cost per unit traded; 0.002 is 0.2% [default: 0]. Also a Series, a dict or an array, by
+        asset
     coverage: Share of rows a robust fit covers, 0.5 to 1 [default: 0.75]
     subset_size: The rows covered, as a number
     starts: Random starts of mcd, mve and pcs [default: 500; pcs: as needed]
@@ -476,7 +481,7 @@ def frontier(
     memory: tempered, iewma: multiplies their half-lives [default: 1]
     decay: ewma, realized measures: the decay [default: 0.05]
     risk_aversion: utility, chance: the price of variance
-    risk_free: The rate for Sharpe ratios and for a budget's cash, such as 4%/yr [default: 0]
+    risk_free: For Sharpe ratios and a budget's cash: 4%/yr [default: 0]
     resamples: Resamples; calibrated takes 10/breach unless given [default: 100]
     resampling: bootstrap, normal or block [default: bootstrap]
     resample_file: The row indices of each resample: an array, lists, or a file
@@ -485,10 +490,10 @@ def frontier(
     max_weight: The greatest weight of each asset. Also a Series, a dict or an array, by asset
     group: Limits on summed weights: {name: (assets, least, most)}, with None for no limit
     max_turnover: The most to trade, as a sum of weight changes
-    holdings: What is held: a Series or dict of weights by asset, a Series named shares or
+    holdings: What is held: a Series or dict of weights by asset, a Series named like shares or
         market_value, a frame, or a file
-    asset_table: A row per asset: bounds, expected_return, benchmark, cost, lot, labels and scores.
-        Also a frame, or a dict of columns
+    asset_table: A row per asset, with its bounds, benchmark, labels and more. Also a frame, or a
+        dict of columns
     limit: Such as 'each sector <= 0.3', or a list of them
     budget: The sum of the weights, or (least, most); the rest is cash [default: 1]
     max_gross: The most that long and short weights may add up to
@@ -496,6 +501,8 @@ def frontier(
     min_position: The least weight of an asset that is held
     max_tracking_error: The most volatility against the benchmark
     benchmark_prices: The benchmark's prices, in place of its weights
+    cost_aware: The objective pays for its trades
+    horizon: Periods that costs are spread over [default: 1, or those held]
     covariance: A labelled matrix, in place of an estimator. Also a frame or an array
     mean: Expected returns: sample, shrunk or equilibrium [default: sample]. Also a Series, a dict
         or an array, by asset
@@ -652,7 +659,7 @@ def optimize(
     var_level: The tail of VaR and CVaR [default: 0.05]
     risk_aversion: utility, chance: the price of variance
     min_return: min-variance: the least expected return, such as 5%/yr
-    risk_free: The rate for Sharpe ratios and for a budget's cash, such as 4%/yr [default: 0]
+    risk_free: For Sharpe ratios and a budget's cash: 4%/yr [default: 0]
     resamples: Resamples; calibrated takes 10/breach unless given [default: 100]
     resampling: bootstrap, normal or block [default: bootstrap]
     resample_file: The row indices of each resample: an array, lists, or a file
@@ -674,10 +681,10 @@ def optimize(
     max_weight: The greatest weight of each asset. Also a Series, a dict or an array, by asset
     group: Limits on summed weights: {name: (assets, least, most)}, with None for no limit
     max_turnover: The most to trade, as a sum of weight changes
-    holdings: What is held: a Series or dict of weights by asset, a Series named shares or
+    holdings: What is held: a Series or dict of weights by asset, a Series named like shares or
         market_value, a frame, or a file
-    asset_table: A row per asset: bounds, expected_return, benchmark, cost, lot, labels and scores.
-        Also a frame, or a dict of columns
+    asset_table: A row per asset, with its bounds, benchmark, labels and more. Also a frame, or a
+        dict of columns
     limit: Such as 'each sector <= 0.3', or a list of them
     budget: The sum of the weights, or (least, most); the rest is cash [default: 1]
     max_gross: The most that long and short weights may add up to
@@ -686,7 +693,7 @@ def optimize(
     max_tracking_error: The most volatility against the benchmark
     benchmark_prices: The benchmark's prices, in place of its weights
     cost_aware: The objective pays for its trades
-    horizon: Periods that costs are spread over [default: 1; in a backtest the holding period]
+    horizon: Periods that costs are spread over [default: 1, or those held]
     covariance: A labelled matrix, in place of an estimator. Also a frame or an array
     mean: Expected returns: sample, shrunk or equilibrium [default: sample]. Also a Series, a dict
         or an array, by asset
@@ -874,7 +881,7 @@ def risk(
     memory: tempered, iewma: multiplies their half-lives [default: 1]
     decay: ewma, realized measures: the decay [default: 0.05]
     var_level: The tail of VaR and CVaR [default: 0.05]
-    holdings: What is held: a Series or dict of weights by asset, a Series named shares or
+    holdings: What is held: a Series or dict of weights by asset, a Series named like shares or
         market_value, a frame, or a file
     asset_table: A row per asset, with labels to sum risk by. Also a frame, or a dict of columns
     horizon: Periods that a loss is over [default: 1]
@@ -1133,7 +1140,7 @@ def study(
     var_level: The tail of VaR and CVaR [default: 0.05]
     risk_aversion: A list of risk aversions [default: 1,10,100]
     min_return: min-variance: the least expected return, such as 5%/yr
-    risk_free: The rate for Sharpe ratios and for a budget's cash, such as 4%/yr [default: 0]
+    risk_free: For Sharpe ratios and a budget's cash: 4%/yr [default: 0]
     resamples: Resamples; calibrated takes 10/breach unless given [default: 100]
     resampling: bootstrap, normal or block [default: bootstrap]
     resample_file: The row indices of each resample: an array, lists, or a file

@@ -107,6 +107,7 @@ class OptimizeResult(TypedResult):
     risk_contributions: pd.Series[float]
     tracking_error: float | None
     gross_exposure: float
+    trading_cost: Any
     limits: pd.DataFrame
     estimator: str
     method: str
@@ -115,7 +116,6 @@ class OptimizeResult(TypedResult):
     all_rows: dict[str, Any] | None
     guard: dict[str, Any] | None
     left_out: pd.Index[Any]
-    trading_cost: Any
     turnover: float | None
     value_at_risk: float | None
     conditional_value_at_risk: float | None
@@ -172,6 +172,7 @@ class RiskResult(TypedResult):
     var_level: float
     horizon: int
     volatility: float
+    tracking_error: float | None
     filtered_volatility: float
     value_at_risk: float
     conditional_value_at_risk: float
