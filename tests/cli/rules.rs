@@ -293,3 +293,15 @@ fn a_frontier_pays_for_its_trades() {
     }
     assert!(frontier["points"][2]["trading_cost"].as_f64() > Some(0.0));
 }
+
+#[test]
+fn a_plain_list_of_fractions_is_one_of_weights_under_any_heading() {
+    let folder = Folder::new();
+    let turnover = |heading: &str| {
+        folder.write("held.csv", format!("asset,{heading}\nUSD,0.5\nGBP,0.4\n"));
+        folder.json(&format!("optimize {FX} -m equal --holdings held.csv"))["turnover"].clone()
+    };
+    for heading in ["weight", "value", "amount", "position", "units", "shares"] {
+        assert_close(&turnover(heading), &[0.9], 1e-12);
+    }
+}

@@ -8,8 +8,6 @@ use std::sync::LazyLock;
 pub(crate) enum Role {
     Adjusted,
     Close,
-    /// A future is marked at its settlement price, and not at its last trade.
-    Settle,
     Last,
     Price,
     /// A fund's price on the exchange, which may stand beside its net asset value.
@@ -61,7 +59,7 @@ impl Role {
 }
 
 /// The column names of each role, as [`normalise_name`] leaves them.
-const ROLES: [(Role, &str); 23] = [
+const ROLES: [(Role, &str); 22] = [
     (
         Role::Adjusted,
         "adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice \
@@ -85,10 +83,10 @@ const ROLES: [(Role, &str); 23] = [
         收盤價 終値 종가 dlyclose trpriceclose trcloseprice officialclose pxofficialclose \
         closepx closingvalue closingindexvalue",
     ),
-    (Role::Settle, "settle settlement settlementprice settleprice pxsettle"),
     (
         Role::Last,
-        "last lastprice lasttrade lasttradedprice ltp \
+        "settle settlement settlementprice settleprice pxsettle \
+        last lastprice lasttrade lasttradedprice ltp \
         ostatnio ostatni zuletzt letzter dernier ultimo laatste senaste simdi son",
     ),
     (

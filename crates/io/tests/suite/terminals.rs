@@ -44,7 +44,7 @@ fn one_security_with_many_fields() {
         ("Fecha,Valor liquidativo,Patrimonio,Participes", "{a},{x},1200"),
         ("Date,Price Return,Gross Return,Net Return", "{x},{a},{x}"),
         ("Date,Daily NAV,Daily Change,30-Day SEC Yield", "{a},0,{x}"),
-        ("Date,Open,Last,Settle", "{x},{x},{a}"),
+        ("Date,Open,Settle,Last", "{x},{a},{x}"),
         ("Date,P,MV,DY,PE", "{a},{x},{x},{x}"),
         ("Date,NAV,Market Price", "{a},{x}"),
         ("Date,NAV,Market Price,Premium/Discount", "{a},{x},0.1%%"),

@@ -80,7 +80,11 @@ pub(super) fn read(sheet: &Sheet) -> Result<(Statement, Vec<String>), Error> {
         ));
     }
     reading.merge(&rows)?;
-    if measures[0] == Measure::Weight {
+    let are_shares_of_one = reading.are_shares_of_one(&rows);
+    if are_shares_of_one {
+        reading.take_as_weights();
+    }
+    if measures[0] == Measure::Weight || are_shares_of_one {
         reading.scale_weights()?;
     } else {
         reading.warn_of_currencies(&rows);
@@ -301,6 +305,30 @@ impl Reading<'_> {
         }
         self.holdings = merged;
         Ok(())
+    }
+
+    /// A plain list of fractions that add up to 1 at most is one of weights, also when it is headed
+    /// `value` or `position`, as a melted table is. Only `quantity` leaves no doubt.
+    fn are_shares_of_one(&self, rows: &[&Record]) -> bool {
+        let [only] = &self.layout.amounts[..] else { return false };
+        let amounts = || self.holdings.iter().filter_map(|one| one.value.or(one.shares));
+        only.measure != Measure::Weight
+            && !headings::mentions(&only.heading, "quantity qty")
+            && rows.iter().all(|row| written(row).count() <= 2)
+            && amounts().any(|amount| amount.fract() != 0.0)
+            && amounts().all(|amount| amount.abs() <= 2.0)
+            && amounts().sum::<f64>().abs() <= 1.02
+    }
+
+    fn take_as_weights(&mut self) {
+        for holding in &mut self.holdings {
+            holding.weight = holding.value.take().or(holding.shares.take());
+        }
+        let heading = shown(&self.layout.amounts[0].heading);
+        self.notes.push(format!(
+            "the numbers under '{heading}' are fractions, and are read as weights; if they count \
+             shares, head them 'quantity'"
+        ));
     }
 
     /// Makes the weights fractions, and refuses or warns of other sums than 1.
