@@ -8,7 +8,7 @@ use super::plan::Series;
 use super::shapes::is_volume;
 use crate::Input;
 use crate::cell::Kind;
-use crate::cell::words::{Role, datatype, hints_at_a_figure, likely_price, role};
+use crate::cell::words::{Role, datatype, hints_at_a_figure, likely_price, normalise_name, role};
 
 /// A column and what it holds.
 pub(super) type Field = (usize, Role);
@@ -103,7 +103,7 @@ pub(super) fn is_price_with_figures(fields: &[Field], header: &Header, columns: 
                         || likely_price(name).is_some())
             };
             // Short words such as px, Son and Last are assets' names too often to decide alone.
-            let are_few = header.name(price).len() > 4
+            let are_few = normalise_name(header.name(price)).len() > 4
                 && columns.len() <= 4
                 && !columns.iter().any(may_be_asset);
             header.name(price).starts_with("PX_") || are_figures || are_few
