@@ -126,3 +126,18 @@ fn scattered_bad_cells_break_the_rowwise_estimators_and_not_cell_mcd() {
     let [_, clean, by_rows, by_cells] = Vec::from_iter(losses)[..] else { panic!("{result}") };
     assert!(by_cells < 2.0 * clean && by_rows > 20.0 * by_cells, "{clean} {by_rows} {by_cells}");
 }
+
+#[test]
+fn a_market_that_never_closes_is_told_from_those_that_do() {
+    // 2024-01-01 is a Monday.
+    let row = |day: usize| {
+        let stock = if (day - 1) % 7 < 5 { (50 + day * 3 % 11).to_string() } else { String::new() };
+        format!("2024-01-{day:02},{stock},{}\n", 70 + day * 5 % 13)
+    };
+    let folder = Folder::new();
+    folder.write("p.csv", format!("date,STOCK,COIN\n{}", (1..=31).map(row).collect::<String>()));
+    let said = |options: &str| warnings(&folder.json(&format!("inspect p.csv {options}")));
+    assert_says(&said(""), &["while other assets are not: COIN", "--frequency weekly"]);
+    assert!(!said("--frequency weekly").contains("weekends"));
+    assert!(!said("--assets COIN").contains("weekends"));
+}

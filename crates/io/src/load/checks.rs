@@ -28,6 +28,9 @@ pub(super) struct Checks {
     changing: Vec<String>,
     /// The assets whose week runs from Tuesday to Saturday.
     late: Vec<String>,
+    /// The assets that are quoted every day, and whether some other is closed at weekends.
+    never_closed: Vec<String>,
+    has_working_week: bool,
     /// Each asset's usual step in days, 0 for intraday, where it has one.
     spacings: Vec<(String, i64)>,
     /// The spacing of an asset that has every row.
@@ -50,6 +53,8 @@ impl Checks {
             has_long_gap: false,
             changing: Vec::new(),
             late: Vec::new(),
+            never_closed: Vec::new(),
+            has_working_week: false,
             spacings: Vec::new(),
             whole: None,
         }
@@ -64,6 +69,8 @@ impl Checks {
         self.has_long_gap |= other.has_long_gap;
         self.changing.append(&mut other.changing);
         self.late.append(&mut other.late);
+        self.never_closed.append(&mut other.never_closed);
+        self.has_working_week |= other.has_working_week;
         self.spacings.append(&mut other.spacings);
     }
 
@@ -82,8 +89,21 @@ impl Checks {
         if self.is_dated && !self.intraday && is_day_late(points) {
             self.late.push(asset.clone());
         }
+        if self.is_dated && !self.intraday && self.period <= 1 {
+            self.add_week(&asset, points);
+        }
         if self.is_dated {
             self.add_spacing(asset, points, points.len() == index.len());
+        }
+    }
+
+    fn add_week(&mut self, asset: &str, points: &[(Stamp, f64)]) {
+        let [weekdays @ .., saturday, sunday] = latest_weekdays(points);
+        if weekdays.iter().all(|&count| count >= 4) {
+            self.has_working_week |= saturday + sunday == 0;
+            if saturday.min(sunday) >= 4 {
+                self.never_closed.push(asset.into());
+            }
         }
     }
 
@@ -181,6 +201,13 @@ impl Checks {
             );
         }
         warnings.extend(self.mixed_frequencies());
+        if self.has_working_week && !self.never_closed.is_empty() {
+            warnings.push(format!(
+                "quoted at weekends, while other assets are not: {}; every estimator misjudges \
+                 their risks against each other, so give `frequency=weekly`",
+                list(&self.never_closed)
+            ));
+        }
         let gaps = if self.is_prices {
             "long or frequent gaps, filled with the last price"
         } else {
@@ -203,7 +230,11 @@ impl Checks {
                 "bars that are stamped with their end in UTC look so; date them by the exchange's \
                  clock, or they lose their correlations",
             ),
-            ("stale values, which do not change", &self.stale, "they understate risk"),
+            (
+                "stale values, which do not change",
+                &self.stale,
+                "they understate risk; if a vendor padded a halt with them, empty those cells",
+            ),
         ] {
             if !assets.is_empty() {
                 warnings.push(format!("{what}: {}; {advice}", list(assets)));
@@ -247,13 +278,18 @@ impl Checks {
     }
 }
 
-/// Whether the latest daily dates have every Saturday, but no Sunday or Monday.
-fn is_day_late(points: &[(Stamp, f64)]) -> bool {
+/// How many of the latest dates fall on each day of the week, from Monday.
+fn latest_weekdays(points: &[(Stamp, f64)]) -> [usize; 7] {
     let mut days = [0; 7];
     for point in points.iter().rev().take(60) {
         days[point.0.weekday() as usize] += 1;
     }
-    let [monday, tuesday, .., saturday, sunday] = days;
+    days
+}
+
+/// Whether the latest daily dates have every Saturday, but no Sunday or Monday.
+fn is_day_late(points: &[(Stamp, f64)]) -> bool {
+    let [monday, tuesday, .., saturday, sunday] = latest_weekdays(points);
     saturday >= 2 && tuesday >= 2 && monday + sunday == 0 && points.len() >= 10
 }
 
