@@ -305,3 +305,20 @@ fn a_plain_list_of_fractions_is_one_of_weights_under_any_heading() {
         assert_close(&turnover(heading), &[0.9], 1e-12);
     }
 }
+
+#[test]
+fn holdings_in_weights_need_no_plain_closes() {
+    let folder = Folder::new();
+    for (name, step) in [("A", 3), ("B", 5)] {
+        let row = |day: usize| format!("2024-01-{day:02},{0},{0}\n", 50 + day * step % 7);
+        let rows: String = (2..=28).map(row).collect();
+        let text = format!("Date,Close,Adj Close\n2024-01-01,,50\n{rows}");
+        folder.write(&format!("prices/{name}.csv"), text);
+    }
+    folder.write("weights.csv", "asset,weight\nA,1\n");
+    folder.write("shares.csv", "asset,shares\nA,100\n");
+    let result = folder.json("optimize prices -m equal --holdings weights.csv");
+    assert_close(&result["turnover"], &[1.0], 1e-12);
+    folder.refuses("optimize prices --holdings shares.csv", 1, &["plain closes"]);
+    folder.refuses("optimize prices --capital 1000", 1, &["plain closes"]);
+}

@@ -1,6 +1,7 @@
 //! The returns that estimators are run on, and the estimators that need all of them.
 
 use super::error::{Error, Result};
+use super::input::Closes;
 use super::lists::distinct;
 use super::options::{Choice, EstimatorName, EstimatorSpec};
 use super::output::Subject;
@@ -22,6 +23,7 @@ pub(super) struct History {
     /// The prices behind the returns, from the row before the first that was read. They are kept
     /// only to value holdings or to make orders.
     pub prices: Option<Mat<f64>>,
+    pub closes: Closes,
     grid: Option<Grid>,
     /// The realized measures that were asked for, and RCov.
     pub measures: Vec<(EstimatorSpec, Measured)>,
@@ -30,7 +32,15 @@ pub(super) struct History {
 impl History {
     pub fn of(panel: Panel) -> Self {
         let measures = Vec::new();
-        Self { panel, skipped_rows: 0, has_rows: true, prices: None, grid: None, measures }
+        Self {
+            panel,
+            skipped_rows: 0,
+            has_rows: true,
+            prices: None,
+            closes: Closes::Plain,
+            grid: None,
+            measures,
+        }
     }
 
     pub fn without_rows(panel: Panel) -> Self {
@@ -88,7 +98,11 @@ impl Run<'_> {
             if !needs_prices || data.input != Input::Prices {
                 return Ok(history);
             }
-            return Ok(History { prices: Some(self.traded_prices(data, &sources)?), ..history });
+            let (prices, closes) = self.traded_prices(data, &sources)?;
+            if self.options.capital.peek().is_some() {
+                self.rely_on(&closes)?;
+            }
+            return Ok(History { prices: Some(prices), closes, ..history });
         }
         if self.options.input.value() != Input::Prices {
             return Err(Error::usage("an intraday grid is made of prices; leave out `input`"));

@@ -38,6 +38,9 @@ impl Run<'_> {
         let holdings = Holdings::read(&source)?;
         let prices = history.prices_before(row);
         let positions = holdings.positions(history.panel.assets(), prices.as_deref(), capital)?;
+        if positions.capital.is_some() || positions.shares.is_some() {
+            self.rely_on(&history.closes)?;
+        }
         self.warnings.extend_from_slice(&holdings.warnings);
         self.warnings.extend_from_slice(&positions.warnings);
         Ok(Some(positions))

@@ -17,6 +17,14 @@ use crate::{Failure, Panel, Returns, Year, example};
 /// The usual step for trades: at finer ones, the bounce between bid and ask swamps the variance.
 const TRADE_INTERVAL: Duration = Duration::from_secs(300);
 
+/// Whether the data have the prices at which shares trade.
+pub(super) enum Closes {
+    Plain,
+    /// These files have only adjusted ones.
+    AdjustedIn(String),
+    OnOtherDates,
+}
+
 impl Run<'_> {
     pub fn has_data(&self) -> bool {
         !self.files.is_empty()
@@ -67,27 +75,38 @@ impl Run<'_> {
     }
 
     /// The prices at which shares trade, on the rows of `data`. Its own may be adjusted ones.
-    pub fn traded_prices(&mut self, data: Dataset, sources: &[Source]) -> Result<Mat<f64>> {
+    pub fn traded_prices(&self, data: Dataset, sources: &[Source]) -> Result<(Mat<f64>, Closes)> {
         if !data.files.iter().any(|file| file.is_adjusted) {
-            return Ok(data.values);
+            return Ok((data.values, Closes::Plain));
         }
         let plain = self.read(self.reader().unadjusted(true), Input::Prices, sources)?;
         if plain.assets != data.assets || plain.index != data.index {
-            return Err(Error::data(
-                "shares are priced at the plain closes, which are not on the dates of the adjusted \
-                 ones; fill them in, or keep to the dates that have both with `from` and `to`",
-            ));
+            return Ok((data.values, Closes::OnOtherDates));
         }
         let lacking = plain.files.iter().filter(|file| file.is_adjusted);
         let names = text::list(lacking.map(|file| &file.name));
-        if !names.is_empty() {
-            self.warnings.push(format!(
+        let closes = if names.is_empty() { Closes::Plain } else { Closes::AdjustedIn(names) };
+        Ok((plain.values, closes))
+    }
+
+    /// Refuses or warns of `closes`, once an amount in shares or money rests on them.
+    pub fn rely_on(&mut self, closes: &Closes) -> Result<()> {
+        match closes {
+            Closes::Plain => {}
+            Closes::AdjustedIn(names) => self.warnings.push(format!(
                 "shares are valued at the adjusted prices or total-return indices of {names}; \
                  unless those end at the market's prices, every amount in shares is wrong. Add the \
                  plain closes to the data"
-            ));
+            )),
+            Closes::OnOtherDates => {
+                return Err(Error::data(
+                    "shares are priced at the plain closes, which are not on the dates of the \
+                     adjusted ones; fill them in, or keep to the dates that have both with `from` \
+                     and `to`",
+                ));
+            }
         }
-        Ok(plain.values)
+        Ok(())
     }
 
     pub fn dataset(&mut self) -> Result<Dataset> {
